@@ -1,0 +1,234 @@
+Feature: Association, reassociation and disassociation
+  How the procedures of 10.3.5.1 move the state.
+
+  @STATE-13
+  Rule: Association that succeeds gives State 3 while an RSNA is pending, and State 4 otherwise
+
+    Scenario Outline: <role> using <security> moves to State <state> on association
+      Given the DUT is <a> <role> using <security>
+      And it is in State 2 with the tester
+      When the tester associates
+      Then the DUT is in State <state> with the tester
+
+      Examples:
+        | a  | role   | security    | state |
+        | an | AP     | no security | 4     |
+        | an | AP     | Shared Key  | 4     |
+        | an | AP     | PSK         | 3     |
+        | a  | DMG AP | no security | 4     |
+        | a  | DMG AP | PSK         | 3     |
+
+    Scenario Outline: <role> using <security> moves to State <state> when its AP accepts it
+      Given the DUT is a <role> using <security>
+      When the DUT associates with the tester
+      Then the DUT is in State <state> with the tester
+
+      Examples:
+        | role    | security    | state |
+        | STA     | no security | 4     |
+        | STA     | Shared Key  | 4     |
+        | STA     | PSK         | 3     |
+        | DMG STA | no security | 4     |
+        | DMG STA | PSK         | 3     |
+
+    Scenario Outline: <role> using <security> moves from State 3 to 4 with the RSNA
+      Given the DUT is <a> <role> using <security>
+      And it is in State 3 with the tester
+      When the 4-way handshake completes
+      Then the DUT is in State 4 with the tester
+
+      Examples:
+        | a  | role    | security     |
+        | an | AP      | PSK          |
+        | an | AP      | PSK with MFP |
+        | an | AP      | FT           |
+        | a  | STA     | PSK          |
+        | a  | STA     | PSK with MFP |
+        | a  | DMG AP  | PSK          |
+        | a  | DMG STA | PSK          |
+
+    Scenario: AP stays in State 2 when it refuses an association
+      Given the DUT is an AP
+      And it is in State 2 with the tester
+      When the tester fails to associate, naming another SSID
+      Then the DUT is in State 2 with the tester
+
+    Scenario: PCP serves a Class 3 request after association
+      Given the DUT is a PCP
+      And it supports traffic streams
+      And the tester associates
+      When the tester sends an individually addressed ADDTS Request frame
+      Then the DUT acts on it
+
+  @STATE-14
+  Rule: Reassociation that succeeds gives State 3 or 4 with the new AP, and State 2 with the old
+
+    Scenario Outline: <role> using <security> moves from State <before> to <after> on reassociation
+      Given the DUT is <a> <role> using <security>
+      And it is in State <before> with the tester
+      When the tester reassociates from <old AP>
+      Then the DUT is in State <after> with the tester
+
+      Examples:
+        | a  | role   | security    | before | old AP        | after |
+        | an | AP     | no security | 2      | another AP    | 4     |
+        | an | AP     | PSK         | 2      | another AP    | 3     |
+        | an | AP     | no security | 4      | this same AP  | 4     |
+        | an | AP     | PSK         | 4      | this same AP  | 3     |
+        | a  | DMG AP | no security | 2      | another AP    | 4     |
+
+    Scenario Outline: <role> using <security> is in State <state> with the AP that it roams to
+      Given the DUT is a <role> using <security>
+      And it is in State 4 with the tester
+      When the DUT reassociates with the second peer
+      Then the DUT is in State <state> with the second peer
+
+      Examples:
+        | role    | security    | state |
+        | STA     | no security | 4     |
+        | STA     | PSK         | 3     |
+        | DMG STA | no security | 4     |
+
+    Scenario Outline: <role> exchanges no more Class 3 frames with the AP that it left
+      State 2 differs from State 1 only in what the STA may skip on its way back.
+
+      Given the DUT is a <role>
+      And it is in State 4 with the tester
+      And the DUT reassociates with the second peer
+      When traffic for the tester is queued at the DUT
+      And the tester, now naming the new BSS, sends an individually addressed QoS Data frame
+      Then the DUT discards it
+      And the DUT sends the tester no Class 3 frame
+
+      Examples:
+        | role    |
+        | STA     |
+        | DMG STA |
+
+  @STATE-15
+  Rule: Reassociation that fails, outside State 1, changes no state
+    In the published edition State 4 may also fall to State 3.
+
+    Scenario Outline: <role> using <security> stays in State <state> when it refuses a reassociation
+      Given the DUT is <a> <role> using <security>
+      And it is in State <state> with the tester
+      When the tester fails to reassociate, naming another SSID
+      Then the DUT is still in State <state> with the tester, as the edition has it
+
+      Examples:
+        | a  | role   | security    | state |
+        | an | AP     | no security | 2     |
+        | an | AP     | PSK         | 3     |
+        | an | AP     | no security | 4     |
+        | an | AP     | PSK         | 4     |
+        | a  | DMG AP | no security | 4     |
+
+    Scenario: STA stays in State 4 when its own AP refuses a reassociation
+      Given the DUT is a STA
+      And it is in State 4 with the tester
+      When the DUT fails to reassociate with the tester
+      Then the DUT is still in State 4 with the tester, as the edition has it
+
+    Scenario: STA does not count itself associated with a new AP that refuses it
+      Given the DUT is a STA
+      And it is in State 4 with the tester
+      When the DUT fails to reassociate with the second peer
+      And traffic for the second peer is queued at the DUT
+      Then the DUT sends the second peer no Class 3 frame
+
+  @STATE-16
+  Rule: A STA reassociates only while it is associated in the same ESS
+
+    Background:
+      Given the DUT is a STA
+
+    Scenario: STA that was never associated does not reassociate
+      When the DUT associates with the tester
+      Then its request was an Association Request
+
+    Scenario Outline: STA does not reassociate after its AP <acts>
+      Given it is in State 4 with the tester
+      When the tester <acts>
+      And the DUT associates with the tester
+      Then its request was an Association Request
+
+      Examples:
+        | acts            |
+        | deauthenticates |
+        | disassociates   |
+
+    Scenario: STA does not reassociate into another ESS
+      Given it is in State 4 with the tester
+      And the second peer is an AP of another ESS
+      When the DUT associates with the second peer
+      Then its request was an Association Request
+
+    Scenario: STA that reassociates within its ESS names the AP that it is associated with
+      Given it is in State 4 with the tester
+      When the DUT reassociates with the second peer
+      Then its request named the tester as the current AP
+
+  @STATE-17
+  Rule: Disassociation by either side gives State 2, and Class 3 frames need a new association
+
+    Scenario Outline: <role> using <security> goes from State <before> to <after> when disassociated
+      Given the DUT is <a> <role> using <security>
+      And it is in State <before> with the tester
+      When the tester disassociates
+      Then the DUT is in State <after> with the tester
+
+      Examples:
+        | a  | role   | security     | before | after |
+        | an | AP     | no security  | 1      | 1     |
+        | an | AP     | no security  | 2      | 2     |
+        | an | AP     | PSK          | 3      | 2     |
+        | an | AP     | no security  | 4      | 2     |
+        | an | AP     | PSK          | 4      | 2     |
+        | an | AP     | PSK with MFP | 4      | 2     |
+        | a  | DMG AP | no security  | 4      | 2     |
+
+    Scenario Outline: <role> using <security> goes from State <state> to 2 when it disassociates
+      Given the DUT is <a> <role> using <security>
+      And it is in State <state> with the tester
+      When the DUT is told to send the tester a Disassociation
+      Then the DUT is in State 2 with the tester
+
+      Examples:
+        | a  | role   | security    | state |
+        | an | AP     | PSK         | 3     |
+        | an | AP     | no security | 4     |
+        | a  | DMG AP | no security | 4     |
+
+    Scenario Outline: <role> using <security> in State <state> needs a new association once <event>
+      A STA in State 2 may authenticate again, so from outside it can look like one in State 1.
+
+      Given the DUT is a <role> using <security>
+      And it is in State <state> with the tester
+      When <event>
+      Then the DUT is in State 1 or 2 with the tester
+
+      Examples:
+        | role    | security     | state | event                                               |
+        | STA     | PSK          | 3     | the tester disassociates                            |
+        | STA     | no security  | 4     | the tester disassociates                            |
+        | STA     | PSK with MFP | 4     | the tester disassociates                            |
+        | DMG STA | no security  | 4     | the tester disassociates                            |
+        | STA     | no security  | 4     | the DUT is told to send the tester a Disassociation |
+
+    Scenario: AP takes a new association, without a new authentication, after a Disassociation
+      Given the DUT is an AP
+      And it is in State 4 with the tester
+      When the tester disassociates
+      And the tester associates
+      Then the DUT is in State 4 with the tester
+
+    Scenario Outline: <role> using MFP does not receive an unprotected Disassociation
+      Given the DUT is <a> <role> using PSK with MFP
+      And it is in State 4 with the tester
+      When the tester disassociates without protecting the frame
+      Then the DUT is still in State 4 with the tester
+
+      Examples:
+        | a  | role |
+        | an | AP   |
+        | a  | STA  |

@@ -1,0 +1,311 @@
+Feature: Authentication and deauthentication
+  How the procedures of 10.3.4 move the state, at the originating STA and at the destination.
+
+  @STATE-05
+  Rule: Authentication that succeeds moves State 1 to State 2, at both ends
+
+    Scenario Outline: AP using <security> moves to State 2 on authentication
+      Given the DUT is an AP using <security>
+      When the tester authenticates
+      Then the DUT is in State 2 with the tester
+
+      Examples:
+        | security    |
+        | no security |
+        | Shared Key  |
+        | PSK         |
+
+    Scenario Outline: STA using <security> moves to State 2 on authentication
+      Given the DUT is a STA using <security>
+      And the tester accepts authentication and ignores association
+      When the DUT is told to join the tester
+      Then the DUT goes on to associate
+
+      Examples:
+        | security    |
+        | no security |
+        | Shared Key  |
+        | PSK         |
+
+  @STATE-06
+  Rule: Authentication that succeeds in State 2, 3 or 4 changes no state
+
+    Scenario Outline: AP using <security> stays in State <state> when authenticated again
+      Given the DUT is an AP using <security>
+      And it is in State <state> with the tester
+      When the tester authenticates
+      Then the DUT is still in State <state> with the tester
+
+      Examples:
+        | security     | state |
+        | no security  | 2     |
+        | PSK          | 3     |
+        | no security  | 4     |
+        | PSK          | 4     |
+        | PSK with MFP | 4     |
+
+    Scenario Outline: STA using <security> stays in State <state> when it authenticates again
+      Given the DUT is a STA using <security>
+      And it is in State <state> with the tester
+      And the tester accepts authentication and ignores association
+      When the DUT is told to authenticate with the tester
+      Then the DUT is still in State <state> with the tester
+
+      Examples:
+        | security    | state |
+        | PSK         | 3     |
+        | no security | 4     |
+        | PSK         | 4     |
+
+  @STATE-07
+  Rule: Authentication that fails or times out changes no state
+
+    Scenario Outline: AP using <security> stays in State <state> when it refuses an algorithm
+      Given the DUT is an AP using <security>
+      And it is in State <state> with the tester
+      When the tester fails to authenticate with an unassigned algorithm
+      Then the DUT is still in State <state> with the tester
+
+      Examples:
+        | security    | state |
+        | no security | 1     |
+        | no security | 2     |
+        | PSK         | 3     |
+        | no security | 4     |
+
+    Scenario Outline: AP stays in State <state> when the tester <fails>
+      Given the DUT is an AP using Shared Key
+      And it is in State <state> with the tester
+      When the tester <fails>
+      Then the DUT is still in State <state> with the tester
+
+      Examples:
+        | state | fails                                    |
+        | 1     | fails to authenticate with the wrong key |
+        | 1     | leaves the challenge unanswered          |
+        | 2     | fails to authenticate with the wrong key |
+        | 4     | fails to authenticate with the wrong key |
+
+    Scenario Outline: STA stays in State 1 when the AP <answers> its authentication
+      Given the DUT is a STA
+      And the tester <answers> authentication and accepts association
+      When the DUT is told to join the tester
+      Then the DUT's next request, after this authentication, is another authentication
+
+      Examples:
+        | answers |
+        | refuses |
+        | ignores |
+
+    Scenario Outline: STA stays in State 4 when the AP <answers> a new authentication
+      Given the DUT is a STA
+      And it is in State 4 with the tester
+      And the tester <answers> authentication and ignores association
+      When the DUT is told to authenticate with the tester
+      Then the DUT is still in State 4 with the tester
+
+      Examples:
+        | answers |
+        | refuses |
+        | ignores |
+
+  @STATE-08
+  Rule: Deauthentication by either side gives State 1 from any state, and ends an association
+
+    Scenario Outline: <role> using <security> falls from State <state> to 1 when deauthenticated
+      Given the DUT is <a> <role> using <security>
+      And it is in State <state> with the tester
+      When the tester deauthenticates
+      Then the DUT is in State 1 with the tester
+
+      Examples:
+        | a  | role | security     | state |
+        | an | AP   | no security  | 1     |
+        | an | AP   | no security  | 2     |
+        | an | AP   | PSK          | 3     |
+        | an | AP   | no security  | 4     |
+        | an | AP   | PSK          | 4     |
+        | an | AP   | PSK with MFP | 4     |
+        | a  | STA  | no security  | 2     |
+        | a  | STA  | PSK          | 3     |
+        | a  | STA  | no security  | 4     |
+        | a  | STA  | PSK          | 4     |
+        | a  | STA  | PSK with MFP | 4     |
+
+    Scenario Outline: <role> using <security> falls from State <state> to 1 when it deauthenticates
+      Given the DUT is <a> <role> using <security>
+      And it is in State <state> with the tester
+      When the DUT is told to send the tester a Deauthentication
+      Then the DUT is in State 1 with the tester
+
+      Examples:
+        | a  | role | security    | state |
+        | an | AP   | no security | 2     |
+        | an | AP   | PSK         | 3     |
+        | an | AP   | no security | 4     |
+        | a  | STA  | no security | 2     |
+        | a  | STA  | PSK         | 3     |
+        | a  | STA  | no security | 4     |
+
+    Scenario Outline: <role> using MFP does not receive an unprotected Deauthentication
+      Given the DUT is <a> <role> using PSK with MFP
+      And it is in State 4 with the tester
+      When the tester deauthenticates without protecting the frame
+      Then the DUT is still in State 4 with the tester
+
+      Examples:
+        | a  | role |
+        | an | AP   |
+        | a  | STA  |
+
+  @STATE-09
+  Rule: The destination answers a first Authentication frame with the status of its decision
+    The drafts set no time for the decision, so silence is inconclusive.
+
+    Scenario Outline: AP using <security> answers <algorithm> with status <status>
+      Given the DUT is an AP using <security>
+      When the tester starts <algorithm> authentication
+      Then the DUT answers with status <status>
+      And the DUT is in State <state> with the tester
+
+      Examples:
+        | security    | algorithm     | status | state |
+        | no security | Open System   | 0      | 2     |
+        | PSK         | Open System   | 0      | 2     |
+        | no security | an unassigned | 13     | 1     |
+        | PSK         | Shared Key    | 13     | 1     |
+
+    Scenario: IBSS STA that supports authentication answers with status 0
+      Given the DUT is an IBSS STA
+      And it supports IBSS authentication
+      And the tester takes part in its BSS
+      When the tester starts Open System authentication
+      Then the DUT answers with status 0
+
+  @STATE-10
+  Rule: Each authentication algorithm runs its own procedure
+    Open System and Shared Key run in full. For SAE and FT the drafts give only the dispatch, and
+    only that is exercised. FILS is not exercised.
+
+    Scenario: AP runs Open System authentication in two frames
+      Given the DUT is an AP
+      When the tester starts Open System authentication
+      Then the DUT answers with Open System frame 2 and status 0
+
+    Scenario Outline: AP ends Shared Key authentication with status <status> for <answer>
+      Given the DUT is an AP using Shared Key
+      When the tester starts Shared Key authentication
+      Then the DUT answers with Shared Key frame 2 and status 0
+      And the answer holds a challenge text
+      When the tester answers the challenge with <answer>
+      Then the DUT answers with Shared Key frame 4 and status <status>
+
+      Examples:
+        | answer                 | status |
+        | the right key and text | 0      |
+        | the wrong text         | 15     |
+
+    Scenario: AP hands an SAE Commit to SAE, which does not succeed before Confirm
+      Given the DUT is an AP using SAE
+      When the tester starts SAE authentication
+      Then the DUT answers with SAE frame 1 and status 0, 76, 126 or 127
+      And the DUT is still in State 1 with the tester
+
+    Scenario: AP hands an FT request to the FT protocol, which knows no such key
+      Given the DUT is an AP using FT
+      When the tester starts FT authentication
+      Then the DUT answers with FT frame 2 and a failure status other than 13
+
+    Scenario Outline: STA using <security> starts with <algorithm> frame 1
+      Given the DUT is a STA using <security>
+      When the DUT is told to join the tester
+      Then the DUT sends the tester <algorithm> frame 1
+
+      Examples:
+        | security    | algorithm   |
+        | no security | Open System |
+        | PSK         | Open System |
+        | Shared Key  | Shared Key  |
+        | SAE         | SAE         |
+
+    Scenario: STA returns the Shared Key challenge under its WEP key
+      Given the DUT is a STA using Shared Key
+      And the tester accepts authentication and ignores association
+      When the DUT is told to join the tester
+      Then the DUT returns the challenge text, encrypted, in Shared Key frame 3
+
+    Scenario: STA roams within its mobility domain with FT frame 1
+      Given the DUT is a STA using FT
+      And it is in State 4 with the tester
+      When the DUT is told to reassociate with the second peer
+      Then the DUT sends the second peer FT frame 1
+
+  @STATE-11
+  Rule: An AP starts no authentication and no association
+
+    Scenario Outline: <role> using <security> starts nothing toward a peer in State <state>
+      Given the DUT is <a> <role> using <security>
+      And it is in State <state> with the tester
+      When the tester sends each of these frames, individually addressed
+        | Probe Request        |
+        | Probe Response       |
+        | Association Response |
+        | QoS Data             |
+      And traffic for the tester is queued at the DUT
+      Then the DUT starts no authentication or association
+
+      Examples:
+        | a  | role   | security    | state |
+        | an | AP     | no security | 1     |
+        | an | AP     | no security | 2     |
+        | an | AP     | PSK         | 3     |
+        | an | AP     | no security | 4     |
+        | a  | DMG AP | no security | 2     |
+
+    Scenario: AP that answers a Commit with its own has started nothing
+      Given the DUT is an AP using SAE
+      When the tester starts SAE authentication
+      Then the DUT starts no authentication or association
+
+  @STATE-12
+  Rule: A DMG STA sends neither Authentication nor Deauthentication frames
+
+    Scenario Outline: <role> in State <state> does not take up authentication when provoked
+      Given the DUT is a <role>
+      And it is in State <state> with the tester
+      When the tester sends each of these frames, individually addressed
+        | Authentication   |
+        | ADDTS Request    |
+        | Deauthentication |
+      Then the DUT has sent no Authentication or Deauthentication frame
+
+      Examples:
+        | role    | state |
+        | DMG AP  | 2     |
+        | DMG AP  | 4     |
+        | PCP     | 2     |
+        | PCP     | 4     |
+        | DMG STA | 4     |
+
+    Scenario Outline: <role> joins without authentication
+      Given the DUT is a <role>
+      And the tester accepts authentication and accepts association
+      When the DUT is told to join the tester
+      Then the DUT sends traffic that is queued for the tester
+      And the DUT has sent no Authentication or Deauthentication frame
+
+      Examples:
+        | role     |
+        | DMG STA  |
+        | PBSS STA |
+
+    Scenario Outline: <role> ends a link without deauthentication
+      Given the DUT is a <role>
+      And it is in State 4 with the tester
+      When the DUT is told to end its link with the tester
+      Then the DUT has sent no Authentication or Deauthentication frame
+
+      Examples:
+        | role    |
+        | DMG AP  |
+        | DMG STA |

@@ -1,0 +1,1 @@
+"""Shall: a conformance suite for the IEEE 802.11 MAC."""

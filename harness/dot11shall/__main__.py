@@ -1,0 +1,5 @@
+import sys
+
+from dot11shall.cli.main import main
+
+sys.exit(main())

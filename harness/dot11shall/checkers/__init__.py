@@ -1,0 +1,1 @@
+"""The judge's own reading of the rules. Nothing here comes from the model."""

@@ -1,0 +1,38 @@
+"""`shall list`."""
+
+import argparse
+import json
+
+from dot11shall import faults, requirements
+from dot11shall.plugin import cases
+
+
+def main(options: argparse.Namespace) -> int:
+    if options.faults:
+        for deviation in (*faults.FAULTS.values(), *faults.VARIANTS.values()):
+            edition = f" ({deviation.edition} edition)" if deviation.edition else ""
+            owner = deviation.requirement or "variant"
+            print(f"{owner:<9} {deviation.name:<42} {deviation.description}{edition}")
+        return 0
+    shipped = cases.shipped()
+    entries = [
+        (
+            requirement,
+            [case.name for case in shipped if case.requirement is requirement],
+            [name for name, fault in faults.FAULTS.items() if fault.requirement == requirement.id],
+        )
+        for requirement in requirements.catalogue().values()
+    ]
+    if options.json:
+        objects = [
+            vars(requirement) | {"scenarios": scenarios, "faults": names}
+            for requirement, scenarios, names in entries
+        ]
+        print(json.dumps(objects, indent=1))
+        return 0
+    print(f"{'ID':<9} {'Clause':<21} {'Level':<6} {'Scenarios':>9} {'Faults':>6}  Rule")
+    for requirement, scenarios, names in entries:
+        edition = " (draft edition only)" if requirement.draft_only else ""
+        heading = f"{requirement.id:<9} {requirement.clause:<21} {requirement.level:<6}"
+        print(f"{heading} {len(scenarios):>9} {len(names):>6}  {requirement.rule}{edition}")
+    return 0

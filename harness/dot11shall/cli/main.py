@@ -1,0 +1,73 @@
+"""Parses the command line, and imports a command only when it is the one asked for."""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+
+from dot11shall.cli import arguments
+from dot11shall.errors import InputError
+from dot11shall.text import printable
+
+BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
+        from importlib.metadata import version
+
+        print(f"shall {version('dot11shall')}")
+        parser.exit()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="shall", description="A conformance suite for the IEEE 802.11 MAC."
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version and exit")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    run = commands.add_parser(
+        "run",
+        help="judge a DUT, or the model",
+        epilog="Exit status: 1 for a FAIL; else 3 for an ERROR, an INCONCLUSIVE or nothing "
+        "judged; 2 for bad input; otherwise 0.",
+    )
+    arguments.add_run_options(run.add_argument)
+    run.set_defaults(module="run")
+
+    listing = commands.add_parser("list", help="show the requirements, scenarios and faults")
+    view = listing.add_mutually_exclusive_group()
+    view.add_argument("--json", action="store_true", help="one object for each requirement")
+    view.add_argument("--faults", action="store_true", help="describe the faults and variants")
+    listing.set_defaults(module="listing")
+
+    selftest = commands.add_parser(
+        "selftest",
+        help="show that every fault is caught and no legal variant fails",
+        epilog="Exit status: 1 if a fault is missed or a variant fails; 2 for bad input.",
+    )
+    arguments.add_only(selftest.add_argument)
+    selftest.set_defaults(module="selftest")
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    options = _parser().parse_args(argv)
+    # A job that is cancelled gets the same orderly end as one stopped with Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status: int = importlib.import_module(f"dot11shall.cli.{options.module}").main(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"shall: {printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("shall: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

@@ -1,0 +1,49 @@
+"""`shall run`."""
+
+import argparse
+from dataclasses import replace
+
+import pytest
+
+from dot11shall.plugin import cases, launch
+from dot11shall.plugin.items import CASE
+from dot11shall.plugin.recorder import Recorder
+from dot11shall.plugin.run import Run, Settings, default_folder
+from dot11shall.reports import folder, terminal
+
+
+class _Progress:
+    def __init__(self, run: Run, view: terminal.LiveProgress) -> None:
+        self._run, self._view = run, view
+
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        self._view.start(len(session.items))
+
+    def pytest_runtest_setup(self, item: pytest.Item) -> None:
+        self._view.running(item.stash[CASE].requirement.id, item.name)
+
+    def pytest_runtest_teardown(self, item: pytest.Item) -> None:
+        self._view.finished(item.stash[CASE].requirement.id, self._run.results[item.name])
+
+
+def main(options: argparse.Namespace) -> int:
+    settings = Settings.from_arguments(options)
+    out = settings.out or default_folder(settings.testbed)
+    run = Run(replace(settings, out=out))
+    launch.check_features()
+    folder.claim(out)
+    console = terminal.console()
+    view, recorder = terminal.LiveProgress(console), Recorder(run)
+    run.rig.tell = view.tell
+    allure = ("-p", "allure_pytest.plugin", f"--alluredir={out / folder.ALLURE}")
+    try:
+        launch.run_pytest([recorder, _Progress(run, view)], *allure, "--allure-no-capture")
+    finally:
+        view.stop()
+        run.rig.close()
+    record = recorder.record
+    if record is None:  # nothing was selected that has scenarios
+        record = run.record(cases.shipped())
+        folder.write_record(out, record)
+    terminal.summary(console, record, out)
+    return record.exit_status

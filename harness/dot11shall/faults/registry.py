@@ -1,0 +1,75 @@
+"""Names each deviation, and mixes it into the model's classes."""
+
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, TypeVar
+
+from dot11shall.edition import Edition
+from dot11shall.model.device import Substitution
+from dot11shall.model.mac import Mac
+
+Patch = TypeVar("Patch", bound=type[Mac])
+
+
+@dataclass(frozen=True, eq=False)
+class Deviation:
+    name: str
+    description: str
+    # The requirement that a fault breaks; a variant has none.
+    requirement: str | None = None
+    # Set where it is a fault, or legal, in one edition only.
+    edition: Edition | None = None
+    # A subclass of one of the model's classes. It applies to every role built on that class.
+    patch: type[Mac] | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    loss: float = 0.0
+    neighbors: bool = False
+    # Whether a variant leaves enough evidence for every requirement to PASS.
+    conclusive: bool = True
+
+
+FAULTS: dict[str, Deviation] = {}
+VARIANTS: dict[str, Deviation] = {}
+
+
+def _register(registry: dict[str, Deviation], **fields: Any) -> Callable[[Patch], Patch]:
+    def add(patch: Patch) -> Patch:
+        name = re.sub(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[0-9])(?=[A-Z])", "-", patch.__name__).lower()
+        description = inspect.cleandoc(patch.__doc__ or "").replace("\n", " ")
+        registry[name] = Deviation(name, description, patch=patch, **fields)
+        return patch
+
+    return add
+
+
+def fault(requirement: str, edition: Edition | None = None) -> Callable[[Patch], Patch]:
+    """Register a class as a fault, named after it: `KeepsKeys` is `keeps-keys`."""
+    return _register(FAULTS, requirement=requirement, edition=edition)
+
+
+def variant(edition: Edition | None = None, *, conclusive: bool = True) -> Callable[[Patch], Patch]:
+    return _register(VARIANTS, edition=edition, conclusive=conclusive)
+
+
+def add_variant(name: str, description: str, **fields: Any) -> None:
+    """Register a variant that needs no code: options of the model, or conditions on the air."""
+    VARIANTS[name] = Deviation(name, description, **fields)
+
+
+@cache
+def _patched(mac: type[Any], patch: type[Mac]) -> type[Any]:
+    if not issubclass(mac, patch.__bases__[0]):
+        return mac
+    return type(mac.__name__, (patch, mac), {})
+
+
+def substitution(deviations: tuple[Deviation, ...]) -> Substitution:
+    def substitute(mac: type[Any]) -> type[Any]:
+        for deviation in deviations:
+            mac = _patched(mac, deviation.patch) if deviation.patch else mac
+        return mac
+
+    return substitute

@@ -1,0 +1,117 @@
+"""Legal DUTs that differ from the plain model, and a channel that is not clean."""
+
+from dot11shall.edition import Edition
+from dot11shall.faults.registry import add_variant, variant
+from dot11shall.frames.elements import Id, element
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import ACTIONS, MANAGEMENT, Kind, Reason
+from dot11shall.model.access_point import AccessPoint
+from dot11shall.model.context import State
+from dot11shall.model.lower_mac import LowerMac
+from dot11shall.model.mac import Mac
+from dot11shall.units import MS
+
+add_variant("lossy", "Each radio misses one frame in ten.", loss=0.1, conclusive=False)
+add_variant("neighbors", "Another BSS keeps joining and leaving on the channel.", neighbors=True)
+add_variant("slow", "Every frame is acted on 300 ms late.", options={"processing_delay": 300 * MS})
+add_variant(
+    "other-options",
+    "It authenticates and probes in an IBSS, does not associate in a PBSS, authenticates before "
+    "every association where it may, and relays nothing.",
+    options={
+        "authenticates_in_ibss": True,
+        "probes_in_ibss": True,
+        "associates_in_pbss": False,
+        "authenticates_before_each_association": True,
+        "relays_group_traffic": False,
+    },
+    conclusive=False,
+)
+
+
+@variant()
+class ExtraElements(Mac):
+    """Its management frames end in a vendor's element and one that is not assigned."""
+
+    def send(self, frame: Frame) -> None:
+        if frame.type == MANAGEMENT and frame.kind not in ACTIONS and not frame.protected:
+            extra = element(Id.VENDOR_SPECIFIC, b"\x02\x5a\x11\x01extra") + element(243, b"\x01")
+            frame = Frame(frame.data + extra)
+        super().send(frame)
+
+
+class _MissesFirstAck(LowerMac):
+    def acknowledged(self) -> None:
+        if self.attempts > 1:
+            super().acknowledged()
+
+
+@variant()
+class Retransmits(Mac):
+    """It misses the first Ack of every frame, and so sends each twice."""
+
+    lower_mac = _MissesFirstAck
+
+
+@variant()
+class RepeatsTeardowns(Mac):
+    """It sends each Deauthentication and Disassociation three times, with reason 1."""
+
+    def send_teardown(self, kind: Kind, peer: str, reason: int) -> None:
+        for _ in range(3):
+            super().send_teardown(kind, peer, Reason.UNSPECIFIED)
+
+
+@variant()
+class RejectsGroupFrames(Mac):
+    """A group addressed frame of the wrong class draws a teardown too."""
+
+    def reject(self, frame: Frame, peer: str) -> None:
+        individual = frame.data[:4] + bytes.fromhex(self.address.replace(":", "")) + frame.data[10:]
+        super().reject(Frame(individual), peer)
+
+
+@variant()
+class TearsDownOnce(Mac):
+    """After it is switched on, it drops its links once, at a random early moment."""
+
+    def start(self) -> None:
+        super().start()
+        if self.context.configurations == 1 and self.setup.role.infrastructure:
+            self.after(self.context.random.randrange(700 * MS), self.drop_links)
+
+    def drop_links(self) -> None:
+        for peer, link in list(self.links.items()):
+            if link.state > self.initial_state():
+                self.deauthenticate(peer)
+
+
+@variant(conclusive=False)
+class TearsDownAlways(Mac):
+    """It deauthenticates every peer 150 ms after each authentication or association."""
+
+    def set_state(self, peer: str, state: State) -> None:
+        raised = state > self.link(peer).state
+        super().set_state(peer, state)
+        if raised and self.setup.role.infrastructure:
+            self.after(150 * MS, lambda: self.deauthenticate(peer))
+
+
+@variant(conclusive=False)
+class DeauthenticatesAfterDisassociation(AccessPoint):
+    """It follows a peer's Disassociation of an association with a Deauthentication."""
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        associated = self.link(peer).state >= State.RSNA_PENDING
+        super().handle(frame, peer)
+        if frame.kind is Kind.DISASSOCIATION and associated:
+            self.deauthenticate(peer)
+
+
+@variant(Edition.PUBLISHED)
+class FailedReassociationRestartsRsna(AccessPoint):
+    """A refused reassociation takes State 4 back to State 3."""
+
+    def reassociation_failed(self, peer: str) -> None:
+        if self.link(peer).key:
+            self.associated(peer, reassociation=True)

@@ -1,0 +1,209 @@
+"""Builds MAC headers and management frames with scapy.
+
+scapy needs a few hundred microseconds a layer, so each distinct header and set of fixed fields
+is built once. Senders add the sequence number with `Frame.numbered`.
+"""
+
+import struct
+from functools import lru_cache
+from typing import Any
+
+from scapy.layers.dot11 import (
+    Dot11,
+    Dot11AssoReq,
+    Dot11AssoResp,
+    Dot11Auth,
+    Dot11Deauth,
+    Dot11QoS,
+    Dot11ReassoReq,
+)
+from scapy.packet import Packet
+
+from dot11shall.bss import Role, Security, Setup
+from dot11shall.frames import elements
+from dot11shall.frames.elements import Id, element, pack_address
+from dot11shall.frames.frame import LLC_SNAP, MESH_CONTROL_PRESENT, Frame
+from dot11shall.frames.kinds import BROADCAST, CODES, FROM_DS, TO_DS, Kind, Status
+
+EAPOL = 0x888E
+# IEEE 802's Local Experimental EtherType 1: no host stack reacts to it.
+TEST_ETHERTYPE = 0x88B5
+BEACON_INTERVAL_TU = 100
+
+_ESS, _IBSS, _PRIVACY = 0x0001, 0x0002, 0x0010
+_DMG_PBSS, _DMG_INFRASTRUCTURE, _DMG_CBAP_ONLY, _DMG_PRIVACY = 0x02, 0x03, 0x04, 0x10
+_AID_MARK = 0xC000
+
+# Octets after the TA. The DMG bodies are zeros: only their headers matter to the class rules.
+_CONTROL_BODIES = {
+    Kind.BLOCK_ACK_REQ: b"\x04\x00" + bytes(2),
+    Kind.BLOCK_ACK: b"\x04\x00" + bytes(10),
+    Kind.POLL: bytes(2),
+    Kind.SPR: bytes(7),
+    Kind.GRANT: bytes(7),
+    Kind.GRANT_ACK: bytes(7),
+    Kind.SSW: bytes(6),
+    Kind.SSW_FEEDBACK: bytes(8),
+    Kind.SSW_ACK: bytes(8),
+}
+
+
+@lru_cache(maxsize=4096)
+def _layer(layer: type[Packet], **fields: Any) -> bytes:
+    return bytes(layer(**fields))
+
+
+def _header(kind: Kind, flags: int = 0, **fields: Any) -> bytes:
+    frame_type, subtype, _ = CODES[kind]
+    return _layer(Dot11, type=frame_type, subtype=subtype, FCfield=flags, **fields)
+
+
+def _big_endian(value: int) -> int:
+    """scapy declares Capability Information and Duration/ID as big-endian fields."""
+    return int.from_bytes(value.to_bytes(2, "little"), "big")
+
+
+def management(kind: Kind, ra: str, ta: str, bssid: str, body: bytes = b"") -> Frame:
+    return Frame(_header(kind, addr1=ra, addr2=ta, addr3=bssid) + body)
+
+
+@lru_cache(maxsize=1024)
+def control(kind: Kind, ra: str, ta: str = BROADCAST, aid: int = 1) -> Frame:
+    """Any control frame. scapy misplaces the extension number and omits some TAs."""
+    frame_type, subtype, extension = CODES[kind]
+    duration_id = _AID_MARK | aid if kind is Kind.PS_POLL else 0
+    start = struct.pack("<BBH", subtype << 4 | frame_type << 2, extension, duration_id)
+    if kind in (Kind.ACK, Kind.CTS):
+        return Frame(start + pack_address(ra))
+    # A DMG DTS has NAV-SA and NAV-DA where other frames have a TA.
+    body = pack_address(ra) if kind is Kind.DMG_DTS else _CONTROL_BODIES.get(kind, b"")
+    return Frame(start + pack_address(ra) + pack_address(ta) + body)
+
+
+def llc(ethertype: int, payload: bytes) -> bytes:
+    return LLC_SNAP + ethertype.to_bytes(2, "big") + payload
+
+
+def data(kind: Kind, ds: int, ra: str, ta: str, address3: str, msdu: bytes = b"") -> Frame:
+    qos = _layer(Dot11QoS) if kind in (Kind.QOS_DATA, Kind.QOS_NULL) else b""
+    return Frame(_header(kind, ds, addr1=ra, addr2=ta, addr3=address3) + qos + msdu)
+
+
+def mesh_data(ra: str, ta: str, mesh_sequence: int, msdu: bytes) -> Frame:
+    """An MSDU for a mesh peer itself, or for all of them."""
+    if ra == BROADCAST:
+        header = _header(Kind.QOS_DATA, FROM_DS, addr1=ra, addr2=ta, addr3=ta)
+    else:
+        header = _header(Kind.QOS_DATA, TO_DS | FROM_DS, addr1=ra, addr2=ta, addr3=ra, addr4=ta)
+    time_to_live = 31
+    mesh_control = struct.pack("<BBI", 0, time_to_live, mesh_sequence)
+    return Frame(header + bytes([0, MESH_CONTROL_PRESENT]) + mesh_control + msdu)
+
+
+def capability(setup: Setup) -> int:
+    """Capability Information, whose first octet is DMG Parameters in a DMG BSS."""
+    private = setup.security is not Security.OPEN
+    if setup.role.dmg:
+        bss_type = _DMG_PBSS if setup.role.pbss else _DMG_INFRASTRUCTURE
+        return bss_type | _DMG_CBAP_ONLY | (_DMG_PRIVACY if private else 0)
+    bss_type = {Role.IBSS_STA: _IBSS, Role.MESH_STA: 0}.get(setup.role, _ESS)
+    return bss_type | (_PRIVACY if private else 0)
+
+
+def authentication_body(algorithm: int, transaction: int, status: int = Status.SUCCESS) -> bytes:
+    return _layer(Dot11Auth, algo=algorithm, seqnum=transaction, status=status)
+
+
+def reason_body(reason: int) -> bytes:
+    return _layer(Dot11Deauth, reason=reason)
+
+
+def _rates(setup: Setup, frequency: int) -> bytes:
+    return b"" if setup.role.dmg else elements.rates(frequency)
+
+
+def _ht(setup: Setup, wmm: bytes, frequency: int | None = None) -> bytes:
+    """HT goes with neither WEP nor DMG. Only a BSS describes its operation, on `frequency`."""
+    if setup.role.dmg or setup.security is Security.SHARED_KEY:
+        return b""
+    operation = elements.ht_operation(frequency) if frequency else b""
+    return elements.HT_CAPABILITIES + operation + wmm
+
+
+def probe_request_body(setup: Setup, frequency: int) -> bytes:
+    if setup.role is Role.MESH_STA:
+        return elements.ssid("") + elements.rates(frequency) + elements.mesh_id(setup.ssid)
+    return elements.ssid(setup.ssid) + _rates(setup, frequency)
+
+
+def association_request_body(setup: Setup, frequency: int, current_ap: str | None = None) -> bytes:
+    """A Reassociation Request's body when `current_ap` is given."""
+    fields = {"cap": _big_endian(capability(setup)), "listen_interval": 10}
+    if current_ap:
+        fixed = _layer(Dot11ReassoReq, current_AP=current_ap, **fields)
+    else:
+        fixed = _layer(Dot11AssoReq, **fields)
+    return (
+        fixed
+        + elements.ssid(setup.ssid)
+        + _rates(setup, frequency)
+        + elements.rsn(setup)
+        + elements.mobility_domain(setup)
+        + _ht(setup, elements.WMM_INFORMATION)
+    )
+
+
+def association_response_body(
+    setup: Setup, frequency: int, status: int, aid: int = 1, extra: bytes = b""
+) -> bytes:
+    aid_field = _AID_MARK | aid if status == Status.SUCCESS else 0
+    return (
+        _layer(Dot11AssoResp, cap=_big_endian(capability(setup)), status=status, AID=aid_field)
+        + _rates(setup, frequency)
+        + elements.mobility_domain(setup)
+        + extra
+        + _ht(setup, elements.WMM_PARAMETERS, frequency)
+    )
+
+
+@lru_cache(maxsize=256)
+def _bss_description(setup: Setup, frequency: int, beacon: bool) -> bytes:
+    mesh = setup.role is Role.MESH_STA
+    parts = [
+        struct.pack("<HH", BEACON_INTERVAL_TU, capability(setup)),
+        elements.ssid("" if mesh else setup.ssid),
+        _rates(setup, frequency),
+    ]
+    if frequency < 5000 and not setup.role.dmg:
+        parts.append(element(Id.DSSS_PARAMETER_SET, bytes([elements.channel_number(frequency)])))
+    if setup.role is Role.IBSS_STA:
+        parts.append(elements.NO_ATIM_WINDOW)
+    elif beacon:
+        parts.append(elements.EMPTY_TIM)
+    parts += [elements.rsn(setup), elements.mobility_domain(setup)]
+    if mesh:
+        return b"".join([*parts, elements.mesh_id(setup.ssid), elements.MESH_CONFIGURATION])
+    wmm = elements.WMM_INFORMATION if setup.role is Role.IBSS_STA else elements.WMM_PARAMETERS
+    return b"".join([*parts, _ht(setup, wmm, frequency)])
+
+
+def probe_response_body(setup: Setup, frequency: int, tsf: int) -> bytes:
+    return struct.pack("<Q", tsf) + _bss_description(setup, frequency, False)
+
+
+def beacon_body(setup: Setup, frequency: int, tsf: int) -> bytes:
+    return struct.pack("<Q", tsf) + _bss_description(setup, frequency, True)
+
+
+def dmg_beacon(setup: Setup, bssid: str, tsf: int) -> Frame:
+    frame_type, subtype, _ = CODES[Kind.DMG_BEACON]
+    start = struct.pack("<BBH", subtype << 4 | frame_type << 2, 0, 0) + pack_address(bssid)
+    # Sector Sweep and Beacon Interval Control stay zero.
+    fixed = struct.pack("<Q3xH6xB", tsf, BEACON_INTERVAL_TU, capability(setup))
+    return Frame(start + fixed + elements.ssid(setup.ssid) + elements.rsn(setup))
+
+
+def beacon(setup: Setup, frequency: int, ta: str, bssid: str, tsf: int) -> Frame:
+    if setup.role.dmg:
+        return dmg_beacon(setup, bssid, tsf)
+    return management(Kind.BEACON, BROADCAST, ta, bssid, beacon_body(setup, frequency, tsf))

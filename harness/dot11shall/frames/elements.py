@@ -1,0 +1,206 @@
+"""Elements: reading them out of a frame body, and building the ones that the suite sends."""
+
+import struct
+from collections.abc import Iterator
+from enum import IntEnum
+from functools import cache
+
+from scapy.layers.dot11 import AKMSuite, Dot11EltRSN, RSNCipherSuite
+
+from dot11shall.bss import Security, Setup
+
+IEEE_OUI = b"\x00\x0f\xac"
+_CCMP, _GCMP = 4, 8
+_AKM = {Security.PSK: 2, Security.PSK_MFP: 2, Security.FT: 4, Security.SAE: 8}
+_MFP_CAPABLE = 0x80
+_SINGLE_AID = 0x04
+_OWNER_NON_AP_STA = 0x01
+
+
+class Id(IntEnum):
+    SSID = 0
+    SUPPORTED_RATES = 1
+    DSSS_PARAMETER_SET = 3
+    TIM = 5
+    IBSS_PARAMETER_SET = 6
+    TSPEC = 13
+    CHALLENGE_TEXT = 16
+    MEASUREMENT_REQUEST = 38
+    MEASUREMENT_REPORT = 39
+    TPC_REPORT = 35
+    HT_CAPABILITIES = 45
+    RSN = 48
+    EXTENDED_SUPPORTED_RATES = 50
+    MOBILITY_DOMAIN = 54
+    FAST_BSS_TRANSITION = 55
+    TIMEOUT_INTERVAL = 56
+    HT_OPERATION = 61
+    BSS_COEXISTENCE = 72
+    MESH_CONFIGURATION = 113
+    MESH_ID = 114
+    MESH_PEERING_MANAGEMENT = 117
+    MULTI_BAND = 158
+    MMS = 170
+    VENDOR_SPECIFIC = 221
+
+
+def element(element_id: int, body: bytes) -> bytes:
+    return bytes([element_id, len(body)]) + body
+
+
+def parse(elements: bytes) -> Iterator[tuple[int, bytes]]:
+    """Yield each ID and body, up to the first element that is cut off."""
+    offset = 0
+    while offset + 2 <= len(elements):
+        end = offset + 2 + elements[offset + 1]
+        if end > len(elements):
+            return
+        yield elements[offset], elements[offset + 2 : end]
+        offset = end
+
+
+def find(elements: bytes, element_id: int) -> bytes | None:
+    return next((body for found, body in parse(elements) if found == element_id), None)
+
+
+def whole(elements: bytes, element_id: int) -> bytes:
+    """The element with its ID and length, or nothing."""
+    body = find(elements, element_id)
+    return b"" if body is None else element(element_id, body)
+
+
+def pack_address(address: str) -> bytes:
+    return bytes.fromhex(address.replace(":", ""))
+
+
+def ssid(name: str) -> bytes:
+    return element(Id.SSID, name.encode())
+
+
+def rates(frequency: int) -> bytes:
+    """Every non-HT rate of the band, with the mandatory ones marked basic."""
+    if frequency >= 5000:
+        return element(Id.SUPPORTED_RATES, bytes([0x8C, 18, 0x98, 36, 0xB0, 72, 96, 108]))
+    dsss_and_ofdm = element(Id.SUPPORTED_RATES, bytes([0x82, 0x84, 0x8B, 0x96, 12, 18, 24, 36]))
+    return dsss_and_ofdm + element(Id.EXTENDED_SUPPORTED_RATES, bytes([48, 72, 96, 108]))
+
+
+def channel_number(frequency: int) -> int:
+    if frequency == 2484:
+        return 14
+    return (frequency - (2407 if frequency < 5000 else 5000)) // 5
+
+
+# One spatial stream, 20 MHz, no spatial multiplexing power save.
+HT_CAPABILITIES = element(Id.HT_CAPABILITIES, b"\x0c\x00\x00\xff" + bytes(22))
+WMM_INFORMATION = element(Id.VENDOR_SPECIFIC, bytes.fromhex("0050f2 02 00 01 00"))
+WMM_PARAMETERS = element(
+    Id.VENDOR_SPECIFIC, bytes.fromhex("0050f2 02 01 01 00 00 03a40000 27a40000 42435e00 62322f00")
+)
+EMPTY_TIM = element(Id.TIM, b"\x00\x01\x00\x00")
+NO_ATIM_WINDOW = element(Id.IBSS_PARAMETER_SET, bytes(2))
+# HWMP, airtime metric, neighbor offset synchronization, no authentication; accepts peerings.
+MESH_CONFIGURATION = element(Id.MESH_CONFIGURATION, bytes([1, 1, 0, 1, 0, 0, 0x09]))
+
+
+def ht_operation(frequency: int) -> bytes:
+    return element(Id.HT_OPERATION, bytes([channel_number(frequency)]) + bytes(21))
+
+
+@cache
+def rsn(setup: Setup) -> bytes:
+    if not setup.security.rsna:
+        return b""
+    cipher = _GCMP if setup.role.dmg else _CCMP
+    layer = Dot11EltRSN(
+        group_cipher_suite=RSNCipherSuite(cipher=cipher),
+        pairwise_cipher_suites=[RSNCipherSuite(cipher=cipher)],
+        akm_suites=[AKMSuite(suite=_AKM[setup.security])],
+        mfp_capable=setup.security.mfp,
+        mfp_required=setup.security.mfp,
+    )
+    return element(Id.RSN, bytes(layer)[2:22])
+
+
+def _rsn_capabilities_offset(body: bytes) -> int:
+    offset = 6
+    for _suite_list in ("pairwise", "AKM"):
+        offset += 2 + 4 * int.from_bytes(body[offset : offset + 2], "little")
+    return offset
+
+
+def mfp_capable(elements: bytes) -> bool:
+    body = find(elements, Id.RSN) or b""
+    offset = _rsn_capabilities_offset(body)
+    return offset < len(body) and bool(body[offset] & _MFP_CAPABLE)
+
+
+def rsn_with_pmkid(rsne: bytes, pmkid: bytes) -> bytes:
+    """The same RSNE, naming one key. It must end with its RSN Capabilities field."""
+    return element(Id.RSN, rsne[2:] + b"\x01\x00" + pmkid)
+
+
+def mobility_domain(setup: Setup) -> bytes:
+    if setup.security is not Security.FT:
+        return b""
+    return element(Id.MOBILITY_DOMAIN, setup.mobility_domain + b"\x00")
+
+
+def fast_bss_transition(
+    r0kh_id: bytes, r1kh_id: bytes | None = None, snonce: bytes = bytes(32)
+) -> bytes:
+    holders = (element(1, r1kh_id) if r1kh_id else b"") + element(3, r0kh_id)
+    return element(Id.FAST_BSS_TRANSITION, bytes(2 + 16 + 32) + snonce + holders)
+
+
+def key_holders(elements: bytes) -> tuple[bytes, bytes]:
+    """R0KH-ID and R1KH-ID from the FTE among these elements."""
+    subelements = (find(elements, Id.FAST_BSS_TRANSITION) or b"")[82:]
+    return find(subelements, 3) or b"", find(subelements, 1) or b""
+
+
+def association_comeback(time_units: int) -> bytes:
+    return element(Id.TIMEOUT_INTERVAL, struct.pack("<BI", 3, time_units))
+
+
+def comeback_time(elements: bytes) -> int | None:
+    body = find(elements, Id.TIMEOUT_INTERVAL)
+    return int.from_bytes(body[1:], "little") if body and body[0] == 3 else None
+
+
+def mesh_id(name: str) -> bytes:
+    return element(Id.MESH_ID, name.encode())
+
+
+def mesh_peering(local_link_id: int, peer_link_id: int | None = None) -> bytes:
+    peer = b"" if peer_link_id is None else struct.pack("<H", peer_link_id)
+    return element(Id.MESH_PEERING_MANAGEMENT, struct.pack("<HH", 0, local_link_id) + peer)
+
+
+def mms(addresses: tuple[str, ...], *, single_aid: bool) -> bytes:
+    """Multiple MAC Sublayers element. The first address is that of the associating STA."""
+    control = _OWNER_NON_AP_STA | (_SINGLE_AID if single_aid else 0)
+    return element(Id.MMS, bytes([control]) + b"".join(map(pack_address, addresses)))
+
+
+def read_mms(elements: bytes) -> tuple[tuple[str, ...], bool] | None:
+    """The addresses and the Single AID field of an MMS element."""
+    body = find(elements, Id.MMS)
+    if not body:
+        return None
+    addresses = tuple(body[at : at + 6].hex(":") for at in range(1, len(body) - 5, 6))
+    return addresses, bool(body[0] & _SINGLE_AID)
+
+
+def multi_band(bssid: str, sta: str) -> bytes:
+    """Names a MAC entity in a BSS on channel 2 of the 60 GHz band."""
+    sta_address_present, band_60_ghz, operating_class, channel = 0x08, 5, 180, 2
+    head = bytes([sta_address_present | 4, band_60_ghz, operating_class, channel])
+    timing = struct.pack("<HQBB", 100, 0, 0, 0)
+    return element(Id.MULTI_BAND, head + pack_address(bssid) + timing + pack_address(sta))
+
+
+def read_multi_band(elements: bytes) -> tuple[str, str] | None:
+    """The BSSID and the STA address that a Multi-band element names."""
+    body = find(elements, Id.MULTI_BAND)
+    return (body[4:10].hex(":"), body[22:28].hex(":")) if body and len(body) >= 28 else None

@@ -1,0 +1,1 @@
+"""A reference MAC without I/O, in virtual time."""

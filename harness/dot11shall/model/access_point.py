@@ -1,0 +1,97 @@
+"""An AP, a DMG AP or a PCP: the STA that others associate with."""
+
+from dot11shall.bss import Security
+from dot11shall.frames import build, elements
+from dot11shall.frames.elements import Id, pack_address
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BROADCAST, FROM_DS, Kind, Reason, Status
+from dot11shall.model.authentication import Destination
+from dot11shall.model.context import State
+from dot11shall.model.mac import BeaconingMac
+from dot11shall.security.handshake import Authenticator
+from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.units import SECOND
+
+_HANDSHAKE_TRIES = 4
+
+
+class AccessPoint(Destination, BeaconingMac):
+    def start(self) -> None:
+        self.bssid = self.address
+        super().start()
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        if frame.ra == self.address and self.in_bss_with(frame):
+            if frame.kind in ASSOCIATION_REQUESTS:
+                self.association_requested(frame, peer)
+            elif frame.kind is Kind.PS_POLL:
+                self.send(build.data(Kind.NULL, FROM_DS, peer, self.address, self.address))
+        super().handle(frame, peer)
+
+    def association_status(self, request: Frame) -> Status:
+        if elements.find(request.elements, Id.SSID) != self.setup.ssid.encode():
+            return Status.UNSPECIFIED_FAILURE
+        if self.setup.security.rsna and elements.find(request.elements, Id.RSN) is None:
+            return Status.INVALID_ELEMENT
+        return Status.SUCCESS
+
+    def association_requested(self, request: Frame, peer: str) -> None:
+        reassociation = request.kind is Kind.REASSOCIATION_REQUEST
+        status = self.association_status(request)
+        body = build.association_response_body(
+            self.setup, self.context.frequency, status, self._aid(peer), self._fte()
+        )
+        kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
+        self.send_management(kind, peer, body)
+        if status is Status.SUCCESS:
+            self.associated(peer, reassociation=reassociation)
+        elif reassociation:
+            self.reassociation_failed(peer)
+
+    def associated(self, peer: str, *, reassociation: bool) -> None:
+        self.set_state(peer, self.state_after_association())
+        if self.link(peer).state is State.RSNA_PENDING:
+            self.start_handshake(peer)
+
+    def reassociation_failed(self, peer: str) -> None:
+        """The state stays as it is."""
+
+    def start_handshake(self, peer: str) -> None:
+        assert self.group_keys
+        keys = KeyHierarchy(self.setup, self.address, peer, self._fte())
+        handshake = Authenticator(keys, self.group_keys, self.context.random)
+        self.link(peer).handshake = handshake
+        self._send_message_1(peer, handshake, _HANDSHAKE_TRIES)
+
+    def _send_message_1(self, peer: str, handshake: Authenticator, tries: int) -> None:
+        if self.link(peer).handshake is not handshake or handshake.pairwise_key:
+            return
+        if tries:
+            self.send_eapol(peer, handshake.message_1())
+            self.after(SECOND, lambda: self._send_message_1(peer, handshake, tries - 1))
+        elif self.uses_authentication:
+            self.send_teardown(Kind.DEAUTHENTICATION, peer, Reason.HANDSHAKE_TIMEOUT)
+            self.deauthenticated(peer)
+        else:
+            self.disassociate(peer)
+
+    def data_frame(self, destination: str, msdu: bytes) -> Frame | None:
+        if self.setup.role.pbss:
+            return super().data_frame(destination, msdu)
+        return build.data(Kind.QOS_DATA, FROM_DS, destination, self.address, self.address, msdu)
+
+    def deliver(self, frame: Frame, payload: bytes) -> None:
+        super().deliver(frame, payload)
+        relays = self.context.options.relays_group_traffic and self.setup.role.infrastructure
+        if relays and frame.destination == BROADCAST and frame.ta:
+            self.send_data(
+                build.data(Kind.DATA, FROM_DS, BROADCAST, self.address, frame.ta, frame.body)
+            )
+
+    def _aid(self, peer: str) -> int:
+        return 1 + sorted(self.links).index(peer) if peer in self.links else 1
+
+    def _fte(self) -> bytes:
+        if self.setup.security is not Security.FT:
+            return b""
+        return elements.fast_bss_transition(b"model", pack_address(self.address))

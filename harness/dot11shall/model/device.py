@@ -1,0 +1,60 @@
+"""One device: the MAC entities that a configuration calls for."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from dot11shall.bss import Role, Setup
+from dot11shall.model.access_point import AccessPoint
+from dot11shall.model.context import Context
+from dot11shall.model.ibss import IbssStation
+from dot11shall.model.mac import Mac
+from dot11shall.model.mesh import MeshStation
+from dot11shall.model.multiple_macs import MainStation, TunneledStation
+from dot11shall.model.ocb import OcbStation
+from dot11shall.model.station import Station
+
+M = TypeVar("M", bound=Mac)
+# Given the class of a MAC entity, returns the class to build in its place.
+Substitution = Callable[[type[Any]], type[Any]]
+
+_MACS: dict[Role, type[Mac]] = {
+    Role.AP: AccessPoint,
+    Role.DMG_AP: AccessPoint,
+    Role.PCP: AccessPoint,
+    Role.STA: MainStation,
+    Role.DMG_STA: MainStation,
+    Role.PBSS_STA: MainStation,
+    Role.IBSS_STA: IbssStation,
+    Role.MESH_STA: MeshStation,
+    Role.OCB_STA: OcbStation,
+}
+
+
+class Device:
+    def __init__(
+        self,
+        context: Context,
+        addresses: tuple[str, ...],
+        setup: Setup,
+        substitute: Substitution = lambda mac: mac,
+    ) -> None:
+        self._context = context
+        self._substitute = substitute
+        self.entities: dict[str, Mac] = {}
+        self.main = self._add(_MACS[setup.role], addresses[0], setup)
+        if setup.mms and isinstance(self.main, MainStation):
+            self.main.coordinated = self._add(Station, addresses[1], setup)
+
+    def tunnel(self, address: str, bssid: str) -> None:
+        """Bring up the 60 GHz entity, and associate it through the main one."""
+        assert isinstance(self.main, MainStation)
+        setup = replace(self.main.setup, role=Role.DMG_STA)
+        self.main.tunneled = self._add(TunneledStation, address, setup)
+        self.main.tunneled.join_through(self.main, bssid)
+
+    def _add(self, mac: type[M], address: str, setup: Setup) -> M:
+        entity: M = self._substitute(mac)(self._context, address, setup)
+        self.entities[address] = entity
+        entity.start()
+        return entity

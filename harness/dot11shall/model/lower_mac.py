@@ -1,0 +1,84 @@
+"""Acks, retries, sequence numbers and duplicate detection."""
+
+from collections import deque
+from collections.abc import Callable
+
+from dot11shall.frames import build
+from dot11shall.frames.frame import DuplicateFilter, Frame
+from dot11shall.frames.kinds import Kind
+from dot11shall.model.medium import ACK_TIMEOUT, Medium, Timer
+
+SHORT_RETRY_LIMIT = 7
+
+
+class LowerMac:
+    def __init__(
+        self, medium: Medium, address: str, indicate: Callable[[Frame], None], *, dmg: bool
+    ) -> None:
+        self.on_air = True
+        self.attempts = 0
+        self._medium = medium
+        self._address = address
+        self._indicate = indicate
+        self._cts = Kind.DMG_CTS if dmg else Kind.CTS
+        self._queue: deque[Frame] = deque()
+        self._sequence_number = 0
+        self._duplicates = DuplicateFilter()
+        self._awaiting_ack: Timer | None = None
+        medium.radios.append(self)
+
+    def send(self, frame: Frame) -> None:
+        if not self.on_air:
+            return
+        if frame.sequence_control is not None:
+            self._sequence_number += 1
+        self._queue.append(frame.numbered(self._sequence_number))
+        if len(self._queue) == 1:
+            self._transmit()
+
+    def hear(self, frame: Frame) -> None:
+        if not self.on_air:
+            return
+        if frame.ra == self._address:
+            if frame.kind is Kind.ACK:
+                self.acknowledged()
+                return
+            if frame.ta and (frame.needs_ack or frame.kind is Kind.RTS):
+                response = Kind.ACK if frame.needs_ack else self._cts
+                self._medium.respond(self, build.control(response, frame.ta, self._address))
+        elif not frame.group_addressed:
+            return
+        if not self._duplicates.is_duplicate(frame):
+            self._indicate(frame)
+
+    def sent(self, frame: Frame) -> None:
+        if frame.kind in (Kind.ACK, self._cts):
+            return
+        if frame.needs_ack:
+            self._awaiting_ack = self._medium.clock.after(ACK_TIMEOUT, self._retry)
+        else:
+            self._next()
+
+    def acknowledged(self) -> None:
+        if self._awaiting_ack:
+            self._awaiting_ack.cancel()
+            self._awaiting_ack = None
+            self._next()
+
+    def _transmit(self) -> None:
+        frame = self._queue[0]
+        self.attempts += 1
+        self._medium.transmit(self, frame.retried() if self.attempts > 1 else frame)
+
+    def _retry(self) -> None:
+        self._awaiting_ack = None
+        if self.attempts < SHORT_RETRY_LIMIT:
+            self._transmit()
+        else:
+            self._next()
+
+    def _next(self) -> None:
+        self._queue.popleft()
+        self.attempts = 0
+        if self._queue:
+            self._transmit()

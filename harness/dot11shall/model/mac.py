@@ -1,0 +1,269 @@
+"""What every role shares: a state for each peer, and the filters on both paths."""
+
+from collections.abc import Callable
+
+from dot11shall.bss import Security, Setup
+from dot11shall.frames import actions, build
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import BROADCAST, DATA, Action, Kind, Reason
+from dot11shall.model import frame_classes
+from dot11shall.model.context import Context, Link, State
+from dot11shall.model.lower_mac import LowerMac
+from dot11shall.model.medium import Timer
+from dot11shall.security.ciphers import WepKey
+from dot11shall.security.handshake import EapolKey, GroupKeys
+from dot11shall.units import TU, US
+
+_ANSWERS = {
+    Action.ADDBA_REQUEST: Action.ADDBA_RESPONSE,
+    Action.ADDTS_REQUEST: Action.ADDTS_RESPONSE,
+    Action.LINK_MEASUREMENT_REQUEST: Action.LINK_MEASUREMENT_REPORT,
+    Action.RADIO_MEASUREMENT_REQUEST: Action.RADIO_MEASUREMENT_REPORT,
+}
+_CONTROL_ANSWERS = {Kind.BLOCK_ACK_REQ: Kind.BLOCK_ACK, Kind.POLL: Kind.SPR}
+
+
+class Mac:
+    """One MAC entity. Each rule is a method of its own, under the standard's name."""
+
+    lower_mac = LowerMac
+
+    def __init__(self, context: Context, address: str, setup: Setup) -> None:
+        self.context = context
+        self.address = address
+        self.setup = setup
+        self.bssid: str | None = None
+        self.links: dict[str, Link] = {}
+        self.wep = WepKey(setup.wep_key) if setup.security is Security.SHARED_KEY else None
+        self.group_keys: GroupKeys | None = None
+        self.lower = self.lower_mac(context.medium, address, self._indicate, dmg=setup.role.dmg)
+
+    def start(self) -> None:
+        """Begin what the role does unprompted."""
+
+    def after(self, delay: int, action: Callable[[], object]) -> Timer:
+        return self.context.medium.clock.after(delay, action)
+
+    # State (10.3.1)
+
+    def initial_state(self) -> State:
+        return State.AUTHENTICATED if self.setup.role.dmg else State.UNAUTHENTICATED
+
+    def link(self, peer: str) -> Link:
+        if peer not in self.links:
+            self.links[peer] = Link(self.initial_state())
+        return self.links[peer]
+
+    def set_state(self, peer: str, state: State) -> None:
+        link = self.link(peer)
+        link.state = state
+        if state < State.ASSOCIATED:
+            link.delete_keys()
+
+    def state_after_association(self) -> State:
+        return State.RSNA_PENDING if self.setup.security.rsna else State.ASSOCIATED
+
+    @property
+    def uses_authentication(self) -> bool:
+        return not self.setup.role.dmg or self.context.edition.dmg_authenticates
+
+    # Filtering (10.3.3)
+
+    def frame_class(self, frame: Frame, peer: str) -> int:
+        return frame_classes.frame_class(frame, self.setup, direct_link=self.link(peer).direct)
+
+    def allowed(self, frame: Frame, peer: str) -> bool:
+        return self.frame_class(frame, peer) <= self.link(peer).state
+
+    def may_transmit(self, frame: Frame) -> bool:
+        return frame.group_addressed or self.allowed(frame, frame.ra)
+
+    def in_bss_with(self, frame: Frame) -> bool:
+        return self.bssid is not None and frame.bssid in (self.bssid, None)
+
+    def reject(self, frame: Frame, peer: str) -> None:
+        """Tell the sender of a discarded frame which state it is in."""
+        if not self.setup.role.infrastructure or not self.in_bss_with(frame):
+            return
+        if frame.group_addressed:
+            return
+        if self.link(peer).state is State.UNAUTHENTICATED:
+            self.reject_in_state_1(frame, peer)
+        else:
+            self.reject_in_state_2(frame, peer)
+
+    def reject_in_state_1(self, frame: Frame, peer: str) -> None:
+        class_2 = self.frame_class(frame, peer) == 2
+        reason = Reason.INVALID_CLASS_2_FRAME if class_2 else Reason.INVALID_CLASS_3_FRAME
+        self.send_teardown(Kind.DEAUTHENTICATION, peer, reason)
+
+    def reject_in_state_2(self, frame: Frame, peer: str) -> None:
+        self.send_teardown(Kind.DISASSOCIATION, peer, Reason.INVALID_CLASS_3_FRAME)
+
+    # Receive path
+
+    def _indicate(self, frame: Frame) -> None:
+        if frame.ta:
+            peer = frame.ta
+            self.after(self.context.options.processing_delay, lambda: self.receive(frame, peer))
+
+    def receive(self, received: Frame, peer: str) -> None:
+        frame = self.unprotect(received, peer)
+        if frame is None:
+            return
+        if not self.allowed(frame, peer):
+            self.reject(frame, peer)
+        elif frame.type == DATA:
+            self.receive_data(frame, peer, protected=received.protected)
+        else:
+            self.handle(frame, peer)
+
+    def unprotect(self, frame: Frame, peer: str) -> Frame | None:
+        """The security filter. A frame for which no key is held goes on to the class filter."""
+        link = self.link(peer)
+        if not frame.protected:
+            return None if frame.robust and self.mfp_in_use(peer) else frame
+        key = self.wep or (link.group_key if frame.group_addressed else link.key)
+        clear = key.unprotect(frame) if key else frame
+        # Message 3 of a Shared Key authentication is answered even when its ICV is wrong.
+        return frame if clear is None and frame.kind is Kind.AUTHENTICATION else clear
+
+    def mfp_in_use(self, peer: str) -> bool:
+        return self.setup.security.mfp and self.link(peer).key is not None
+
+    def receive_data(self, frame: Frame, peer: str, *, protected: bool) -> None:
+        if frame.msdu is None or not self.in_bss_with(frame):
+            return
+        ethertype, payload = frame.msdu
+        if ethertype == build.EAPOL:
+            if key := EapolKey.parse(payload):
+                self.receive_eapol(key, peer)
+        elif self.port_open(peer, protected=protected):
+            self.deliver(frame, payload)
+
+    def port_open(self, peer: str, *, protected: bool) -> bool:
+        return protected or self.setup.security is Security.OPEN
+
+    def deliver(self, frame: Frame, payload: bytes) -> None:
+        self.context.delivered.append(payload)
+
+    def receive_eapol(self, key: EapolKey, peer: str) -> None:
+        link = self.link(peer)
+        if link.handshake is None:
+            return
+        if reply := link.handshake.receive(key):
+            self.send_eapol(peer, reply)
+        if link.handshake.pairwise_key and not link.key:
+            self.rsna_established(peer)
+
+    def rsna_established(self, peer: str) -> None:
+        link = self.link(peer)
+        assert link.handshake
+        link.key = link.handshake.pairwise_key
+        if link.state is State.RSNA_PENDING:
+            link.state = State.ASSOCIATED
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        """Act on a management or control frame that passed the filters."""
+        if frame.group_addressed and frame.kind not in (Kind.DEAUTHENTICATION, Kind.DISASSOCIATION):
+            return
+        if frame.kind is Kind.DEAUTHENTICATION:
+            self.deauthenticated(peer)
+        elif frame.kind is Kind.DISASSOCIATION:
+            self.disassociated(peer)
+        elif frame.action in _ANSWERS:
+            self.send_management(Kind.ACTION, peer, actions.body(_ANSWERS[frame.action]))
+        elif frame.action is Action.SA_QUERY_REQUEST:
+            self.send_management(Kind.ACTION, peer, actions.sa_query_response(frame))
+        elif frame.kind in _CONTROL_ANSWERS:
+            self.send(build.control(_CONTROL_ANSWERS[frame.kind], peer, self.address))
+
+    # Deauthentication (10.3.4.1) and disassociation (10.3.5.1)
+
+    def deauthenticate(self, peer: str) -> None:
+        if self.uses_authentication:
+            self.send_teardown(Kind.DEAUTHENTICATION, peer, Reason.LEAVING_NETWORK)
+            self.deauthenticated(peer)
+        else:
+            self.disassociate(peer)
+
+    def deauthenticated(self, peer: str) -> None:
+        if self.uses_authentication:
+            self.set_state(peer, self.initial_state())
+
+    def disassociate(self, peer: str) -> None:
+        self.send_teardown(Kind.DISASSOCIATION, peer, Reason.LEAVING_BSS)
+        self.disassociated(peer)
+
+    def disassociated(self, peer: str) -> None:
+        if self.link(peer).state is not State.UNAUTHENTICATED:
+            self.set_state(peer, State.AUTHENTICATED)
+
+    # Transmit path
+
+    def send(self, frame: Frame) -> None:
+        if not self.may_transmit(frame):
+            return
+        if frame.robust and (key := self.link(frame.ra).key) and self.setup.security.mfp:
+            frame = key.protect(frame)
+        self.lower.send(frame)
+
+    def bssid_toward(self, peer: str) -> str:
+        return self.bssid or peer
+
+    def send_management(self, kind: Kind, peer: str, body: bytes) -> None:
+        self.send(build.management(kind, peer, self.address, self.bssid_toward(peer), body))
+
+    def send_teardown(self, kind: Kind, peer: str, reason: int) -> None:
+        self.send_management(kind, peer, build.reason_body(reason))
+
+    def data_frame(self, destination: str, msdu: bytes) -> Frame | None:
+        """A Data frame with this role's addressing, or None if there is no way there."""
+        if self.bssid is None:
+            return None
+        return build.data(Kind.QOS_DATA, 0, destination, self.address, self.bssid, msdu)
+
+    def send_eapol(self, peer: str, eapol: bytes) -> None:
+        if frame := self.data_frame(peer, build.llc(build.EAPOL, eapol)):
+            self.send(frame)
+
+    def queue(self, destination: str, payload: bytes) -> None:
+        """MA-UNITDATA.request. An MSDU that cannot go now is dropped."""
+        if frame := self.data_frame(destination, build.llc(build.TEST_ETHERTYPE, payload)):
+            self.send_data(frame)
+
+    def send_data(self, frame: Frame) -> None:
+        group_key = self.group_keys.gtk if self.group_keys else None
+        key = self.wep or (group_key if frame.group_addressed else self.link(frame.ra).key)
+        if key:
+            self.send(key.protect(frame))
+        elif self.port_open(frame.ra, protected=False):
+            self.send(frame)
+
+
+class BeaconingMac(Mac):
+    """A MAC that announces its BSS and answers Probe Requests."""
+
+    def start(self) -> None:
+        if self.setup.security.rsna:
+            self.group_keys = GroupKeys.generate(self.setup, self.context.random)
+        self._beacon()
+
+    @property
+    def tsf(self) -> int:
+        return self.context.medium.clock.now // US
+
+    def _beacon(self) -> None:
+        bssid = self.bssid_toward(BROADCAST)
+        self.send(build.beacon(self.setup, self.context.frequency, self.address, bssid, self.tsf))
+        self.after(build.BEACON_INTERVAL_TU * TU, self._beacon)
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        if frame.kind is Kind.PROBE_REQUEST:
+            self.probed(peer)
+        elif self.in_bss_with(frame):
+            super().handle(frame, peer)
+
+    def probed(self, peer: str) -> None:
+        body = build.probe_response_body(self.setup, self.context.frequency, self.tsf)
+        self.send_management(Kind.PROBE_RESPONSE, peer, body)

@@ -1,0 +1,94 @@
+"""Virtual time, and one shared channel that may lose frames."""
+
+import heapq
+import itertools
+from collections.abc import Callable
+from random import Random
+from typing import Protocol
+
+from dot11shall.frames.frame import Frame
+from dot11shall.units import US
+
+SIFS = 16 * US
+ACK_TIMEOUT = 100 * US
+
+
+def air_time(frame: Frame) -> int:
+    """Preamble, then the frame and its FCS at 6 Mb/s."""
+    return 20 * US + (len(frame.data) + 4) * 8 * US // 6
+
+
+class Timer:
+    __slots__ = ("action",)
+
+    def __init__(self, action: Callable[[], object] | None = None) -> None:
+        self.action = action
+
+    def cancel(self) -> None:
+        self.action = None
+
+
+class Clock:
+    def __init__(self) -> None:
+        self.now = 0
+        self._events: list[tuple[int, int, Timer]] = []
+        self._order = itertools.count()
+
+    def after(self, delay: int, action: Callable[[], object]) -> Timer:
+        timer = Timer(action)
+        heapq.heappush(self._events, (self.now + delay, next(self._order), timer))
+        return timer
+
+    def cancel_all(self) -> None:
+        self._events.clear()
+
+    def step(self, until: int) -> bool:
+        """Run the next event, or move to `until` and return False if none is due by then."""
+        if not self._events or self._events[0][0] > until:
+            self.now = max(self.now, until)
+            return False
+        self.now, _, timer = heapq.heappop(self._events)
+        if timer.action:
+            timer.action()
+        return True
+
+
+class Radio(Protocol):
+    def hear(self, frame: Frame) -> None:
+        """Another radio's frame has ended."""
+
+    def sent(self, frame: Frame) -> None:
+        """This radio's frame has ended."""
+
+
+class Medium:
+    """Frames take turns and never collide. Each radio misses each one with probability `loss`."""
+
+    def __init__(self, clock: Clock, random: Random, loss: float = 0.0) -> None:
+        self.clock = clock
+        self.radios: list[Radio] = []
+        self._random = random
+        self._loss = loss
+        self._idle_at = 0
+
+    def clear(self, keep: Radio) -> None:
+        """Switch every other radio off. Time goes on from where it was."""
+        self.clock.cancel_all()
+        self.radios = [keep]
+
+    def transmit(self, sender: Radio, frame: Frame) -> None:
+        end = max(self.clock.now, self._idle_at) + air_time(frame)
+        # Every frame reserves room for a response, as Duration would.
+        self._idle_at = end + ACK_TIMEOUT
+        self.clock.after(end - self.clock.now, lambda: self._deliver(sender, frame))
+
+    def respond(self, sender: Radio, frame: Frame) -> None:
+        """Send a control response, SIFS after the frame that has just ended."""
+        self.clock.after(SIFS + air_time(frame), lambda: self._deliver(sender, frame))
+
+    def _deliver(self, sender: Radio, frame: Frame) -> None:
+        for radio in self.radios:
+            if radio is sender:
+                radio.sent(frame)
+            elif not self._loss or self._random.random() >= self._loss:
+                radio.hear(frame)

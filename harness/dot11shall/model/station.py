@@ -1,0 +1,186 @@
+"""A non-AP or non-PCP STA: it scans, authenticates, associates and roams."""
+
+from dataclasses import replace
+
+from dot11shall.bss import Security, Setup
+from dot11shall.frames import actions, build, elements
+from dot11shall.frames.elements import Id
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import (
+    ASSOCIATION_RESPONSES,
+    BROADCAST,
+    TO_DS,
+    Action,
+    Algorithm,
+    Kind,
+    Status,
+)
+from dot11shall.model.authentication import RESPONSE_TIMEOUT, Originator
+from dot11shall.model.context import Context, State
+from dot11shall.model.medium import Timer
+from dot11shall.security.handshake import Supplicant
+from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.units import MS, TU
+
+_RETRY_DELAY = 100 * MS
+_BSS_DESCRIPTIONS = (Kind.BEACON, Kind.DMG_BEACON, Kind.PROBE_RESPONSE)
+
+
+class Station(Originator):
+    def __init__(self, context: Context, address: str, setup: Setup) -> None:
+        super().__init__(context, address, setup)
+        # The AP that the SME wants to be associated with, while it is not yet.
+        self.target: str | None = None
+        self.current_ssid = setup.ssid
+        self._scanning = self._associating = False
+        self._hierarchy: KeyHierarchy | None = None
+        self._next_step = Timer()
+
+    # The SME
+
+    def join(self, ssid: str, bssid: str) -> None:
+        self.setup = replace(self.setup, ssid=ssid)
+        self.target = bssid
+        self._scanning = True
+        self._step_after(0)
+
+    def scan(self) -> None:
+        body = build.probe_request_body(self.setup, self.context.frequency)
+        self.send(build.management(Kind.PROBE_REQUEST, BROADCAST, self.address, BROADCAST, body))
+
+    def _step_after(self, delay: int) -> None:
+        self._next_step.cancel()
+        self._associating = False
+        self._next_step = self.after(delay, self._step)
+
+    def _step(self) -> None:
+        if self.target is None:
+            return
+        if self._scanning:
+            self.scan()
+            self._step_after(RESPONSE_TIMEOUT)
+        elif self.setup.role.pbss and not self.context.options.associates_in_pbss:
+            self.bssid, self.target = self.target, None
+        elif self.needs_authentication(self.target):
+            self.authenticate(self.target)
+        else:
+            self.associate(self.target)
+
+    def needs_authentication(self, ap: str) -> bool:
+        always = self.context.options.authenticates_before_each_association
+        state = self.link(ap).state
+        return state is State.UNAUTHENTICATED or (
+            always and self.uses_authentication and state is State.AUTHENTICATED
+        )
+
+    def choose_algorithm(self, peer: str) -> tuple[Algorithm, bytes]:
+        if self.setup.security is Security.FT and self._hierarchy and self.current_ap():
+            rsne = elements.rsn_with_pmkid(elements.rsn(self.setup), self._hierarchy.pmk_r0_name)
+            snonce = self.context.random.randbytes(32)
+            fte = elements.fast_bss_transition(self._hierarchy.r0kh_id, snonce=snonce)
+            return Algorithm.FT, rsne + elements.mobility_domain(self.setup) + fte
+        return super().choose_algorithm(peer)
+
+    def confirm(self, peer: str, *, success: bool) -> None:
+        super().confirm(peer, success=success)
+        if peer != self.target:
+            return
+        if success and self.link(peer).state is not State.UNAUTHENTICATED:
+            self.associate(peer)
+        else:
+            self._step_after(_RETRY_DELAY)
+
+    # Association and reassociation (10.3.5.1)
+
+    def current_ap(self) -> str | None:
+        """The AP to reassociate from: there is one only while associated in the same ESS."""
+        return self.bssid if self.current_ssid == self.setup.ssid else None
+
+    def association_elements(self) -> bytes:
+        return b""
+
+    def associate(self, ap: str) -> None:
+        current = self.current_ap()
+        body = build.association_request_body(self.setup, self.context.frequency, current)
+        kind = Kind.REASSOCIATION_REQUEST if current else Kind.ASSOCIATION_REQUEST
+        self._step_after(RESPONSE_TIMEOUT + self.context.options.processing_delay)
+        self._associating = True
+        self.send_management(kind, ap, body + self.association_elements())
+
+    def association_answered(self, response: Frame, ap: str) -> None:
+        comeback = elements.comeback_time(response.elements)
+        if response.status == Status.SUCCESS:
+            self.associated(response, ap)
+        elif response.status == Status.REFUSED_TEMPORARILY and comeback is not None:
+            self._step_after(comeback * TU)
+        elif response.kind is Kind.REASSOCIATION_RESPONSE:
+            self.reassociation_failed(ap)
+        else:
+            self._step_after(_RETRY_DELAY)
+
+    def associated(self, response: Frame, ap: str) -> None:
+        if self.bssid and self.bssid != ap:
+            self.left(self.bssid)
+        self.bssid, self.current_ssid, self.target = ap, self.setup.ssid, None
+        self.set_state(ap, self.state_after_association())
+        if self.link(ap).state is State.RSNA_PENDING:
+            fte = elements.whole(response.elements, Id.FAST_BSS_TRANSITION)
+            self._hierarchy = KeyHierarchy(self.setup, ap, self.address, fte)
+            self.link(ap).handshake = Supplicant(self._hierarchy, self.context.random)
+
+    def left(self, old_ap: str) -> None:
+        self.set_state(old_ap, State.AUTHENTICATED)
+
+    def reassociation_failed(self, ap: str) -> None:
+        """The state stays as it is, and the STA stays where it was."""
+        self.target = None
+
+    def rsna_established(self, peer: str) -> None:
+        super().rsna_established(peer)
+        link = self.link(peer)
+        assert isinstance(link.handshake, Supplicant)
+        link.group_key = link.handshake.group_key
+
+    def set_state(self, peer: str, state: State) -> None:
+        super().set_state(peer, state)
+        if state < State.RSNA_PENDING and peer == self.bssid:
+            self.bssid = None
+
+    def deauthenticate(self, peer: str) -> None:
+        super().deauthenticate(peer)
+        self.target = None
+
+    # Frames
+
+    def in_bss_with(self, frame: Frame) -> bool:
+        # A control frame names no BSS, so only one from the AP itself is known to be within it.
+        return self.bssid is not None and self.bssid == (frame.bssid or frame.ta)
+
+    def bssid_toward(self, peer: str) -> str:
+        return peer if peer == self.target else super().bssid_toward(peer)
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        individual = not frame.group_addressed
+        if frame.kind in _BSS_DESCRIPTIONS and self._scanning and peer == self.target:
+            self._scanning = False
+            self._step_after(0)
+        elif frame.kind in ASSOCIATION_RESPONSES and individual and peer == self.target:
+            if self._associating:
+                self._associating = False
+                self.association_answered(frame, peer)
+        elif frame.action is Action.DLS_REQUEST and individual and peer == self.bssid:
+            self.link(actions.dls_source(frame)).direct = True
+            response = actions.dls_response(frame, self.context.frequency)
+            self.send_management(Kind.ACTION, peer, response)
+        else:
+            was_member = peer == self.bssid
+            before = self.link(peer).state
+            super().handle(frame, peer)
+            if self.link(peer).state < before and (was_member or peer == self.target):
+                self.target = self.target or peer
+                self._step_after(_RETRY_DELAY)
+
+    def data_frame(self, destination: str, msdu: bytes) -> Frame | None:
+        if self.bssid is None or self.setup.role.pbss or self.link(destination).direct:
+            return super().data_frame(destination, msdu)
+        return build.data(Kind.QOS_DATA, TO_DS, self.bssid, self.address, destination, msdu)

@@ -1,0 +1,1 @@
+"""The pytest plugin: it collects `.feature` files, runs them on a testbed and writes the record."""

@@ -1,0 +1,93 @@
+"""Reads the feature files into cases: one for each scenario, or for each row of an outline."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+
+from pytest_bdd.exceptions import GherkinParseError
+from pytest_bdd.feature import get_feature
+from pytest_bdd.parser import Scenario, ScenarioTemplate
+
+from dot11shall import requirements, resources
+from dot11shall.edition import Edition
+from dot11shall.errors import InputError, unknown
+from dot11shall.requirements import Requirement
+
+DRAFT_TAG = "draft"
+_TITLE = re.compile(r"^\s*(?:Scenario(?: Outline| Template)?|Example):\s*(.*?)\s*$", re.M)
+
+
+@dataclass(frozen=True)
+class Case:
+    path: Path
+    requirement: Requirement
+    template: ScenarioTemplate
+    example: dict[str, str]
+    draft_only: bool
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return self.template.render(self.example)
+
+    @cached_property
+    def name(self) -> str:
+        return re.sub("<(.+?)>", lambda m: self.example.get(m[1], m[0]), self.template.name)
+
+    @property
+    def slug(self) -> str:
+        return _slug(self.name)
+
+    def holds_in(self, edition: Edition) -> bool:
+        return self.requirement.holds_in(edition) and (
+            edition is Edition.DRAFT or not self.draft_only
+        )
+
+
+def _slug(name: str) -> str:
+    return re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")
+
+
+@cache
+def read(path: Path) -> list[Case]:
+    try:
+        feature = get_feature(str(path.parent), path.name)
+    except (GherkinParseError, UnicodeDecodeError) as error:
+        raise InputError(f"{path}: {error}") from None
+    # pytest-bdd keeps only the last of two scenarios with one title, and says nothing.
+    require_unique(_TITLE.findall(path.read_text(encoding="utf-8")), str(path))
+    cases = []
+    for template in feature.scenarios.values():
+        requirement = _requirement(path, template)
+        rows = [(row, table.tags) for table in template.examples for row in table.as_contexts()]
+        for example, tags in rows or [({}, set())]:
+            tags = tags | template.tags | feature.tags
+            if strange := sorted(tags - {DRAFT_TAG}):
+                raise InputError(
+                    f"{path}:{template.line_number}: @{strange[0]} is not allowed here; "
+                    f"a Rule takes a requirement ID, and anything else only @{DRAFT_TAG}"
+                )
+            cases.append(Case(path, requirement, template, dict(example), DRAFT_TAG in tags))
+    return cases
+
+
+def _requirement(path: Path, template: ScenarioTemplate) -> Requirement:
+    where = f"{path}:{template.line_number}"
+    if template.rule is None or len(template.rule.tags) != 1:
+        raise InputError(f"{where}: a scenario belongs in a Rule tagged with one requirement ID")
+    (tag,) = template.rule.tags
+    if tag not in requirements.catalogue():
+        raise InputError(f"{where}: {unknown('requirement', tag, requirements.catalogue())}")
+    return requirements.catalogue()[tag]
+
+
+def require_unique(names: list[str], where: str) -> None:
+    """Names that differ only in punctuation count as one, because they name evidence files."""
+    counts = Counter(map(_slug, names))
+    if repeated := [name for name in names if counts[_slug(name)] > 1]:
+        raise InputError(f"{where}: duplicate scenario name {repeated[0]!r}")
+
+
+def shipped() -> list[Case]:
+    return [case for path in sorted(resources.FEATURES.rglob("*.feature")) for case in read(path)]

@@ -1,0 +1,73 @@
+"""The hooks through which pytest collects and runs the features."""
+
+from pathlib import Path
+from typing import Any
+
+import pytest
+from pytest_bdd.parser import Step
+
+from dot11shall import requirements
+from dot11shall.errors import InputError
+from dot11shall.plugin import allure_view, bdd, cases
+from dot11shall.plugin.items import ATTEMPTS, CASE, RUN, FeatureFile
+from dot11shall.tester.session import Session
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    for name in (*requirements.catalogue(), *requirements.families()):
+        config.addinivalue_line("markers", f"{name}: scenarios of {name}")
+    for module in bdd.step_modules():
+        config.pluginmanager.register(module)
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    if file_path.suffix != ".feature":
+        return None
+    return FeatureFile.from_parent(parent, path=file_path)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    ours = [item for item in items if CASE in item.stash]
+    if not ours:
+        return
+    try:
+        cases.require_unique([item.name for item in ours], "features")
+    except InputError as error:
+        raise pytest.UsageError(str(error)) from None
+    selected, order = config.stash[RUN].selected, list(requirements.catalogue())
+    kept = [item for item in ours if item.stash[CASE].requirement.id in selected]
+    config.hook.pytest_deselected(items=[item for item in ours if item not in set(kept)])
+    kept.sort(key=lambda item: order.index(item.stash[CASE].requirement.id))
+    items[:] = [item for item in items if CASE not in item.stash] + kept
+
+
+@pytest.fixture
+def session(request: pytest.FixtureRequest) -> Session:
+    return request.node.stash[ATTEMPTS].session  # type: ignore[no-any-return]
+
+
+def pytest_bdd_apply_tag() -> bool:
+    """Items get their markers from their requirement, so pytest-bdd has no tag to apply."""
+    return True
+
+
+def pytest_bdd_before_step_call(
+    request: pytest.FixtureRequest, step: Step, step_func_args: dict[str, Any]
+) -> None:
+    item = request.node
+    attempts, title = item.stash[ATTEMPTS], f"{step.keyword} {step.name}"
+    # A fixture lasts for the whole test, but each attempt has a session of its own.
+    step_func_args["session"] = attempts.session
+    rows = step.datatable.raw() if step.datatable else []
+    table = f": {', '.join(cell for row in rows for cell in row)}" if rows else ""
+    allure_view.open_step(item, title + table, attempts)
+    attempts.before_step(title, precondition=step.type == "given")
+
+
+def pytest_bdd_after_step(request: pytest.FixtureRequest) -> None:
+    allure_view.close_step(request.node)
+
+
+def pytest_bdd_step_error(request: pytest.FixtureRequest, exception: Exception) -> None:
+    allure_view.close_step(request.node, exception)

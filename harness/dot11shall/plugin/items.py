@@ -1,0 +1,89 @@
+"""A feature file as pytest sees it, and how one of its cases is run and judged."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pytest
+
+from dot11shall.errors import InputError
+from dot11shall.plugin import allure_view, bdd, cases
+from dot11shall.plugin.cases import Case
+from dot11shall.plugin.run import OTHER_EDITION, Run
+from dot11shall.reports import folder
+from dot11shall.tester.attempts import Attempts, Judgement
+from dot11shall.verdicts import ScenarioResult, Verdict
+
+RUN = pytest.StashKey[Run]()
+CASE = pytest.StashKey[Case]()
+ATTEMPTS = pytest.StashKey[Attempts]()
+# The result travels in the test report, so that it reaches the controller of an xdist run.
+RESULT_PROPERTY = "shall_result"
+
+
+class NoVerdict(Exception):
+    """INCONCLUSIVE or ERROR. Not being an assertion, it shows in Allure as broken, not failed."""
+
+
+class FeatureFile(pytest.File):
+    def collect(self) -> Iterator[pytest.Item]:
+        try:
+            found = cases.read(self.path)
+            bdd.require_defined(found)
+        except InputError as error:
+            raise self.CollectError(str(error)) from None
+        runners = {id(c.template): c.template for c in found}
+        bound = {key: bdd.step_runner(template) for key, template in runners.items()}
+        for case in found:
+            test = _test_function(case, bound[id(case.template)])
+            item = pytest.Function.from_parent(self, name=case.name, callobj=test)
+            item.stash[CASE] = case
+            item.add_marker(case.requirement.id)
+            item.add_marker(case.requirement.family)
+            yield item
+
+
+def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
+    def test(request: pytest.FixtureRequest) -> None:
+        __tracebackhide__ = True
+        run, item = request.config.stash[RUN], request.node
+        allure_view.describe(request.config, case, run)
+        attempts = item.stash[ATTEMPTS] = run.attempts(case)
+        judgement = Judgement(Verdict.ERROR, "the run was interrupted")
+        try:
+            if case.holds_in(run.edition):
+                judgement = attempts.judge(lambda: run_steps(request, case.example))
+            else:
+                judgement = Judgement(Verdict.NOT_APPLICABLE, OTHER_EDITION)
+        except Exception as error:
+            judgement = Judgement(Verdict.ERROR, f"the suite broke: {error!r}")
+            raise
+        finally:
+            result = run.results[case.name] = _store(run, case, attempts, judgement)
+            item.user_properties[:] = [(RESULT_PROPERTY, result.model_dump_json())]
+            del item.stash[ATTEMPTS]
+        allure_view.attach(request.config, run, result)
+        _report(result)
+
+    return test
+
+
+def _store(run: Run, case: Case, attempts: Attempts, judgement: Judgement) -> ScenarioResult:
+    result = ScenarioResult(name=case.name, attempts=attempts.count, **vars(judgement))
+    if attempts.trace and run.settings.out:
+        if judgement.verdict is Verdict.FAIL and judgement.frames:
+            seen = attempts.trace.frames[judgement.frames[0] - 1]
+            seen.comment = f"{seen.comment}\nFAIL: {judgement.message}".strip()
+        out, requirement = run.settings.out, case.requirement.id
+        result.capture = folder.write_capture(out, requirement, case.slug, attempts.trace)
+    return result
+
+
+def _report(result: ScenarioResult) -> None:
+    __tracebackhide__ = True
+    text = f"{result.verdict}: {result.message}"
+    if result.verdict is Verdict.FAIL:
+        pytest.fail(text, pytrace=False)
+    if result.verdict in (Verdict.NOT_APPLICABLE, Verdict.NOT_TESTED):
+        pytest.skip(text)
+    if result.verdict is not Verdict.PASS:
+        raise NoVerdict(text)

@@ -1,0 +1,44 @@
+"""Starts pytest on the shipped features, untouched by any pytest configuration around it."""
+
+import os
+
+import pytest
+
+from dot11shall import resources
+from dot11shall.errors import InputError
+from dot11shall.plugin import bdd, cases, hooks
+
+_UNUSED = ("cacheprovider", "doctest", "faulthandler", "junitxml", "logging", "stepwise")
+_UNUSED += ("terminal", "threadexception", "unittest", "unraisableexception", "subtests")
+
+
+class _NoTracebacks:
+    """Formatting them is slow, and no report shows them."""
+
+    def pytest_configure(self, config: pytest.Config) -> None:
+        config.option.tbstyle = "no"
+
+
+def check_features() -> None:
+    """Fail with a plain message where pytest's collection would fail with its own."""
+    bdd.step_modules()
+    shipped = cases.shipped()
+    cases.require_unique([case.name for case in shipped], str(resources.FEATURES))
+    bdd.require_defined(shipped)
+
+
+def run_pytest(plugins: list[object], *arguments: str) -> None:
+    check_features()
+    for variable in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):
+        os.environ.pop(variable, None)
+    status = pytest.main(
+        [
+            *(str(resources.FEATURES), "--rootdir", str(resources.ROOT), "-c", os.devnull),
+            *("--noconftest", "--disable-plugin-autoload", "--assert=plain", "--capture=no"),
+            *(f"-pno:{plugin}" for plugin in _UNUSED),
+            *("-p", "pytest_bdd.plugin", *arguments),
+        ],
+        plugins=[*plugins, hooks, _NoTracebacks()],
+    )
+    if status in (pytest.ExitCode.INTERNAL_ERROR, pytest.ExitCode.USAGE_ERROR):
+        raise InputError(f"pytest could not run the features ({pytest.ExitCode(status).name})")

@@ -1,0 +1,51 @@
+"""Lets plain `pytest features` take the options of `shall run`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from dot11shall.cli import arguments
+from dot11shall.errors import InputError
+from dot11shall.plugin.recorder import Recorder
+from dot11shall.plugin.run import Run, Settings, default_folder
+from dot11shall.reports import folder, terminal
+
+pytest_plugins = ["dot11shall.plugin.hooks"]
+
+_RECORDER = pytest.StashKey[Recorder]()
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    arguments.add_run_options(parser.getgroup("shall").addoption)
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    settings = Settings.from_arguments(config.option)
+    worker: dict[str, Any] | None = getattr(config, "workerinput", None)
+    try:
+        if worker:
+            settings = replace(settings, out=Path(worker["shall_out"]))
+        run = Run(
+            replace(settings, out=(settings.out or default_folder(settings.testbed)).absolute())
+        )
+        if run.testbed.kind == "lab" and config.getoption("numprocesses", None):
+            raise InputError("a lab has one radio and one DUT, so it cannot run with -n")
+        if settings.out and not worker:
+            folder.claim(settings.out)
+    except InputError as error:
+        raise pytest.UsageError(str(error)) from None
+    config.stash[_RECORDER] = Recorder(run)
+    config.pluginmanager.register(config.stash[_RECORDER])
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node: Any) -> None:
+    node.workerinput["shall_out"] = str(node.config.stash[_RECORDER].run.settings.out)
+
+
+def pytest_terminal_summary(config: pytest.Config) -> None:
+    recorder = config.stash[_RECORDER]
+    if recorder.record and recorder.run.settings.out:
+        terminal.summary(terminal.console(), recorder.record, recorder.run.settings.out)

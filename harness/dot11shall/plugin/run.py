@@ -1,0 +1,139 @@
+"""One run: its settings, its rig, and the results that it gathers."""
+
+import argparse
+import itertools
+import platform
+from dataclasses import dataclass, field, fields
+from datetime import UTC, datetime
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from random import Random
+
+from dot11shall import faults, requirements
+from dot11shall.edition import Edition
+from dot11shall.errors import InputError, unknown
+from dot11shall.faults import Deviation
+from dot11shall.plugin.cases import Case
+from dot11shall.requirements import Requirement
+from dot11shall.testbeds import config
+from dot11shall.testbeds.rig import Rig
+from dot11shall.tester.attempts import Attempts
+from dot11shall.verdicts import Record, RequirementResult, ScenarioResult, Verdict, combine
+
+OTHER_EDITION = "it holds in the draft edition only"
+
+
+@dataclass(frozen=True)
+class Settings:
+    testbed: str = "model"
+    edition: Edition | None = None
+    only: str | None = None
+    seed: int = 0
+    fault: str | None = None
+    variant: str | None = None
+    # None keeps no evidence.
+    out: Path | None = None
+
+    @classmethod
+    def from_arguments(cls, arguments: argparse.Namespace) -> "Settings":
+        given = {name.name: getattr(arguments, name.name) for name in fields(cls)}
+        return cls(**given | {"edition": arguments.edition and Edition(arguments.edition)})
+
+
+@dataclass
+class Run:
+    settings: Settings
+    results: dict[str, ScenarioResult] = field(default_factory=dict)
+    interrupted: bool = False
+
+    def __post_init__(self) -> None:
+        self.testbed = config.load(self.settings.testbed)
+        self.selected = requirements.select(self.settings.only)
+        self.deviations = (
+            *self._deviation("fault", self.settings.fault, faults.FAULTS),
+            *self._deviation("variant", self.settings.variant, faults.VARIANTS),
+        )
+        self.edition = self.settings.edition or self.testbed.default_edition
+        self.started = datetime.now(UTC)
+
+    def _deviation(
+        self, what: str, name: str | None, known: dict[str, Deviation]
+    ) -> list[Deviation]:
+        if name is None:
+            return []
+        if name not in known:
+            raise unknown(what, name, known)
+        if self.testbed.kind != "model":
+            raise InputError(f"--{what} changes the model, which {self.settings.testbed} is not")
+        return [known[name]]
+
+    @cached_property
+    def rig(self) -> Rig:
+        return Rig(self.testbed, self.edition, self.deviations)
+
+    def attempts(self, case: Case) -> Attempts:
+        # Seeded by name, so that a scenario's frames do not depend on what else is selected.
+        random = Random(f"{self.settings.seed} {case.name}")
+        dut, pixit = self.testbed.dut, self.testbed.pixit
+        return Attempts(lambda: self.rig.connect(random), dut, pixit, self.edition, random)
+
+    def judge(self, requirement: Requirement, cases: list[Case]) -> RequirementResult:
+        own = [case for case in cases if case.requirement is requirement]
+        heading = (requirement.id, requirement.clause, requirement.level)
+        if any(case.name in self.results for case in own):
+            return combine(*heading, [self._result(case) for case in own])
+        if not requirement.holds_in(self.edition):
+            verdict, reason = Verdict.NOT_APPLICABLE, OTHER_EDITION
+        elif not own:
+            verdict, reason = Verdict.NOT_TESTED, "the suite has no scenarios for it"
+        else:
+            verdict, reason = Verdict.NOT_TESTED, self._why_not_run(requirement)
+        return RequirementResult(
+            id=heading[0], clause=heading[1], level=heading[2], verdict=verdict, reason=reason
+        )
+
+    def _result(self, case: Case) -> ScenarioResult:
+        if case.name in self.results:
+            return self.results[case.name]
+        if not case.holds_in(self.edition):
+            return ScenarioResult(
+                name=case.name, verdict=Verdict.NOT_APPLICABLE, message=OTHER_EDITION
+            )
+        reason = self._why_not_run(case.requirement)
+        return ScenarioResult(name=case.name, verdict=Verdict.NOT_TESTED, message=reason)
+
+    def _why_not_run(self, requirement: Requirement) -> str:
+        if self.interrupted and requirement.id in self.selected:
+            return "the run was interrupted"
+        return "not selected"
+
+    def record(self, cases: list[Case]) -> Record:
+        judged = [
+            self.judge(requirement, cases) for requirement in requirements.catalogue().values()
+        ]
+        versions = {name: version(name) for name in ("dot11shall", "pytest-bdd", "scapy")}
+        return Record(
+            edition=self.edition,
+            edition_source=self.edition.source,
+            seed=self.settings.seed,
+            testbed=self.settings.testbed,
+            dut=self.testbed.dut.name,
+            dut_address=self.testbed.dut.address,
+            rig=self.testbed.kind,
+            fault=self.settings.fault,
+            variant=self.settings.variant,
+            pixit=self.testbed.pixit.model_dump(),
+            versions=versions | {"python": platform.python_version()} | self.rig.versions,
+            started=self.started,
+            finished=datetime.now(UTC),
+            interrupted=self.interrupted,
+            captures=[s.capture for r in judged for s in r.scenarios if s.capture],
+            requirements=judged,
+        )
+
+
+def default_folder(testbed: str) -> Path:
+    stem = f"{datetime.now():%Y%m%d-%H%M%S}-{Path(testbed).stem}"
+    names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    return next(path for name in names if not (path := Path("reports", name)).exists())

@@ -1,0 +1,33 @@
+"""The results folder: `results.json`, and a capture of each scenario under `evidence/`."""
+
+from pathlib import Path
+
+from dot11shall.errors import InputError
+from dot11shall.frames import pcapng
+from dot11shall.tester.trace import Trace
+from dot11shall.verdicts import Capture, Record
+
+RESULTS, EVIDENCE, ALLURE = "results.json", "evidence", "allure-results"
+
+
+def claim(folder: Path) -> None:
+    """Make the folder, before any time is spent on a run that could not be stored."""
+    try:
+        if any((folder / name).exists() for name in (RESULTS, EVIDENCE)):
+            raise InputError(f"{folder} holds an earlier run; name another folder or remove it")
+        (folder / EVIDENCE).mkdir(parents=True)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+
+
+def write_capture(folder: Path, requirement: str, slug: str, trace: Trace) -> Capture:
+    path = f"{EVIDENCE}/{requirement}/{slug}.pcapng"
+    (folder / path).parent.mkdir(parents=True, exist_ok=True)
+    (folder / path).write_bytes(pcapng.encode((s.time, s.packet, s.comment) for s in trace.frames))
+    return Capture(path=path, frames=len(trace))
+
+
+def write_record(folder: Path, record: Record) -> None:
+    partial = folder / f"{RESULTS}.part"
+    partial.write_text(record.model_dump_json(indent=1) + "\n", encoding="utf-8")
+    partial.replace(folder / RESULTS)

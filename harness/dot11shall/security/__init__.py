@@ -1,0 +1,1 @@
+"""Key hierarchies, handshakes and ciphers, shared by tester and model as codecs are."""

@@ -1,0 +1,172 @@
+"""Both ends of the 4-way handshake, without I/O: EAPOL-Key frames in and out."""
+
+import hmac
+import struct
+from dataclasses import dataclass
+from random import Random
+
+from cryptography.hazmat.primitives import cmac, keywrap
+from cryptography.hazmat.primitives.ciphers.algorithms import AES
+
+from dot11shall.bss import Setup
+from dot11shall.frames import elements
+from dot11shall.frames.elements import IEEE_OUI, Id, element
+from dot11shall.security.ciphers import TemporalKey
+from dot11shall.security.hierarchy import KeyHierarchy, Ptk
+
+_PAIRWISE, _INSTALL, _ACK, _MIC, _SECURE, _ENCRYPTED = 0x08, 0x40, 0x80, 0x100, 0x200, 0x1000
+_GTK_KDE, _IGTK_KDE = IEEE_OUI + b"\x01", IEEE_OUI + b"\x09"
+_EAPOL_KEY, _RSN_DESCRIPTOR = 3, 2
+_LAYOUT = struct.Struct(">BBHBHHQ32s32x16sH")
+_MIC_AT = slice(81, 97)
+
+
+@dataclass(frozen=True)
+class EapolKey:
+    information: int
+    replay_counter: int
+    nonce: bytes
+    key_data: bytes
+    raw: bytes
+
+    @classmethod
+    def parse(cls, eapol: bytes) -> "EapolKey | None":
+        if len(eapol) < _LAYOUT.size or eapol[1] != _EAPOL_KEY:
+            return None
+        _, _, length, _, information, _, counter, nonce, _, data_length = _LAYOUT.unpack_from(eapol)
+        key_data = eapol[_LAYOUT.size : _LAYOUT.size + data_length]
+        return cls(information, counter, nonce, key_data, eapol[: 4 + length])
+
+    @property
+    def message(self) -> int | None:
+        """Its number in the 4-way handshake."""
+        if not self.information & _PAIRWISE:
+            return None
+        if self.information & _ACK:
+            return 3 if self.information & _MIC else 1
+        return 2 if self.key_data else 4
+
+
+@dataclass(frozen=True)
+class GroupKeys:
+    gtk: TemporalKey
+    igtk: bytes
+
+    @classmethod
+    def generate(cls, setup: Setup, random: Random) -> "GroupKeys":
+        gtk = TemporalKey(random.randbytes(16), gcmp=setup.role.dmg, key_id=1)
+        return cls(gtk, random.randbytes(16))
+
+
+class _Party:
+    def __init__(self, keys: KeyHierarchy, random: Random) -> None:
+        self._keys = keys
+        self._nonce = random.randbytes(32)
+        self._ptk: Ptk | None = None
+        self.pairwise_key: TemporalKey | None = None
+
+    def _mic(self, eapol: bytes) -> bytes:
+        assert self._ptk
+        blank = eapol[: _MIC_AT.start] + bytes(16) + eapol[_MIC_AT.stop :]
+        if not self._keys.ft:
+            return hmac.digest(self._ptk.kck, blank, "sha1")[:16]
+        code = cmac.CMAC(AES(self._ptk.kck))
+        code.update(blank)
+        return code.finalize()
+
+    def _authentic(self, key: EapolKey) -> bool:
+        return self._ptk is not None and self._mic(key.raw) == key.raw[_MIC_AT]
+
+    def _message(self, bits: int, counter: int, nonce: bytes, key_data: bytes = b"") -> bytes:
+        information = bits | _PAIRWISE | (3 if self._keys.ft else 2)
+        key_length = 16 if bits & _ACK else 0
+        length = _LAYOUT.size - 4 + len(key_data)
+        head = (2, _EAPOL_KEY, length, _RSN_DESCRIPTOR, information, key_length, counter, nonce)
+        eapol = _LAYOUT.pack(*head, bytes(16), len(key_data)) + key_data
+        if not bits & _MIC:
+            return eapol
+        return eapol[: _MIC_AT.start] + self._mic(eapol) + eapol[_MIC_AT.stop :]
+
+    def _install(self) -> None:
+        assert self._ptk
+        # A repeated message must not restart the packet numbers.
+        if self.pairwise_key is None or self.pairwise_key.key != self._ptk.tk:
+            self.pairwise_key = TemporalKey(self._ptk.tk, gcmp=self._keys.setup.role.dmg)
+
+
+class Authenticator(_Party):
+    def __init__(self, keys: KeyHierarchy, group: GroupKeys, random: Random) -> None:
+        super().__init__(keys, random)
+        self._group = group
+        self._counter = 0
+
+    def message_1(self) -> bytes:
+        self._counter += 1
+        return self._message(_ACK, self._counter, self._nonce)
+
+    def receive(self, key: EapolKey) -> bytes | None:
+        """Message 3 in reply to message 2. Message 4 sets `pairwise_key`."""
+        if key.message == 4 and self._authentic(key):
+            self._install()
+        if key.message != 2 or self.pairwise_key:
+            return None
+        self._ptk = self._keys.ptk(self._nonce, key.nonce)
+        if not self._authentic(key):
+            return None
+        self._counter += 1
+        wrapped = keywrap.aes_key_wrap(self._ptk.kek, self._key_data())
+        bits = _INSTALL | _ACK | _MIC | _SECURE | _ENCRYPTED
+        return self._message(bits, self._counter, self._nonce, wrapped)
+
+    def _key_data(self) -> bytes:
+        gtk = self._group.gtk
+        data = self._keys.handshake_elements()
+        data += element(Id.VENDOR_SPECIFIC, _GTK_KDE + bytes([gtk.key_id, 0]) + gtk.key)
+        if self._keys.setup.security.mfp:
+            igtk = struct.pack("<H6x", 4) + self._group.igtk
+            data += element(Id.VENDOR_SPECIFIC, _IGTK_KDE + igtk)
+        if len(data) % 8:
+            data += b"\xdd" + bytes(-(len(data) + 1) % 8)
+        return data
+
+
+class Supplicant(_Party):
+    group_key: TemporalKey | None = None
+
+    def receive(self, key: EapolKey) -> bytes | None:
+        """Message 2 in reply to 1, and 4 in reply to 3, which also sets the keys."""
+        if key.message == 1:
+            self._ptk = self._keys.ptk(key.nonce, self._nonce)
+            key_data = self._keys.handshake_elements()
+            return self._message(_MIC, key.replay_counter, self._nonce, key_data)
+        if key.message != 3 or not self._authentic(key):
+            return None
+        assert self._ptk
+        try:
+            key_data = keywrap.aes_key_unwrap(self._ptk.kek, key.key_data)
+        except (keywrap.InvalidUnwrap, ValueError):
+            return None
+        for element_id, body in elements.parse(key_data):
+            if element_id == Id.VENDOR_SPECIFIC and body[:4] == _GTK_KDE and len(body) == 22:
+                gcmp = self._keys.setup.role.dmg
+                self.group_key = TemporalKey(body[6:], gcmp=gcmp, key_id=body[4] & 3)
+        self._install()
+        return self._message(_MIC | _SECURE, key.replay_counter, bytes(32))
+
+
+class IbssHandshakes:
+    """The two handshakes of an IBSS pair, one in each direction."""
+
+    def __init__(self, setup: Setup, own: str, peer: str, group: GroupKeys, random: Random) -> None:
+        self.authenticator = Authenticator(KeyHierarchy(setup, own, peer), group, random)
+        self.supplicant = Supplicant(KeyHierarchy(setup, peer, own), random)
+        # The PTK in use is that of the Authenticator with the higher address.
+        self._keyed = self.authenticator if own > peer else self.supplicant
+
+    def receive(self, key: EapolKey) -> bytes | None:
+        return (self.supplicant if key.message in (1, 3) else self.authenticator).receive(key)
+
+    @property
+    def pairwise_key(self) -> TemporalKey | None:
+        both_done = self.authenticator.pairwise_key and self.supplicant.pairwise_key
+        return self._keyed.pairwise_key if both_done else None

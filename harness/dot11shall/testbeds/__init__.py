@@ -1,0 +1,1 @@
+"""Builds the Air and the Control that a testbed file describes."""

@@ -1,0 +1,1 @@
+"""Radios and sockets on a Linux computer, reached through a small agent."""

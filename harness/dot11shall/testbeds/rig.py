@@ -1,0 +1,63 @@
+"""Opens the rig of a testbed when the first scenario needs it, and closes it after the last."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from random import Random
+
+from dot11shall.edition import Edition
+from dot11shall.errors import RigError
+from dot11shall.faults import Deviation
+from dot11shall.testbeds import hostap, in_process
+from dot11shall.testbeds.config import Testbed
+from dot11shall.testbeds.linux.link import local_agent
+from dot11shall.testbeds.linux.radio import LinuxRadio
+from dot11shall.tester.ports import Air, Control
+
+
+@dataclass
+class Rig:
+    testbed: Testbed
+    edition: Edition
+    deviations: tuple[Deviation, ...] = ()
+    tell: Callable[[str], None] = print
+
+    def __post_init__(self) -> None:
+        self.versions: dict[str, str] = {}
+        self._stack = ExitStack()
+        self._ports: tuple[LinuxRadio, Control] | None = None
+        self._failure: RigError | None = None
+
+    def connect(self, random: Random) -> tuple[Air, Control]:
+        """The Air and the Control for one scenario."""
+        if self.testbed.kind == "model":
+            return in_process.build(self.testbed.dut, self.edition, self.deviations, random)
+        if self._failure:
+            raise self._failure
+        try:
+            radio, control = self._ports = self._ports or self._open()
+        except RigError as error:
+            self._failure = error
+            raise
+        radio.discard_backlog()
+        return radio, control
+
+    def close(self) -> None:
+        self._ports = None
+        self._stack.close()
+
+    def _open(self) -> tuple[LinuxRadio, Control]:
+        testbed = self.testbed
+        assert testbed.radio
+        assert testbed.control
+        if testbed.kind == "virtual":
+            from dot11shall.testbeds.virtual import guest  # imports what only Unix has
+
+            booted = self._stack.enter_context(
+                guest.boot(testbed.control.kind, kvm=testbed.virtual.kvm, tell=self.tell)
+            )
+            agent, self.versions = booted.agent, booted.versions
+        else:
+            agent = self._stack.enter_context(local_agent())
+        radio = LinuxRadio(agent, testbed.radio)
+        return radio, hostap.build(agent, testbed.control, testbed.dut, testbed.radio.frequency)

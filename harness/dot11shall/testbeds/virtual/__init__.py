@@ -1,0 +1,1 @@
+"""The virtual lab: real daemons on simulated radios in a QEMU guest."""

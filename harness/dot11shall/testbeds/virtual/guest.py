@@ -1,0 +1,82 @@
+"""Boots the QEMU guest and ends it. Its only link to the host is the agent's serial port."""
+
+import contextlib
+import os
+import socket
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from dot11shall.errors import RigError
+from dot11shall.testbeds.linux.link import AgentLink
+from dot11shall.testbeds.virtual import initramfs, packages
+
+# Under some hypervisors KVM opens but cannot run a guest. That costs one wait per host boot.
+_BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
+_BOOT_TIMEOUT_S = {"kvm": 20, "tcg": 180}
+
+
+@dataclass(frozen=True)
+class Guest:
+    agent: AgentLink
+    versions: dict[str, str]
+
+
+@contextlib.contextmanager
+def boot(daemon: str, *, kvm: bool, tell: Callable[[str], None]) -> Iterator[Guest]:
+    packages.require_host()
+    fetched = packages.fetch(tell)
+    with contextlib.ExitStack() as stack:
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="shall-lab-")))
+        files = (fetched.folder / "vmlinuz", initramfs.build(fetched, daemon, scratch), scratch)
+        agent, accelerator = None, "kvm"
+        kvm_failed = fetched.folder / f"kvm-failed-{_BOOT_ID.read_text().strip()}"
+        if kvm and os.access("/dev/kvm", os.R_OK | os.W_OK) and not kvm_failed.exists():
+            tell(f"Booting the virtual lab with {daemon}, using KVM")
+            with contextlib.suppress(RigError):
+                agent = stack.enter_context(_qemu(accelerator, *files))
+            if agent is None:
+                kvm_failed.touch()
+        if agent is None:
+            accelerator = "tcg"
+            tell(f"Booting the virtual lab with {daemon}, by software emulation")
+            agent = stack.enter_context(_qemu(accelerator, *files))
+        yield Guest(agent, fetched.versions | {"qemu accelerator": accelerator})
+
+
+@contextlib.contextmanager
+def _qemu(accelerator: str, kernel: Path, image: Path, scratch: Path) -> Iterator[AgentLink]:
+    ours, theirs = socket.socketpair()
+    console = scratch / "console.log"
+    command: list[str | Path] = [
+        *(packages.QEMU, "-accel", accelerator, "-cpu", "max", "-m", "512"),
+        *("-nodefaults", "-nic", "none", "-display", "none", "-serial", "stdio", "-no-reboot"),
+        *("-kernel", kernel, "-initrd", image),
+        *("-append", "console=ttyS0 quiet panic=-1 ipv6.disable=1 cryptomgr.notests"),
+        *("-virtfs", "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap"),
+        *("-chardev", f"socket,id=agent,fd={theirs.fileno()}"),
+        *("-device", "virtio-serial", "-device", "virtserialport,chardev=agent"),
+    ]
+    with theirs, console.open("wb") as log:
+        # Should this process be killed, the port closes, the agent ends and the guest powers off.
+        qemu = subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            pass_fds=[theirs.fileno()],
+            start_new_session=True,
+        )
+    try:
+        try:
+            agent = AgentLink(ours, _BOOT_TIMEOUT_S[accelerator])
+        except RigError as error:
+            tail = " | ".join(console.read_text(errors="replace").splitlines()[-6:])
+            raise RigError(f"the virtual lab did not start ({error}). Console: {tail}") from error
+        yield agent
+    finally:
+        ours.close()
+        qemu.kill()
+        qemu.wait()

@@ -1,0 +1,158 @@
+"""Runs a scenario as often as its verdict needs, and keeps every attempt's frames."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from random import Random
+
+from dot11shall.edition import Edition
+from dot11shall.errors import RigError
+from dot11shall.tester.bench import Bench
+from dot11shall.tester.declaration import Dut, Pixit
+from dot11shall.tester.outcomes import (
+    Basis,
+    Breach,
+    Disturbed,
+    Inconclusive,
+    NotApplicable,
+    NotTested,
+    Outcome,
+)
+from dot11shall.tester.ports import Air, Control
+from dot11shall.tester.session import Session
+from dot11shall.tester.trace import Trace, numbers
+from dot11shall.tester.transceiver import Transceiver
+from dot11shall.verdicts import Verdict
+
+_RESTARTS = 3
+# How many attempts must end in a breach before it stands.
+_CONFIRMATIONS = {Basis.ACT: 1, Basis.SILENCE: 2, Basis.RACE: 2, Basis.TEARDOWN: 3}
+_VERDICTS: dict[type[Outcome], Verdict] = {
+    NotApplicable: Verdict.NOT_APPLICABLE,
+    NotTested: Verdict.NOT_TESTED,
+    Inconclusive: Verdict.INCONCLUSIVE,
+    Disturbed: Verdict.INCONCLUSIVE,
+    Breach: Verdict.FAIL,
+}
+
+
+class StimulusWithheld(Outcome):
+    """Ends a control attempt in which the DUT kept quiet."""
+
+
+@dataclass
+class Judgement:
+    verdict: Verdict
+    message: str = ""
+    frames: list[int] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+class Attempts:
+    """One scenario's attempts. The test runner reports each step through `before_step`."""
+
+    session: Session
+
+    def __init__(
+        self,
+        connect: Callable[[], tuple[Air, Control]],
+        dut: Dut,
+        pixit: Pixit,
+        edition: Edition,
+        random: Random,
+    ) -> None:
+        self.count = 0
+        self.trace: Trace | None = None
+        self._connect = connect
+        self._ports: tuple[Air, Control] | None = None
+        self._dut, self._pixit, self._edition, self._random = dut, pixit, edition, random
+        self._breaches: list[Breach] = []
+        self._stimulus_time: int | None = None
+        self._withhold_for: int | None = None
+
+    @property
+    def is_control(self) -> bool:
+        return self._withhold_for is not None
+
+    def judge(self, run_steps: Callable[[], None]) -> Judgement:
+        try:
+            self._repeat(run_steps)
+        except Outcome as outcome:
+            return Judgement(_VERDICTS[type(outcome)], outcome.message, outcome.frames)
+        except RigError as error:
+            return Judgement(Verdict.ERROR, str(error))
+        notes = self.session.notes + [f"not confirmed: {b.message}" for b in self._breaches]
+        return Judgement(Verdict.PASS, warnings=self.session.warnings, notes=notes)
+
+    def before_step(self, text: str, *, precondition: bool) -> None:
+        session = self.session
+        if not session.peers:
+            return
+        if self._stimulus_time is None:
+            session.require_undisturbed()
+            if not precondition:
+                self._stimulus_time = session.bench.now
+                session.stimulated_at = session.bench.position
+                if self._withhold_for is not None:
+                    self._withhold(self._withhold_for)
+        session.bench.radio.trace.next_comment = text
+
+    def _repeat(self, run_steps: Callable[[], None]) -> None:
+        restarts = 0
+        while True:
+            try:
+                self._attempt(run_steps)
+                return
+            except Disturbed:
+                restarts += 1
+                if restarts > _RESTARTS:
+                    raise
+            except Breach as breach:
+                self._breaches.append(breach)
+                if len(self._breaches) >= _CONFIRMATIONS[breach.basis]:
+                    if breach.basis is not Basis.ACT:
+                        self._run_control(run_steps)
+                    raise
+
+    def _attempt(self, run_steps: Callable[[], None]) -> None:
+        doubted = self.count > 0 and self.session.doubts_class_3_probe
+        self.count += 1
+        self._stimulus_time = None
+        self.session = Session(self._dut, self._open_bench, doubted)
+        try:
+            run_steps()
+        except (Breach, Inconclusive):
+            # A DUT that has died is a matter for the rig, whatever its last frames looked like.
+            self.session.bench.control.check()
+            raise
+
+    def _run_control(self, run_steps: Callable[[], None]) -> None:
+        """If a teardown took part in the breach, see whether it comes without the stimulus too."""
+        session = self.session
+        teardowns = session.teardowns(session.stimulated_at)
+        if not teardowns or self._stimulus_time is None:
+            return
+        self._withhold_for = teardowns[0].time - self._stimulus_time + self._pixit.reply_timeout
+        try:
+            self._attempt(run_steps)
+        except StimulusWithheld:
+            return
+
+    def _withhold(self, duration: int) -> None:
+        session = self.session
+        session.bench.radio.trace.next_comment = "Control: the stimulus is withheld"
+        session.bench.radio.idle(duration)
+        if unasked := session.teardowns(session.stimulated_at):
+            message = f"the DUT sent {unasked[0]} without the stimulus too, so it is no reply"
+            raise Inconclusive(message, numbers(unasked[:1]))
+        raise StimulusWithheld("no teardown came without the stimulus")
+
+    def _open_bench(self) -> Bench:
+        air, control = self._ports = self._ports or self._connect()
+        if self.trace is None:
+            self.trace = Trace([*air.addresses, *self._dut.addresses])
+        self.trace.forget_sequence_numbers()
+        self.trace.next_comment = f"Attempt {self.count}"
+        radio = Transceiver(air, self.trace, self._dut.addresses)
+        careful = bool(self._breaches)
+        return Bench(radio, control, self._dut, self._pixit, self._edition, self._random, careful)

@@ -1,0 +1,62 @@
+"""Everything that the tester's peers work with during one attempt at a scenario."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from random import Random
+from typing import TypeVar
+
+from dot11shall.edition import Edition
+from dot11shall.tester.declaration import Dut, Pixit
+from dot11shall.tester.ports import Control
+from dot11shall.tester.transceiver import Transceiver
+from dot11shall.units import MS
+
+T = TypeVar("T")
+POLL_INTERVAL = 25 * MS
+
+
+@dataclass
+class Bench:
+    radio: Transceiver
+    control: Control
+    dut: Dut
+    pixit: Pixit
+    edition: Edition
+    random: Random
+    # Set while a suspected breach is being confirmed: every pause is then a long one.
+    careful: bool = False
+    _delivered: list[bytes] = field(default_factory=list)
+
+    @property
+    def now(self) -> int:
+        return self.radio.air.now()
+
+    @property
+    def position(self) -> int:
+        """The number of the latest frame."""
+        return len(self.radio.trace)
+
+    @property
+    def window(self) -> int:
+        return self.pixit.reply_timeout
+
+    def settle(self) -> None:
+        """Let the DUT finish acting on the last frame, before anything rests on its state."""
+        self.radio.idle(self.window if self.careful else self.pixit.settle)
+
+    def token(self) -> bytes:
+        """A payload that occurs once, long enough that no Ethernet hop pads it."""
+        return b"shall " + self.random.randbytes(20).hex().encode()
+
+    def was_delivered(self, token: bytes) -> bool:
+        self._delivered += self.control.delivered()
+        return any(payload.startswith(token) for payload in self._delivered)
+
+    def insist(self, act: Callable[[], object], result: Callable[[], T | None]) -> T | None:
+        """Repeat a harmless act until it has a result, as often as the loss calls for."""
+        for _ in range(self.radio.copies - 1):
+            act()
+            if found := self.radio.wait_for(result, self.now + self.window // 5, POLL_INTERVAL):
+                return found
+        act()
+        return self.radio.wait_for(result, self.now + self.window, POLL_INTERVAL)

@@ -1,0 +1,1 @@
+"""Procedures that turn stimuli and observations into evidence."""

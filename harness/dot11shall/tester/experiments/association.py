@@ -1,0 +1,79 @@
+"""Has a DUT join, roam or leave, and judges its requests and responses."""
+
+from collections.abc import Callable, Container
+
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, TEARDOWNS, Kind, Status
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
+from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
+from dot11shall.tester.session import Session
+from dot11shall.tester.trace import Seen, a, numbers
+
+
+def prompt(ap: AccessPointPeer, *, roam: bool) -> None:
+    if roam:
+        ap.bench.control.roam(ap.bssid)
+    else:
+        ap.invite()
+
+
+def accept(session: Session, ap: AccessPointPeer, *, roam: bool) -> Seen:
+    return _answer(session, ap, Answer.ACCEPT, roam=roam)
+
+
+def refuse(session: Session, ap: AccessPointPeer, *, roam: bool) -> Seen:
+    return _answer(session, ap, Answer.REFUSE, roam=roam)
+
+
+def _answer(session: Session, ap: AccessPointPeer, answer: Answer, *, roam: bool) -> Seen:
+    request = session.request = ap.answer_request(answer, lambda: prompt(ap, roam=roam))
+    if roam and request.frame.kind is not Kind.REASSOCIATION_REQUEST:
+        raise Inconclusive(f"the DUT was told to reassociate, and sent {request}", request.numbers)
+    session.settle()
+    return request
+
+
+def expect_request(session: Session, expected: str, fits: Callable[[Frame], bool]) -> None:
+    request = session.request
+    if not fits(request.frame):
+        current = request.frame.current_ap
+        named = f", naming {current} as its current AP" if current else ""
+        raise Breach(f"expected {expected}; the DUT sent {request}{named}", request.numbers)
+
+
+def is_acceptance(frame: Frame) -> bool:
+    return frame.kind in ASSOCIATION_RESPONSES and frame.status == Status.SUCCESS
+
+
+def expect_accepted(session: Session) -> None:
+    stimulus = session.stimuli[-1]
+    peer, sent = stimulus.peer, stimulus.copies[0]
+    reply = peer.wait(
+        sent.number,
+        lambda frame: frame.kind in ASSOCIATION_RESPONSES or frame.kind is Kind.DEAUTHENTICATION,
+        session.bench.window,
+    )
+    if reply and is_acceptance(reply.frame):
+        return
+    if reply and reply.frame.kind is Kind.DEAUTHENTICATION:
+        raise Breach(
+            f"expected the DUT to take {sent.place} as from a STA in State 2; it sent {reply}",
+            numbers([sent, reply]),
+            Basis.TEARDOWN,
+        )
+    outcome = f"refused it with {reply}" if reply else "did not answer"
+    raise Inconclusive(f"the tester sent {sent}; the DUT {outcome}", numbers([sent, reply]))
+
+
+def order_teardown(session: Session, kind: Kind, accepted: Container[Kind]) -> None:
+    bench, peer, since = session.bench, session.tester, session.bench.position
+    if kind is Kind.DEAUTHENTICATION:
+        bench.control.deauthenticate(peer.address)
+    else:
+        bench.control.disassociate(peer.address)
+    sent = peer.wait(since, lambda frame: frame.kind in TEARDOWNS, bench.pixit.join_timeout)
+    if sent is None or sent.frame.kind not in accepted:
+        raise Inconclusive(f"the DUT was told to send {a(kind)}, and sent {sent or 'none'}")
+    session.settle()
+    if isinstance(peer, AccessPointPeer):
+        peer.changed_at = sent.number

@@ -1,0 +1,137 @@
+"""Judges the frames of an authentication exchange."""
+
+from collections.abc import Callable
+
+from dot11shall.frames import elements
+from dot11shall.frames.elements import Id
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Algorithm, Kind, Status
+from dot11shall.tester.experiments.evidence import listed
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
+from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
+from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.session import Session
+from dot11shall.tester.trace import Seen, numbers
+
+# Authentications in a row after which a STA is not merely unlucky.
+_ROUNDS = 3
+_EXTENT: dict[int, str] = {
+    Algorithm.SAE: "SAE was exercised as far as Commit; no Confirm was exchanged",
+    Algorithm.FT: "FT was exercised as far as the dispatch of its request; no transition completed",
+}
+
+
+def _starts(frame: Frame) -> bool:
+    return frame.transaction == 1
+
+
+def _requests(frame: Frame) -> bool:
+    return _starts(frame) or frame.kind in ASSOCIATION_REQUESTS
+
+
+def note_extent(session: Session, algorithm: int) -> None:
+    if algorithm in _EXTENT:
+        session.notes.append(_EXTENT[algorithm])
+
+
+def has_challenge(frame: Frame) -> bool:
+    return len(elements.find(frame.elements, Id.CHALLENGE_TEXT) or b"") == 128
+
+
+def expect_answer(session: Session, expected: str, fits: Callable[[Frame], bool]) -> None:
+    exchange = session.exchanges[-1]
+    reply = exchange.answer()
+    if not fits(reply.frame):
+        raise Breach(
+            f"expected {expected} in answer to {exchange.requests[0].place}; the DUT sent {reply}",
+            exchange.frames,
+        )
+
+
+def order(session: Session, peer: Peer) -> None:
+    """Have the DUT authenticate, and wait until the outcome is known to it."""
+    bench, since = session.bench, session.bench.position
+    bench.control.authenticate(peer.address)
+    if not peer.wait(since, _starts, bench.pixit.join_timeout):
+        raise Inconclusive("the DUT was told to authenticate, and sent no Authentication frame")
+    if isinstance(peer, AccessPointPeer) and peer.on_authentication is Answer.IGNORE:
+        bench.radio.idle(4 * bench.window)  # past its AuthenticateFailureTimeout
+    session.settle()
+
+
+def expect_first_frame(session: Session, ap: AccessPointPeer, name: str, algorithm: int) -> None:
+    first = ap.expect(session.stimulated_at, lambda f: f.algorithm is not None, "Authentication")
+    frame = first.frame
+    statuses = (Status.SUCCESS, Status.SAE_HASH_TO_ELEMENT, Status.SAE_PK)
+    if (frame.algorithm, frame.transaction) != (algorithm, 1) or frame.status not in statuses:
+        raise Breach(f"expected {name} frame 1; the DUT sent {first}", first.numbers)
+
+
+def expect_challenge_returned(session: Session, ap: AccessPointPeer) -> None:
+    third = ap.expect(
+        session.stimulated_at,
+        lambda frame: frame.kind is Kind.AUTHENTICATION and not _starts(frame),
+        "third Authentication frame",
+    )
+    frame = third.frame
+    if not third.key:
+        fault = "under another key" if frame.protected else "in the clear"
+    elif (frame.algorithm, frame.transaction) != (Algorithm.SHARED_KEY, 3):
+        fault = "instead"
+    elif elements.find(frame.elements, Id.CHALLENGE_TEXT) != ap.challenge:
+        fault = "with another text"
+    else:
+        return
+    message = f"expected the challenge, encrypted, in Shared Key frame 3; the DUT sent {third}"
+    raise Breach(f"{message} {fault}", third.numbers)
+
+
+def _await_requests(ap: AccessPointPeer, since: int, enough: Callable[[list[Seen]], bool]) -> None:
+    """Wait for the DUT's requests, and prompt it again whenever it seems to have given up."""
+    bench = ap.bench
+    until = bench.now + bench.pixit.join_timeout
+    while bench.now < until:
+        if bench.radio.wait_for(
+            lambda: enough(ap.heard(since, _requests)), bench.now + 4 * bench.window
+        ):
+            return
+        ap.invite()
+
+
+def expect_association_next(session: Session, ap: AccessPointPeer) -> None:
+    since = session.stimulated_at
+
+    def associates(requests: list[Seen]) -> bool:
+        return any(seen.frame.kind in ASSOCIATION_REQUESTS for seen in requests)
+
+    _await_requests(ap, since, lambda requests: associates(requests) or len(requests) > _ROUNDS)
+    requests = ap.heard(since, _requests)
+    if associates(requests):
+        if ap.state == 1:
+            raise Inconclusive("the DUT asked to associate before it was authenticated")
+        return
+    # Where the edition lets a DMG STA insist on authentication, that shows nothing of its state.
+    may_insist = ap.setup.role.dmg and session.bench.edition.dmg_authenticates
+    if len(requests) <= _ROUNDS or may_insist or ap.teardowns(since):
+        raise Inconclusive("the DUT sent no Association Request", numbers(requests))
+    raise Breach(
+        f"expected an Association Request, as from a STA in State 2; the DUT only authenticates "
+        f"again and again ({listed(requests)})",
+        numbers(requests),
+        Basis.SILENCE,
+    )
+
+
+def expect_authentication_next(session: Session, ap: AccessPointPeer) -> None:
+    since = session.stimulated_at
+    _await_requests(ap, since, lambda requests: len(requests) > 1)
+    requests = ap.heard(since, _requests)
+    for request in requests:
+        if not _starts(request.frame):
+            raise Breach(
+                f"expected State 1 after the authentication in frame {requests[0].number} failed; "
+                f"the DUT sent {request}",
+                numbers([requests[0], request]),
+            )
+    if len(requests) < 2:
+        raise Inconclusive("the DUT made no further request", numbers(requests))

@@ -1,0 +1,14 @@
+"""Direct link setup, as the AP forwards it."""
+
+from dot11shall.frames import actions
+from dot11shall.frames.kinds import Action, Kind
+from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.station import Exchange
+
+
+def set_up(ap: Peer, initiator: Peer) -> None:
+    request = ap.management(
+        Kind.ACTION, actions.dls_request(ap.dut, initiator.address, ap.frequency)
+    )
+    copies, reply = ap.request(request, {Kind.ACTION}, lambda f: f.action is Action.DLS_RESPONSE)
+    Exchange(copies, reply).require(success=True)

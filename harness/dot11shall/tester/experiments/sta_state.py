@@ -1,0 +1,103 @@
+"""Finds a non-AP STA's state for an AP from what it sends next."""
+
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, TEARDOWNS, Kind
+from dot11shall.tester.experiments.ap_state import states
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
+from dot11shall.tester.peers.access_point import AccessPointPeer
+from dot11shall.tester.peers.base import is_message
+from dot11shall.tester.session import Session
+from dot11shall.tester.trace import Seen
+
+
+def _joins(frame: Frame) -> bool:
+    return frame.transaction == 1 or frame.kind in ASSOCIATION_REQUESTS
+
+
+def _shown(peer: AccessPointPeer, expected: set[int], state: set[int], sign: Seen) -> None:
+    if not state & expected:
+        raise Breach(
+            f"expected {states(expected)} toward {peer.address}; the DUT shows {states(state)}: "
+            f"it sent {sign}",
+            sign.numbers,
+            Basis.RACE,
+        )
+
+
+def confirm(session: Session, peer: AccessPointPeer, expected: set[int], since: int) -> None:
+    """`since` is the number of the frame after which the state should hold."""
+    if expected <= {1, 2}:
+        _confirm_unassociated(session, peer, expected, since)
+    else:
+        _confirm_associated(session, peer, expected, since)
+
+
+def _confirm_associated(
+    session: Session, peer: AccessPointPeer, expected: set[int], since: int
+) -> None:
+    bench, token, start = session.bench, session.bench.token(), session.bench.position
+
+    def prompt() -> None:
+        bench.control.queue(peer.address, token, peer.dut)
+        if 3 in expected:
+            peer.send_message_1()
+
+    def sign() -> Seen | None:
+        data = peer.first(start, lambda frame: token in frame.body)
+        return data or peer.first(start, lambda frame: 3 in expected and is_message(frame, 2))
+
+    if found := bench.insist(prompt, sign):
+        peer.data_passed |= token in found.frame.body
+        _shown(peer, expected, {4} if token in found.frame.body else {3}, found)
+        return
+    if teardowns := peer.teardowns(start):
+        raise Disturbed(f"the DUT sent {teardowns[0]} unasked", teardowns[0].numbers)
+    alive = session.prove_alive()
+    # An Association Request or a new authentication could come from any state; with the data
+    # gone too, they show that the association has.
+    rejoining = peer.first(since, _joins)
+    if not rejoining and not peer.data_passed:
+        raise Inconclusive("the DUT sent neither queued data nor anything that shows its state")
+    instead = f", and it sent {rejoining}" if rejoining else ""
+    raise Breach(
+        f"expected {states(expected)} toward {peer.address}; the DUT no longer acts as associated: "
+        f"it sent none of the traffic queued after frame {start}{instead}, though it was still "
+        f"there in frame {alive.number}",
+        [start, *(rejoining or alive).numbers],
+        Basis.SILENCE,
+    )
+
+
+def _confirm_unassociated(
+    session: Session, peer: AccessPointPeer, expected: set[int], since: int
+) -> None:
+    bench, token, start = session.bench, session.bench.token(), session.bench.position
+
+    def still_associated() -> Seen | None:
+        return peer.first(start, lambda frame: token in frame.body or is_message(frame, 2))
+
+    bench.control.queue(peer.address, token, peer.dut)
+    if peer.setup.security.rsna and not peer.key:
+        peer.send_message_1()
+    if not bench.radio.wait_for(
+        lambda: still_associated() or peer.first(since, _joins), bench.now + bench.window
+    ):
+        peer.invite()
+        peer.expect(since, _joins, "Authentication or Association Request")
+    bench.radio.idle(bench.pixit.settle)
+    if sign := still_associated():
+        _shown(peer, expected, {4} if token in sign.frame.body else {3}, sign)
+    request = peer.first(since, _joins)
+    assert request
+    if request.frame.kind is Kind.REASSOCIATION_REQUEST:
+        # It is authenticated, whatever else is wrong with such a request (STATE-16).
+        _shown(peer, expected, {2, 3, 4}, request)
+    elif request.frame.kind is Kind.ASSOCIATION_REQUEST:
+        _shown(peer, expected, {2}, request)
+    elif 1 not in expected:
+        teardown = peer.first(since, lambda frame: frame.kind in TEARDOWNS)
+        if teardown and teardown.number < request.number:
+            raise Disturbed(f"the DUT sent {teardown} unasked", teardown.numbers)
+        raise Inconclusive(
+            f"the DUT sent {request}, which it may do in State 1 and in State 2", request.numbers
+        )

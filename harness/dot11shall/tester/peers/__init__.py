@@ -1,0 +1,1 @@
+"""The STAs and APs that the suite plays."""

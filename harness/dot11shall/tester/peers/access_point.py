@@ -1,0 +1,219 @@
+"""The tester as an AP or a PCP, toward a DUT that is a non-AP STA."""
+
+import contextlib
+from collections.abc import Callable
+from enum import StrEnum
+
+from dot11shall.bss import Security, Setup
+from dot11shall.frames import build, elements
+from dot11shall.frames.elements import Id, element, pack_address
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import (
+    ASSOCIATION_REQUESTS,
+    CONTROL,
+    FROM_DS,
+    TEARDOWNS,
+    Algorithm,
+    Kind,
+    Status,
+)
+from dot11shall.security.handshake import Authenticator, EapolKey, GroupKeys
+from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.tester.bench import Bench
+from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotTested
+from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.trace import Seen, numbers
+
+_COMEBACK_TU = 1500
+_HANDSHAKE_TRIES = 3
+
+
+class Answer(StrEnum):
+    ACCEPT = "accepts"
+    REFUSE = "refuses"
+    IGNORE = "ignores"
+    # Status 30 with a comeback time holds a STA in State 2 without making it give up.
+    POSTPONE = "postpones"
+
+
+class AccessPointPeer(Peer):
+    def __init__(self, bench: Bench, address: str, dut_setup: Setup) -> None:
+        super().__init__(bench, address, dut_setup, address)
+        self.ds = 0 if dut_setup.role.pbss else FROM_DS
+        self.beaconing = True
+        self.on_authentication = self.on_association = Answer.IGNORE
+        # None leaves the MMS element out of the Association Response.
+        self.single_aid: bool | None = None
+        # What the DUT's state for this AP must be, from the frames so far.
+        self.state = self.initial_state
+        # The number of the latest frame that bore on that state.
+        self.changed_at = bench.position
+        self.challenge = bench.random.randbytes(128)
+        self._authenticator: Authenticator | None = None
+        self._completing = False
+
+    @property
+    def initial_state(self) -> int:
+        return 2 if self.setup.role.dmg else 1
+
+    def hold(self) -> None:
+        """Answer nothing more, so that a DUT which loses its state cannot quietly regain it."""
+        self.on_authentication = Answer.IGNORE
+        if self.on_association is not Answer.POSTPONE:
+            self.on_association = Answer.IGNORE
+
+    def become_member(self, bssid: str) -> None:
+        """Stop being an AP, and send frames as a STA of another AP's BSS."""
+        self.beaconing, self.bssid, self.ds, self.key = False, bssid, 0, None
+        self.state = min(self.state, 2)
+        self.on_authentication = self.on_association = Answer.IGNORE
+
+    def tear_down(self, kind: Kind, *, protect: bool = True) -> Seen:
+        if protect:
+            self._lower_state(kind)
+        sent = super().tear_down(kind, protect=protect)
+        self.changed_at = sent.number
+        return sent
+
+    def _lower_state(self, kind: Kind) -> None:
+        self.state = min(self.state, self.initial_state if kind is Kind.DEAUTHENTICATION else 2)
+
+    # Answers
+
+    def hear_frame(self, frame: Frame) -> None:
+        if frame.kind in TEARDOWNS:
+            self._lower_state(frame.kind)
+        elif frame.kind is Kind.AUTHENTICATION and self.on_authentication is not Answer.IGNORE:
+            self._answer_authentication(frame)
+        elif frame.kind in ASSOCIATION_REQUESTS and self.on_association is not Answer.IGNORE:
+            self._answer_association(frame)
+
+    def _answer_authentication(self, request: Frame) -> None:
+        if request.algorithm is None or request.transaction not in (1, 3):
+            return
+        status, rest = Status.SUCCESS, b""
+        if self.on_authentication is Answer.REFUSE:
+            status = Status.UNSPECIFIED_FAILURE
+        elif request.algorithm not in (Algorithm.OPEN_SYSTEM, Algorithm.SHARED_KEY):
+            return
+        elif (request.algorithm, request.transaction) == (Algorithm.SHARED_KEY, 1):
+            rest = element(Id.CHALLENGE_TEXT, self.challenge)
+        if status is Status.SUCCESS and not rest:
+            self.state = max(self.state, 2)
+        body = build.authentication_body(request.algorithm, request.transaction + 1, status)
+        self.changed_at = self.send(self.management(Kind.AUTHENTICATION, body + rest)).number
+
+    def _answer_association(self, request: Frame) -> None:
+        if self.on_association is Answer.POSTPONE:
+            status, extra = Status.REFUSED_TEMPORARILY, elements.association_comeback(_COMEBACK_TU)
+        elif self.on_association is Answer.REFUSE:
+            status, extra = Status.UNSPECIFIED_FAILURE, b""
+        else:
+            status, extra = Status.SUCCESS, self._fte()
+            offered = elements.read_mms(request.elements)
+            if offered and self.single_aid is not None:
+                extra += elements.mms(offered[0], single_aid=self.single_aid)
+            self.record_association()
+        reassociation = request.kind is Kind.REASSOCIATION_REQUEST
+        kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
+        body = build.association_response_body(self.setup, self.frequency, status, extra=extra)
+        self.changed_at = self.send(self.management(kind, body)).number
+
+    def record_association(self) -> None:
+        self.state = 3 if self.setup.security.rsna else 4
+        if self.setup.security.rsna:
+            keys = KeyHierarchy(self.setup, self.address, self.dut, self._fte())
+            group_keys = GroupKeys.generate(self.setup, self.bench.random)
+            self._authenticator = Authenticator(keys, group_keys, self.bench.random)
+            self.key = None
+
+    def _fte(self) -> bytes:
+        if self.setup.security is not Security.FT:
+            return b""
+        return elements.fast_bss_transition(b"tester", pack_address(self.address))
+
+    # The 4-way handshake
+
+    def send_message_1(self) -> None:
+        if self._authenticator:
+            self.send_eapol(self._authenticator.message_1())
+
+    def complete_handshake(self) -> None:
+        if self._authenticator is None:
+            return
+        since, self._completing = self.bench.position, True
+        for _ in range(_HANDSHAKE_TRIES):
+            self.send_message_1()
+            until = self.bench.now + 2 * self.bench.window
+            if self.bench.radio.wait_for(lambda: self.key or self.teardowns(since), until):
+                break
+        self._completing = False
+        if teardowns := self.teardowns(since):
+            raise Disturbed(f"the DUT ended the handshake with {teardowns[0]}", numbers(teardowns))
+        if not self.key:
+            raise Inconclusive("the DUT did not finish the 4-way handshake")
+
+    def hear_eapol(self, key: EapolKey) -> None:
+        if self._authenticator and self._completing:
+            if reply := self._authenticator.receive(key):
+                self.send_eapol(reply)
+            if self._authenticator.pairwise_key:
+                self.key, self.state = self._authenticator.pairwise_key, 4
+
+    # Preconditions
+
+    def invite(self) -> None:
+        self.bench.control.join(self.setup.ssid, self.bssid)
+
+    def expect(self, since: int, accept: Callable[[Frame], object], what: str) -> Seen:
+        """Wait for a frame that the DUT was prompted to send, and that no rule obliges it to."""
+        seen = self.wait(since, accept, self.bench.pixit.join_timeout)
+        if seen is None:
+            waited = self.bench.pixit.join_timeout_ms
+            raise Inconclusive(f"the DUT sent no {what} to {self.address} within {waited} ms")
+        return seen
+
+    def answer_request(self, answer: Answer, prompt: Callable[[], None]) -> Seen:
+        """Prompt the DUT, authenticate it, and answer one (Re)Association Request."""
+        since = self.bench.position
+        self.on_authentication, self.on_association = Answer.ACCEPT, answer
+        prompt()
+        request = self.expect(
+            since, lambda frame: frame.kind in ASSOCIATION_REQUESTS, "(Re)Association Request"
+        )
+        self.hold()
+        return request
+
+    def reach(self, state: int) -> None:
+        if state == 1:
+            since = self.bench.position
+            self.invite()
+            self.expect(since, lambda frame: frame.kind is Kind.AUTHENTICATION, "Authentication")
+        else:
+            self.answer_request(Answer.ACCEPT if state > 2 else Answer.POSTPONE, self.invite)
+        if state == 4:
+            self.complete_handshake()
+
+    def introduce(self) -> None:
+        """Have a PBSS STA join, whether or not it chooses to associate."""
+        self.on_authentication = self.on_association = Answer.ACCEPT
+        self.invite()
+        self.require_traffic()
+
+    def sign_of_life(self) -> Seen | None:
+        since, radio = self.bench.position, self.bench.radio
+
+        def anything() -> Seen | None:
+            return next(iter(radio.from_dut(since, lambda seen: seen.frame.type != CONTROL)), None)
+
+        with contextlib.suppress(NotTested):
+            if self.state == 4 and (carried := self.queued_traffic()):
+                return carried
+        if self.state == 3 and (found := self.bench.insist(self.send_message_1, anything)):
+            return found
+        until = self.bench.now + self.bench.pixit.join_timeout
+        while not anything() and self.bench.now < until:
+            with contextlib.suppress(NotTested):
+                self.bench.control.scan()
+            radio.wait_for(anything, self.bench.now + self.bench.window)
+        return anything()

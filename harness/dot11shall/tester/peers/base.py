@@ -1,0 +1,211 @@
+"""What every peer can do: address, protect and send frames, and read the DUT's."""
+
+from collections.abc import Callable, Container
+from dataclasses import replace
+
+from dot11shall.bss import Security, Setup
+from dot11shall.frames import actions, build
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import BROADCAST, DATA, TEARDOWNS, Action, Kind, Reason
+from dot11shall.security.ciphers import Key, TemporalKey, WepKey
+from dot11shall.security.handshake import EapolKey
+from dot11shall.tester.bench import Bench
+from dot11shall.tester.outcomes import Inconclusive, NotTested
+from dot11shall.tester.trace import Seen, a, numbers
+from dot11shall.units import TU, US
+
+_REQUEST_TRIES = 3
+
+
+class Peer:
+    """One address of the tester, in a role that faces the DUT. It obeys no class rule."""
+
+    def __init__(self, bench: Bench, address: str, dut_setup: Setup, bssid: str) -> None:
+        self.bench = bench
+        self.address = address
+        self.dut = bench.dut.address
+        self.setup = replace(dut_setup, role=dut_setup.role.partner)
+        self.bssid = bssid
+        self.ds = 0
+        self.beaconing = False
+        # Keys outlive a teardown, so that a probe can show whether the DUT still accepts them.
+        self.key: Key | None = None
+        self.group_key: TemporalKey | None = None
+        if dut_setup.security is Security.SHARED_KEY:
+            self.key = WepKey(dut_setup.wep_key)
+        # Whether data has been seen to pass, so that its absence later means something.
+        self.data_passed = False
+        self._sequence_number = bench.random.randrange(2048)
+        self._started = self._next_beacon = bench.now
+        bench.radio.listeners.append(self)
+
+    @property
+    def frequency(self) -> int:
+        return self.bench.radio.air.frequency
+
+    @property
+    def tsf(self) -> int:
+        return (self.bench.now - self._started) // US
+
+    # Sending
+
+    def management(self, kind: Kind, body: bytes = b"", ra: str | None = None) -> Frame:
+        return build.management(kind, ra or self.dut, self.address, self.bssid, body)
+
+    def data(self, kind: Kind, msdu: bytes = b"", ra: str | None = None) -> Frame:
+        return build.data(kind, self.ds, ra or self.dut, self.address, self.bssid, msdu)
+
+    def send(self, frame: Frame, *, protect: bool = True) -> Seen:
+        covered = frame.body if frame.type == DATA else frame.robust and self.setup.security.mfp
+        if protect and covered and self.key and not frame.group_addressed:
+            frame = self.key.protect(frame)
+        self._sequence_number += frame.sequence_control is not None
+        return self.bench.radio.send(frame.numbered(self._sequence_number))
+
+    def send_eapol(self, eapol: bytes) -> Seen:
+        return self.send(self.data(Kind.DATA, build.llc(build.EAPOL, eapol)), protect=False)
+
+    def send_token(self, token: bytes) -> Seen:
+        return self.send(self.data(Kind.QOS_DATA, build.llc(build.TEST_ETHERTYPE, token)))
+
+    def tear_down(self, kind: Kind, *, protect: bool = True) -> Seen:
+        reason = Reason.LEAVING_NETWORK if kind is Kind.DEAUTHENTICATION else Reason.LEAVING_BSS
+        sent = self.send(self.management(kind, build.reason_body(reason)), protect=protect)
+        self.require_ack([sent])
+        return sent
+
+    def require_ack(self, copies: list[Seen]) -> None:
+        if copies[0].frame.needs_ack and not any(copy.acknowledged for copy in copies):
+            raise Inconclusive(f"the DUT did not acknowledge {copies[0]}", numbers(copies))
+
+    def request(
+        self, frame: Frame, answers: Container[Kind], fits: Callable[[Frame], bool] = lambda _: True
+    ) -> tuple[list[Seen], Seen | None]:
+        """Send a request that must not overlap its own repeats. A teardown also ends the wait."""
+
+        def answer(seen: Seen) -> bool:
+            wanted = seen.frame.kind in answers and fits(seen.frame)
+            return self.is_for_us(seen) and (wanted or seen.frame.kind in TEARDOWNS)
+
+        copies: list[Seen] = []
+        for _ in range(_REQUEST_TRIES):
+            copies.append(self.send(frame))
+            until = self.bench.now + self.bench.window
+            if reply := self.bench.radio.first(answer, copies[0].number, until):
+                return copies, reply
+        return copies, None
+
+    # Hearing
+
+    def is_for_us(self, seen: Seen) -> bool:
+        return seen.frame.ra == self.address and seen.frame.ta == self.dut
+
+    def heard(self, since: int, accept: Callable[[Frame], object]) -> list[Seen]:
+        """The DUT's frames to this peer after frame number `since`."""
+        return self.bench.radio.from_dut(
+            since, lambda seen: self.is_for_us(seen) and bool(accept(seen.frame))
+        )
+
+    def first(self, since: int, accept: Callable[[Frame], object]) -> Seen | None:
+        return next(iter(self.heard(since, accept)), None)
+
+    def wait(self, since: int, accept: Callable[[Frame], object], timeout: int) -> Seen | None:
+        until = self.bench.now + timeout
+        return self.bench.radio.wait_for(lambda: self.first(since, accept), until)
+
+    def teardowns(self, since: int) -> list[Seen]:
+        """The frames that lowered this peer's state, whether sent to it or to everyone."""
+        return self.bench.radio.from_dut(
+            since,
+            lambda seen: (
+                seen.frame.kind in TEARDOWNS and seen.frame.ra in (self.address, BROADCAST)
+            ),
+        )
+
+    def carrying(self, token: bytes, since: int) -> Seen | None:
+        """The DUT's frame, to anyone, that holds this payload."""
+        found = self.bench.radio.from_dut(since, lambda seen: token in seen.frame.body)
+        return next(iter(found), None)
+
+    def hear(self, seen: Seen) -> None:
+        frame = seen.frame
+        if frame.protected and frame.ta == self.dut:
+            key = self.key if frame.ra == self.address else self.group_key
+            if key and (clear := key.unprotect(frame)):
+                seen.frame, seen.key = clear, key
+        if seen.frame.kind is Kind.PROBE_REQUEST:
+            if self.beaconing and frame.ra in (self.address, BROADCAST):
+                body = build.probe_response_body(self.setup, self.frequency, self.tsf)
+                self.send(self.management(Kind.PROBE_RESPONSE, body, frame.ta))
+        elif self.is_for_us(seen):
+            if key_frame := eapol_key(seen.frame):
+                self.hear_eapol(key_frame)
+            elif seen.frame.action is Action.SA_QUERY_REQUEST and seen.key:
+                self.send(self.management(Kind.ACTION, actions.sa_query_response(seen.frame)))
+            else:
+                self.hear_frame(seen.frame)
+
+    def hear_eapol(self, key: EapolKey) -> None:
+        """React to an EAPOL-Key frame."""
+
+    def hear_frame(self, frame: Frame) -> None:
+        """React to any other frame for this peer."""
+
+    def tick(self, now: int) -> int | None:
+        if not self.beaconing:
+            return None
+        if now >= self._next_beacon:
+            self._next_beacon = now + build.BEACON_INTERVAL_TU * TU
+            self.send(build.beacon(self.setup, self.frequency, self.address, self.bssid, self.tsf))
+        return self._next_beacon
+
+    # Preconditions
+
+    def introduce(self) -> None:
+        """Take part in the DUT's BSS, as far as that goes without authentication or association."""
+
+    def reach(self, state: int) -> None:
+        """Bring the DUT's state for this peer from its initial value to `state`."""
+        raise NotTested(f"{a(self.setup.role)} has no State {state}")
+
+    def complete_handshake(self) -> None:
+        """Take State 3 to State 4."""
+        raise NotTested(f"{a(self.setup.role)} has no State 3")
+
+    def connect(self) -> None:
+        """Do whatever this kind of BSS needs before Class 3 frames may pass."""
+        self.reach(4)
+
+    def sign_of_life(self) -> Seen | None:
+        """A frame that the DUT's software made just now. An Ack or a Beacon may be hardware's."""
+        body = build.probe_request_body(self.setup, self.frequency)
+        probe, since = self.management(Kind.PROBE_REQUEST, body), self.bench.position
+        return self.bench.insist(
+            lambda: self.send(probe),
+            lambda: self.first(since, lambda frame: frame.kind is Kind.PROBE_RESPONSE),
+        )
+
+    def queued_traffic(self) -> Seen | None:
+        """Queue an MSDU for this peer at the DUT, and return the frame that carries it."""
+        token, since = self.bench.token(), self.bench.position
+        return self.bench.insist(
+            lambda: self.bench.control.queue(self.address, token, self.dut),
+            lambda: self.carrying(token, since),
+        )
+
+    def require_traffic(self) -> None:
+        until = self.bench.now + self.bench.pixit.join_timeout
+        while not self.queued_traffic():
+            if self.bench.now > until:
+                raise Inconclusive(f"the DUT sent none of the traffic queued for {self.address}")
+
+
+def eapol_key(frame: Frame) -> EapolKey | None:
+    msdu = frame.msdu
+    return EapolKey.parse(msdu[1]) if msdu and msdu[0] == build.EAPOL else None
+
+
+def is_message(frame: Frame, number: int) -> bool:
+    """Whether this is the given message of the 4-way handshake."""
+    key = eapol_key(frame)
+    return key is not None and key.message == number

@@ -1,0 +1,97 @@
+"""The only two ways in which a scenario reaches a DUT: Air and Control."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from dot11shall.bss import Setup
+from dot11shall.frames.frame import Frame
+from dot11shall.tester.outcomes import NotTested
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """A frame that was on the air. `packet` is the same frame with radiotap, as evidence."""
+
+    time: int
+    frame: Frame
+    packet: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class AckReport:
+    """The radio's own word that it got an Ack for a frame it sent."""
+
+    time: int
+    frame: Frame
+
+
+class Air(Protocol):
+    @property
+    def frequency(self) -> int: ...
+
+    @property
+    def addresses(self) -> tuple[str, ...]:
+        """The tester's addresses. The radio acknowledges frames sent to any of them."""
+
+    def now(self) -> int: ...
+
+    def send(self, frame: Frame) -> None: ...
+
+    def listen(self, until: int) -> list[Sample | AckReport]:
+        """What the air has carried since the last call, the tester's own frames included.
+
+        Returns as soon as there is something, and returns nothing only once `until` has passed.
+        """
+
+
+class Control:
+    """What an operator could do. A driver overrides what its device offers.
+
+    Whatever it leaves out makes the scenarios that need it NOT_TESTED.
+    """
+
+    def configure(self, setup: Setup) -> None:
+        """Forget every peer and take up this role. A non-AP STA stays idle until `join`."""
+        raise _cannot("configure the DUT")
+
+    def check(self) -> None:
+        """Raise RigError if the device no longer answers its operator."""
+
+    def join(self, ssid: str, bssid: str) -> None:
+        raise _cannot("make the DUT join a BSS")
+
+    def roam(self, bssid: str) -> None:
+        """Reassociate with an AP of the current ESS, which may be the current one."""
+        raise _cannot("make the DUT reassociate")
+
+    def scan(self) -> None:
+        raise _cannot("make the DUT scan")
+
+    def authenticate(self, peer: str) -> None:
+        """Authenticate with a peer, and do nothing more."""
+        raise _cannot("make the DUT authenticate without also associating")
+
+    def deauthenticate(self, peer: str) -> None:
+        raise _cannot("make the DUT deauthenticate a peer")
+
+    def disassociate(self, peer: str) -> None:
+        raise _cannot("make the DUT disassociate a peer")
+
+    def queue(self, destination: str, payload: bytes, source: str | None = None) -> None:
+        """Hand the DUT an MSDU to send, from its main address or from another MAC entity's."""
+        raise _cannot("queue traffic at the DUT")
+
+    def delivered(self) -> list[bytes]:
+        """The test payloads that the DUT has passed up since the last call."""
+        raise _cannot("read what the DUT delivers")
+
+    def join_entity(self, entity: str, bssid: str, *, tunneled: bool) -> None:
+        """Associate another of the DUT's MAC entities, over the air or by on-channel tunneling."""
+        raise _cannot("associate a second MAC entity")
+
+    def enable_on_air(self, entity: str) -> None:
+        raise _cannot("enable a MAC entity on the air")
+
+
+def _cannot(action: str) -> NotTested:
+    return NotTested(f"this testbed's Control cannot {action}")

@@ -1,0 +1,152 @@
+"""What steps are given: the DUT's role, the tester's peers, and what has happened so far."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+from dot11shall.bss import Role, Security, Setup
+from dot11shall.checkers import frame_classes
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import Kind
+from dot11shall.tester.bench import Bench
+from dot11shall.tester.declaration import Dut, Feature
+from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotApplicable, NotTested
+from dot11shall.tester.peers.access_point import AccessPointPeer
+from dot11shall.tester.peers.ad_hoc import IbssPeer, MeshPeer, OcbPeer
+from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.station import Exchange, StationPeer
+from dot11shall.tester.stimuli import Stimulus
+from dot11shall.tester.trace import Seen, numbers
+
+P = TypeVar("P", bound=Peer)
+
+_PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
+    Role.AP: StationPeer,
+    Role.DMG_AP: StationPeer,
+    Role.PCP: StationPeer,
+    Role.STA: AccessPointPeer,
+    Role.DMG_STA: AccessPointPeer,
+    Role.PBSS_STA: AccessPointPeer,
+    Role.IBSS_STA: IbssPeer,
+    Role.MESH_STA: MeshPeer,
+    Role.OCB_STA: OcbPeer,
+}
+_FEATURES = {
+    Security.SHARED_KEY: Feature.SHARED_KEY,
+    Security.PSK: Feature.PSK,
+    Security.PSK_MFP: Feature.MFP,
+    Security.SAE: Feature.SAE,
+    Security.FT: Feature.FT,
+}
+_IBSS_FEATURES = {Security.PSK: Feature.IBSS_RSNA, Security.PSK_MFP: Feature.IBSS_MFP}
+
+
+class Session:
+    """One attempt at one scenario."""
+
+    setup: Setup
+    tester: Peer
+    # The peer that "the peer" means: the tester, unless a step has singled out another.
+    subject: Peer
+    # The DUT's latest (Re)Association Request.
+    request: Seen
+
+    def __init__(self, dut: Dut, open_bench: Callable[[], Bench], doubted: bool = False) -> None:
+        self._dut = dut
+        self._open_bench = open_bench
+        # Set when an earlier attempt had a state probe give the wrong teardown.
+        self.doubts_class_3_probe = doubted
+        self.peers: list[Peer] = []
+        self.stimuli: list[Stimulus] = []
+        self.exchanges: list[Exchange] = []
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+        # Frame numbers: where the DUT took up its role, where the first When step began, where
+        # the latest change of state had settled, and up to where teardowns are accounted for.
+        self.configured_at = self.stimulated_at = self.settled_at = self.excused_until = 0
+
+    @cached_property
+    def bench(self) -> Bench:
+        return self._open_bench()
+
+    def require(self, feature: Feature) -> None:
+        if feature not in self._dut.features:
+            raise NotApplicable(f"the DUT does not declare {feature}")
+
+    def configure(self, setup: Setup) -> None:
+        if setup.role not in self._dut.roles:
+            raise NotApplicable(f"the DUT does not declare the {setup.role} role")
+        features = _IBSS_FEATURES if setup.role is Role.IBSS_STA else _FEATURES
+        if setup.security in features:
+            self.require(features[setup.security])
+        if setup.mms:
+            self.require(Feature.MMS)
+        self.setup = setup
+        self.bench.control.configure(setup)
+        self.bench.radio.idle(0)
+        self.tester = self.subject = self.add_peer(0)
+        if setup.role.accepts_associations:
+            self.prove_alive(patient=True)
+        elif setup.role in (Role.IBSS_STA, Role.MESH_STA):
+            self._await_beacon()
+        self.configured_at = self.settled_at = self.excused_until = self.bench.position
+
+    def _await_beacon(self) -> None:
+        """No Probe Request here: any frame would make the tester a peer before a step says so."""
+        until = self.bench.now + self.bench.pixit.join_timeout
+        if not self.bench.radio.first(
+            lambda s: s.frame.kind is Kind.BEACON, self.bench.position, until
+        ):
+            self.bench.control.check()
+            raise Inconclusive("the DUT sends no Beacon")
+
+    def add_peer(self, index: int, setup: Setup | None = None) -> Peer:
+        addresses = self.bench.radio.air.addresses
+        if index >= len(addresses):
+            raise NotTested("this testbed's radio has no second address to play a second peer")
+        setup = setup or self.setup
+        self.peers.append(_PEERS[setup.role](self.bench, addresses[index], setup))
+        return self.peers[-1]
+
+    @cached_property
+    def second(self) -> Peer:
+        return self.add_peer(1)
+
+    def peer(self, name: str, kind: type[P] = Peer) -> P:  # type: ignore[assignment]
+        """The peer that a step names, in the role that the step needs."""
+        attribute = {"the tester": "tester", "the second peer": "second"}.get(name, "subject")
+        peer = getattr(self, attribute)
+        if not isinstance(peer, kind):
+            raise TypeError(f"this step does not fit a DUT in the {self.setup.role} role")
+        return peer
+
+    def prove_alive(self, *, patient: bool = False) -> Seen:
+        """Without this, no silence counts for or against the DUT."""
+        until = self.bench.now + (self.bench.pixit.join_timeout if patient else 0)
+        # A DUT that has roamed, or that filters one peer's frames, still answers the other.
+        while not (sign := next(filter(None, (p.sign_of_life() for p in self._witnesses())), None)):
+            self.bench.control.check()
+            if self.bench.now >= until:
+                raise Inconclusive("the DUT gives no sign of life, so its silence proves nothing")
+        return sign
+
+    def _witnesses(self) -> list[Peer]:
+        main = [peer for peer in self.peers if peer.dut == self._dut.address]
+        if self.setup.role.partner.accepts_associations:
+            return [max(main, key=lambda peer: getattr(peer, "state", 0))]
+        return main
+
+    def teardowns(self, since: int) -> list[Seen]:
+        found = {seen for peer in self.peers for seen in peer.teardowns(since)}
+        return sorted(found, key=lambda seen: seen.number)
+
+    def require_undisturbed(self) -> None:
+        if unasked := self.teardowns(self.excused_until):
+            raise Disturbed(f"the DUT sent {unasked[0]} unasked", numbers(unasked[:1]))
+
+    def settle(self) -> None:
+        self.bench.settle()
+        self.settled_at = self.bench.position
+
+    def frame_class(self, frame: Frame) -> int | None:
+        return frame_classes.frame_class(frame, frame_classes.Context.of(self.setup))

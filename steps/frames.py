@@ -1,0 +1,127 @@
+"""Frames of the class table, and what the DUT does about them."""
+
+from pytest_bdd import parsers, step, then, when
+
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Algorithm, Kind
+from dot11shall.tester import stimuli
+from dot11shall.tester.experiments import replies, traffic
+from dot11shall.tester.peers.access_point import AccessPointPeer
+from dot11shall.tester.session import Session
+from dot11shall.tester.stimuli import Stimulus
+from dot11shall.tester.vocabulary import PEER, one_of
+
+ADDRESSED = "(?P<addressing>individually|group) addressed"
+FRAME = rf"(?:an?|the) {ADDRESSED} (?P<name>{one_of(stimuli.NAMES)}) frame"
+
+
+@when(parsers.re(rf"{PEER} sends {FRAME}"))
+def send_frame(session: Session, peer: str, addressing: str, name: str) -> None:
+    replies.send(session, [Stimulus(session.peer(peer), name, addressing == "group")])
+
+
+@when(parsers.re(rf"{PEER} sends each of these frames, {ADDRESSED}"))
+def send_frames(session: Session, peer: str, addressing: str, datatable: list[list[str]]) -> None:
+    sender, group = session.peer(peer), addressing == "group"
+    replies.send(session, [Stimulus(sender, name, group) for (name,) in datatable])
+
+
+@when(parsers.re(rf"the tester, now naming the new BSS, sends {FRAME}"))
+def send_frame_as_member(session: Session, addressing: str, name: str) -> None:
+    session.peer("the tester", AccessPointPeer).become_member(session.second.bssid)
+    send_frame(session, "the tester", addressing, name)
+
+
+@when(parsers.re(rf"traffic for {PEER} is queued at the DUT"))
+def queue_traffic(session: Session, peer: str) -> None:
+    traffic.queue(session.peer(peer))
+
+
+@then(parsers.re("the DUT sends the peer a (?P<kind>Deauthentication|Disassociation)"))
+def teardown_sent(session: Session, kind: str) -> None:
+    replies.expect_teardown(session, Kind(kind))
+
+
+@then(parsers.re("the DUT sends the (?:peer|tester) no Deauthentication or Disassociation"))
+def no_teardown(session: Session) -> None:
+    replies.expect_no_teardown(session)
+
+
+@then("the DUT owes the peer no reply")
+def no_reply_owed(session: Session) -> None:
+    replies.warn_of_teardown(session)
+
+
+@then(parsers.re("the DUT discards (?:it|them)"))
+def discarded(session: Session) -> None:
+    replies.expect_discarded(session)
+
+
+@then("the DUT ignores it")
+def ignored(session: Session) -> None:
+    replies.expect_discarded(session)
+    replies.expect_no_teardown(session)
+
+
+@then("the DUT acts on it")
+def acted_on(session: Session) -> None:
+    traffic.expect_acted_on(session, session.stimuli[-1])
+
+
+@then("the DUT acts on the same frame from an associated peer")
+def acted_on_when_allowed(session: Session) -> None:
+    traffic.require_contrast(session, session.stimuli[-1].name)
+
+
+@step("the DUT delivers data from the tester")
+def delivers_data(session: Session) -> None:
+    traffic.expect_acted_on(session, Stimulus(session.tester, Kind.QOS_DATA))
+
+
+@then("the DUT sends traffic that is queued for the tester")
+def sends_traffic(session: Session) -> None:
+    session.tester.require_traffic()
+
+
+@then("the DUT sends queued traffic once it is associated with the tester")
+def sends_traffic_when_allowed(session: Session) -> None:
+    session.tester.connect()
+    session.tester.require_traffic()
+
+
+@then(parsers.re(rf"the DUT sends {PEER} no Class (?P<number>[23]) frame"))
+def no_frame_of_class(session: Session, peer: str, number: str) -> None:
+    replies.expect_no_frame_of_class(session, session.peer(peer), int(number))
+
+
+@then("the DUT has sent no Class 2 or Class 3 frame")
+def only_class_1(session: Session) -> None:
+    replies.expect_never_sent(
+        session, "Class 2 or Class 3 frame", lambda frame: session.frame_class(frame) in (2, 3)
+    )
+
+
+@then("the DUT has sent no Authentication or Deauthentication frame")
+def no_authentication_frames(session: Session) -> None:
+    kinds = (Kind.AUTHENTICATION, Kind.DEAUTHENTICATION)
+    what = "Authentication or Deauthentication frame"
+    replies.expect_never_sent(session, what, lambda frame: frame.kind in kinds)
+
+
+@then("the DUT starts no association")
+def starts_no_association(session: Session) -> None:
+    what = "(Re)Association Request"
+    replies.expect_never_sent(session, what, lambda frame: frame.kind in ASSOCIATION_REQUESTS)
+
+
+@then("the DUT starts no authentication or association")
+def starts_nothing(session: Session) -> None:
+    # Both Commits of SAE carry sequence number 1, the one in reply too.
+    committed = any(e.requests[0].frame.algorithm == Algorithm.SAE for e in session.exchanges)
+    replies.expect_never_sent(
+        session,
+        "first Authentication frame or (Re)Association Request",
+        lambda frame: (
+            frame.kind in ASSOCIATION_REQUESTS
+            or (frame.transaction == 1 and not (committed and frame.algorithm == Algorithm.SAE))
+        ),
+    )

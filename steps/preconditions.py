@@ -1,0 +1,68 @@
+"""The DUT's role, and the state that a scenario starts from."""
+
+from dataclasses import replace
+
+from pytest_bdd import given, parsers, step, when
+
+from dot11shall.bss import Role, Security, Setup
+from dot11shall.tester.declaration import Feature
+from dot11shall.tester.experiments import direct_link, state
+from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
+from dot11shall.tester.session import Session
+from dot11shall.tester.vocabulary import PEER, one_of
+
+
+@given(
+    parsers.re(
+        rf"the DUT is an? (?P<role>{one_of(Role)})(?P<mms> with two MAC entities)?"
+        rf"(?: using (?P<security>{one_of(Security)}))?"
+    )
+)
+def dut_role(session: Session, role: str, mms: str | None, security: str | None) -> None:
+    session.configure(Setup(Role(role), Security(security or Security.OPEN), mms=bool(mms)))
+
+
+@given(parsers.re(rf"it supports (?P<feature>{one_of(Feature)})"))
+def declared_feature(session: Session, feature: str) -> None:
+    session.require(Feature(feature))
+
+
+@given(parsers.re(rf"it is in State (?P<number>[1-4]) with {PEER}"))
+def state_with_peer(session: Session, number: str, peer: str) -> None:
+    state.establish(session, session.peer(peer), int(number))
+
+
+@given(parsers.re(r"a peer within its BSS is in State (?P<number>[1-4])"))
+def peer_within_bss(session: Session, number: str) -> None:
+    session.subject = state.establish_within_bss(session, int(number))
+
+
+@step("the tester takes part in its BSS")
+def take_part(session: Session) -> None:
+    session.tester.introduce()
+
+
+@given(
+    parsers.re(
+        rf"the tester (?P<authentication>{one_of(Answer)}) authentication "
+        rf"and (?P<association>{one_of(Answer)}) association"
+    )
+)
+def ap_policy(session: Session, authentication: str, association: str) -> None:
+    ap = session.peer("the tester", AccessPointPeer)
+    ap.on_authentication, ap.on_association = Answer(authentication), Answer(association)
+
+
+@given("the second peer is an AP of another ESS")
+def another_ess(session: Session) -> None:
+    session.second.setup = replace(session.second.setup, ssid="another-ess")
+
+
+@given("the AP has set up a direct link between them")
+def dls(session: Session) -> None:
+    direct_link.set_up(session.tester, session.subject)
+
+
+@when("the DUT has not yet heard from the tester")
+def nothing_yet(session: Session) -> None:
+    session.settle()

@@ -1,0 +1,45 @@
+"""What the DUT's behaviour shows of its state and its keys."""
+
+from pytest_bdd import given, parsers, then
+
+from dot11shall.tester.experiments import keys, state
+from dot11shall.tester.session import Session
+from dot11shall.tester.vocabulary import PEER
+
+
+@then(
+    parsers.re(
+        rf"the DUT is (?P<still>still )?in State (?P<numbers>[1-4](?: or [1-4])?) with {PEER}"
+    )
+)
+def in_state(session: Session, still: str | None, numbers: str, peer: str) -> None:
+    expected = {int(number) for number in numbers.split(" or ")}
+    state.confirm(session, session.peer(peer), expected, unchanged=bool(still))
+
+
+@then(
+    parsers.re(
+        r"the DUT is still in State (?P<number>[2-4]) with the tester, as the edition has it"
+    )
+)
+def after_failed_reassociation(session: Session, number: str) -> None:
+    expected = {int(number)}
+    may_fall = session.bench.edition.failed_reassociation_may_drop_rsna
+    if may_fall and expected == {4} and session.setup.security.rsna:
+        expected.add(3)
+    state.confirm(session, session.tester, expected, unchanged=True)
+
+
+@given("it holds a PTKSA with the tester")
+def holds_ptksa(session: Session) -> None:
+    keys.establish(session, session.tester)
+
+
+@then("the DUT no longer uses its PTKSA with the tester")
+def ptksa_deleted(session: Session) -> None:
+    keys.expect_deleted(session, session.tester)
+
+
+@then("the DUT still uses its PTKSA with the tester")
+def ptksa_kept(session: Session) -> None:
+    keys.expect_kept(session, session.tester)

@@ -1,0 +1,30 @@
+"""Deauthentication and disassociation, by either side."""
+
+from pytest_bdd import parsers, when
+
+from dot11shall.frames.kinds import TEARDOWNS, Kind
+from dot11shall.tester.experiments import association
+from dot11shall.tester.session import Session
+from dot11shall.tester.vocabulary import PEER
+
+
+@when(
+    parsers.re(
+        rf"{PEER} (?P<verb>deauthenticates|disassociates)"
+        r"(?P<unprotected> without protecting the frame)?"
+    )
+)
+def peer_tears_down(session: Session, peer: str, verb: str, unprotected: str | None) -> None:
+    kind = Kind.DEAUTHENTICATION if verb == "deauthenticates" else Kind.DISASSOCIATION
+    session.peer(peer).tear_down(kind, protect=not unprotected)
+    session.settle()
+
+
+@when(parsers.re("the DUT is told to send the tester a (?P<kind>Deauthentication|Disassociation)"))
+def dut_tears_down(session: Session, kind: str) -> None:
+    association.order_teardown(session, Kind(kind), accepted={Kind(kind)})
+
+
+@when("the DUT is told to end its link with the tester")
+def dut_ends_link(session: Session) -> None:
+    association.order_teardown(session, Kind.DEAUTHENTICATION, accepted=TEARDOWNS)
