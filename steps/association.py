@@ -15,20 +15,20 @@ ANOTHER_AP = "02:5a:11:00:00:a2"
 
 @step(parsers.re(rf"{PEER} associates"))
 def associate(session: Session, peer: str) -> None:
-    session.peer(peer, StationPeer).request_association().require(success=True)
+    session.peer_as(peer, StationPeer).request_association().require(success=True)
     session.settle()
 
 
 @when(parsers.re("the tester reassociates from (?P<old>another|this same) AP"))
 def reassociate(session: Session, old: str) -> None:
-    tester = session.peer("the tester", StationPeer)
+    tester = session.peer_as("the tester", StationPeer)
     tester.request_association(ANOTHER_AP if old == "another" else tester.dut).require(success=True)
     session.settle()
 
 
 @when(parsers.re("the tester fails to (?P<again>re)?associate, naming another SSID"))
 def fail_to_associate(session: Session, again: str | None) -> None:
-    tester = session.peer("the tester", StationPeer)
+    tester = session.peer_as("the tester", StationPeer)
     tester.request_association(tester.dut if again else None, "another-ess").require(success=False)
     session.settle()
 
@@ -41,28 +41,28 @@ def handshake(session: Session) -> None:
 
 @step("the tester peers with the DUT")
 def mesh_peering(session: Session) -> None:
-    session.peer("the tester", MeshPeer).connect()
+    session.peer_as("the tester", MeshPeer).connect()
     session.settle()
 
 
 @when(parsers.re(rf"the DUT is told to (?P<verb>join|reassociate with) {PEER}"))
 def told_to_join(session: Session, verb: str, peer: str) -> None:
-    association.prompt(session.peer(peer, AccessPointPeer), roam=verb != "join")
+    association.prompt(session.peer_as(peer, AccessPointPeer), roam=verb != "join")
 
 
 @step(parsers.re(rf"the DUT (?P<again>re)?associates with {PEER}"))
 def dut_associates(session: Session, again: str | None, peer: str) -> None:
-    association.accept(session, session.peer(peer, AccessPointPeer), roam=bool(again))
+    association.accept(session, session.peer_as(peer, AccessPointPeer), roam=bool(again))
 
 
 @when(parsers.re(rf"the DUT fails to (?P<again>re)?associate with {PEER}"))
 def dut_is_refused(session: Session, again: str | None, peer: str) -> None:
-    association.refuse(session, session.peer(peer, AccessPointPeer), roam=bool(again))
+    association.refuse(session, session.peer_as(peer, AccessPointPeer), roam=bool(again))
 
 
 @then("the DUT associates once the tester accepts its authentication")
 def associates_when_allowed(session: Session) -> None:
-    association.accept(session, session.peer("the tester", AccessPointPeer), roam=False)
+    association.accept(session, session.peer_as("the tester", AccessPointPeer), roam=False)
 
 
 @then("its request was an Association Request")
@@ -72,12 +72,14 @@ def did_not_reassociate(session: Session) -> None:
     )
 
 
-@then("its request named the tester as the current AP")
-def named_current_ap(session: Session) -> None:
-    current = session.tester.address
-    association.expect_request(
-        session, f"{current} as the current AP", lambda frame: frame.current_ap == current
+@then(
+    parsers.re(
+        rf"any Reassociation Request to {PEER} comes during that association, and names its AP"
     )
+)
+def reassociated_while_associated(session: Session, peer: str) -> None:
+    ap = session.peer_as(peer, AccessPointPeer)
+    association.expect_reassociation_only_if_associated(session, ap)
 
 
 @then("the DUT accepts the association")

@@ -23,12 +23,12 @@ ALGORITHM = rf"(?P<algorithm>{one_of(ALGORITHMS)})"
 
 
 def tester(session: Session) -> Originator:
-    return session.peer("the tester", Originator)
+    return session.peer_as("the tester", Originator)
 
 
 @step(parsers.re(rf"{PEER} authenticates"))
 def authenticate(session: Session, peer: str) -> None:
-    session.peer(peer, Originator).authenticate()
+    session.peer_as(peer, Originator).authenticate()
     session.settle()
 
 
@@ -111,21 +111,25 @@ def told_to_authenticate(session: Session, peer: str) -> None:
 
 @then(parsers.re(rf"the DUT sends {PEER} {ALGORITHM} frame 1"))
 def started_with(session: Session, peer: str, algorithm: str) -> None:
-    ap = session.peer(peer, AccessPointPeer)
+    ap = session.peer_as(peer, AccessPointPeer)
     authentication.expect_first_frame(session, ap, algorithm, ALGORITHMS[algorithm])
     authentication.note_extent(session, ALGORITHMS[algorithm])
 
 
 @then("the DUT returns the challenge text, encrypted, in Shared Key frame 3")
 def challenge_returned(session: Session) -> None:
-    authentication.expect_challenge_returned(session, session.peer("the tester", AccessPointPeer))
+    authentication.expect_challenge_returned(
+        session, session.peer_as("the tester", AccessPointPeer)
+    )
 
 
 @then("the DUT goes on to associate")
 def goes_on(session: Session) -> None:
-    authentication.expect_association_next(session, session.peer("the tester", AccessPointPeer))
+    authentication.expect_association_next(session, session.peer_as("the tester", AccessPointPeer))
 
 
 @then("the DUT's next request, after this authentication, is another authentication")
 def starts_over(session: Session) -> None:
-    authentication.expect_authentication_next(session, session.peer("the tester", AccessPointPeer))
+    authentication.expect_authentication_next(
+        session, session.peer_as("the tester", AccessPointPeer)
+    )

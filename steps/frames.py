@@ -27,7 +27,7 @@ def send_frames(session: Session, peer: str, addressing: str, datatable: list[li
 
 @when(parsers.re(rf"the tester, now naming the new BSS, sends {FRAME}"))
 def send_frame_as_member(session: Session, addressing: str, name: str) -> None:
-    session.peer("the tester", AccessPointPeer).become_member(session.second.bssid)
+    session.peer_as("the tester", AccessPointPeer).become_member(session.second.bssid)
     send_frame(session, "the tester", addressing, name)
 
 

@@ -49,7 +49,7 @@ def take_part(session: Session) -> None:
     )
 )
 def ap_policy(session: Session, authentication: str, association: str) -> None:
-    ap = session.peer("the tester", AccessPointPeer)
+    ap = session.peer_as("the tester", AccessPointPeer)
     ap.on_authentication, ap.on_association = Answer(authentication), Answer(association)
 
 

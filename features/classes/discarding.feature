@@ -7,7 +7,8 @@ Feature: Frames that the state does not allow
   AP that the DUT has just left for State 2. A control frame carries no BSSID and is sent to APs only.
 
   A discard shows only for a frame that would otherwise be answered or delivered. The other frames
-  are judged by the Deauthentication or Disassociation that they draw.
+  are judged by the Deauthentication or Disassociation that they draw. A DMG DTS has no TA, so it
+  has no sender to answer.
 
   @CLASS-07
   Rule: A non-DMG STA discards a Class 2 or Class 3 frame from a peer in State 1
@@ -237,7 +238,6 @@ Feature: Frames that the state does not allow
         | a | DMG AP  | BlockAck      |
         | a | DMG AP  | Poll          |
         | a | DMG AP  | SPR           |
-        | a | DMG AP  | DMG DTS       |
         | a | DMG STA | QoS Data      |
         | a | DMG STA | QoS Null      |
         | a | DMG STA | ADDBA Request |

@@ -70,12 +70,12 @@ Feature: Association, reassociation and disassociation
       Then the DUT is in State <after> with the tester
 
       Examples:
-        | a  | role   | security    | before | old AP        | after |
-        | an | AP     | no security | 2      | another AP    | 4     |
-        | an | AP     | PSK         | 2      | another AP    | 3     |
-        | an | AP     | no security | 4      | this same AP  | 4     |
-        | an | AP     | PSK         | 4      | this same AP  | 3     |
-        | a  | DMG AP | no security | 2      | another AP    | 4     |
+        | a  | role   | security    | before | old AP       | after |
+        | an | AP     | no security | 2      | another AP   | 4     |
+        | an | AP     | PSK         | 2      | another AP   | 3     |
+        | an | AP     | no security | 4      | this same AP | 4     |
+        | an | AP     | PSK         | 4      | this same AP | 3     |
+        | a  | DMG AP | no security | 2      | another AP   | 4     |
 
     Scenario Outline: <role> using <security> is in State <state> with the AP that it roams to
       Given the DUT is a <role> using <security>
@@ -163,10 +163,15 @@ Feature: Association, reassociation and disassociation
       When the DUT associates with the second peer
       Then its request was an Association Request
 
-    Scenario: STA that reassociates within its ESS names the AP that it is associated with
+    Scenario Outline: STA is still associated when it reassociates with <AP>
       Given it is in State 4 with the tester
-      When the DUT reassociates with the second peer
-      Then its request named the tester as the current AP
+      When the DUT is told to reassociate with <peer>
+      Then any Reassociation Request to <peer> comes during that association, and names its AP
+
+      Examples:
+        | AP         | peer            |
+        | its own AP | the tester      |
+        | another AP | the second peer |
 
   @STATE-17
   Rule: Disassociation by either side gives State 2, and Class 3 frames need a new association

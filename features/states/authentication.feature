@@ -182,6 +182,12 @@ Feature: Authentication and deauthentication
       When the tester starts Open System authentication
       Then the DUT answers with status 0
 
+    Scenario: IBSS STA in an RSNA answers with status 0
+      Given the DUT is an IBSS STA using PSK
+      And the tester takes part in its BSS
+      When the tester starts Open System authentication
+      Then the DUT answers with status 0
+
   @STATE-10
   Rule: Each authentication algorithm runs its own procedure
     Open System and Shared Key run in full. For SAE and FT the drafts give only the dispatch, and

@@ -46,6 +46,7 @@ class ScenarioResult(BaseModel):
     capture: Capture | None = None
     frames: list[int] = []
     attempts: int = 0
+    seconds: float = 0
     warnings: list[str] = []
     notes: list[str] = []
 

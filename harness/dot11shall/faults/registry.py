@@ -4,7 +4,6 @@ import inspect
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, TypeVar
 
 from dot11shall.edition import Edition
@@ -59,17 +58,11 @@ def add_variant(name: str, description: str, **fields: Any) -> None:
     VARIANTS[name] = Deviation(name, description, **fields)
 
 
-@cache
-def _patched(mac: type[Any], patch: type[Mac]) -> type[Any]:
-    if not issubclass(mac, patch.__bases__[0]):
-        return mac
-    return type(mac.__name__, (patch, mac), {})
-
-
 def substitution(deviations: tuple[Deviation, ...]) -> Substitution:
     def substitute(mac: type[Any]) -> type[Any]:
         for deviation in deviations:
-            mac = _patched(mac, deviation.patch) if deviation.patch else mac
+            if deviation.patch and issubclass(mac, deviation.patch.__bases__[0]):
+                mac = type(mac.__name__, (deviation.patch, mac), {})
         return mac
 
     return substitute

@@ -1,5 +1,7 @@
 """Allure's view of a scenario: its place in the catalogue, its Gherkin steps and its capture."""
 
+from contextlib import AbstractContextManager
+
 import allure
 import pytest
 
@@ -9,7 +11,7 @@ from dot11shall.tester.attempts import Attempts, StimulusWithheld
 from dot11shall.tester.outcomes import Breach, NotApplicable, NotTested
 from dot11shall.verdicts import Record, ScenarioResult
 
-_OPEN_STEP = pytest.StashKey["allure_commons._allure.StepContext"]()
+_OPEN_STEP = pytest.StashKey[AbstractContextManager[None]]()
 
 
 def _enabled(config: pytest.Config) -> bool:
@@ -42,8 +44,8 @@ def open_step(item: pytest.Item, title: str, attempts: Attempts) -> None:
         title += (
             " (control: no stimulus)" if attempts.is_control else f" (attempt {attempts.count})"
         )
-    item.stash[_OPEN_STEP] = step = allure.step(title)
-    step.__enter__()
+    item.stash[_OPEN_STEP] = allure.step(title)
+    item.stash[_OPEN_STEP].__enter__()
 
 
 def close_step(item: pytest.Item, error: BaseException | None = None) -> None:

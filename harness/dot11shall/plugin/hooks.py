@@ -60,7 +60,7 @@ def pytest_bdd_before_step_call(
     # A fixture lasts for the whole test, but each attempt has a session of its own.
     step_func_args["session"] = attempts.session
     rows = step.datatable.raw() if step.datatable else []
-    table = f": {', '.join(cell for row in rows for cell in row)}" if rows else ""
+    table = f": {', '.join(str(cell) for row in rows for cell in row)}" if rows else ""
     allure_view.open_step(item, title + table, attempts)
     attempts.before_step(title, precondition=step.type == "given")
 

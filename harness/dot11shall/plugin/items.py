@@ -1,5 +1,6 @@
 """A feature file as pytest sees it, and how one of its cases is run and judged."""
 
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -48,7 +49,7 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
         run, item = request.config.stash[RUN], request.node
         allure_view.describe(request.config, case, run)
         attempts = item.stash[ATTEMPTS] = run.attempts(case)
-        judgement = Judgement(Verdict.ERROR, "the run was interrupted")
+        judgement, started = Judgement(Verdict.ERROR, "the run was interrupted"), time.monotonic()
         try:
             if case.holds_in(run.edition):
                 judgement = attempts.judge(lambda: run_steps(request, case.example))
@@ -59,6 +60,7 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
             raise
         finally:
             result = run.results[case.name] = _store(run, case, attempts, judgement)
+            result.seconds = round(time.monotonic() - started, 3)
             item.user_properties[:] = [(RESULT_PROPERTY, result.model_dump_json())]
             del item.stash[ATTEMPTS]
         allure_view.attach(request.config, run, result)

@@ -8,8 +8,19 @@ from dot11shall import resources
 from dot11shall.errors import InputError
 from dot11shall.plugin import bdd, cases, hooks
 
-_UNUSED = ("cacheprovider", "doctest", "faulthandler", "junitxml", "logging", "stepwise")
-_UNUSED += ("terminal", "threadexception", "unittest", "unraisableexception", "subtests")
+_UNUSED = (
+    "cacheprovider",
+    "doctest",
+    "faulthandler",
+    "junitxml",
+    "logging",
+    "stepwise",
+    "terminal",
+    "threadexception",
+    "unittest",
+    "unraisableexception",
+    "subtests",
+)
 
 
 class _NoTracebacks:

@@ -3,7 +3,7 @@
 import argparse
 import itertools
 import platform
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from importlib.metadata import version
@@ -37,8 +37,8 @@ class Settings:
 
     @classmethod
     def from_arguments(cls, arguments: argparse.Namespace) -> "Settings":
-        given = {name.name: getattr(arguments, name.name) for name in fields(cls)}
-        return cls(**given | {"edition": arguments.edition and Edition(arguments.edition)})
+        settings = cls(**{option.name: getattr(arguments, option.name) for option in fields(cls)})
+        return replace(settings, edition=arguments.edition and Edition(arguments.edition))
 
 
 @dataclass

@@ -138,7 +138,10 @@ class WpaSupplicant(_Daemon):
         self._require_role(setup.role)
         self._setup = setup
         self._networks: dict[str, str] = {}
+        self._order("DISCONNECT")  # FLUSH alone lets the kernel go on with a pending request
         self._order("FLUSH")
+        # Only with ap_scan 2 does it start an IBSS at once, with the BSSID that it is given.
+        self._order(f"AP_SCAN {2 if setup.role is Role.IBSS_STA else 1}")
         self._order(f"SET freq_list {self._frequency}")
         if setup.role is Role.IBSS_STA:
             fixed = {"mode": 1, "frequency": self._frequency, "fixed_freq": 1}

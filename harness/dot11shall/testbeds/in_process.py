@@ -79,7 +79,9 @@ class ModelControl(Control):
             raise RigError("the model needs a second_address for its second MAC entity")
         self._device = Device(context, self._dut.addresses, setup, substitution(self._deviations))
         if any(deviation.neighbors for deviation in self._deviations):
-            _start_neighbors(replace(context, options=Options(), delivered=[]))
+            _start_neighbors(
+                replace(context, frequency=_FREQUENCY, options=Options(), delivered=[])
+            )
 
     def _entity(self, kind: type[M], address: str | None = None) -> M:
         entity = self._device.entities.get(address or self._dut.address)

@@ -121,9 +121,11 @@ class Attempts:
         self.session = Session(self._dut, self._open_bench, doubted)
         try:
             run_steps()
-        except (Breach, Inconclusive):
+        except (Breach, Inconclusive) as outcome:
             # A DUT that has died is a matter for the rig, whatever its last frames looked like.
             self.session.bench.control.check()
+            if type(outcome) is Inconclusive and not self.is_control:
+                self.session.require_undisturbed()
             raise
 
     def _run_control(self, run_steps: Callable[[], None]) -> None:

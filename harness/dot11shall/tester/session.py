@@ -7,7 +7,7 @@ from typing import TypeVar
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.checkers import frame_classes
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import Kind
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Kind
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Feature
 from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotApplicable, NotTested
@@ -38,6 +38,7 @@ _FEATURES = {
     Security.SAE: Feature.SAE,
     Security.FT: Feature.FT,
 }
+_REQUESTS = {Kind.AUTHENTICATION, *ASSOCIATION_REQUESTS}
 _IBSS_FEATURES = {Security.PSK: Feature.IBSS_RSNA, Security.PSK_MFP: Feature.IBSS_MFP}
 
 
@@ -82,6 +83,7 @@ class Session:
         if setup.mms:
             self.require(Feature.MMS)
         self.setup = setup
+        since = self.bench.position
         self.bench.control.configure(setup)
         self.bench.radio.idle(0)
         self.tester = self.subject = self.add_peer(0)
@@ -89,7 +91,18 @@ class Session:
             self.prove_alive(patient=True)
         elif setup.role in (Role.IBSS_STA, Role.MESH_STA):
             self._await_beacon()
+        else:
+            self._await_quiet(since)
         self.configured_at = self.settled_at = self.excused_until = self.bench.position
+
+    def _await_quiet(self, since: int) -> None:
+        """Requests left over from an earlier configuration must not be judged under this one."""
+        radio, until = self.bench.radio, self.bench.now + self.bench.pixit.join_timeout
+        while radio.from_dut(since, lambda seen: seen.frame.kind in _REQUESTS):
+            if self.bench.now > until:
+                raise Inconclusive("the DUT keeps trying to join, though it was told to be idle")
+            since = self.bench.position
+            radio.idle(self.bench.window)
 
     def _await_beacon(self) -> None:
         """No Probe Request here: any frame would make the tester a peer before a step says so."""
@@ -112,10 +125,14 @@ class Session:
     def second(self) -> Peer:
         return self.add_peer(1)
 
-    def peer(self, name: str, kind: type[P] = Peer) -> P:  # type: ignore[assignment]
-        """The peer that a step names, in the role that the step needs."""
-        attribute = {"the tester": "tester", "the second peer": "second"}.get(name, "subject")
-        peer = getattr(self, attribute)
+    def peer(self, name: str) -> Peer:
+        """The peer that a step names."""
+        if name == "the second peer":
+            return self.second
+        return self.tester if name == "the tester" else self.subject
+
+    def peer_as(self, name: str, kind: type[P]) -> P:
+        peer = self.peer(name)
         if not isinstance(peer, kind):
             raise TypeError(f"this step does not fit a DUT in the {self.setup.role} role")
         return peer

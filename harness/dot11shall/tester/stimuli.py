@@ -100,6 +100,9 @@ class Stimulus:
 
         return self.peer.first(since, answers_it)
 
+    def copy_before(self, reply: Seen) -> Seen:
+        return [copy for copy in self.copies if copy.number < reply.number][-1]
+
     def effect(self) -> str | None:
         """What the DUT did with this frame, in words, or None if nothing shows."""
         if answer := self.answer():

@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 from dot11shall.errors import RigError
 from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import Kind
 from dot11shall.tester.ports import Air
 from dot11shall.tester.trace import ACK_WINDOW, Seen, Trace
 from dot11shall.units import MS
@@ -18,6 +19,12 @@ _ECHO_TIMEOUT = 500 * MS
 # The chance that every copy of a stimulus, or every reply to one, is lost.
 _MISS_PROBABILITY = 1e-4
 _FEWEST_COPIES, _MOST_COPIES = 3, 20
+
+
+def _identity(frame: Frame) -> object:
+    """Without what a radio may rewrite: Duration, the sequence number and a Timestamp."""
+    stamped = frame.kind in (Kind.BEACON, Kind.PROBE_RESPONSE, Kind.DMG_BEACON)
+    return frame.kind, frame.ra, frame.ta, frame.body[8:] if stamped else frame.body
 
 
 class Listener(Protocol):
@@ -88,12 +95,11 @@ class Transceiver:
         position = len(self.trace)
         self.air.send(frame)
         until, heard_until = self.air.now() + _ECHO_TIMEOUT, 0
-        # Hardware may rewrite Duration and the sequence number, so they are not compared.
-        wanted = (frame.kind, frame.ra, frame.ta, frame.body)
+        wanted = _identity(frame)
         while heard_until < until:
             heard_until = self._listen(until)
             for seen in self.trace.frames[position:]:
-                if (seen.frame.kind, seen.frame.ra, seen.frame.ta, seen.frame.body) == wanted:
+                if _identity(seen.frame) == wanted:
                     return seen
         return None
 

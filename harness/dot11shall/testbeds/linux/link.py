@@ -63,7 +63,8 @@ def local_agent() -> Iterator[AgentLink]:
     ours, theirs = socket.socketpair()
     with theirs:
         # Its own session keeps Ctrl-C from it: it ends, and tidies up, when its input closes.
-        agent = subprocess.Popen(AGENT_COMMAND, stdin=theirs, stdout=theirs, start_new_session=True)
+        end = theirs.fileno()
+        agent = subprocess.Popen(AGENT_COMMAND, stdin=end, stdout=end, start_new_session=True)
     try:
         with ours:
             yield AgentLink(ours)

@@ -83,7 +83,9 @@ class _Inquiry:
             peer.require_ack(probe.copies)
             alive = self.session.prove_alive()
             ruled_out = {4} if peer.data_passed else set()
-            before = ", as it was before" if peer.data_passed else ""
+            before = ", unlike earlier data" if peer.data_passed else ""
+            if handshaking:
+                before += ", and message 2 of the 4-way handshake drew no message 3"
             self.learn(
                 {1, 2, 3, 4} - ruled_out - ({3} if handshaking else set()),
                 f"the data in {listed(probe.copies)} was acknowledged but not delivered{before}, "
@@ -144,6 +146,9 @@ def confirm(session: Session, peer: StationPeer, expected: set[int]) -> None:
     shown = f"{states(inquiry.possible)}: {'; '.join(inquiry.observations)}"
     if not inquiry.decided:
         raise Inconclusive(f"no probe narrows the state down beyond {shown}", inquiry.frames)
+    if expected == {3} and not inquiry.torn_down and not peer.data_passed:
+        # A message 2 may also go unanswered for a wrong key. A new association tells.
+        peer.reach(4)
     session.doubts_class_3_probe |= inquiry.torn_down
     message = f"expected {states(expected)} for {peer.address}; the DUT shows {shown}"
     raise Breach(message, inquiry.frames, Basis.RACE)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Container
 
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, TEARDOWNS, Kind, Status
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, a, numbers
@@ -26,11 +26,37 @@ def refuse(session: Session, ap: AccessPointPeer, *, roam: bool) -> Seen:
 
 
 def _answer(session: Session, ap: AccessPointPeer, answer: Answer, *, roam: bool) -> Seen:
+    since = session.bench.position
     request = session.request = ap.answer_request(answer, lambda: prompt(ap, roam=roam))
+    if roam and (left := _teardown_before(session, request, since)):
+        message = f"the DUT was told to reassociate, and first ended its association with {left}"
+        raise Disturbed(message, left.numbers)
     if roam and request.frame.kind is not Kind.REASSOCIATION_REQUEST:
         raise Inconclusive(f"the DUT was told to reassociate, and sent {request}", request.numbers)
     session.settle()
     return request
+
+
+def _teardown_before(session: Session, request: Seen, since: int) -> Seen | None:
+    return next((s for s in session.teardowns(since) if s.number < request.number), None)
+
+
+def expect_reassociation_only_if_associated(session: Session, ap: AccessPointPeer) -> None:
+    """The DUT, associated with the tester, has been told to reassociate with `ap`."""
+    since, current = session.stimulated_at, session.tester.address
+    request = ap.answer_request(Answer.ACCEPT, lambda: None)
+    if request.frame.kind is not Kind.REASSOCIATION_REQUEST:
+        return
+    if left := next(
+        (s for s in session.tester.teardowns(since) if s.number < request.number), None
+    ):
+        raise Breach(
+            f"expected an Association Request once the DUT had ended its association with {left}; "
+            f"it sent {request}",
+            numbers([left, request]),
+        )
+    session.request = request
+    expect_request(session, f"{current} as the current AP", lambda f: f.current_ap == current)
 
 
 def expect_request(session: Session, expected: str, fits: Callable[[Frame], bool]) -> None:
@@ -38,7 +64,8 @@ def expect_request(session: Session, expected: str, fits: Callable[[Frame], bool
     if not fits(request.frame):
         current = request.frame.current_ap
         named = f", naming {current} as its current AP" if current else ""
-        raise Breach(f"expected {expected}; the DUT sent {request}{named}", request.numbers)
+        message = f"expected {expected}; the DUT sent {request}{named}"
+        raise Breach(message, request.numbers, Basis.RACE)
 
 
 def is_acceptance(frame: Frame) -> bool:

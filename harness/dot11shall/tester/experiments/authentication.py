@@ -8,7 +8,7 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Algorithm, Kind, Status
 from dot11shall.tester.experiments.evidence import listed
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
-from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
+from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, numbers
@@ -23,10 +23,6 @@ _EXTENT: dict[int, str] = {
 
 def _starts(frame: Frame) -> bool:
     return frame.transaction == 1
-
-
-def _requests(frame: Frame) -> bool:
-    return _starts(frame) or frame.kind in ASSOCIATION_REQUESTS
 
 
 def note_extent(session: Session, algorithm: int) -> None:
@@ -92,7 +88,7 @@ def _await_requests(ap: AccessPointPeer, since: int, enough: Callable[[list[Seen
     until = bench.now + bench.pixit.join_timeout
     while bench.now < until:
         if bench.radio.wait_for(
-            lambda: enough(ap.heard(since, _requests)), bench.now + 4 * bench.window
+            lambda: enough(ap.heard(since, is_request)), bench.now + 4 * bench.window
         ):
             return
         ap.invite()
@@ -105,7 +101,7 @@ def expect_association_next(session: Session, ap: AccessPointPeer) -> None:
         return any(seen.frame.kind in ASSOCIATION_REQUESTS for seen in requests)
 
     _await_requests(ap, since, lambda requests: associates(requests) or len(requests) > _ROUNDS)
-    requests = ap.heard(since, _requests)
+    requests = ap.heard(since, is_request)
     if associates(requests):
         if ap.state == 1:
             raise Inconclusive("the DUT asked to associate before it was authenticated")
@@ -125,7 +121,7 @@ def expect_association_next(session: Session, ap: AccessPointPeer) -> None:
 def expect_authentication_next(session: Session, ap: AccessPointPeer) -> None:
     since = session.stimulated_at
     _await_requests(ap, since, lambda requests: len(requests) > 1)
-    requests = ap.heard(since, _requests)
+    requests = ap.heard(since, is_request)
     for request in requests:
         if not _starts(request.frame):
             raise Breach(

@@ -16,5 +16,5 @@ def none_came(expected: str, peer: Peer, copies: list[Seen], alive: Seen) -> str
     waited = peer.bench.pixit.reply_timeout_ms
     text = f"expected {expected} to {peer.address} within {waited} ms of {first.place}; none came"
     if others:
-        text += f", nor after the same {first.frame.name} in {listed(others)}"
+        text += f", nor after its repeats in {listed(others)}"
     return f"{text}. The DUT was still there in frame {alive.number}"

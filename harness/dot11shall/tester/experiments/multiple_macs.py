@@ -25,7 +25,7 @@ def _toward_entity(session: Session, index: int, role: Role) -> AccessPointPeer:
 
 def associate_coordinated(session: Session, single_aid: bool | None) -> AccessPointPeer:
     """Accept the DUT's association, and return the same AP as its second entity sees it."""
-    main = session.peer("the tester", AccessPointPeer)
+    main = session.peer_as("the tester", AccessPointPeer)
     other = _toward_entity(session, 0, session.setup.role)
     main.single_aid = single_aid
     request = association.accept(session, main, roam=False)
@@ -40,7 +40,7 @@ def associate_coordinated(session: Session, single_aid: bool | None) -> AccessPo
 
 
 def associate_alone(session: Session) -> None:
-    ap, control = session.peer("the peer", AccessPointPeer), session.bench.control
+    ap, control = session.peer_as("the peer", AccessPointPeer), session.bench.control
     ap.answer_request(Answer.ACCEPT, lambda: control.join_entity(ap.dut, ap.bssid, tunneled=False))
     session.settle()
 
@@ -55,7 +55,7 @@ def expect_no_traffic(session: Session) -> None:
 
 
 def associate_through_tunnel(session: Session) -> AccessPointPeer:
-    carrier, since = session.peer("the tester", AccessPointPeer), session.bench.position
+    carrier, since = session.peer_as("the tester", AccessPointPeer), session.bench.position
     ap = _toward_entity(session, 1, Role.DMG_STA)
     session.bench.control.join_entity(ap.dut, ap.bssid, tunneled=True)
     outer = carrier.expect(
@@ -73,7 +73,7 @@ def associate_through_tunnel(session: Session) -> AccessPointPeer:
 
 
 def expect_off_the_air(session: Session) -> None:
-    ap = session.peer("the peer", AccessPointPeer)
+    ap = session.peer_as("the peer", AccessPointPeer)
     traffic.queue(ap)
     request = Stimulus(ap, Action.ADDBA_REQUEST)
     request.send()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import Kind, Reason
+from dot11shall.frames.kinds import Kind, Reason, Status
 from dot11shall.tester.experiments.evidence import none_came
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed
 from dot11shall.tester.peers.base import Peer
@@ -17,6 +17,7 @@ _QUIET_TRIES = 4
 
 def send(session: Session, stimuli: list[Stimulus]) -> None:
     session.stimuli += stimuli
+    stimuli[0].peer.await_attention()
     for stimulus in stimuli:
         stimulus.send()
         if session.bench.careful and len(stimuli) > 1:
@@ -101,6 +102,9 @@ def expect_no_teardown(session: Session) -> None:
     watch(session, lambda: _drawn_teardown(session))
     if drawn := _drawn_teardown(session):
         stimulus, copy, teardown = drawn
+        answer = stimulus.answer()
+        if answer and answer.frame.status == Status.SUCCESS and answer.number < teardown.number:
+            raise Disturbed(f"the DUT sent {answer}, and then {teardown}", teardown.numbers)
         raise Breach(
             f"expected no Deauthentication or Disassociation after the {stimulus.name} in "
             f"{copy.place}; the DUT sent {teardown}",
@@ -120,10 +124,11 @@ def expect_discarded(session: Session) -> None:
     watch(session, lambda: any(stimulus.answer() for stimulus in session.stimuli))
     for stimulus in session.stimuli:
         if effect := stimulus.effect():
-            sent = stimulus.copies[0]
+            answer = stimulus.answer()
+            sent = stimulus.copy_before(answer) if answer else stimulus.copies[0]
             raise Breach(
                 f"expected the DUT to discard the {stimulus.name} in {sent.place}; it {effect}",
-                numbers([sent, stimulus.answer()]),
+                numbers([sent, answer]),
             )
 
 
@@ -132,7 +137,7 @@ def _expect_absent(
 ) -> None:
     watch(session, find)
     if sent := find():
-        causes = [stimulus.copies[0] for stimulus in session.stimuli if stimulus.answer() is sent]
+        causes = [s.copy_before(sent) for s in session.stimuli if s.answer() is sent]
         reply = f", in reply to {causes[0]}" if causes else ""
         message = f"expected no {what}; the DUT sent {sent}{reply}"
         raise Breach(message, numbers([*causes[:1], sent]), basis)

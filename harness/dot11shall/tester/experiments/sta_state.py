@@ -1,17 +1,12 @@
 """Finds a non-AP STA's state for an AP from what it sends next."""
 
-from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, TEARDOWNS, Kind
+from dot11shall.frames.kinds import TEARDOWNS, Kind
 from dot11shall.tester.experiments.ap_state import states
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
-from dot11shall.tester.peers.access_point import AccessPointPeer
+from dot11shall.tester.peers.access_point import AccessPointPeer, is_request
 from dot11shall.tester.peers.base import is_message
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen
-
-
-def _joins(frame: Frame) -> bool:
-    return frame.transaction == 1 or frame.kind in ASSOCIATION_REQUESTS
 
 
 def _shown(peer: AccessPointPeer, expected: set[int], state: set[int], sign: Seen) -> None:
@@ -55,7 +50,7 @@ def _confirm_associated(
     alive = session.prove_alive()
     # An Association Request or a new authentication could come from any state; with the data
     # gone too, they show that the association has.
-    rejoining = peer.first(since, _joins)
+    rejoining = peer.first(since, is_request)
     if not rejoining and not peer.data_passed:
         raise Inconclusive("the DUT sent neither queued data nor anything that shows its state")
     instead = f", and it sent {rejoining}" if rejoining else ""
@@ -80,14 +75,14 @@ def _confirm_unassociated(
     if peer.setup.security.rsna and not peer.key:
         peer.send_message_1()
     if not bench.radio.wait_for(
-        lambda: still_associated() or peer.first(since, _joins), bench.now + bench.window
+        lambda: still_associated() or peer.first(since, is_request), bench.now + bench.window
     ):
         peer.invite()
-        peer.expect(since, _joins, "Authentication or Association Request")
+        peer.expect(since, is_request, "Authentication or Association Request")
     bench.radio.idle(bench.pixit.settle)
     if sign := still_associated():
         _shown(peer, expected, {4} if token in sign.frame.body else {3}, sign)
-    request = peer.first(since, _joins)
+    request = peer.first(since, is_request)
     assert request
     if request.frame.kind is Kind.REASSOCIATION_REQUEST:
         # It is authenticated, whatever else is wrong with such a request (STATE-16).

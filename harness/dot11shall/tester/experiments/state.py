@@ -28,7 +28,7 @@ def establish_within_bss(session: Session, state: int) -> Peer:
     if not isinstance(tester, AccessPointPeer) or state > 2:
         establish(session, tester, state)
         return tester
-    second = session.peer("the second peer", AccessPointPeer)
+    second = session.peer_as("the second peer", AccessPointPeer)
     if state == second.initial_state:
         second.become_member(tester.bssid)
         establish(session, tester, 4)

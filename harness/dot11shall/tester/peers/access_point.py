@@ -28,6 +28,11 @@ _COMEBACK_TU = 1500
 _HANDSHAKE_TRIES = 3
 
 
+def is_request(frame: Frame) -> bool:
+    """Whether this is a step toward joining: a first Authentication frame, or a (Re)Association."""
+    return frame.transaction == 1 or frame.kind in ASSOCIATION_REQUESTS
+
+
 class Answer(StrEnum):
     ACCEPT = "accepts"
     REFUSE = "refuses"
@@ -199,6 +204,14 @@ class AccessPointPeer(Peer):
         self.on_authentication = self.on_association = Answer.ACCEPT
         self.invite()
         self.require_traffic()
+
+    def await_attention(self) -> None:
+        """A STA in no BSS may switch its receiver off, except while it waits for an answer."""
+        if self.state > 2 or not self.beaconing or self.on_association is not Answer.IGNORE:
+            return
+        since = self.bench.position
+        self.invite()
+        self.expect(since, is_request, "Authentication or Association Request")
 
     def sign_of_life(self) -> Seen | None:
         since, radio = self.bench.position, self.bench.radio

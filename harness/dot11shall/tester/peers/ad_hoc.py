@@ -21,15 +21,16 @@ class IbssPeer(Originator):
 
     def introduce(self) -> None:
         self.beaconing = True
-        self.bench.radio.idle(self.bench.pixit.settle)
         if self.setup.security.rsna:
             self._establish_rsna()
+        else:
+            self.bench.radio.idle(self.bench.pixit.settle)
 
     def connect(self) -> None:
         self.authenticate()
 
     def _establish_rsna(self) -> None:
-        random, since = self.bench.random, self.bench.position
+        random = self.bench.random
         group_keys = GroupKeys.generate(self.setup, random)
         handshakes = IbssHandshakes(self.setup, self.address, self.dut, group_keys, random)
         self._handshakes, self.answers_authentication = handshakes, True
@@ -42,7 +43,7 @@ class IbssPeer(Originator):
             self.bench.radio.wait_for(lambda: handshakes.pairwise_key, retry_at)
         self.key = handshakes.pairwise_key
         if not self.key:
-            raise Inconclusive("the two 4-way handshakes of the IBSS did not finish", [since + 1])
+            raise Inconclusive("the two 4-way handshakes of the IBSS did not finish")
         # A STA may take an Authentication frame this early for the other half of a crossed setup.
         self.bench.radio.idle(SECOND)
         # From here on no new key is made, so that the fate of this one shows.

@@ -176,6 +176,9 @@ class Peer:
         """Do whatever this kind of BSS needs before Class 3 frames may pass."""
         self.reach(4)
 
+    def await_attention(self) -> None:
+        """Wait for a moment at which the DUT listens to this peer."""
+
     def sign_of_life(self) -> Seen | None:
         """A frame that the DUT's software made just now. An Ack or a Beacon may be hardware's."""
         body = build.probe_request_body(self.setup, self.frequency)
