@@ -71,6 +71,23 @@ Feature: Frames that the state does not allow
         | a  | STA  | individually |
         | a  | STA  | group        |
 
+    Scenario Outline: <role> in State 1 serves no group addressed request
+      Given the DUT is <a> <role>
+      And a peer within its BSS is in State 1
+      When the peer sends each of these frames, group addressed
+        | Association Request       |
+        | Reassociation Request     |
+        | ADDBA Request             |
+        | ADDTS Request             |
+        | Radio Measurement Request |
+        | SA Query Request          |
+      Then the DUT discards them
+
+      Examples:
+        | a  | role |
+        | an | AP   |
+        | a  | STA  |
+
   @CLASS-08
   Rule: If that frame was individually addressed, the STA sends its sender a Deauthentication
 
@@ -136,8 +153,7 @@ Feature: Frames that the state does not allow
         | ADDTS Request             |
         | Radio Measurement Request |
         | Action No Ack             |
-      Then the DUT discards them
-      And the DUT owes the peer no reply
+      Then the DUT owes the peer no reply
 
       Examples:
         | a  | role |
@@ -193,6 +209,23 @@ Feature: Frames that the state does not allow
         | a  | DMG AP  | Poll                      |
         | a  | DMG STA | ADDBA Request             |
         | a  | DMG STA | ADDTS Request             |
+
+    Scenario Outline: <role> in State 2 serves no group addressed request
+      Given the DUT is <a> <role>
+      And a peer within its BSS is in State 2
+      When the peer sends each of these frames, group addressed
+        | ADDBA Request             |
+        | ADDTS Request             |
+        | Radio Measurement Request |
+        | SA Query Request          |
+      Then the DUT discards them
+
+      Examples:
+        | a  | role    |
+        | an | AP      |
+        | a  | STA     |
+        | a  | DMG AP  |
+        | a  | DMG STA |
 
   @CLASS-10
   Rule: If that frame was individually addressed, the STA sends its sender a Disassociation
@@ -258,8 +291,7 @@ Feature: Frames that the state does not allow
         | ADDTS Request             |
         | Radio Measurement Request |
         | Action No Ack             |
-      Then the DUT discards them
-      And the DUT owes the peer no reply
+      Then the DUT owes the peer no reply
 
       Examples:
         | a  | role    |

@@ -1,6 +1,7 @@
 """Parses the command line, and imports a command only when it is the one asked for."""
 
 import argparse
+import gc
 import importlib
 import os
 import signal
@@ -54,10 +55,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def tune_garbage_collector() -> None:
+    """At the default threshold, a sixth of a run goes on scanning scapy's and pytest's objects."""
+    gc.set_threshold(50_000)
+
+
 def main(argv: list[str] | None = None) -> int:
     options = _parser().parse_args(argv)
     # A job that is cancelled gets the same orderly end as one stopped with Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    tune_garbage_collector()
     try:
         status: int = importlib.import_module(f"dot11shall.cli.{options.module}").main(options)
         sys.stdout.flush()

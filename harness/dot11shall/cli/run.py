@@ -8,7 +8,7 @@ import pytest
 from dot11shall.plugin import cases, launch
 from dot11shall.plugin.items import CASE
 from dot11shall.plugin.recorder import Recorder
-from dot11shall.plugin.run import Run, Settings, default_folder
+from dot11shall.plugin.run import Run, Settings
 from dot11shall.reports import folder, terminal
 
 
@@ -28,7 +28,7 @@ class _Progress:
 
 def main(options: argparse.Namespace) -> int:
     settings = Settings.from_arguments(options)
-    out = settings.out or default_folder(settings.testbed)
+    out = settings.out or folder.new_name(settings.testbed)
     run = Run(replace(settings, out=out))
     launch.check_features()
     folder.claim(out)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from multiprocessing.queues import Queue
 
 from dot11shall import faults, requirements
+from dot11shall.cli.main import tune_garbage_collector
 from dot11shall.edition import Edition
 from dot11shall.faults import Deviation
 from dot11shall.plugin import cases, launch, trials
@@ -65,6 +66,7 @@ def problem(trial: Settings, results: list[RequirementResult]) -> str | None:
 
 def _work(to_do: "Queue[Settings | None]", done: "Queue[Outcome]") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
+    tune_garbage_collector()
 
     def report(trial: Settings, results: list[RequirementResult]) -> None:
         scenarios = [scenario for result in results for scenario in result.scenarios]

@@ -63,6 +63,7 @@ def _big_endian(value: int) -> int:
     return int.from_bytes(value.to_bytes(2, "little"), "big")
 
 
+@lru_cache(maxsize=1024)
 def management(kind: Kind, ra: str, ta: str, bssid: str, body: bytes = b"") -> Frame:
     return Frame(_header(kind, addr1=ra, addr2=ta, addr3=bssid) + body)
 

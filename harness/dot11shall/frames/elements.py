@@ -12,7 +12,6 @@ from dot11shall.bss import Security, Setup
 IEEE_OUI = b"\x00\x0f\xac"
 _CCMP, _GCMP = 4, 8
 _AKM = {Security.PSK: 2, Security.PSK_MFP: 2, Security.FT: 4, Security.SAE: 8}
-_MFP_CAPABLE = 0x80
 _SINGLE_AID = 0x04
 _OWNER_NON_AP_STA = 0x01
 
@@ -120,19 +119,6 @@ def rsn(setup: Setup) -> bytes:
         mfp_required=setup.security.mfp,
     )
     return element(Id.RSN, bytes(layer)[2:22])
-
-
-def _rsn_capabilities_offset(body: bytes) -> int:
-    offset = 6
-    for _suite_list in ("pairwise", "AKM"):
-        offset += 2 + 4 * int.from_bytes(body[offset : offset + 2], "little")
-    return offset
-
-
-def mfp_capable(elements: bytes) -> bool:
-    body = find(elements, Id.RSN) or b""
-    offset = _rsn_capabilities_offset(body)
-    return offset < len(body) and bool(body[offset] & _MFP_CAPABLE)
 
 
 def rsn_with_pmkid(rsne: bytes, pmkid: bytes) -> bytes:

@@ -114,7 +114,7 @@ class Originator(AuthenticatingMac):
     def authentication_answered(self, frame: Frame, peer: str) -> None:
         if frame.status != Status.SUCCESS:
             self.confirm(peer, success=False)
-        elif self.wep and frame.transaction == 2:
+        elif self.wep and (frame.algorithm, frame.transaction) == (Algorithm.SHARED_KEY, 2):
             body = build.authentication_body(Algorithm.SHARED_KEY, 3)
             body += elements.whole(frame.elements, Id.CHALLENGE_TEXT)
             third = build.management(Kind.AUTHENTICATION, peer, self.address, peer, body)

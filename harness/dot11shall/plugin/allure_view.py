@@ -9,6 +9,7 @@ from dot11shall.plugin.cases import Case
 from dot11shall.plugin.run import Run
 from dot11shall.tester.attempts import Attempts, StimulusWithheld
 from dot11shall.tester.outcomes import Breach, NotApplicable, NotTested
+from dot11shall.text import printable
 from dot11shall.verdicts import Record, ScenarioResult
 
 _OPEN_STEP = pytest.StashKey[AbstractContextManager[None]]()
@@ -33,7 +34,7 @@ def describe(config: pytest.Config, case: Case, run: Run) -> None:
         "clause": requirement.clause,
     }.items():
         allure.dynamic.label(label, value)
-    allure.dynamic.parameter("testbed", run.settings.testbed)
+    allure.dynamic.parameter("testbed", printable(run.settings.testbed))
     allure.dynamic.parameter("edition", str(run.edition))
 
 

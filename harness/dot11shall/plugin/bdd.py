@@ -1,5 +1,6 @@
 """Everything that reaches into pytest-bdd beyond its documented interface."""
 
+import importlib
 import importlib.util
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -7,14 +8,16 @@ from types import ModuleType
 
 import pytest
 import pytest_bdd
-from pytest_bdd.parser import ScenarioTemplate
-from pytest_bdd.steps import step_function_context_registry
+from pytest_bdd.parser import ScenarioTemplate, Step
+from pytest_bdd.steps import StepFunctionContext, step_function_context_registry
 
 from dot11shall import resources
 from dot11shall.errors import InputError
 from dot11shall.plugin.cases import Case
 
 StepRunner = Callable[[pytest.FixtureRequest, dict[str, str]], None]
+
+_resolved: dict[tuple[str, str], StepFunctionContext] = {}
 
 
 @cache
@@ -29,19 +32,40 @@ def step_modules() -> list[ModuleType]:
     return modules
 
 
-def require_defined(cases: Iterable[Case]) -> None:
-    """pytest-bdd would notice an undefined step only on reaching it, minutes into a lab run."""
+def resolve(cases: Iterable[Case]) -> None:
+    """Find each step's definition now. pytest-bdd would miss one only on reaching it."""
     definitions = list(step_function_context_registry.values())
-    steps = {(step.type, step.name): (case, step) for case in cases for step in case.scenario.steps}
-    for (step_type, text), (case, step) in steps.items():
-        matching = [
-            definition
-            for definition in definitions
-            if definition.type in (None, step_type) and definition.parser.is_matching(text)
-        ]
-        if len(matching) != 1:
-            problem = "ambiguous" if matching else "undefined"
-            raise InputError(f"{case.path}:{step.line_number}: {problem} step: {step_type} {text}")
+    for case in cases:
+        for step in case.scenario.steps:
+            if (step.type, step.name) in _resolved:
+                continue
+            matching = [
+                definition
+                for definition in definitions
+                if definition.type in (None, step.type) and definition.parser.is_matching(step.name)
+            ]
+            if len(matching) != 1:
+                problem = "ambiguous" if matching else "undefined"
+                where = f"{case.path}:{step.line_number}"
+                raise InputError(f"{where}: {problem} step: {step.keyword} {step.name}")
+            _resolved[step.type, step.name] = matching[0]
+
+
+def use_resolved_steps(config: pytest.Config) -> None:
+    """Have pytest-bdd take the definitions that `resolve` found.
+
+    Its own search tries every fixture for every step, and Allure then writes a file for the
+    fixture that it finds. Together that is almost half of a run on the model.
+    """
+    module = importlib.import_module("pytest_bdd.scenario")
+    search: Callable[..., StepFunctionContext | None] = module.get_step_function
+
+    def look_up(request: pytest.FixtureRequest, step: Step) -> StepFunctionContext | None:
+        return _resolved.get((step.type, step.name)) or search(request=request, step=step)
+
+    patch = pytest.MonkeyPatch()
+    patch.setattr(module, "get_step_function", look_up)
+    config.add_cleanup(patch.undo)
 
 
 def step_runner(template: ScenarioTemplate) -> StepRunner:

@@ -10,7 +10,6 @@ from dot11shall import requirements
 from dot11shall.errors import InputError
 from dot11shall.plugin import allure_view, bdd, cases
 from dot11shall.plugin.items import ATTEMPTS, CASE, RUN, FeatureFile
-from dot11shall.tester.session import Session
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -18,6 +17,7 @@ def pytest_configure(config: pytest.Config) -> None:
         config.addinivalue_line("markers", f"{name}: scenarios of {name}")
     for module in bdd.step_modules():
         config.pluginmanager.register(module)
+    bdd.use_resolved_steps(config)
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
@@ -37,14 +37,14 @@ def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item
         raise pytest.UsageError(str(error)) from None
     selected, order = config.stash[RUN].selected, list(requirements.catalogue())
     kept = [item for item in ours if item.stash[CASE].requirement.id in selected]
-    config.hook.pytest_deselected(items=[item for item in ours if item not in set(kept)])
+    config.hook.pytest_deselected(items=list(set(ours) - set(kept)))
     kept.sort(key=lambda item: order.index(item.stash[CASE].requirement.id))
     items[:] = [item for item in items if CASE not in item.stash] + kept
 
 
-@pytest.fixture
-def session(request: pytest.FixtureRequest) -> Session:
-    return request.node.stash[ATTEMPTS].session  # type: ignore[no-any-return]
+@pytest.fixture(scope="session")
+def session() -> None:
+    """Holds the argument's place. Each attempt has its own Session, which no fixture scope fits."""
 
 
 def pytest_bdd_apply_tag() -> bool:
@@ -57,7 +57,6 @@ def pytest_bdd_before_step_call(
 ) -> None:
     item = request.node
     attempts, title = item.stash[ATTEMPTS], f"{step.keyword} {step.name}"
-    # A fixture lasts for the whole test, but each attempt has a session of its own.
     step_func_args["session"] = attempts.session
     rows = step.datatable.raw() if step.datatable else []
     table = f": {', '.join(str(cell) for row in rows for cell in row)}" if rows else ""

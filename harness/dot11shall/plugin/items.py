@@ -29,7 +29,7 @@ class FeatureFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         try:
             found = cases.read(self.path)
-            bdd.require_defined(found)
+            bdd.resolve(found)
         except InputError as error:
             raise self.CollectError(str(error)) from None
         runners = {id(c.template): c.template for c in found}

@@ -35,7 +35,7 @@ def check_features() -> None:
     bdd.step_modules()
     shipped = cases.shipped()
     cases.require_unique([case.name for case in shipped], str(resources.FEATURES))
-    bdd.require_defined(shipped)
+    bdd.resolve(shipped)
 
 
 def run_pytest(plugins: list[object], *arguments: str) -> None:

@@ -9,7 +9,7 @@ import pytest
 from dot11shall.cli import arguments
 from dot11shall.errors import InputError
 from dot11shall.plugin.recorder import Recorder
-from dot11shall.plugin.run import Run, Settings, default_folder
+from dot11shall.plugin.run import Run, Settings
 from dot11shall.reports import folder, terminal
 
 pytest_plugins = ["dot11shall.plugin.hooks"]
@@ -28,7 +28,7 @@ def pytest_configure(config: pytest.Config) -> None:
         if worker:
             settings = replace(settings, out=Path(worker["shall_out"]))
         run = Run(
-            replace(settings, out=(settings.out or default_folder(settings.testbed)).absolute())
+            replace(settings, out=(settings.out or folder.new_name(settings.testbed)).absolute())
         )
         if run.testbed.kind == "lab" and config.getoption("numprocesses", None):
             raise InputError("a lab has one radio and one DUT, so it cannot run with -n")

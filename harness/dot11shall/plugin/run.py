@@ -1,7 +1,6 @@
 """One run: its settings, its rig, and the results that it gathers."""
 
 import argparse
-import itertools
 import platform
 from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, datetime
@@ -19,6 +18,7 @@ from dot11shall.requirements import Requirement
 from dot11shall.testbeds import config
 from dot11shall.testbeds.rig import Rig
 from dot11shall.tester.attempts import Attempts
+from dot11shall.text import printable
 from dot11shall.verdicts import Record, RequirementResult, ScenarioResult, Verdict, combine
 
 OTHER_EDITION = "it holds in the draft edition only"
@@ -117,7 +117,7 @@ class Run:
             edition=self.edition,
             edition_source=self.edition.source,
             seed=self.settings.seed,
-            testbed=self.settings.testbed,
+            testbed=printable(self.settings.testbed),
             dut=self.testbed.dut.name,
             dut_address=self.testbed.dut.address,
             rig=self.testbed.kind,
@@ -131,9 +131,3 @@ class Run:
             captures=[s.capture for r in judged for s in r.scenarios if s.capture],
             requirements=judged,
         )
-
-
-def default_folder(testbed: str) -> Path:
-    stem = f"{datetime.now():%Y%m%d-%H%M%S}-{Path(testbed).stem}"
-    names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    return next(path for name in names if not (path := Path("reports", name)).exists())

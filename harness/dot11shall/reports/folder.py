@@ -1,5 +1,7 @@
 """The results folder: `results.json`, and a capture of each scenario under `evidence/`."""
 
+import os
+from datetime import datetime
 from pathlib import Path
 
 from dot11shall.errors import InputError
@@ -8,6 +10,11 @@ from dot11shall.tester.trace import Trace
 from dot11shall.verdicts import Capture, Record
 
 RESULTS, EVIDENCE, ALLURE = "results.json", "evidence", "allure-results"
+
+
+def new_name(testbed: str) -> Path:
+    """The process ID keeps apart runs that start in the same second."""
+    return Path("reports", f"{datetime.now():%Y%m%d-%H%M%S}-{Path(testbed).stem}-{os.getpid()}")
 
 
 def claim(folder: Path) -> None:
@@ -28,6 +35,7 @@ def write_capture(folder: Path, requirement: str, slug: str, trace: Trace) -> Ca
 
 
 def write_record(folder: Path, record: Record) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
     partial = folder / f"{RESULTS}.part"
     partial.write_text(record.model_dump_json(indent=1) + "\n", encoding="utf-8")
     partial.replace(folder / RESULTS)

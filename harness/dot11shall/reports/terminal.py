@@ -131,6 +131,9 @@ def _details(out: Console, run: list[RequirementResult], folder: Path) -> None:
                 out.print(f"    and {more} more of {requirement.id}, in results.json", style="dim")
         for warning in requirement.warnings:
             out.print(printable(f"\nWarning {requirement.id}: {warning}"), style="yellow")
+        if requirement.notes and requirement.verdict is Verdict.PASS:
+            notes = "".join(f"\n    {note}" for note in requirement.notes)
+            out.print(printable(f"\nNotes on {requirement.id}{notes}"), style="dim")
     for message, count in errors.most_common(_FINDINGS_SHOWN):
         _explain(out, Verdict.ERROR, f"in {count} scenario{'s' * (count > 1)}", message)
 

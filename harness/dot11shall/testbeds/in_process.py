@@ -79,9 +79,7 @@ class ModelControl(Control):
             raise RigError("the model needs a second_address for its second MAC entity")
         self._device = Device(context, self._dut.addresses, setup, substitution(self._deviations))
         if any(deviation.neighbors for deviation in self._deviations):
-            _start_neighbors(
-                replace(context, frequency=_FREQUENCY, options=Options(), delivered=[])
-            )
+            _start_neighbors(context.medium, context.random, context.edition)
 
     def _entity(self, kind: type[M], address: str | None = None) -> M:
         entity = self._device.entities.get(address or self._dut.address)
@@ -125,8 +123,9 @@ class ModelControl(Control):
         self._entity(TunneledStation, entity).enable_on_air()
 
 
-def _start_neighbors(context: Context) -> None:
+def _start_neighbors(medium: Medium, random: Random, edition: Edition) -> None:
     """Another BSS on the channel, whose STA is thrown out and comes back for ever."""
+    context = Context(medium, random, edition, _FREQUENCY, Options())
     ap = Device(context, (_NEIGHBOR_AP,), Setup(Role.AP, ssid="next door")).main
     sta = Device(context, (_NEIGHBOR_STA,), Setup(Role.STA, ssid="next door")).main
     assert isinstance(sta, Station)

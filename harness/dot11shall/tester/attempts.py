@@ -126,6 +126,10 @@ class Attempts:
             self.session.bench.control.check()
             if type(outcome) is Inconclusive and not self.is_control:
                 self.session.require_undisturbed()
+            if isinstance(outcome, Breach) and self._stimulus_time is None:
+                # Whatever rule that breaks, it is not the one that this scenario is about.
+                message = f"a precondition does not hold: {outcome.message}"
+                raise Disturbed(message, outcome.frames) from None
             raise
 
     def _run_control(self, run_steps: Callable[[], None]) -> None:
@@ -156,5 +160,5 @@ class Attempts:
         self.trace.forget_sequence_numbers()
         self.trace.next_comment = f"Attempt {self.count}"
         radio = Transceiver(air, self.trace, self._dut.addresses)
-        careful = bool(self._breaches)
+        careful = self.count > 1
         return Bench(radio, control, self._dut, self._pixit, self._edition, self._random, careful)

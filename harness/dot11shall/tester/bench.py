@@ -23,7 +23,7 @@ class Bench:
     pixit: Pixit
     edition: Edition
     random: Random
-    # Set while a suspected breach is being confirmed: every pause is then a long one.
+    # Set from the second attempt on: every pause is then a long one.
     careful: bool = False
     _delivered: list[bytes] = field(default_factory=list)
 

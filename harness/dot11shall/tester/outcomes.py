@@ -36,7 +36,7 @@ class Inconclusive(Outcome):
 
 
 class Disturbed(Inconclusive):
-    """The DUT tore a link down unasked, as it may. The scenario starts again."""
+    """The DUT tore a link down unasked, as it may, or missed a precondition. It starts again."""
 
 
 class NotApplicable(Outcome):

@@ -16,6 +16,8 @@ from dot11shall.tester.trace import Seen, numbers
 # Authentications in a row after which a STA is not merely unlucky.
 _ROUNDS = 3
 _EXTENT: dict[int, str] = {
+    Algorithm.OPEN_SYSTEM: "Open System was exercised in full, and FILS not at all",
+    Algorithm.SHARED_KEY: "Shared Key was exercised in full",
     Algorithm.SAE: "SAE was exercised as far as Commit; no Confirm was exchanged",
     Algorithm.FT: "FT was exercised as far as the dispatch of its request; no transition completed",
 }

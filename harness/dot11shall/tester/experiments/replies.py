@@ -115,6 +115,7 @@ def expect_no_teardown(session: Session) -> None:
 
 def warn_of_teardown(session: Session) -> None:
     """A teardown is not owed here, but a STA may send one for any reason."""
+    watch(session, lambda: _drawn_teardown(session))
     if drawn := _drawn_teardown(session):
         kind = drawn[2].frame.kind
         session.warnings.append(f"a group addressed frame drew {a(kind)}, which no rule asks for")

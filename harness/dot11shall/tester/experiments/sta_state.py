@@ -80,9 +80,12 @@ def _confirm_unassociated(
         peer.invite()
         peer.expect(since, is_request, "Authentication or Association Request")
     bench.radio.idle(bench.pixit.settle)
-    if sign := still_associated():
-        _shown(peer, expected, {4} if token in sign.frame.body else {3}, sign)
     request = peer.first(since, is_request)
+    if sign := still_associated():
+        if request and request.number < sign.number:
+            message = f"the DUT's signs disagree: it sent {request}, and then {sign}"
+            raise Inconclusive(message, [request.number, sign.number])
+        _shown(peer, expected, {4} if token in sign.frame.body else {3}, sign)
     assert request
     if request.frame.kind is Kind.REASSOCIATION_REQUEST:
         # It is authenticated, whatever else is wrong with such a request (STATE-16).

@@ -15,11 +15,7 @@ def establish(session: Session, peer: Peer, state: int) -> None:
     if state > 1:
         session.settle()
     if state == 4 and not peer.setup.role.pbss:
-        try:
-            confirm(session, peer, {4})
-        except Breach as breach:
-            message = f"the precondition does not hold: {breach.message}"
-            raise Disturbed(message, breach.frames) from None
+        confirm(session, peer, {4})
 
 
 def establish_within_bss(session: Session, state: int) -> Peer:
