@@ -75,14 +75,30 @@ Feature: Frames that a STA must not send
       Then the DUT sends the peer no Class 3 frame
 
       Examples:
-        | a  | role    | state |
-        | an | AP      | 1     |
-        | an | AP      | 2     |
-        | a  | STA     | 1     |
-        | a  | STA     | 2     |
-        | a  | DMG AP  | 2     |
-        | a  | DMG STA | 2     |
-        | a  | PCP     | 2     |
+        | a  | role | state |
+        | an | AP   | 1     |
+        | an | AP   | 2     |
+        | a  | STA  | 1     |
+        | a  | STA  | 2     |
+
+    Scenario Outline: <role> in State 2 sends no Class 3 frame in reply to DMG frames
+      Given the DUT is a <role>
+      And a peer within its BSS is in State 2
+      When the peer sends each of these frames, individually addressed
+        | QoS Data                  |
+        | Poll                      |
+        | ADDBA Request             |
+        | ADDTS Request             |
+        | Radio Measurement Request |
+        | SA Query Request          |
+        | BlockAckReq               |
+      Then the DUT sends the peer no Class 3 frame
+
+      Examples:
+        | role    |
+        | DMG AP  |
+        | DMG STA |
+        | PCP     |
 
     Scenario Outline: <role> in State <state> holds queued traffic back until it is associated
       Given the DUT is <a> <role>

@@ -1,6 +1,7 @@
 """The two failures that are nobody's verdict: bad input and a broken rig."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
@@ -14,7 +15,8 @@ class RigError(Exception):
 
 def nearest(name: str, known: Iterable[str]) -> str:
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    return by_folded[difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0)[0]]
+    padded = re.sub(r"-(\d)$", r"-0\1", name.casefold())  # STATE-5 means STATE-05, not STATE-25
+    return by_folded[difflib.get_close_matches(padded, by_folded, n=1, cutoff=0)[0]]
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

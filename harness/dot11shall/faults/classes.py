@@ -164,7 +164,9 @@ class AnswersAddbaInState2(Mac):
 
     def reject_in_state_2(self, frame: Frame, peer: str) -> None:
         if frame.action is Action.ADDBA_REQUEST:
-            transmit_anyway(self, Kind.ACTION, peer, actions.body(Action.ADDBA_RESPONSE))
+            transmit_anyway(
+                self, Kind.ACTION, peer, actions.plain(Action.ADDBA_RESPONSE, self.setup)
+            )
         super().reject_in_state_2(frame, peer)
 
 

@@ -14,14 +14,15 @@ _DIALOG_TOKEN = b"\x01"
 _BLOCK_ACK_PARAMETERS = struct.pack("<H", 0x0002 | 8 << 6)
 # An uplink EDCA stream with TSID 0, then its traffic specification.
 _TS_INFO = b"\x80\x00\x00"
-_TSPEC = element(Id.TSPEC, _TS_INFO + struct.pack("<HH44xHH", 200, 200, 0x2000, 0))
+_TSPEC = _TS_INFO + struct.pack("<HH44xHH", 200, 200, 0x2000, 0)
+_DMG_ATTRIBUTES = bytes(2)
 _CHANNEL_LOAD = 3
 _INCAPABLE = 0x02
 
 # What follows Category and Action, for frames whose fields depend on nothing.
 _FIELDS = {
-    Action.ADDTS_REQUEST: _DIALOG_TOKEN + _TSPEC,
-    Action.ADDTS_RESPONSE: _DIALOG_TOKEN + struct.pack("<H", Status.REQUEST_DECLINED) + _TSPEC,
+    Action.ADDTS_REQUEST: _DIALOG_TOKEN,
+    Action.ADDTS_RESPONSE: _DIALOG_TOKEN + struct.pack("<H", Status.REQUEST_DECLINED),
     Action.DELTS: _TS_INFO + struct.pack("<H", Reason.UNSPECIFIED),
     Action.ADDBA_REQUEST: _DIALOG_TOKEN + _BLOCK_ACK_PARAMETERS + bytes(4),
     Action.ADDBA_RESPONSE: _DIALOG_TOKEN + bytes(2) + _BLOCK_ACK_PARAMETERS + bytes(2),
@@ -35,12 +36,21 @@ _FIELDS = {
     Action.LINK_MEASUREMENT_REPORT: _DIALOG_TOKEN + element(Id.TPC_REPORT, bytes(2)) + bytes(4),
     Action.NOTIFY_CHANNEL_WIDTH: b"\x00",
     Action.SA_QUERY_REQUEST: b"\x01\x00",
+    Action.SA_QUERY_RESPONSE: b"\x01\x00",
     Action.ANNOUNCE: struct.pack("<QH", 0, build.BEACON_INTERVAL_TU),
 }
 
 
-def body(action: Action, fields: bytes | None = None) -> bytes:
-    return bytes(ACTION_CODES[action]) + (_FIELDS[action] if fields is None else fields)
+def body(action: Action, fields: bytes) -> bytes:
+    return bytes(ACTION_CODES[action]) + fields
+
+
+def plain(action: Action, setup: Setup) -> bytes:
+    """A well-formed frame of this kind, for when its fields do not matter."""
+    fields = _FIELDS[action]
+    if action in (Action.ADDTS_REQUEST, Action.ADDTS_RESPONSE):
+        fields += element(Id.TSPEC, _TSPEC + (_DMG_ATTRIBUTES if setup.role.dmg else b""))
+    return body(action, fields)
 
 
 def sa_query_response(request: Frame) -> bytes:

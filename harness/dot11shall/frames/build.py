@@ -163,6 +163,7 @@ def association_response_body(
         + _rates(setup, frequency)
         + elements.mobility_domain(setup)
         + extra
+        + (elements.DMG_OPERATION if setup.role.dmg else b"")
         + _ht(setup, elements.WMM_PARAMETERS, frequency)
     )
 

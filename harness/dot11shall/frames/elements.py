@@ -38,6 +38,7 @@ class Id(IntEnum):
     MESH_CONFIGURATION = 113
     MESH_ID = 114
     MESH_PEERING_MANAGEMENT = 117
+    DMG_OPERATION = 151
     MULTI_BAND = 158
     MMS = 170
     VENDOR_SPECIFIC = 221
@@ -96,6 +97,7 @@ WMM_INFORMATION = element(Id.VENDOR_SPECIFIC, bytes.fromhex("0050f2 02 00 01 00"
 WMM_PARAMETERS = element(
     Id.VENDOR_SPECIFIC, bytes.fromhex("0050f2 02 01 01 00 00 03a40000 27a40000 42435e00 62322f00")
 )
+DMG_OPERATION = element(Id.DMG_OPERATION, bytes(10))
 EMPTY_TIM = element(Id.TIM, b"\x00\x01\x00\x00")
 NO_ATIM_WINDOW = element(Id.IBSS_PARAMETER_SET, bytes(2))
 # HWMP, airtime metric, neighbor offset synchronization, no authentication; accepts peerings.
@@ -180,8 +182,9 @@ def read_mms(elements: bytes) -> tuple[tuple[str, ...], bool] | None:
 
 def multi_band(bssid: str, sta: str) -> bytes:
     """Names a MAC entity in a BSS on channel 2 of the 60 GHz band."""
-    sta_address_present, band_60_ghz, operating_class, channel = 0x08, 5, 180, 2
-    head = bytes([sta_address_present | 4, band_60_ghz, operating_class, channel])
+    # The control bits are where hostap has them. tshark 4.0 reads them in reverse order.
+    non_ap_sta_with_address, band_60_ghz, operating_class, channel = 0x0C, 5, 180, 2
+    head = bytes([non_ap_sta_with_address, band_60_ghz, operating_class, channel])
     timing = struct.pack("<HQBB", 100, 0, 0, 0)
     return element(Id.MULTI_BAND, head + pack_address(bssid) + timing + pack_address(sta))
 

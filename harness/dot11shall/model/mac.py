@@ -172,7 +172,8 @@ class Mac:
         elif frame.kind is Kind.DISASSOCIATION:
             self.disassociated(peer)
         elif frame.action in _ANSWERS:
-            self.send_management(Kind.ACTION, peer, actions.body(_ANSWERS[frame.action]))
+            answer = actions.plain(_ANSWERS[frame.action], self.setup)
+            self.send_management(Kind.ACTION, peer, answer)
         elif frame.action is Action.SA_QUERY_REQUEST:
             self.send_management(Kind.ACTION, peer, actions.sa_query_response(frame))
         elif frame.kind in _CONTROL_ANSWERS:

@@ -95,7 +95,7 @@ class Attempts:
                 session.stimulated_at = session.bench.position
                 if self._withhold_for is not None:
                     self._withhold(self._withhold_for)
-        session.bench.radio.trace.next_comment = text
+        session.bench.radio.trace.comment(text)
 
     def _repeat(self, run_steps: Callable[[], None]) -> None:
         restarts = 0
@@ -146,7 +146,7 @@ class Attempts:
 
     def _withhold(self, duration: int) -> None:
         session = self.session
-        session.bench.radio.trace.next_comment = "Control: the stimulus is withheld"
+        session.bench.radio.trace.comment("Control: the stimulus is withheld")
         session.bench.radio.idle(duration)
         if unasked := session.teardowns(session.stimulated_at):
             message = f"the DUT sent {unasked[0]} without the stimulus too, so it is no reply"
@@ -158,7 +158,7 @@ class Attempts:
         if self.trace is None:
             self.trace = Trace([*air.addresses, *self._dut.addresses])
         self.trace.forget_sequence_numbers()
-        self.trace.next_comment = f"Attempt {self.count}"
+        self.trace.comment(f"Attempt {self.count}")
         radio = Transceiver(air, self.trace, self._dut.addresses)
         careful = self.count > 1
         return Bench(radio, control, self._dut, self._pixit, self._edition, self._random, careful)

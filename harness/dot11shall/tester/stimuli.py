@@ -117,9 +117,7 @@ def _action_body(peer: Peer, action: Action) -> bytes:
         return actions.fils_discovery(peer.bench.edition, peer.setup.ssid)
     if action is Action.MESH_PEERING_CLOSE:
         return actions.mesh_peering_close(peer.setup)
-    if action is Action.SA_QUERY_RESPONSE:
-        return actions.body(action, b"\x01\x00")
-    return actions.body(action)
+    return actions.plain(action, peer.setup)
 
 
 def _management_body(peer: Peer, kind: Kind) -> bytes:
@@ -143,5 +141,5 @@ def _management_body(peer: Peer, kind: Kind) -> bytes:
             return build.authentication_body(Algorithm.OPEN_SYSTEM, 1)
         case Kind.ACTION_NO_ACK:
             # A Block Ack category frame is Class 3 in every edition, and asks for no answer.
-            return actions.body(Action.ADDBA_RESPONSE)
+            return actions.plain(Action.ADDBA_RESPONSE, setup)
     return b""

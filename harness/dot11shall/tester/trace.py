@@ -66,13 +66,17 @@ class Trace:
 
     def __init__(self, addresses: Iterable[str]) -> None:
         self.frames: list[Seen] = []
-        self.next_comment = ""
+        self._comments: list[str] = []
         self._addresses = frozenset(addresses)
         self._duplicates = DuplicateFilter()
         self._awaiting_ack: dict[str | None, Seen] = {}
 
     def __len__(self) -> int:
         return len(self.frames)
+
+    def comment(self, text: str) -> None:
+        """Add a line to the comment of the next frame."""
+        self._comments.append(text)
 
     def forget_sequence_numbers(self) -> None:
         self._duplicates = DuplicateFilter()
@@ -88,7 +92,7 @@ class Trace:
             return
         duplicate = self._duplicates.is_duplicate(frame)
         seen = Seen(len(self.frames) + 1, heard.time, frame, heard.packet, duplicate)
-        seen.comment, self.next_comment = self.next_comment, ""
+        seen.comment, self._comments = "\n".join(self._comments), []
         self.frames.append(seen)
         if frame.kind is Kind.ACK:
             sent = self._awaiting_ack.pop(frame.ra, None)

@@ -1,0 +1,36 @@
+"""Runs the features on a model that stops working, and prints each scenario's verdict.
+
+Its arguments are how it stops, `dead` or `hung`, and when: at the first step, or at the stimulus.
+"""
+
+import json
+import sys
+
+from dot11shall.model.lower_mac import LowerMac
+from dot11shall.model.mac import Mac
+from dot11shall.plugin import trials
+from dot11shall.plugin.run import Settings
+from dot11shall.tester.attempts import Attempts
+
+how, when = sys.argv[1:]
+stopped = when == "start"
+before_step, send, hear, deliver = Attempts.before_step, LowerMac.send, LowerMac.hear, Mac.deliver
+
+
+def stop_at_stimulus(self, text, *, precondition):
+    global stopped
+    stopped = when == "start" or (bool(self.session.peers) and (stopped or not precondition))
+    before_step(self, text, precondition=precondition)
+
+
+Attempts.before_step = stop_at_stimulus
+# A hung DUT is the hard case: its hardware goes on with Acks and Beacons.
+LowerMac.send = lambda self, frame: (
+    send(self, frame) if not stopped or (how == "hung" and "Beacon" in frame.name) else None
+)
+LowerMac.hear = lambda self, frame: None if stopped and how == "dead" else hear(self, frame)
+Mac.deliver = lambda self, frame, payload: None if stopped else deliver(self, frame, payload)
+trials.run_all(
+    [Settings()],
+    lambda _, results: print(json.dumps({s.name: s.verdict for r in results for s in r.scenarios})),
+)

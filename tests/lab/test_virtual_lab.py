@@ -1,0 +1,191 @@
+"""Real hostapd and wpa_supplicant, judged in the virtual lab."""
+
+import os
+import re
+import signal
+import subprocess
+import time
+import tomllib
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from dot11shall.bss import Role, Setup
+from dot11shall.edition import Edition
+from dot11shall.testbeds import config
+from dot11shall.testbeds.rig import Rig
+from dot11shall.tester.attempts import Attempts
+from support import SHALL, by_id, record, require, scenarios, shall, shipped_testbed, tshark
+
+pytestmark = pytest.mark.lab
+
+TESTBEDS = ["virtual-hostapd", "virtual-wpa-supplicant"]
+DUT = "02:00:00:00:00:00"
+ACK, DISASSOCIATION, AUTHENTICATION, DEAUTHENTICATION = 0x1D, 0x0A, 0x0B, 0x0C
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _tools():
+    require("qemu-system-x86_64")
+    require("apt-get")
+
+
+@pytest.fixture(scope="module")
+def runs(tmp_path_factory):
+    """Both whole runs, side by side: each spends most of its time waiting."""
+    folders = {name: tmp_path_factory.mktemp(name) for name in TESTBEDS}
+    started = [
+        subprocess.Popen([*SHALL, "run", "--testbed", name, "--out", folder])
+        for name, folder in folders.items()
+    ]
+    assert [process.wait() for process in started] == [1, 1]
+    return folders
+
+
+def expected(testbed):
+    return tomllib.loads(Path(__file__).with_name(f"{testbed}.toml").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("testbed", TESTBEDS)
+def test_verdicts_are_the_reviewed_ones(runs, testbed):
+    reviewed, judged = expected(testbed), scenarios(runs[testbed])
+    for verdict in ("FAIL", "INCONCLUSIVE", "ERROR", "NOT_TESTED"):
+        found = {s["name"]: s["message"] for s in judged if s["verdict"] == verdict}
+        assert set(found) == set(reviewed["scenarios"].get(verdict, [])), found
+    verdicts = {
+        name: result["verdict"] + " (partial)" * result["partial"]
+        for name, result in by_id(runs[testbed]).items()
+        if result["scenarios"]
+    }
+    assert verdicts == reviewed["requirements"]
+
+
+FIELDS = {
+    "kind": "wlan.fc.type_subtype",
+    "ta": "wlan.ta",
+    "ra": "wlan.ra",
+    "category": "wlan.fixed.category_code",
+    "action": "wlan.fixed.action_code",
+    "comment": "frame.comment",
+}
+
+
+def dissect(capture):
+    rows = tshark(capture, *FIELDS.values())
+    frames = [{name: row[field] for name, field in FIELDS.items()} for row in rows]
+    return [frame | {"kind": int(frame["kind"], 0)} for frame in frames]
+
+
+def attempt_around(frames, number):
+    """The frames of the same attempt before the numbered one, and those from it on."""
+    starts = [n for n, frame in enumerate(frames) if "Attempt" in frame["comment"]]
+    start = max(n for n in [0, *starts] if n < number)
+    end = min(n for n in [*starts, len(frames)] if n >= number)
+    return frames[start : number - 1], frames[number - 1 : end]
+
+
+def sent_by_dut(frames, *kinds):
+    return [frame for frame in frames if frame["ta"] == DUT and frame["kind"] in kinds]
+
+
+def confirm_missing_teardown(finding, before, after):
+    stimulus = after[0]
+    owed = DEAUTHENTICATION if "a Deauthentication to" in finding["message"] else DISASSOCIATION
+    assert stimulus["ra"] == DUT
+    assert (after[1]["kind"], after[1]["ra"]) == (ACK, stimulus["ta"])
+    assert not [frame for frame in sent_by_dut(after, owed) if frame["ra"] == stimulus["ta"]]
+    authenticated = [f for f in before if f["kind"] == AUTHENTICATION and stimulus["ta"] == f["ta"]]
+    assert bool(authenticated) == (owed == DISASSOCIATION)
+    assert sent_by_dut(after, 0x05, 0x28), "no Probe Response or data shows that it was alive"
+
+
+def confirm_addba_response(finding, before, after):
+    response = after[finding["frames"][-1] - finding["frames"][0]]
+    assert (response["ta"], response["category"], int(response["action"], 0)) == (DUT, "3", 1)
+    peer = response["ra"]
+    changes = [f["kind"] for f in before if peer in (f["ta"], f["ra"]) and f["kind"] in (1, 10, 12)]
+    assert changes[-1:] != [1], "the pair was associated"
+
+
+def confirm_lost_association(finding, before, after):
+    answers = [frame["kind"] for frame in sent_by_dut(before, 1, AUTHENTICATION)]
+    assert answers[-2:] == [1, AUTHENTICATION]
+    assert sent_by_dut(before, 0x20, 0x28), "it sent no data while it was associated"
+    assert (after[0]["kind"], after[1]["kind"]) == (0x28, ACK)
+    alive = next(n for n, frame in enumerate(after) if frame["kind"] == 0x05)
+    assert not sent_by_dut(after[:alive], 0x20, 0x28, DEAUTHENTICATION, DISASSOCIATION)
+
+
+def confirm_reassociation_after_leaving(finding, before, after):
+    kinds = [frame["kind"] for frame in sent_by_dut(after, DEAUTHENTICATION, 0, 2)]
+    assert kinds[:2] == [DEAUTHENTICATION, 2]
+
+
+CONFIRMATIONS = {
+    "none came": confirm_missing_teardown,
+    "ADDBA Response": confirm_addba_response,
+    "but not delivered": confirm_lost_association,
+    "it sent a Reassociation Request": confirm_reassociation_after_leaving,
+}
+
+
+@pytest.mark.parametrize("testbed", TESTBEDS)
+def test_tshark_confirms_every_fail(runs, testbed):
+    findings = [f for result in by_id(runs[testbed]).values() for f in result["findings"]]
+    assert len(findings) == len(expected(testbed)["scenarios"]["FAIL"])
+    for finding in findings:
+        confirm = next(check for text, check in CONFIRMATIONS.items() if text in finding["message"])
+        frames = dissect(runs[testbed] / finding["capture"])
+        confirm(finding, *attempt_around(frames, finding["frames"][0]))
+
+
+def test_one_radio_without_a_sniffer_or_a_data_interface(tmp_path):
+    testbed = tmp_path / "bare.toml"
+    testbed.write_text(re.sub("(sniffer|data_interface) = .*", "", shipped_testbed(TESTBEDS[0])))
+    only = "STATE-05,STATE-13,CLASS-09"
+    shall("run", "--testbed", testbed, "--only", only, "--out", tmp_path / "out")
+    results = by_id(tmp_path / "out")
+    assert [results[name]["verdict"] for name in only.split(",")] == ["PASS", "PASS", "FAIL"]
+    (finding,) = results["CLASS-09"]["findings"]
+    assert "acknowledged, as the radio reports" in finding["message"]
+    assert "NOT_TESTED" in {s["verdict"] for s in results["CLASS-09"]["scenarios"]}
+
+
+def test_ctrl_c_ends_the_guest_and_keeps_what_was_judged(tmp_path):
+    out, scratch = tmp_path / "out", tmp_path / "scratch"
+    scratch.mkdir()
+    command = [*SHALL, "run", "--testbed", TESTBEDS[0], "--out", out]
+    environment = os.environ | {"TMPDIR": str(scratch)}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as run:
+        assert any("STATE-05" in line for line in run.stdout)
+        (guest,) = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
+        run.send_signal(signal.SIGINT)
+        assert "interrupted" in run.stdout.read()
+    assert run.returncode == 3
+    assert not Path("/proc", guest).exists()
+    assert not list(scratch.iterdir())
+    assert record(out)["interrupted"]
+    assert by_id(out)["STATE-01"]["verdict"] == "PASS"
+    assert by_id(out)["CLASS-08"]["reason"] == "the run was interrupted"
+
+
+def test_a_daemon_that_dies_mid_scenario_is_an_error():
+    testbed = config.load(TESTBEDS[0])
+    rig, random = Rig(testbed, Edition.PUBLISHED), Random(0)
+    attempts = Attempts(
+        lambda: rig.connect(random), testbed.dut, testbed.pixit, rig.edition, random
+    )
+
+    def steps():
+        attempts.session.configure(Setup(Role.AP))
+        attempts.session.bench.control._ask("TERMINATE")
+        time.sleep(1)
+        attempts.session.tester.authenticate()
+
+    try:
+        judgement = attempts.judge(steps)
+    finally:
+        rig.close()
+    assert judgement.verdict == "ERROR"
+    assert "hostapd at /run/hostapd/wlan0 does not answer" in judgement.message

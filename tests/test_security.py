@@ -1,0 +1,85 @@
+"""Keys and ciphers against traffic that other implementations protected, and against tshark."""
+
+import pytest
+from scapy.utils import RawPcapReader
+
+from dot11shall.bss import Role, Security, Setup
+from dot11shall.frames import elements, radiotap
+from dot11shall.frames.frame import Frame, MalformedFrame
+from dot11shall.frames.kinds import Action, Kind
+from dot11shall.security.ciphers import TemporalKey, WepKey
+from dot11shall.security.hierarchy import KeyHierarchy, psk
+from dot11shall.tester.peers.base import eapol_key
+from support import public_capture, tshark
+
+
+def frames_of(name):
+    frames = []
+    with RawPcapReader(str(public_capture(name))) as reader:
+        for packet, _ in reader:
+            try:
+                frames.append(Frame(radiotap.split(packet).mpdu))
+            except MalformedFrame:
+                continue
+    return frames
+
+
+def pairwise_key(frames, security, passphrase):
+    request = next(f for f in frames if f.kind is Kind.ASSOCIATION_REQUEST)
+    response = next(f for f in frames if f.kind is Kind.ASSOCIATION_RESPONSE)
+    ssid = elements.find(request.elements, elements.Id.SSID).decode()
+    domain = (elements.find(request.elements, elements.Id.MOBILITY_DOMAIN) or b"")[:2]
+    setup = Setup(Role.STA, security, ssid, passphrase, mobility_domain=domain)
+    fte = elements.whole(response.elements, elements.Id.FAST_BSS_TRANSITION)
+    first, second, *_ = filter(None, map(eapol_key, frames))
+    ptk = KeyHierarchy(setup, request.ra, request.ta, fte).ptk(first.nonce, second.nonce)
+    return TemporalKey(ptk.tk)
+
+
+def test_the_psk_of_the_standards_test_vector():
+    assert psk("password", "IEEE").hex().startswith("f42c6fc52df0ebef9ebb4b90b38a5f90")
+
+
+@pytest.mark.parametrize(
+    ("name", "security", "passphrase"),
+    [
+        ("wireshark-wpa-Induction.pcap.gz", Security.PSK, "Induction"),
+        ("wireshark-wpa2-ft-psk.pcapng.gz", Security.FT, "12345678"),
+    ],
+)
+def test_data_from_a_public_capture_decrypts(name, security, passphrase):
+    frames = frames_of(name)
+    protected = next(f for f in frames if f.protected and not f.group_addressed)
+    assert pairwise_key(frames, security, passphrase).unprotect(protected).msdu
+    assert pairwise_key(frames, security, "another passphrase").unprotect(protected) is None
+
+
+def test_protected_management_frames_from_a_public_capture_decrypt():
+    frames = frames_of("wireshark-wpa-test-decode-mgmt.pcap.gz")
+    key = pairwise_key(frames, Security.PSK_MFP, "12345678")
+    names = [key.unprotect(frame).name for frame in frames if frame.protected]
+    assert names == [Action.ADDBA_REQUEST, Action.DELBA, Kind.DEAUTHENTICATION]
+
+
+def test_the_wep_challenge_from_a_public_capture_decrypts():
+    _, second, third, _ = (
+        f for f in frames_of("wireshark-wep.pcapng.gz") if f.kind == "Authentication"
+    )
+    assert WepKey(bytes.fromhex("1234567890")).unprotect(third).elements == second.elements
+    assert WepKey(bytes(5)).unprotect(third) is None
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        "ap-using-psk-moves-from-state-3-to-4-with-the-rsna",
+        "sta-using-psk-with-mfp-moves-from-state-3-to-4-with-the-rsna",
+        "dmg-ap-using-psk-moves-from-state-3-to-4-with-the-rsna",
+        "ap-using-ft-moves-from-state-3-to-4-with-the-rsna",
+    ],
+)
+def test_tshark_decrypts_the_models_data_from_the_passphrase(model_runs, scenario):
+    capture = model_runs["draft"][0] / "evidence" / "STATE-13" / f"{scenario}.pcapng"
+    key = 'uat:80211_keys:"wpa-pwd","shall-test-passphrase:shall"'
+    rows = tshark(capture, "llc.type", where="wlan.fc.protected == 1", options=[key])
+    assert rows[0] == {"llc.type": "0x88b5"}

@@ -1,0 +1,54 @@
+"""Every fault is caught, no legal DUT fails, and the selftest itself can fail."""
+
+import re
+
+import pytest
+
+from dot11shall import faults
+from dot11shall.cli import selftest
+from dot11shall.plugin.run import Settings
+from dot11shall.verdicts import ScenarioResult, Verdict, combine
+from support import by_id, shall
+
+
+def test_selftest_passes():
+    done = shall("selftest")
+    assert done.returncode == 0, done.stdout
+    assert f"{len(faults.FAULTS)} of {len(faults.FAULTS)} faults caught" in done.stdout
+    assert len(set(re.findall(r"no FAIL lossy \(\w+, seed (\d+)", done.stdout))) == 20
+
+
+@pytest.mark.parametrize(
+    ("trial", "verdict", "wrong"),
+    [
+        (Settings(fault="mesh-associates"), Verdict.FAIL, False),
+        (Settings(fault="mesh-associates"), Verdict.PASS, True),
+        (Settings(fault="mesh-associates"), Verdict.INCONCLUSIVE, True),
+        (Settings(variant="lossy"), Verdict.INCONCLUSIVE, False),
+        (Settings(variant="lossy"), Verdict.FAIL, True),
+        (Settings(variant="lossy"), Verdict.ERROR, True),
+        (Settings(variant="slow"), Verdict.INCONCLUSIVE, True),
+        (Settings(), Verdict.INCONCLUSIVE, True),
+    ],
+)
+def test_which_outcomes_of_a_trial_are_wrong(trial, verdict, wrong):
+    result = combine("STATE-04", "10.3.1", "def", [ScenarioResult(name="x", verdict=verdict)])
+    assert bool(selftest.problem(trial, [result])) is wrong
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "no-deauthentication-in-state-1",
+        "disassociation-in-state-1",
+        "no-disassociation-in-state-2",
+        "deauthentication-in-state-2",
+        "delivers-data-in-state-1",
+        "state-2-filters-nothing",
+    ],
+)
+def test_a_broken_probe_fails_no_state_rule(tmp_path, fault):
+    shall("run", "--only", "STATE", "--fault", fault, "--out", tmp_path)
+    verdicts = [result["verdict"] for result in by_id(tmp_path).values()]
+    assert "FAIL" not in verdicts
+    assert verdicts.count("PASS") >= 15

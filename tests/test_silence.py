@@ -1,0 +1,18 @@
+"""Silence needs proof: a DUT that has stopped gets neither PASS nor FAIL."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from support import ROOT
+
+
+@pytest.mark.parametrize("when", ["start", "stimulus"])
+@pytest.mark.parametrize("how", ["dead", "hung"])
+def test_no_scenario_judges_a_dut_that_has_stopped(how, when):
+    script = [sys.executable, ROOT / "tests" / "dying_dut.py", how, when]
+    verdicts = json.loads(subprocess.run(script, capture_output=True, check=True).stdout)
+    assert len(verdicts) > 400
+    assert {name: v for name, v in verdicts.items() if v != "INCONCLUSIVE"} == {}

@@ -1,0 +1,53 @@
+import pytest
+
+from dot11shall.errors import InputError
+from dot11shall.testbeds import config
+from support import ROOT, shipped_testbed
+
+TEXT = shipped_testbed("virtual-hostapd")
+
+
+def load(tmp_path, content):
+    path = tmp_path / "lab.toml"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return config.load(str(path))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.encode("utf-16"),
+        TEXT.replace("\n", "\r\n"),
+        TEXT.replace("02:00:00:00:01:00", "02-00-00-00-01-00"),
+    ],
+    ids=["byte-order mark", "UTF-16", "CRLF", "dashes"],
+)
+def test_files_as_people_save_them_read_the_same(tmp_path, content):
+    assert load(tmp_path, content) == config.load("virtual-hostapd")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (TEXT.replace("sniffer", "snifer"), "unknown key 'radio.snifer'; did you mean 'sniffer'"),
+        (TEXT.replace('["AP"]', '["router"]'), "dut.roles: .* not 'router'"),
+        (TEXT.replace("2437", "6"), "radio.frequency"),
+        (TEXT.replace("02:00:00:00:01:00", "ff:ff:ff:ff:ff:ff"), "group address"),
+        (TEXT.replace("02:00:00:00:01:00", "02:00:00:00:00:00"), "must all differ"),
+        (TEXT.replace("format = 1", "format = 2"), "newer version"),
+        (TEXT[: TEXT.index("[control]")], r"needs a \[control\] table"),
+        ("", "the key 'format' is missing"),
+        ("kind = ", "not valid TOML"),
+        (b"# caf\xe9", "not UTF-8"),
+    ],
+    ids=range(10),
+)
+def test_a_mistake_is_named(tmp_path, content, message):
+    with pytest.raises(InputError, match=f"lab.toml: .*{message}"):
+        load(tmp_path, content)
+
+
+def test_the_example_in_the_docs_is_valid(tmp_path):
+    page = (ROOT / "docs" / "testbeds.md").read_text(encoding="utf-8")
+    assert load(tmp_path, page.split("```toml\n")[1].split("```")[0]).kind == "lab"
