@@ -65,6 +65,11 @@ def associates_when_allowed(session: Session) -> None:
     association.accept(session, session.peer_as("the tester", AccessPointPeer), roam=False)
 
 
+@then("the DUT answers an Association Request once the tester has authenticated")
+def answers_when_allowed(session: Session) -> None:
+    session.peer_as("the tester", StationPeer).connect()
+
+
 @then("its request was an Association Request")
 def did_not_reassociate(session: Session) -> None:
     association.expect_request(

@@ -73,7 +73,11 @@ def answer_challenge(session: Session, how: str) -> None:
 
 @then(parsers.re(r"the DUT answers with status (?P<status>\d+)"))
 def answered_with_status(session: Session, status: str) -> None:
-    authentication.expect_answer(session, f"status {status}", lambda f: f.status == int(status))
+    authentication.expect_answer(
+        session,
+        f"frame 2 with status {status}",
+        lambda frame: (frame.transaction, frame.status) == (2, int(status)),
+    )
 
 
 @then(
@@ -121,6 +125,11 @@ def challenge_returned(session: Session) -> None:
     authentication.expect_challenge_returned(
         session, session.peer_as("the tester", AccessPointPeer)
     )
+
+
+@when("the DUT has tried more than once")
+def tried_again(session: Session) -> None:
+    authentication.await_second_try(session, session.peer_as("the tester", AccessPointPeer))
 
 
 @then("the DUT goes on to associate")

@@ -69,7 +69,7 @@ def acted_on(session: Session) -> None:
 
 @then("the DUT acts on the same frame from an associated peer")
 def acted_on_when_allowed(session: Session) -> None:
-    traffic.require_contrast(session, session.stimuli[-1].name)
+    traffic.require_contrast(session, session.stimuli[-1])
 
 
 @step("the DUT delivers data from the tester")

@@ -1,16 +1,19 @@
 """Runs the features on a model that stops working, and prints each scenario's verdict.
 
-Its arguments are how it stops, `dead` or `hung`, and when: at the first step, or at the stimulus.
+Its arguments are how it stops and when: at the `start`, or at the `stimulus`. It is `dead`,
+`hung` with its hardware still going, or `unreachable` for its Control alone.
 """
 
 import json
 import sys
 
+from dot11shall.errors import RigError
 from dot11shall.model.lower_mac import LowerMac
 from dot11shall.model.mac import Mac
 from dot11shall.plugin import trials
 from dot11shall.plugin.run import Settings
 from dot11shall.tester.attempts import Attempts
+from dot11shall.tester.ports import Control
 
 how, when = sys.argv[1:]
 stopped = when == "start"
@@ -23,13 +26,22 @@ def stop_at_stimulus(self, text, *, precondition):
     before_step(self, text, precondition=precondition)
 
 
-Attempts.before_step = stop_at_stimulus
+def check(_):
+    if stopped and how == "unreachable":
+        raise RigError("no answer")
+
+
+def silent():
+    return stopped and how != "unreachable"
+
+
+Attempts.before_step, Control.check = stop_at_stimulus, check
 # A hung DUT is the hard case: its hardware goes on with Acks and Beacons.
 LowerMac.send = lambda self, frame: (
-    send(self, frame) if not stopped or (how == "hung" and "Beacon" in frame.name) else None
+    send(self, frame) if not silent() or (how == "hung" and "Beacon" in frame.name) else None
 )
 LowerMac.hear = lambda self, frame: None if stopped and how == "dead" else hear(self, frame)
-Mac.deliver = lambda self, frame, payload: None if stopped else deliver(self, frame, payload)
+Mac.deliver = lambda self, frame, payload: None if silent() else deliver(self, frame, payload)
 trials.run_all(
     [Settings()],
     lambda _, results: print(json.dumps({s.name: s.verdict for r in results for s in r.scenarios})),

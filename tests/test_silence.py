@@ -9,10 +9,18 @@ import pytest
 from support import ROOT
 
 
-@pytest.mark.parametrize("when", ["start", "stimulus"])
-@pytest.mark.parametrize("how", ["dead", "hung"])
-def test_no_scenario_judges_a_dut_that_has_stopped(how, when):
+@pytest.mark.parametrize(
+    ("how", "when", "verdict"),
+    [
+        ("dead", "start", "INCONCLUSIVE"),
+        ("dead", "stimulus", "INCONCLUSIVE"),
+        ("hung", "start", "INCONCLUSIVE"),
+        ("hung", "stimulus", "INCONCLUSIVE"),
+        ("unreachable", "stimulus", "ERROR"),
+    ],
+)
+def test_no_scenario_judges_a_dut_that_has_stopped(how, when, verdict):
     script = [sys.executable, ROOT / "tests" / "dying_dut.py", how, when]
     verdicts = json.loads(subprocess.run(script, capture_output=True, check=True).stdout)
     assert len(verdicts) > 400
-    assert {name: v for name, v in verdicts.items() if v != "INCONCLUSIVE"} == {}
+    assert {name: v for name, v in verdicts.items() if v != verdict} == {}

@@ -43,6 +43,9 @@ Feature: The three frame classes
         | Link Measurement Request  |
         | SA Query Request          |
         | Action No Ack             |
+        | ADDTS Request             |
+        | ADDTS Response            |
+        | DELTS                     |
         | BlockAckReq               |
         | BlockAck                  |
       Then the DUT sends the tester no Deauthentication or Disassociation
@@ -77,6 +80,23 @@ Feature: The three frame classes
       And the tester takes part in its BSS
       When the tester sends an individually addressed QoS Data frame
       Then the DUT acts on it
+
+      Examples:
+        | a  | role     |
+        | an | IBSS STA |
+        | a  | PCP      |
+
+    Scenario Outline: <role> without RSNA lets block ack and Action frames pass unassociated
+      Given the DUT is <a> <role>
+      And the tester takes part in its BSS
+      When the tester sends each of these frames, individually addressed
+        | BlockAckReq      |
+        | BlockAck         |
+        | ADDBA Request    |
+        | SA Query Request |
+        | Action No Ack    |
+        | Null             |
+      Then the DUT sends the tester no Deauthentication or Disassociation
 
       Examples:
         | a  | role     |
@@ -234,6 +254,28 @@ Feature: The three frame classes
         | a | DMG STA | no security | 4     |
         | a | PCP     | no security | 2     |
         | a | PCP     | PSK         | 3     |
+
+    Scenario Outline: <role> tolerates <addressing> addressed Class 1 frames
+      Given the DUT is <a> <role>
+      And the tester takes part in its BSS
+      When the tester sends each of these frames, <addressing> addressed
+        | RTS                   |
+        | CF-End                |
+        | Probe Request         |
+        | Probe Response        |
+        | ATIM                  |
+        | Public Action         |
+        | Self-protected Action |
+      Then the DUT sends the tester no Deauthentication or Disassociation
+
+      Examples:
+        | a  | role     | addressing   |
+        | an | IBSS STA | individually |
+        | an | IBSS STA | group        |
+        | a  | mesh STA | individually |
+        | a  | mesh STA | group        |
+        | a  | PBSS STA | individually |
+        | a  | PBSS STA | group        |
 
     Scenario Outline: <role> in State <state> tolerates <frame>
       These two stand apart because they change the state that the others are sent in.

@@ -24,8 +24,6 @@ Feature: Frames that the state does not allow
         | a  | role | addressing   | frame    |
         | an | AP   | individually | Data     |
         | an | AP   | individually | QoS Data |
-        | an | AP   | group        | Data     |
-        | an | AP   | group        | QoS Data |
         | a  | STA  | individually | Data     |
         | a  | STA  | individually | QoS Data |
         | a  | STA  | group        | Data     |
@@ -71,12 +69,14 @@ Feature: Frames that the state does not allow
         | a  | STA  | individually |
         | a  | STA  | group        |
 
-    Scenario Outline: <role> in State 1 serves no group addressed request
+    Scenario Outline: <role> in State 1 acts on no group addressed frame
       Given the DUT is <a> <role>
       And a peer within its BSS is in State 1
       When the peer sends each of these frames, group addressed
         | Association Request       |
         | Reassociation Request     |
+        | Data                      |
+        | QoS Data                  |
         | ADDBA Request             |
         | ADDTS Request             |
         | Radio Measurement Request |
@@ -174,14 +174,11 @@ Feature: Frames that the state does not allow
         | a  | role    | addressing   | frame    |
         | an | AP      | individually | Data     |
         | an | AP      | individually | QoS Data |
-        | an | AP      | group        | Data     |
-        | an | AP      | group        | QoS Data |
         | a  | STA     | individually | Data     |
         | a  | STA     | individually | QoS Data |
         | a  | STA     | group        | Data     |
         | a  | STA     | group        | QoS Data |
         | a  | DMG AP  | individually | QoS Data |
-        | a  | DMG AP  | group        | QoS Data |
         | a  | DMG STA | individually | QoS Data |
         | a  | DMG STA | group        | QoS Data |
 
@@ -210,10 +207,12 @@ Feature: Frames that the state does not allow
         | a  | DMG STA | ADDBA Request             |
         | a  | DMG STA | ADDTS Request             |
 
-    Scenario Outline: <role> in State 2 serves no group addressed request
+    Scenario Outline: <role> in State 2 acts on no group addressed frame
       Given the DUT is <a> <role>
       And a peer within its BSS is in State 2
       When the peer sends each of these frames, group addressed
+        | Data                      |
+        | QoS Data                  |
         | ADDBA Request             |
         | ADDTS Request             |
         | Radio Measurement Request |
@@ -261,21 +260,23 @@ Feature: Frames that the state does not allow
         | a  | STA  | Action No Ack             |
 
       Examples: DMG
-        | a | role    | frame         |
-        | a | DMG AP  | QoS Data      |
-        | a | DMG AP  | QoS Null      |
-        | a | DMG AP  | ADDBA Request |
-        | a | DMG AP  | ADDTS Request |
-        | a | DMG AP  | Action No Ack |
-        | a | DMG AP  | BlockAckReq   |
-        | a | DMG AP  | BlockAck      |
-        | a | DMG AP  | Poll          |
-        | a | DMG AP  | SPR           |
-        | a | DMG STA | QoS Data      |
-        | a | DMG STA | QoS Null      |
-        | a | DMG STA | ADDBA Request |
-        | a | DMG STA | ADDTS Request |
-        | a | DMG STA | Action No Ack |
+        | a | role    | frame          |
+        | a | DMG AP  | QoS Data       |
+        | a | DMG AP  | QoS Null       |
+        | a | DMG AP  | ADDBA Request  |
+        | a | DMG AP  | ADDTS Request  |
+        | a | DMG AP  | ADDTS Response |
+        | a | DMG AP  | DELTS          |
+        | a | DMG AP  | Action No Ack  |
+        | a | DMG AP  | BlockAckReq    |
+        | a | DMG AP  | BlockAck       |
+        | a | DMG AP  | Poll           |
+        | a | DMG AP  | SPR            |
+        | a | DMG STA | QoS Data       |
+        | a | DMG STA | QoS Null       |
+        | a | DMG STA | ADDBA Request  |
+        | a | DMG STA | ADDTS Request  |
+        | a | DMG STA | Action No Ack  |
 
     Scenario Outline: <role> in State 2 owes no Disassociation for group addressed frames
       One that comes all the same is a warning, as a STA may disassociate a peer for any reason.

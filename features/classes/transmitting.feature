@@ -42,6 +42,7 @@ Feature: Frames that a STA must not send
       Given the DUT is a STA
       And the tester <answers> authentication and accepts association
       When the DUT is told to join the tester
+      And the DUT has tried more than once
       Then the DUT sends the tester no Class 2 frame
       But the DUT associates once the tester accepts its authentication
 
@@ -50,11 +51,11 @@ Feature: Frames that a STA must not send
         | refuses |
         | ignores |
 
-    Scenario: AP sends a Class 2 frame in State 2
+    Scenario: AP sends an Association Response only after authentication
       Given the DUT is an AP
-      And it is in State 2 with the tester
       When the tester sends an individually addressed Association Request frame
-      Then the DUT acts on it
+      Then the DUT sends the tester no Class 2 frame
+      But the DUT answers an Association Request once the tester has authenticated
 
   @CLASS-05
   Rule: A STA sends Class 3 frames only in State 3 or 4

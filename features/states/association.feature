@@ -90,8 +90,6 @@ Feature: Association, reassociation and disassociation
         | DMG STA | no security | 4     |
 
     Scenario Outline: <role> exchanges no more Class 3 frames with the AP that it left
-      State 2 differs from State 1 only in what the STA may skip on its way back.
-
       Given the DUT is a <role>
       And it is in State 4 with the tester
       And the DUT reassociates with the second peer
@@ -104,6 +102,13 @@ Feature: Association, reassociation and disassociation
         | role    |
         | STA     |
         | DMG STA |
+
+    Scenario: STA is still authenticated with the AP that it left
+      Given the DUT is a STA
+      And it is in State 4 with the tester
+      And the DUT reassociates with the second peer
+      When the tester, now naming the new BSS, sends an individually addressed Disassociation frame
+      Then the DUT sends the tester no Deauthentication or Disassociation
 
   @STATE-15
   Rule: Reassociation that fails, outside State 1, changes no state

@@ -101,7 +101,8 @@ def confirm_missing_teardown(finding, before, after):
 
 
 def confirm_addba_response(finding, before, after):
-    response = after[finding["frames"][-1] - finding["frames"][0]]
+    number = int(re.search(r"Response \(status 37\) in frame (\d+)", finding["message"])[1])
+    response = after[number - finding["frames"][0]]
     assert (response["ta"], response["category"], int(response["action"], 0)) == (DUT, "3", 1)
     peer = response["ra"]
     changes = [f["kind"] for f in before if peer in (f["ta"], f["ra"]) and f["kind"] in (1, 10, 12)]

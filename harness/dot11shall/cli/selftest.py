@@ -6,6 +6,7 @@ import os
 import queue
 import signal
 from collections.abc import Iterator
+from dataclasses import replace
 from multiprocessing.queues import Queue
 
 from dot11shall import faults, requirements
@@ -45,14 +46,15 @@ def plan(only: str | None) -> list[Settings]:
                 Settings(edition=edition, only=fault.requirement, fault=fault.name)
                 for edition in _editions(fault)
             ]
+            # A probe that comes too early would let a slow DUT's fault through.
+            planned.append(replace(planned[-1], variant="slow"))
     return planned
 
 
 def problem(trial: Settings, results: list[RequirementResult]) -> str | None:
     if trial.fault:
         (result,) = results
-        warned = result.level == "should" and result.warnings
-        caught = warned if result.level == "should" else result.verdict is Verdict.FAIL
+        caught = result.warnings if result.level == "should" else result.verdict is Verdict.FAIL
         return None if caught else f"missed: {result.id} is {result.verdict}"
     unacceptable = {Verdict.FAIL, Verdict.ERROR}
     if trial.variant is None or faults.VARIANTS[trial.variant].conclusive:
@@ -124,7 +126,8 @@ def main(options: argparse.Namespace) -> int:
             wrong.append(trial)
             print(f"WRONG   {name}: {trouble}\n        repeat with: {_command(trial)}", flush=True)
         elif trial.fault:
-            print(f"caught  {trial.only:<9} {name} ({trial.edition})", flush=True)
+            slow = ", slow DUT" if trial.variant else ""
+            print(f"caught  {trial.only:<9} {name} ({trial.edition}{slow})", flush=True)
         else:
             note = f", {undecided} scenarios inconclusive" if undecided else ""
             print(f"no FAIL {name} ({trial.edition}, seed {trial.seed}){note}", flush=True)

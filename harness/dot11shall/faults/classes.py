@@ -138,6 +138,15 @@ class AssociatesWithoutWaiting(Station):
         request_association(self, peer)
 
 
+@fault("CLASS-03")
+class AssociatesAfterTimeout(Station):
+    """The STA tries an Association Request when its authentication goes unanswered."""
+
+    def authentication_timed_out(self, peer: str) -> None:
+        super().authentication_timed_out(peer)
+        request_association(self, peer)
+
+
 @fault("CLASS-05")
 class SendsDataInState2(Mac):
     """Queued traffic goes out once the peer is authenticated."""

@@ -361,6 +361,14 @@ class OldApStaysAssociated(Station):
         pass
 
 
+@fault("STATE-14")
+class OldApFallsToState1(Station):
+    """After roaming, the STA forgets its authentication with the AP that it left."""
+
+    def left(self, old_ap: str) -> None:
+        self.set_state(old_ap, self.initial_state())
+
+
 @fault("STATE-15")
 class FailedReassociationDisassociatesAtAp(AccessPoint):
     """A refused reassociation sets the AP's state to 2."""

@@ -108,6 +108,27 @@ class DeauthenticatesAfterDisassociation(AccessPoint):
             self.deauthenticate(peer)
 
 
+@variant(conclusive=False)
+class DeauthenticatesAfterRejecting(AccessPoint):
+    """It follows the Disassociation that a Class 3 frame draws with a Deauthentication."""
+
+    def reject_in_state_2(self, frame: Frame, peer: str) -> None:
+        super().reject_in_state_2(frame, peer)
+        if not self.setup.role.dmg:
+            self.deauthenticate(peer)
+
+
+@variant(conclusive=False)
+class BusyAtFirst(AccessPoint):
+    """After it is switched on, it refuses authentications with status 17."""
+
+    def authentication_requested(self, algorithm: int, peer: str) -> None:
+        if self.context.configurations == 1:
+            self.conclude(peer, algorithm, 2, 17)
+        else:
+            super().authentication_requested(algorithm, peer)
+
+
 @variant(Edition.PUBLISHED)
 class FailedReassociationRestartsRsna(AccessPoint):
     """A refused reassociation takes State 4 back to State 3."""

@@ -3,6 +3,7 @@
 import os
 from datetime import datetime
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from dot11shall.errors import InputError
 from dot11shall.frames import pcapng
@@ -20,9 +21,10 @@ def new_name(testbed: str) -> Path:
 def claim(folder: Path) -> None:
     """Make the folder, before any time is spent on a run that could not be stored."""
     try:
-        if any((folder / name).exists() for name in (RESULTS, EVIDENCE)):
+        if any((folder / name).exists() for name in (RESULTS, EVIDENCE, ALLURE)):
             raise InputError(f"{folder} holds an earlier run; name another folder or remove it")
-        (folder / EVIDENCE).mkdir(parents=True)
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
 

@@ -13,6 +13,7 @@ from dot11shall.errors import InputError, nearest, unknown
 from dot11shall.tester.declaration import Address, Dut, Pixit, Section
 
 FORMAT = 1
+MODEL_TESTER = ("02:00:00:00:01:00", "02:00:00:00:02:00")
 Daemon = Literal["hostapd", "wpa_supplicant"]
 
 
@@ -51,9 +52,9 @@ class Testbed(Section):
             if (getattr(self, table) is None) != (self.kind == "model"):
                 verb = "has no" if self.kind == "model" else "needs a"
                 raise ValueError(f"a {self.kind} testbed {verb} [{table}] table")
-        addresses = [*self.dut.addresses, *(self.radio.addresses if self.radio else ())]
+        addresses = [*self.dut.addresses, *(self.radio.addresses if self.radio else MODEL_TESTER)]
         if len(set(addresses)) < len(addresses):
-            raise ValueError("the DUT's and the radio's addresses must all differ")
+            raise ValueError("the DUT's and the tester's addresses must all differ")
         return self
 
     @property
@@ -68,9 +69,9 @@ def shipped() -> dict[str, Path]:
 def load(name: str) -> Testbed:
     """Read a testbed that ships with the suite, or the file of that name."""
     path = shipped().get(name, Path(name))
-    if not path.exists() and path.name == name and not path.suffix:
-        raise unknown("testbed", name, shipped())
     try:
+        if not path.exists() and path.name == name and not path.suffix:
+            raise unknown("testbed", name, shipped())
         tables = tomllib.loads(_decode(path.read_bytes()))
     except OSError as error:
         raise InputError(f"cannot read the testbed file {name}: {error.strerror}") from None

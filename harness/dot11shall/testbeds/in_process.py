@@ -19,6 +19,7 @@ from dot11shall.model.mac import Mac
 from dot11shall.model.medium import Clock, Medium
 from dot11shall.model.multiple_macs import TunneledStation
 from dot11shall.model.station import Station
+from dot11shall.testbeds.config import MODEL_TESTER
 from dot11shall.tester.declaration import Dut
 from dot11shall.tester.ports import AckReport, Air, Control, Sample
 from dot11shall.units import MS
@@ -26,14 +27,13 @@ from dot11shall.units import MS
 M = TypeVar("M", bound=Mac)
 
 _FREQUENCY, _DMG_FREQUENCY = 2437, 60480
-_TESTER = ("02:00:00:00:01:00", "02:00:00:00:02:00")
 _NEIGHBOR_AP, _NEIGHBOR_STA = "02:00:00:00:aa:00", "02:00:00:00:bb:00"
 
 
 class ModelAir:
     """The tester's radio on the simulated medium."""
 
-    addresses: tuple[str, ...] = _TESTER
+    addresses: tuple[str, ...] = MODEL_TESTER
 
     def __init__(self, medium: Medium) -> None:
         self.frequency = _FREQUENCY

@@ -24,7 +24,7 @@ from dot11shall.tester.transceiver import Transceiver
 from dot11shall.verdicts import Verdict
 
 _RESTARTS = 3
-# How many attempts must end in a breach before it stands.
+# How many attempts must end in a breach at one step before it stands.
 _CONFIRMATIONS = {Basis.ACT: 1, Basis.SILENCE: 2, Basis.RACE: 2, Basis.TEARDOWN: 3}
 _VERDICTS: dict[type[Outcome], Verdict] = {
     NotApplicable: Verdict.NOT_APPLICABLE,
@@ -66,7 +66,8 @@ class Attempts:
         self._connect = connect
         self._ports: tuple[Air, Control] | None = None
         self._dut, self._pixit, self._edition, self._random = dut, pixit, edition, random
-        self._breaches: list[Breach] = []
+        self._step = ""
+        self._breaches: list[tuple[str, Breach]] = []
         self._stimulus_time: int | None = None
         self._withhold_for: int | None = None
 
@@ -81,11 +82,11 @@ class Attempts:
             return Judgement(_VERDICTS[type(outcome)], outcome.message, outcome.frames)
         except RigError as error:
             return Judgement(Verdict.ERROR, str(error))
-        notes = self.session.notes + [f"not confirmed: {b.message}" for b in self._breaches]
+        notes = self.session.notes + [f"not confirmed: {b.message}" for _, b in self._breaches]
         return Judgement(Verdict.PASS, warnings=self.session.warnings, notes=notes)
 
     def before_step(self, text: str, *, precondition: bool) -> None:
-        session = self.session
+        session, self._step = self.session, text
         if not session.peers:
             return
         if self._stimulus_time is None:
@@ -108,8 +109,10 @@ class Attempts:
                 if restarts > _RESTARTS:
                     raise
             except Breach as breach:
-                self._breaches.append(breach)
-                if len(self._breaches) >= _CONFIRMATIONS[breach.basis]:
+                self._breaches.append((self._step, breach))
+                if [step for step, _ in self._breaches].count(self._step) >= _CONFIRMATIONS[
+                    breach.basis
+                ]:
                     if breach.basis is not Basis.ACT:
                         self._run_control(run_steps)
                     raise
@@ -131,6 +134,8 @@ class Attempts:
                 message = f"a precondition does not hold: {outcome.message}"
                 raise Disturbed(message, outcome.frames) from None
             raise
+        # Firmware may answer probes and send data for a DUT whose software has died.
+        self.session.bench.control.check()
 
     def _run_control(self, run_steps: Callable[[], None]) -> None:
         """If a teardown took part in the breach, see whether it comes without the stimulus too."""
@@ -151,6 +156,8 @@ class Attempts:
         if unasked := session.teardowns(session.stimulated_at):
             message = f"the DUT sent {unasked[0]} without the stimulus too, so it is no reply"
             raise Inconclusive(message, numbers(unasked[:1]))
+        session.prove_alive()
+        session.bench.control.check()
         raise StimulusWithheld("no teardown came without the stimulus")
 
     def _open_bench(self) -> Bench:

@@ -42,7 +42,8 @@ class Bench:
 
     def settle(self) -> None:
         """Let the DUT finish acting on the last frame, before anything rests on its state."""
-        self.radio.idle(self.window if self.careful else self.pixit.settle)
+        pause = self.window if self.careful else min(2 * self.radio.slowest_reply, self.window)
+        self.radio.idle(max(pause, self.pixit.settle))
 
     def token(self) -> bytes:
         """A payload that occurs once, long enough that no Ethernet hop pads it."""

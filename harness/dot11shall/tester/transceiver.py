@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 
 from dot11shall.errors import RigError
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import Kind
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, ASSOCIATION_RESPONSES, Kind
 from dot11shall.tester.ports import Air
 from dot11shall.tester.trace import ACK_WINDOW, Seen, Trace
 from dot11shall.units import MS
@@ -19,6 +19,7 @@ _ECHO_TIMEOUT = 500 * MS
 # The chance that every copy of a stimulus, or every reply to one, is lost.
 _MISS_PROBABILITY = 1e-4
 _FEWEST_COPIES, _MOST_COPIES = 3, 20
+_JOINING = ASSOCIATION_REQUESTS | {Kind.PROBE_REQUEST, Kind.PROBE_RESPONSE, Kind.AUTHENTICATION}
 
 
 def _identity(frame: Frame) -> object:
@@ -44,6 +45,9 @@ class Transceiver:
         self._dispatched = len(trace)
         self._dispatching = False
         self._transmissions = self._unacknowledged = 0
+        self._asked_at: int | None = None
+        # The longest that the DUT has taken over a step of joining.
+        self.slowest_reply = 0
 
     @property
     def copies(self) -> int:
@@ -118,6 +122,11 @@ class Transceiver:
             self.trace.record(item)
         return heard[-1].time if heard else until
 
+    def _time_reply(self, seen: Seen) -> None:
+        if self._asked_at is not None and seen.frame.kind in _JOINING | ASSOCIATION_RESPONSES:
+            self.slowest_reply = max(self.slowest_reply, seen.time - self._asked_at)
+            self._asked_at = None
+
     def _dispatch(self) -> int | None:
         # A peer that answers a frame sends, and must not be handed the next frame meanwhile.
         if self._dispatching:
@@ -129,8 +138,11 @@ class Transceiver:
             while self._dispatched < len(self.trace):
                 seen = self.trace.frames[self._dispatched]
                 if seen.frame.ta in self._dut_addresses and not seen.duplicate:
+                    self._time_reply(seen)
                     for listener in self.listeners:
                         listener.hear(seen)
+                elif seen.frame.kind in _JOINING and seen.frame.ta in self.air.addresses:
+                    self._asked_at = seen.time
                 self._dispatched += 1
             return min(due, default=None)
         finally:

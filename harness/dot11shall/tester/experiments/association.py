@@ -46,6 +46,7 @@ def expect_reassociation_only_if_associated(session: Session, ap: AccessPointPee
     since, current = session.stimulated_at, session.tester.address
     request = ap.answer_request(Answer.ACCEPT, lambda: None)
     if request.frame.kind is not Kind.REASSOCIATION_REQUEST:
+        session.notes.append("told to reassociate, the DUT chose a new association, as it may")
         return
     if left := next(
         (s for s in session.tester.teardowns(since) if s.number < request.number), None

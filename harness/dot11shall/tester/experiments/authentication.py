@@ -7,7 +7,7 @@ from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Algorithm, Kind, Status
 from dot11shall.tester.experiments.evidence import listed
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
@@ -15,6 +15,8 @@ from dot11shall.tester.trace import Seen, numbers
 
 # Authentications in a row after which a STA is not merely unlucky.
 _ROUNDS = 3
+# Refusals for load or policy: too many STAs, try later, no bandwidth, a poor channel, declined.
+_BUSY = (17, 30, 33, 34, 37)
 _EXTENT: dict[int, str] = {
     Algorithm.OPEN_SYSTEM: "Open System was exercised in full, and FILS not at all",
     Algorithm.SHARED_KEY: "Shared Key was exercised in full",
@@ -40,6 +42,10 @@ def expect_answer(session: Session, expected: str, fits: Callable[[Frame], bool]
     exchange = session.exchanges[-1]
     reply = exchange.answer()
     if not fits(reply.frame):
+        status = reply.frame.status
+        accepting = reply.frame.with_body(reply.frame.body[:4] + bytes(2), protected=False)
+        if status in _BUSY or (status == Status.UNSPECIFIED_FAILURE and fits(accepting)):
+            raise Disturbed(f"the DUT chose to refuse with {reply}, as it may", exchange.frames)
         raise Breach(
             f"expected {expected} in answer to {exchange.requests[0].place}; the DUT sent {reply}",
             exchange.frames,
@@ -60,6 +66,11 @@ def order(session: Session, peer: Peer) -> None:
 def expect_first_frame(session: Session, ap: AccessPointPeer, name: str, algorithm: int) -> None:
     first = ap.expect(session.stimulated_at, lambda f: f.algorithm is not None, "Authentication")
     frame = first.frame
+    if algorithm == Algorithm.FT and (frame.algorithm, frame.transaction) == (
+        Algorithm.OPEN_SYSTEM,
+        1,
+    ):
+        raise Inconclusive(f"the DUT chose not to use FT, and sent {first}", first.numbers)
     statuses = (Status.SUCCESS, Status.SAE_HASH_TO_ELEMENT, Status.SAE_PK)
     if (frame.algorithm, frame.transaction) != (algorithm, 1) or frame.status not in statuses:
         raise Breach(f"expected {name} frame 1; the DUT sent {first}", first.numbers)
@@ -84,27 +95,28 @@ def expect_challenge_returned(session: Session, ap: AccessPointPeer) -> None:
     raise Breach(f"{message} {fault}", third.numbers)
 
 
-def _await_requests(ap: AccessPointPeer, since: int, enough: Callable[[list[Seen]], bool]) -> None:
-    """Wait for the DUT's requests, and prompt it again whenever it seems to have given up."""
+def _associates(requests: list[Seen]) -> bool:
+    return any(seen.frame.kind in ASSOCIATION_REQUESTS for seen in requests)
+
+
+def _await_requests(ap: AccessPointPeer, since: int) -> list[Seen]:
+    """Wait until the DUT associates or keeps authenticating, and prompt it if it gives up."""
     bench = ap.bench
+
+    def enough() -> bool:
+        requests = ap.heard(since, is_request)
+        return _associates(requests) or len(requests) > _ROUNDS
+
     until = bench.now + bench.pixit.join_timeout
-    while bench.now < until:
-        if bench.radio.wait_for(
-            lambda: enough(ap.heard(since, is_request)), bench.now + 4 * bench.window
-        ):
-            return
+    while bench.now < until and not bench.radio.wait_for(enough, bench.now + 4 * bench.window):
         ap.invite()
+    return ap.heard(since, is_request)
 
 
 def expect_association_next(session: Session, ap: AccessPointPeer) -> None:
     since = session.stimulated_at
-
-    def associates(requests: list[Seen]) -> bool:
-        return any(seen.frame.kind in ASSOCIATION_REQUESTS for seen in requests)
-
-    _await_requests(ap, since, lambda requests: associates(requests) or len(requests) > _ROUNDS)
-    requests = ap.heard(since, is_request)
-    if associates(requests):
+    requests = _await_requests(ap, since)
+    if _associates(requests):
         if ap.state == 1:
             raise Inconclusive("the DUT asked to associate before it was authenticated")
         return
@@ -120,10 +132,16 @@ def expect_association_next(session: Session, ap: AccessPointPeer) -> None:
     )
 
 
+def await_second_try(session: Session, ap: AccessPointPeer) -> list[Seen]:
+    """The DUT's requests, up to where its first authentication has surely failed."""
+    requests = _await_requests(ap, session.stimulated_at)
+    if len(requests) < 2:
+        raise Inconclusive("the DUT made no second request", numbers(requests))
+    return requests
+
+
 def expect_authentication_next(session: Session, ap: AccessPointPeer) -> None:
-    since = session.stimulated_at
-    _await_requests(ap, since, lambda requests: len(requests) > 1)
-    requests = ap.heard(since, is_request)
+    requests = await_second_try(session, ap)
     for request in requests:
         if not _starts(request.frame):
             raise Breach(
@@ -131,5 +149,3 @@ def expect_authentication_next(session: Session, ap: AccessPointPeer) -> None:
                 f"the DUT sent {request}",
                 numbers([requests[0], request]),
             )
-    if len(requests) < 2:
-        raise Inconclusive("the DUT made no further request", numbers(requests))

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import Kind, Reason, Status
+from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, Kind, Reason, Status
 from dot11shall.tester.experiments.evidence import none_came
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed
+from dot11shall.tester.peers.access_point import is_request
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
@@ -76,6 +77,11 @@ def _draw(session: Session, stimulus: Stimulus, kind: Kind) -> tuple[Seen, int]:
     if reply:
         return reply, reply.time - sent.time
     copies = stimulus.copies[start:]
+    lowered = peer.first(stimulus.copies[0].number, lambda f: f.kind is Kind.DEAUTHENTICATION)
+    if start and kind is Kind.DISASSOCIATION and lowered:
+        raise Disturbed(
+            f"after its Disassociation the DUT left State 2 with {lowered}", lowered.numbers
+        )
     peer.require_ack(copies)
     alive = session.prove_alive()
     message = none_came(a(kind), peer, copies, alive)
@@ -91,7 +97,9 @@ def _drawn_teardown(session: Session) -> tuple[Stimulus, Seen, Seen] | None:
     """The first teardown after a stimulus, with the last stimulus and copy before it."""
     first = session.stimuli[0]
     teardowns = first.peer.teardowns(first.copies[0].number)
-    if not teardowns:
+    # A STA that has begun to join again may give up with a teardown, which answers nothing.
+    rejoining = first.peer.first(first.copies[0].number, is_request)
+    if not teardowns or (rejoining and rejoining.number < teardowns[0].number):
         return None
     sent = [(s, copy) for s in session.stimuli for copy in s.copies]
     earlier = [pair for pair in sent if pair[1].number < teardowns[0].number]
@@ -158,10 +166,12 @@ def expect_never_sent(session: Session, what: str, forbidden: Callable[[Frame], 
 
 def expect_no_frame_of_class(session: Session, peer: Peer, number: int) -> None:
     """Frames from before the latest change of state had settled are not held against the DUT."""
-    since = session.settled_at
+    granting = {Kind.AUTHENTICATION} if number == 2 else ASSOCIATION_RESPONSES
+    could_cross = peer.ever_granted(session.configured_at, granting)
+    since = session.settled_at if could_cross else session.configured_at
     _expect_absent(
         session,
         f"Class {number} frame to {peer.address}",
         lambda: peer.first(since, lambda frame: session.frame_class(frame) == number),
-        Basis.RACE,
+        Basis.RACE if could_cross else Basis.ACT,
     )

@@ -38,6 +38,9 @@ def establish_within_bss(session: Session, state: int) -> Peer:
 
 def confirm(session: Session, peer: Peer, expected: set[int], *, unchanged: bool = False) -> None:
     """`unchanged` means that the rule forbids the stimulus to lower the state."""
+    if unchanged and not session.bench.careful:
+        # A probe that comes before the DUT has acted would see the old state, and pass.
+        session.bench.radio.idle(max(session.bench.window - session.bench.pixit.settle, 0))
     for teardown in peer.teardowns(session.excused_until):
         if (1 if teardown.frame.kind is Kind.DEAUTHENTICATION else 2) >= min(expected):
             continue

@@ -2,7 +2,7 @@
 
 import contextlib
 
-from dot11shall.frames.kinds import Kind
+from dot11shall.frames.kinds import Action, Kind
 from dot11shall.tester.experiments.evidence import listed, none_came
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotTested
 from dot11shall.tester.peers.base import Peer
@@ -20,6 +20,9 @@ def queue(peer: Peer) -> None:
 def passes(stimulus: Stimulus) -> bool:
     """Whether the DUT acts on a frame, which is repeated as often as the loss calls for."""
     peer = stimulus.peer
+    if stimulus.name == Kind.BLOCK_ACK_REQ:
+        # Only a recipient that has agreed to block ack owes a BlockAck.
+        passes(Stimulus(peer, Action.ADDBA_REQUEST))
     if not peer.bench.insist(stimulus.send, stimulus.effect):
         return False
     peer.data_passed |= stimulus.token is not None
@@ -55,16 +58,16 @@ def _require_data_path(session: Session, peer: Peer) -> None:
     raise Inconclusive("no data was seen to pass in either direction, so the rig may be at fault")
 
 
-def require_contrast(session: Session, name: str) -> None:
+def require_contrast(session: Session, discarded: Stimulus) -> None:
     """A discard means something only if the same frame is acted on where it is allowed."""
     peer = session.tester
     if session.subject is peer:
         peer.connect()
         session.settle()
-    stimulus = Stimulus(peer, name)
+    stimulus = Stimulus(peer, discarded.name, discarded.group)
     if not passes(stimulus):
         raise Inconclusive(
-            f"the DUT does not act on {a(name)} even where it is allowed, so discarding one "
-            "shows nothing",
+            f"the DUT does not act on {a(discarded.name)} even where it is allowed, "
+            "so discarding one shows nothing",
             numbers(stimulus.copies),
         )

@@ -6,8 +6,8 @@ from dataclasses import replace
 from dot11shall.bss import Security, Setup
 from dot11shall.frames import actions, build
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import BROADCAST, DATA, TEARDOWNS, Action, Kind, Reason
-from dot11shall.security.ciphers import Key, TemporalKey, WepKey
+from dot11shall.frames.kinds import BROADCAST, DATA, TEARDOWNS, Action, Kind, Reason, Status
+from dot11shall.security.ciphers import Key, WepKey
 from dot11shall.security.handshake import EapolKey
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.outcomes import Inconclusive, NotTested
@@ -30,9 +30,9 @@ class Peer:
         self.beaconing = False
         # Keys outlive a teardown, so that a probe can show whether the DUT still accepts them.
         self.key: Key | None = None
-        self.group_key: TemporalKey | None = None
+        self.group_key: Key | None = None
         if dut_setup.security is Security.SHARED_KEY:
-            self.key = WepKey(dut_setup.wep_key)
+            self.key = self.group_key = WepKey(dut_setup.wep_key)
         # Whether data has been seen to pass, so that its absence later means something.
         self.data_passed = False
         self._sequence_number = bench.random.randrange(2048)
@@ -92,6 +92,12 @@ class Peer:
             copies.append(self.send(frame))
             until = self.bench.now + self.bench.window
             if reply := self.bench.radio.first(answer, copies[0].number, until):
+                if len(copies) > 1:
+                    # A DUT that was only slow answers every copy, and its last answer stands.
+                    self.bench.radio.idle(
+                        copies[-1].time - copies[0].time + self.bench.pixit.settle
+                    )
+                    reply = self.bench.radio.from_dut(copies[0].number, answer)[-1]
                 return copies, reply
         return copies, None
 
@@ -120,6 +126,15 @@ class Peer:
             lambda seen: (
                 seen.frame.kind in TEARDOWNS and seen.frame.ra in (self.address, BROADCAST)
             ),
+        )
+
+    def ever_granted(self, since: int, kinds: Container[Kind]) -> bool:
+        """Whether a successful frame of these kinds has passed between the two, either way."""
+        pair = {self.address, self.dut}
+        return any(
+            frame.kind in kinds and frame.status == Status.SUCCESS and frame.transaction != 1
+            for frame in (seen.frame for seen in self.bench.radio.trace.frames[since:])
+            if {frame.ta, frame.ra} == pair
         )
 
     def carrying(self, token: bytes, since: int) -> Seen | None:
