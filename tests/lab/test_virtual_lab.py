@@ -158,7 +158,9 @@ def test_ctrl_c_ends_the_guest_and_keeps_what_was_judged(tmp_path):
     scratch.mkdir()
     command = [*SHALL, "run", "--testbed", TESTBEDS[0], "--out", out]
     environment = os.environ | {"TMPDIR": str(scratch)}
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as run:
+    # A test run in the background inherits an ignored SIGINT, which a terminal's job would not.
+    terminal = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), "text": True}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, **terminal) as run:
         assert any("STATE-05" in line for line in run.stdout)
         (guest,) = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
         run.send_signal(signal.SIGINT)

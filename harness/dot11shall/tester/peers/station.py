@@ -105,6 +105,9 @@ class StationPeer(Originator):
         self._completes_handshake = False
 
     def data(self, kind: Kind, msdu: bytes = b"", ra: str | None = None) -> Frame:
+        # With To DS, Address 1 is the BSSID, so a group addressed frame would name no BSS.
+        if ra == BROADCAST:
+            return build.data(kind, 0, ra, self.address, self.bssid, msdu)
         if not self.ds:
             return super().data(kind, msdu, ra)
         # An AP relays a broadcast MSDU, which puts the proof of delivery into the capture.
