@@ -72,7 +72,7 @@ def compare_with_tshark(capture, where="frame"):
     packets, frames = read(capture), []
     options = ["wlan.check_checksum:TRUE", "wlan.enable_decryption:FALSE", "wlan.defragment:FALSE"]
     for row in tshark(capture, *FIELDS, "wlan.fixed.reason_code", where=where, options=options):
-        frame = Frame(radiotap.split(packets[int(row["frame.number"]) - 1]).mpdu)
+        frame = Frame(radiotap.mpdu(packets[int(row["frame.number"]) - 1]))
         frames.append(frame)
         assert frame.kind == TYPE_SUBTYPE[int(row["wlan.fc.type_subtype"], 0)], row
         if frame.kind is not Kind.DMG_BEACON:

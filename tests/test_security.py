@@ -18,7 +18,7 @@ def frames_of(name):
     with RawPcapReader(str(public_capture(name))) as reader:
         for packet, _ in reader:
             try:
-                frames.append(Frame(radiotap.split(packet).mpdu))
+                frames.append(Frame(radiotap.mpdu(packet)))
             except MalformedFrame:
                 continue
     return frames

@@ -7,6 +7,7 @@ import pytest
 from dot11shall import faults
 from dot11shall.cli import selftest
 from dot11shall.plugin.run import Settings
+from dot11shall.requirements import catalogue
 from dot11shall.verdicts import ScenarioResult, Verdict, combine
 from support import by_id, shall
 
@@ -32,7 +33,7 @@ def test_selftest_passes():
     ],
 )
 def test_which_outcomes_of_a_trial_are_wrong(trial, verdict, wrong):
-    result = combine("STATE-04", "10.3.1", "def", [ScenarioResult(name="x", verdict=verdict)])
+    result = combine(catalogue()["STATE-04"], [ScenarioResult(name="x", verdict=verdict)], "")
     assert bool(selftest.problem(trial, [result])) is wrong
 
 

@@ -23,6 +23,11 @@ class Edition(StrEnum):
         return self is Edition.PUBLISHED
 
     @property
+    def has_links_without_association(self) -> bool:
+        """Whether four-address frames outside a mesh, which the drafts do not know, go unjudged."""
+        return self is Edition.PUBLISHED
+
+    @property
     def source(self) -> str:
         if self is Edition.DRAFT:
             return "the rules and wire formats of the working-group drafts"

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum
+from typing import Any, Self
 
 from pydantic import BaseModel
 
 from dot11shall.edition import Edition
+from dot11shall.requirements import Requirement
 
 FORMAT = 1
 
@@ -35,7 +37,16 @@ class Finding(BaseModel):
     capture: str
     frames: list[int]
     message: str
-    scenario: str
+    # The device at fault, and how often the same thing was found; `frames` are the first time's.
+    device: str
+    count: int = 1
+    scenario: str | None = None
+
+
+class Device(BaseModel):
+    address: str
+    role: str | None
+    frames: int
 
 
 class ScenarioResult(BaseModel):
@@ -49,6 +60,8 @@ class ScenarioResult(BaseModel):
     seconds: float = 0
     warnings: list[str] = []
     notes: list[str] = []
+    # What the passive checkers found meanwhile, by requirement.
+    in_passing: dict[str, Finding] = {}
 
 
 class RequirementResult(BaseModel):
@@ -61,18 +74,25 @@ class RequirementResult(BaseModel):
     warnings: list[str] = []
     notes: list[str] = []
     findings: list[Finding] = []
+    # From a capture: what would be a finding, if no frame was missed.
+    doubts: list[Finding] = []
     scenarios: list[ScenarioResult] = []
+
+    @classmethod
+    def of(cls, requirement: Requirement, verdict: Verdict, **fields: Any) -> Self:
+        heading = {"id": requirement.id, "clause": requirement.clause, "level": requirement.level}
+        return cls.model_validate(heading | fields | {"verdict": verdict})
 
 
 class Record(BaseModel):
     format: int = FORMAT
     edition: Edition
     edition_source: str
-    seed: int
-    testbed: str
-    dut: str
-    dut_address: str
-    # "model", "virtual" for simulated radios, or "lab".
+    seed: int | None = None
+    testbed: str | None = None
+    dut: str | None = None
+    dut_address: str | None = None
+    # "model", "virtual" for simulated radios, "lab", or "capture" for files.
     rig: str
     fault: str | None = None
     variant: str | None = None
@@ -81,7 +101,11 @@ class Record(BaseModel):
     started: datetime
     finished: datetime
     interrupted: bool = False
+    warnings: list[str] = []
     captures: list[Capture]
+    # From captures: the busiest transmitters, and how many there were in all.
+    devices: list[Device] = []
+    device_count: int = 0
     requirements: list[RequirementResult]
 
     @property
@@ -89,29 +113,37 @@ class Record(BaseModel):
         verdicts = {requirement.verdict for requirement in self.requirements}
         if Verdict.FAIL in verdicts:
             return 1
-        undecided = verdicts & {Verdict.ERROR, Verdict.INCONCLUSIVE} or self.interrupted
-        return 3 if undecided or Verdict.PASS not in verdicts else 0
+        if Verdict.ERROR in verdicts or self.interrupted:
+            return 3
+        # Frames are always missing from a capture, so doubt is no trouble there.
+        if Verdict.INCONCLUSIVE in verdicts:
+            return 0 if self.rig == "capture" else 3
+        return 0 if Verdict.PASS in verdicts else 3
 
 
 def combine(
-    requirement_id: str, clause: str, level: str, scenarios: list[ScenarioResult]
+    requirement: Requirement, scenarios: list[ScenarioResult], dut: str
 ) -> RequirementResult:
     verdict = worst(scenario.verdict for scenario in scenarios)
     untested = [s for s in scenarios if s.verdict is Verdict.NOT_TESTED]
     partial = verdict is Verdict.PASS and bool(untested)
     explaining = untested if partial else [s for s in scenarios if s.verdict is verdict]
     reasons = [] if verdict is Verdict.FAIL else [s.message for s in explaining if s.message]
-    return RequirementResult(
-        id=requirement_id,
-        clause=clause,
-        level=level,
-        verdict=verdict,
+    return RequirementResult.of(
+        requirement,
+        verdict,
         partial=partial,
         reason="; ".join(list(dict.fromkeys(reasons))[:3]),
         warnings=list(dict.fromkeys(text for s in scenarios for text in s.warnings)),
         notes=list(dict.fromkeys(text for s in scenarios for text in s.notes)),
         findings=[
-            Finding(capture=s.capture.path, frames=s.frames, message=s.message, scenario=s.name)
+            Finding(
+                capture=s.capture.path,
+                frames=s.frames,
+                message=s.message,
+                device=dut,
+                scenario=s.name,
+            )
             for s in scenarios
             if s.verdict is Verdict.FAIL and s.capture
         ],

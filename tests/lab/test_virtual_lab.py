@@ -29,6 +29,7 @@ ACK, DISASSOCIATION, AUTHENTICATION, DEAUTHENTICATION = 0x1D, 0x0A, 0x0B, 0x0C
 def _tools():
     require("qemu-system-x86_64")
     require("apt-get")
+    require("mergecap")
 
 
 @pytest.fixture(scope="module")
@@ -133,12 +134,39 @@ CONFIRMATIONS = {
 
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_tshark_confirms_every_fail(runs, testbed):
-    findings = [f for result in by_id(runs[testbed]).values() for f in result["findings"]]
+    findings = [
+        finding
+        for name, result in by_id(runs[testbed]).items()
+        for finding in result["findings"]
+        if finding["capture"].startswith(f"evidence/{name}/")
+    ]
     assert len(findings) == len(expected(testbed)["scenarios"]["FAIL"])
     for finding in findings:
         confirm = next(check for text, check in CONFIRMATIONS.items() if text in finding["message"])
         frames = dissect(runs[testbed] / finding["capture"])
         confirm(finding, *attempt_around(frames, finding["frames"][0]))
+
+
+@pytest.mark.parametrize("testbed", TESTBEDS)
+def test_the_captures_judged_offline_agree_with_the_live_run(runs, testbed, tmp_path):
+    live = by_id(runs[testbed])
+    captures = [runs[testbed] / capture["path"] for capture in record(runs[testbed])["captures"]]
+    whole = tmp_path / "whole.pcapng"
+    subprocess.run(["mergecap", "-w", whole, *captures], check=True)
+    for name, files in (("apart", captures), ("whole", [whole])):
+        shall("check", *files, "--dut", DUT, "--out", tmp_path / name)
+        offline = by_id(tmp_path / name)
+        failed = {rule for rule, result in offline.items() if result["verdict"] == "FAIL"}
+        assert failed == set(expected(testbed)["offline"]["FAIL"])
+        assert all(live[rule]["verdict"] == "FAIL" for rule in failed)
+        assert "it sent the ADDBA Response" in offline["CLASS-05"]["findings"][0]["message"]
+
+
+@pytest.mark.parametrize("testbed", TESTBEDS)
+def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
+    in_passing = {rule for scenario in scenarios(runs[testbed]) for rule in scenario["in_passing"]}
+    assert set(expected(testbed)["in_passing"]["always"]) <= in_passing
+    assert in_passing <= set(expected(testbed)["offline"]["FAIL"])
 
 
 def test_one_radio_without_a_sniffer_or_a_data_interface(tmp_path):

@@ -1,4 +1,4 @@
-"""Options that `shall run` and the pytest plugin share. It imports nothing slow."""
+"""Options that the commands and the pytest plugin share. It imports nothing slow."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +12,14 @@ def add_only(add: AddOption) -> None:
     add("--only", metavar="IDS", help="requirement IDs or families, such as CLASS-08,STATE")
 
 
+def add_edition(add: AddOption, description: str) -> None:
+    add("--edition", choices=[edition.value for edition in Edition], help=description)
+
+
+def add_out(add: AddOption) -> None:
+    add("--out", metavar="DIR", type=Path, help="results folder (default: a new one in reports/)")
+
+
 def add_run_options(add: AddOption) -> None:
     add(
         "--testbed",
@@ -19,13 +27,9 @@ def add_run_options(add: AddOption) -> None:
         default="model",
         help="model (default), virtual-hostapd, virtual-wpa-supplicant, or a TOML file",
     )
-    add(
-        "--edition",
-        choices=[edition.value for edition in Edition],
-        help="default: draft for the model, published for real devices",
-    )
+    add_edition(add, "default: draft for the model, published for real devices")
     add_only(add)
     add("--seed", metavar="N", type=int, default=0, help="seeds every random choice (default 0)")
     add("--fault", metavar="NAME", help="break the model; `shall list --faults` names the faults")
     add("--variant", metavar="NAME", help="use a legal variant of the model, or a lossy medium")
-    add("--out", metavar="DIR", type=Path, help="results folder (default: a new one in reports/)")
+    add_out(add)

@@ -39,6 +39,27 @@ def _parser() -> argparse.ArgumentParser:
     arguments.add_run_options(run.add_argument)
     run.set_defaults(module="run")
 
+    check = commands.add_parser(
+        "check",
+        help="judge capture files",
+        epilog="Exit status: 1 for a FAIL; else 3 if nothing was judged; 2 for bad input; "
+        "otherwise 0.",
+    )
+    check.add_argument("captures", nargs="+", metavar="CAPTURE", help="pcap or pcapng; - is stdin")
+    arguments.add_edition(check.add_argument, "default: published")
+    check.add_argument("--dut", metavar="MAC", help="judge this device alone")
+    arguments.add_only(check.add_argument)
+    check.add_argument("--merge", action="store_true", help="judge the files as one, in time order")
+    check.add_argument(
+        "--reply-timeout",
+        metavar="MS",
+        type=int,
+        default=500,
+        help="how long a device may take to act on a frame (default 500)",
+    )
+    arguments.add_out(check.add_argument)
+    check.set_defaults(module="check")
+
     listing = commands.add_parser("list", help="show the requirements, scenarios and faults")
     view = listing.add_mutually_exclusive_group()
     view.add_argument("--json", action="store_true", help="one object for each requirement")

@@ -9,11 +9,11 @@ from dot11shall.plugin import cases, launch
 from dot11shall.plugin.items import CASE
 from dot11shall.plugin.recorder import Recorder
 from dot11shall.plugin.run import Run, Settings
-from dot11shall.reports import folder, terminal
+from dot11shall.reports import folder, progress, terminal
 
 
 class _Progress:
-    def __init__(self, run: Run, view: terminal.LiveProgress) -> None:
+    def __init__(self, run: Run, view: progress.LiveProgress) -> None:
         self._run, self._view = run, view
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
@@ -33,7 +33,7 @@ def main(options: argparse.Namespace) -> int:
     launch.check_features()
     folder.claim(out)
     console = terminal.console()
-    view, recorder = terminal.LiveProgress(console), Recorder(run)
+    view, recorder = progress.LiveProgress(console), Recorder(run)
     run.rig.tell = view.tell
     allure = ("-p", "allure_pytest.plugin", f"--alluredir={out / folder.ALLURE}")
     try:

@@ -54,13 +54,17 @@ def plan(only: str | None) -> list[Settings]:
 def problem(trial: Settings, results: list[RequirementResult]) -> str | None:
     if trial.fault:
         (result,) = results
-        caught = result.warnings if result.level == "should" else result.verdict is Verdict.FAIL
+        # By its scenarios: the passive checkers must not cover for one that has gone blind.
+        failed = any(scenario.verdict is Verdict.FAIL for scenario in result.scenarios)
+        caught = result.warnings if result.level == "should" else failed
         return None if caught else f"missed: {result.id} is {result.verdict}"
     unacceptable = {Verdict.FAIL, Verdict.ERROR}
     if trial.variant is None or faults.VARIANTS[trial.variant].conclusive:
         unacceptable.add(Verdict.INCONCLUSIVE)
     for result in results:
         for scenario in result.scenarios:
+            for rule, finding in scenario.in_passing.items():
+                return f"{rule} is FAIL in passing: {scenario.name}: {finding.message}"
             if scenario.verdict in unacceptable:
                 return f"{result.id} is {scenario.verdict}: {scenario.name}: {scenario.message}"
     return None

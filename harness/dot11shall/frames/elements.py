@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from enum import IntEnum
 from functools import cache
 
-from scapy.layers.dot11 import AKMSuite, Dot11EltRSN, RSNCipherSuite
-
 from dot11shall.bss import Security, Setup
 
 IEEE_OUI = b"\x00\x0f\xac"
 _CCMP, _GCMP = 4, 8
 _AKM = {Security.PSK: 2, Security.PSK_MFP: 2, Security.FT: 4, Security.SAE: 8}
+_MFP_CAPABLE = 0x80
 _SINGLE_AID = 0x04
 _OWNER_NON_AP_STA = 0x01
 
@@ -42,6 +41,7 @@ class Id(IntEnum):
     MULTI_BAND = 158
     MMS = 170
     VENDOR_SPECIFIC = 221
+    EXTENSION = 255
 
 
 def element(element_id: int, body: bytes) -> bytes:
@@ -112,6 +112,9 @@ def ht_operation(frequency: int) -> bytes:
 def rsn(setup: Setup) -> bytes:
     if not setup.security.rsna:
         return b""
+    # Slow to import, and reading a capture does without it.
+    from scapy.layers.dot11 import AKMSuite, Dot11EltRSN, RSNCipherSuite
+
     cipher = _GCMP if setup.role.dmg else _CCMP
     layer = Dot11EltRSN(
         group_cipher_suite=RSNCipherSuite(cipher=cipher),
@@ -121,6 +124,13 @@ def rsn(setup: Setup) -> bytes:
         mfp_required=setup.security.mfp,
     )
     return element(Id.RSN, bytes(layer)[2:22])
+
+
+def mfp_capable(elements: bytes) -> bool:
+    body, offset = find(elements, Id.RSN) or b"", 6
+    for _suite_list in ("pairwise", "AKM"):
+        offset += 2 + 4 * int.from_bytes(body[offset : offset + 2], "little")
+    return offset < len(body) and bool(body[offset] & _MFP_CAPABLE)
 
 
 def rsn_with_pmkid(rsne: bytes, pmkid: bytes) -> bytes:

@@ -240,6 +240,21 @@ class Frame:
         return int.from_bytes(self.body[offset : offset + 2], "little")
 
 
+class SequenceNumbers:
+    """A transmitter's counters: one for each receiver and TID of QoS data, and one for the rest."""
+
+    def __init__(self, first: int = 0) -> None:
+        self._next: dict[tuple[str, int | None] | None, int] = {None: first}
+
+    def assign(self, frame: Frame) -> Frame:
+        if frame.sequence_control is None:
+            return frame
+        counter = (frame.ra, frame.tid) if frame.qos and not frame.group_addressed else None
+        number = self._next.get(counter, 0)
+        self._next[counter] = number + 1
+        return frame.numbered(number)
+
+
 class DuplicateFilter:
     """Tells a retransmission of a frame that was already received from a new frame."""
 

@@ -171,6 +171,7 @@ class Algorithm(IntEnum):
     SHARED_KEY = 1
     FT = 2
     SAE = 3
+    PASN = 7
 
 
 class Status(IntEnum):

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from dot11shall.frames import build
-from dot11shall.frames.frame import DuplicateFilter, Frame
+from dot11shall.frames.frame import DuplicateFilter, Frame, SequenceNumbers
 from dot11shall.frames.kinds import Kind
 from dot11shall.model.medium import ACK_TIMEOUT, Medium, Timer
 
@@ -22,7 +22,7 @@ class LowerMac:
         self._indicate = indicate
         self._cts = Kind.DMG_CTS if dmg else Kind.CTS
         self._queue: deque[Frame] = deque()
-        self._sequence_number = 0
+        self._sequence_numbers = SequenceNumbers()
         self._duplicates = DuplicateFilter()
         self._awaiting_ack: Timer | None = None
         medium.radios.append(self)
@@ -30,9 +30,7 @@ class LowerMac:
     def send(self, frame: Frame) -> None:
         if not self.on_air:
             return
-        if frame.sequence_control is not None:
-            self._sequence_number += 1
-        self._queue.append(frame.numbered(self._sequence_number))
+        self._queue.append(self._sequence_numbers.assign(frame))
         if len(self._queue) == 1:
             self._transmit()
 

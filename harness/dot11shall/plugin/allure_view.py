@@ -68,7 +68,9 @@ def attach(config: pytest.Config, run: Run, result: ScenarioResult) -> None:
     if result.capture and run.settings.out:
         capture = (run.settings.out / result.capture.path).read_bytes()
         allure.attach(capture, result.capture.path, "application/x-pcapng", "pcapng")
-    for name, lines in (("warnings", result.warnings), ("notes", result.notes)):
+    in_passing = [f"{rule}: {finding.message}" for rule, finding in result.in_passing.items()]
+    texts = {"warnings": result.warnings, "notes": result.notes, "breaches in passing": in_passing}
+    for name, lines in texts.items():
         if lines:
             allure.attach("\n".join(lines), name, allure.attachment_type.TEXT)
 

@@ -9,10 +9,11 @@ import pytest
 from dot11shall.errors import InputError
 from dot11shall.plugin import allure_view, bdd, cases
 from dot11shall.plugin.cases import Case
-from dot11shall.plugin.run import OTHER_EDITION, Run
+from dot11shall.plugin.run import Run
 from dot11shall.reports import folder
+from dot11shall.requirements import OTHER_EDITION
 from dot11shall.tester.attempts import Attempts, Judgement
-from dot11shall.verdicts import ScenarioResult, Verdict
+from dot11shall.verdicts import Finding, ScenarioResult, Verdict
 
 RUN = pytest.StashKey[Run]()
 CASE = pytest.StashKey[Case]()
@@ -76,7 +77,18 @@ def _store(run: Run, case: Case, attempts: Attempts, judgement: Judgement) -> Sc
             seen = attempts.trace.frames[judgement.frames[0] - 1]
             seen.comment = f"{seen.comment}\nFAIL: {judgement.message}".strip()
         out, requirement = run.settings.out, case.requirement.id
-        result.capture = folder.write_capture(out, requirement, case.slug, attempts.trace)
+        packets = [(seen.time, seen.packet, seen.comment) for seen in attempts.trace.frames]
+        result.capture = folder.write_capture(out, requirement, case.slug, packets)
+    for rule, entries in attempts.in_passing.breaches.items():
+        entry = next(iter(entries.by_device.values()))
+        result.in_passing[rule] = Finding(
+            capture=result.capture.path if result.capture else "",
+            frames=sorted(set(entry.ids)),
+            message=entry.wording(lambda number: f"frame {number}"),
+            device=entry.device,
+            count=entry.count,
+            scenario=case.name,
+        )
     return result
 
 

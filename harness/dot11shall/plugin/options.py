@@ -45,6 +45,14 @@ def pytest_configure_node(node: Any) -> None:
     node.workerinput["shall_out"] = str(node.config.stash[_RECORDER].run.settings.out)
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_sessionfinish(session: pytest.Session) -> None:
+    """A breach in passing fails no test of its own, but must fail the run."""
+    record = session.config.stash[_RECORDER].record
+    if record and record.exit_status == 1 and session.exitstatus == pytest.ExitCode.OK:
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
 def pytest_terminal_summary(config: pytest.Config) -> None:
     recorder = config.stash[_RECORDER]
     if recorder.record and recorder.run.settings.out:

@@ -14,14 +14,12 @@ from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.faults import Deviation
 from dot11shall.plugin.cases import Case
-from dot11shall.requirements import Requirement
+from dot11shall.requirements import OTHER_EDITION, Requirement
 from dot11shall.testbeds import config
 from dot11shall.testbeds.rig import Rig
 from dot11shall.tester.attempts import Attempts
 from dot11shall.text import printable
 from dot11shall.verdicts import Record, RequirementResult, ScenarioResult, Verdict, combine
-
-OTHER_EDITION = "it holds in the draft edition only"
 
 
 @dataclass(frozen=True)
@@ -79,19 +77,31 @@ class Run:
         return Attempts(lambda: self.rig.connect(random), dut, pixit, self.edition, random)
 
     def judge(self, requirement: Requirement, cases: list[Case]) -> RequirementResult:
+        result = self._judge_by_scenarios(requirement, cases)
+        # A scenario that has failed the rule itself has said what its checker would say.
+        reported = {finding.scenario for finding in result.findings}
+        in_passing = [
+            scenario.in_passing[requirement.id]
+            for scenario in self.results.values()
+            if requirement.id in scenario.in_passing and scenario.name not in reported
+        ]
+        if in_passing and requirement.id in self.selected:
+            result.verdict, result.partial, result.reason = Verdict.FAIL, False, ""
+            result.findings += in_passing
+        elif in_passing:
+            first = in_passing[0]
+            result.warnings.append(f"not selected, but broken in {first.capture}: {first.message}")
+        return result
+
+    def _judge_by_scenarios(self, requirement: Requirement, cases: list[Case]) -> RequirementResult:
         own = [case for case in cases if case.requirement is requirement]
-        heading = (requirement.id, requirement.clause, requirement.level)
         if any(case.name in self.results for case in own):
-            return combine(*heading, [self._result(case) for case in own])
+            results = [self._result(case) for case in own]
+            return combine(requirement, results, self.testbed.dut.address)
         if not requirement.holds_in(self.edition):
-            verdict, reason = Verdict.NOT_APPLICABLE, OTHER_EDITION
-        elif not own:
-            verdict, reason = Verdict.NOT_TESTED, "the suite has no scenarios for it"
-        else:
-            verdict, reason = Verdict.NOT_TESTED, self._why_not_run(requirement)
-        return RequirementResult(
-            id=heading[0], clause=heading[1], level=heading[2], verdict=verdict, reason=reason
-        )
+            return RequirementResult.of(requirement, Verdict.NOT_APPLICABLE, reason=OTHER_EDITION)
+        reason = self._why_not_run(requirement) if own else "the suite has no scenarios for it"
+        return RequirementResult.of(requirement, Verdict.NOT_TESTED, reason=reason)
 
     def _result(self, case: Case) -> ScenarioResult:
         if case.name in self.results:

@@ -7,7 +7,6 @@ from tempfile import TemporaryFile
 
 from dot11shall.errors import InputError
 from dot11shall.frames import pcapng
-from dot11shall.tester.trace import Trace
 from dot11shall.verdicts import Capture, Record
 
 RESULTS, EVIDENCE, ALLURE = "results.json", "evidence", "allure-results"
@@ -29,11 +28,13 @@ def claim(folder: Path) -> None:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
 
 
-def write_capture(folder: Path, requirement: str, slug: str, trace: Trace) -> Capture:
+def write_capture(
+    folder: Path, requirement: str, slug: str, packets: list[tuple[int, bytes, str]]
+) -> Capture:
     path = f"{EVIDENCE}/{requirement}/{slug}.pcapng"
     (folder / path).parent.mkdir(parents=True, exist_ok=True)
-    (folder / path).write_bytes(pcapng.encode((s.time, s.packet, s.comment) for s in trace.frames))
-    return Capture(path=path, frames=len(trace))
+    (folder / path).write_bytes(pcapng.encode(packets))
+    return Capture(path=path, frames=len(packets))
 
 
 def write_record(folder: Path, record: Record) -> None:

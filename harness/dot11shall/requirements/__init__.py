@@ -8,6 +8,8 @@ from pathlib import Path
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 
+OTHER_EDITION = "it holds in the draft edition only"
+
 
 @dataclass(frozen=True)
 class Requirement:

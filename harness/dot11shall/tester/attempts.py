@@ -4,8 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
 
+from dot11shall.checkers.monitor import Monitor
+from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
+from dot11shall.frames.kinds import Kind
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Pixit
 from dot11shall.tester.outcomes import (
@@ -63,6 +67,7 @@ class Attempts:
     ) -> None:
         self.count = 0
         self.trace: Trace | None = None
+        self.in_passing = Tally(only=dut.addresses)
         self._connect = connect
         self._ports: tuple[Air, Control] | None = None
         self._dut, self._pixit, self._edition, self._random = dut, pixit, edition, random
@@ -123,7 +128,10 @@ class Attempts:
         self._stimulus_time = None
         self.session = Session(self._dut, self._open_bench, doubted)
         try:
-            run_steps()
+            try:
+                run_steps()
+            finally:
+                self._check_in_passing()
         except (Breach, Inconclusive) as outcome:
             # A DUT that has died is a matter for the rig, whatever its last frames looked like.
             self.session.bench.control.check()
@@ -136,6 +144,22 @@ class Attempts:
             raise
         # Firmware may answer probes and send data for a DUT whose software has died.
         self.session.bench.control.check()
+
+    def _check_in_passing(self) -> None:
+        """Let the passive checkers see this attempt, from where the DUT took up its role."""
+        session = self.session
+        if not session.configured:
+            return
+        radio = session.bench.radio
+        monitor = Monitor(self._edition, self.in_passing, self._pixit.reply_timeout)
+        monitor.start_live(self._dut.address, radio.air.addresses, dmg=session.setup.role.dmg)
+        for seen in radio.trace.frames[session.configured_at :]:
+            if seen.frame.kind is not Kind.ACK:
+                ack = (seen.ack_number or seen.number) if seen.acknowledged else None
+                observed = Observed(
+                    seen.number, seen.time, seen.on_air, False, radio.air.frequency, ack
+                )
+                monitor.observe(observed)
 
     def _run_control(self, run_steps: Callable[[], None]) -> None:
         """If a teardown took part in the breach, see whether it comes without the stimulus too."""

@@ -10,7 +10,7 @@ from dot11shall.bss import Role
 from dot11shall.units import MS
 
 
-def _individual_address(text: str) -> str:
+def individual_address(text: str) -> str:
     address = text.strip().lower().replace("-", ":")
     if not re.fullmatch(r"[0-9a-f]{2}(:[0-9a-f]{2}){5}", address):
         raise ValueError(f"{text!r} is not a MAC address such as 02:00:00:00:01:00")
@@ -19,7 +19,7 @@ def _individual_address(text: str) -> str:
     return address
 
 
-Address = Annotated[str, AfterValidator(_individual_address)]
+Address = Annotated[str, AfterValidator(individual_address)]
 
 
 class Feature(StrEnum):

@@ -57,6 +57,7 @@ class Session:
         self._open_bench = open_bench
         # Set when an earlier attempt had a state probe give the wrong teardown.
         self.doubts_class_3_probe = doubted
+        self.configured = False
         self.peers: list[Peer] = []
         self.stimuli: list[Stimulus] = []
         self.exchanges: list[Exchange] = []
@@ -94,6 +95,7 @@ class Session:
         else:
             self._await_quiet(since)
         self.configured_at = self.settled_at = self.excused_until = self.bench.position
+        self.configured = True
 
     def _await_quiet(self, since: int) -> None:
         """Requests left over from an earlier configuration must not be judged under this one."""

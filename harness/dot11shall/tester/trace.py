@@ -22,6 +22,7 @@ class Seen:
     frame: Frame
     packet: bytes
     duplicate: bool
+    on_air: Frame
     key: Key | None = None
     acknowledged: bool = False
     ack_number: int | None = None
@@ -91,7 +92,7 @@ class Trace:
         if frame.ta not in self._addresses and frame.ra not in self._addresses:
             return
         duplicate = self._duplicates.is_duplicate(frame)
-        seen = Seen(len(self.frames) + 1, heard.time, frame, heard.packet, duplicate)
+        seen = Seen(len(self.frames) + 1, heard.time, frame, heard.packet, duplicate, frame)
         seen.comment, self._comments = "\n".join(self._comments), []
         self.frames.append(seen)
         if frame.kind is Kind.ACK:

@@ -45,12 +45,11 @@ def interpret(time: int, packet: bytes, echo: bool) -> Sample | AckReport | None
     The first is logged, because only it is sure to precede the DUT's reply.
     """
     try:
-        parts = radiotap.split(packet)
-        frame = Frame(parts.mpdu)
+        header, frame = radiotap.read(packet), Frame(radiotap.mpdu(packet))
     except MalformedFrame:
         return None
-    if parts.bad_fcs:
+    if header.damaged:
         return None
-    if parts.tx_status and not echo:
-        return AckReport(time, frame) if frame.needs_ack and not parts.tx_failed else None
+    if header.transmitted and not echo:
+        return AckReport(time, frame) if frame.needs_ack and not header.tx_failed else None
     return Sample(time, frame, packet)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dot11shall.bss import Security, Setup
 from dot11shall.frames import actions, build
-from dot11shall.frames.frame import Frame
+from dot11shall.frames.frame import Frame, SequenceNumbers
 from dot11shall.frames.kinds import BROADCAST, DATA, TEARDOWNS, Action, Kind, Reason, Status
 from dot11shall.security.ciphers import Key, WepKey
 from dot11shall.security.handshake import EapolKey
@@ -35,7 +35,7 @@ class Peer:
             self.key = self.group_key = WepKey(dut_setup.wep_key)
         # Whether data has been seen to pass, so that its absence later means something.
         self.data_passed = False
-        self._sequence_number = bench.random.randrange(2048)
+        self._sequence_numbers = SequenceNumbers(bench.random.randrange(2048))
         self._started = self._next_beacon = bench.now
         bench.radio.listeners.append(self)
 
@@ -59,8 +59,7 @@ class Peer:
         covered = frame.body if frame.type == DATA else frame.robust and self.setup.security.mfp
         if protect and covered and self.key and not frame.group_addressed:
             frame = self.key.protect(frame)
-        self._sequence_number += frame.sequence_control is not None
-        return self.bench.radio.send(frame.numbered(self._sequence_number))
+        return self.bench.radio.send(self._sequence_numbers.assign(frame))
 
     def send_eapol(self, eapol: bytes) -> Seen:
         return self.send(self.data(Kind.DATA, build.llc(build.EAPOL, eapol)), protect=False)

@@ -1,0 +1,93 @@
+"""CLASS-03, CLASS-05, CLASS-08 and CLASS-10: what a state forbids, and the reply to that."""
+
+from dot11shall.checkers import transitions
+from dot11shall.checkers.links import Side
+from dot11shall.checkers.observed import Cite, Observed
+from dot11shall.checkers.suspicions import Suspicions
+from dot11shall.checkers.tally import Tally
+from dot11shall.frames.kinds import MANAGEMENT, Kind, Reason
+from dot11shall.units import MS
+
+_SENDING = {2: "CLASS-03", 3: "CLASS-05"}
+_REPLYING = {1: ("CLASS-08", Kind.DEAUTHENTICATION), 2: ("CLASS-10", Kind.DISASSOCIATION)}
+_CLASS_REASONS = (Reason.INVALID_CLASS_2_FRAME, Reason.INVALID_CLASS_3_FRAME)
+# A sniffer that also transmits lists its own frames late.
+REORDERING = 100 * MS
+
+
+class ClassRules:
+    def __init__(self, tally: Tally, suspicions: Suspicions, reply_timeout: int) -> None:
+        self._tally, self._suspicions, self._reply_timeout = tally, suspicions, reply_timeout
+
+    def sent(self, side: Side, seen: Observed, frame_class: int) -> None:
+        rule, ceiling, frame = _SENDING[frame_class], side.ceiling, seen.frame
+        side.latest_id, side.latest_time = seen.id, seen.time
+        if side.floor >= frame_class:
+            self._tally.hold(rule, side.owner.address)
+        if ceiling is None or side.highest >= frame_class or side.unjudged:
+            return
+        if (
+            frame.retry
+            or not side.settled(frame, seen.time)
+            or transitions.is_fast_transition(seen)
+        ):
+            return
+        state, teardown = "1" if side.highest == 1 else "1 or 2", ceiling.teardown
+
+        def wording(cite: Cite) -> str:
+            return (
+                f"expected no Class {frame_class} frame from {frame.ta} to {frame.ra}, which it "
+                f"has in State {state} since {teardown.cited(cite)}; it sent {seen.cited(cite)}"
+            )
+
+        ids, witnesses = [seen.id, *teardown.ids], side.witnesses(below=frame_class)
+        if frame.type == MANAGEMENT and side.owner in witnesses:
+            self._suspicions.prove(rule, side, ids, wording, side.owner, seen.id)
+            return
+        self._suspicions.raise_(rule, side, ids, wording, witnesses, seen.time + REORDERING)
+        if not witnesses:
+            side.ceiling = None
+
+    def acknowledged(self, side: Side, seen: Observed, frame_class: int) -> None:
+        """The side's owner has acknowledged a frame of this class from its peer."""
+        ceiling, owner = side.ceiling, side.owner
+        if ceiling is None or owner is not side.ap or not side.in_infrastructure or side.unjudged:
+            return
+        state = ceiling.own_bound
+        if state >= frame_class or ceiling.own_epoch != owner.epoch or side.floor < state == 2:
+            return
+        # Without a key a protected frame does not pass the security filter, so it is not received.
+        if seen.frame.protected or not side.settled(seen.frame, seen.time):
+            return
+        if transitions.is_fast_transition(seen):
+            return
+        rule, kind = _REPLYING[state]
+
+        def wording(cite: Cite) -> str:
+            return (
+                f"expected a {kind} from {owner.address} to {side.peer.address}, which it has in "
+                f"State {state} since {ceiling.teardown.cited(cite)}, within "
+                f"{self._reply_timeout // MS} ms of {seen.cited(cite)}; none came"
+            )
+
+        ids = [*seen.ids, *ceiling.teardown.ids]
+        self._suspicions.raise_(rule, side, ids, wording, [owner], seen.time + self._reply_timeout)
+
+    def teardown_sent(self, side: Side, seen: Observed) -> None:
+        frame, owner = seen.frame, side.owner.address
+        if side.owner is not side.ap or not side.in_infrastructure:
+            return
+        rule = "CLASS-08" if frame.kind is Kind.DEAUTHENTICATION else "CLASS-10"
+        owed = self._suspicions.clear(side, rule)
+        # Where the state is unknown, the reason code tells that this is such a reply.
+        prompted = (
+            side.back.latest_id and 0 <= seen.time - side.back.latest_time <= self._reply_timeout
+        )
+        if owed or (prompted and frame.reason in _CLASS_REASONS):
+            self._tally.hold(rule, owner)
+            if frame.reason not in (*_CLASS_REASONS, None):
+                text = f"the {frame.kind} has reason code {frame.reason}, where 6 or 7 is usual"
+                self._tally.warn(rule, owner, text)
+        if rule == "CLASS-08" and (other := self._suspicions.clear(side, "CLASS-10")):
+            why = "it sent a Deauthentication, as it would had it let the authentication lapse"
+            self._suspicions.doubt(other.rule, side, other.ids, other.wording, why, other.count)

@@ -1,0 +1,284 @@
+"""Frames in, findings out: follows every pair of STAs, and hands each frame to the rules."""
+
+from collections.abc import Callable, Iterable
+
+from dot11shall.bss import Role
+from dot11shall.checkers import frame_classes, transitions
+from dot11shall.checkers.class_rules import ClassRules
+from dot11shall.checkers.devices import Device
+from dot11shall.checkers.links import Side, Teardown
+from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.role_rules import RoleRules
+from dot11shall.checkers.state_rules import StateRules
+from dot11shall.checkers.suspicions import Suspicions
+from dot11shall.checkers.tally import Tally
+from dot11shall.edition import Edition
+from dot11shall.frames import elements
+from dot11shall.frames.elements import pack_address
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import (
+    ACTIONS,
+    ASSOCIATION_REQUESTS,
+    ASSOCIATION_RESPONSES,
+    BROADCAST,
+    CONTROL,
+    DATA,
+    FROM_DS,
+    MANAGEMENT,
+    TEARDOWNS,
+    TO_DS,
+    Kind,
+    Status,
+)
+from dot11shall.units import MS, SECOND
+
+# What of each rule frames alone can show. None stands for all of it.
+EXTENT: dict[str, str | None] = {
+    "STATE-03": "that an OCB STA sends data, and no authentication or association frame",
+    "STATE-04": "that a mesh STA sends peering frames, and neither requests nor grants association",
+    "STATE-09": "that an answer has a status, and that no association follows a refusal",
+    "STATE-10": "algorithm and sequence numbers, and that each frame has its procedure's fields",
+    "STATE-11": "all but whether an AP's SAE Commit was a reply",
+    "STATE-12": None,
+    "STATE-16": "reassociations that name an AP whose association with the STA is in the capture",
+    "STATE-18": "that data flows, and that no STA in an IBSS requests or grants association",
+    "CLASS-03": "frames between an AP or PCP and its STAs",
+    "CLASS-05": "frames between an AP or PCP and its STAs",
+    "CLASS-08": "the replies of APs",
+    "CLASS-10": "the replies of APs",
+    "CLASS-11": "what a STA sends, not what it ignores",
+}
+
+_COUNTED = (
+    ASSOCIATION_REQUESTS | ASSOCIATION_RESPONSES | TEARDOWNS | ACTIONS | {Kind.AUTHENTICATION}
+)
+_DESCRIPTIONS = (Kind.BEACON, Kind.DMG_BEACON, Kind.PROBE_RESPONSE)
+_WITHOUT_BSS = (Role.IBSS_STA, Role.MESH_STA, Role.OCB_STA)
+# Far above SIFS, because many captures are stamped by software.
+_ACK_WINDOW = 5 * MS
+_LOWEST_DMG_FREQUENCY = 56_000
+# Devices and sides together. Beyond it everything is forgotten, which makes states unknown again.
+_MOST_TRACKED = 250_000
+_CLOCK_RESET = 5 * SECOND
+DEFAULT_REPLY_TIMEOUT = 500 * MS
+
+
+class Monitor:
+    def __init__(
+        self, edition: Edition, tally: Tally, reply_timeout: int = DEFAULT_REPLY_TIMEOUT
+    ) -> None:
+        self.devices: dict[bytes, Device] = {}
+        # By the RA and TA of the owner's frames, as they stand in a MAC header.
+        self.sides: dict[bytes, Side] = {}
+        # Raised by whatever may give data frames on a quiet side a meaning again.
+        self.generation = 0
+        # The latest frame whose Ack would matter, and what to do when it comes.
+        self.awaiting_ack: tuple[Observed, Callable[[], None]] | None = None
+        self.times_crowded = 0
+        self._edition, self._grace, self._latest = edition, reply_timeout, 0
+        self._tally, self._suspicions = tally, Suspicions(tally)
+        # A live scenario would repeat its stimulus. Twice the wait stands in for that.
+        self._classes = ClassRules(tally, self._suspicions, 2 * reply_timeout)
+        self._states = StateRules(tally, self._suspicions)
+        self._roles = RoleRules(tally, edition)
+
+    def start_live(self, dut: str, tester: Iterable[str], *, dmg: bool) -> None:
+        """What only a live run knows: the DUT was just reset, and no tester frame is missing."""
+        for address in tester:
+            self._device(address).complete = True
+        self._device(dut).teardown_of_all = Teardown(2 if dmg else 1, 0, 0)
+
+    def finish(self) -> None:
+        for device in self.devices.values():
+            self._suspicions.give_up_all(device)
+            if device.frames:
+                self._tally.met(device.address, device.role, device.frames)
+        for side in self.sides.values():
+            self._states.unanswered(side)
+
+    def observe(self, seen: Observed) -> None:
+        frame = seen.frame
+        if frame.kind is Kind.ACK:
+            self._ack(seen)
+        if frame.ta is None or frame.ta == frame.ra or int(frame.ta[1], 16) & 1:
+            return
+        crowded = len(self.devices) + len(self.sides) > _MOST_TRACKED
+        # After a clock jumps back, what follows is another recording.
+        if crowded or seen.time < self._latest - _CLOCK_RESET:
+            self.times_crowded += crowded
+            self._forget()
+        self._latest = seen.time
+        sender = self._device(frame.ta)
+        sender.frames += 1
+        awaited, counted = self.awaiting_ack, frame.kind in _COUNTED
+        if counted and sender.is_repeat(frame):
+            if awaited and awaited[0].frame.sequence_control == frame.sequence_control:
+                awaited[0].time = seen.time
+            return
+        if awaited and (
+            awaited[0].frame.ta == frame.ta or seen.time - awaited[0].time > _ACK_WINDOW
+        ):
+            self.awaiting_ack = None
+        moved = self._count(sender, frame, counted=counted)
+        if frame.kind in _DESCRIPTIONS:
+            self._describe(sender, seen)
+        elif frame.kind is not Kind.PROBE_REQUEST:
+            self._judge(sender, seen)
+        if moved and sender.waiting:
+            self._suspicions.counted(sender, seen)
+
+    def _forget(self) -> None:
+        self.finish()
+        self.sides.clear()
+        self.devices.clear()
+        self.awaiting_ack = None
+
+    def _device(self, address: str) -> Device:
+        key = pack_address(address)
+        if key not in self.devices:
+            self.devices[key] = Device(address)
+        return self.devices[key]
+
+    def _side(self, owner: Device, peer: Device) -> Side:
+        own, other = pack_address(owner.address), pack_address(peer.address)
+        side = self.sides.get(other + own)
+        if side is None:
+            side = self.sides[other + own] = Side(owner, peer)
+            side.back = self.sides[own + other] = Side(peer, owner)
+            side.back.back = side
+        side.catch_up()
+        side.back.catch_up()
+        return side
+
+    def _count(self, sender: Device, frame: Frame, *, counted: bool) -> bool:
+        """Whether the frame moved its sender's shared sequence counter."""
+        if frame.sequence_control is None or (frame.qos and not frame.group_addressed):
+            return False
+        if counted:
+            sender.count(frame.sequence_control >> 4)
+            return True
+        return sender.count_if_it_fits(
+            frame.sequence_control >> 4, beacon=frame.kind is Kind.BEACON
+        )
+
+    def _describe(self, sender: Device, seen: Observed) -> None:
+        if seen.frame.kind is Kind.PROBE_RESPONSE and sender.role:
+            return
+        before = (sender.role, sender.bssid)
+        sender.describe(seen.frame, cut=seen.cut, dmg=seen.frequency >= _LOWEST_DMG_FREQUENCY)
+        self.generation += before != (sender.role, sender.bssid)
+
+    def _ack(self, ack: Observed) -> None:
+        if self.awaiting_ack and self.awaiting_ack[0].frame.ta == ack.frame.ra:
+            (seen, then), self.awaiting_ack = self.awaiting_ack, None
+            if abs(ack.time - seen.time) <= _ACK_WINDOW:
+                seen.ack = ack.id
+                then()
+
+    def _when_acknowledged(self, seen: Observed, then: Callable[[], None]) -> None:
+        if seen.ack is not None:
+            then()
+        elif seen.frame.needs_ack:
+            self.awaiting_ack = seen, then
+
+    def _judge(self, sender: Device, seen: Observed) -> None:
+        frame = seen.frame
+        receiver = self.devices.get(frame.data[4:10])
+        if frame.type == DATA and frame.bssid == BROADCAST and not frame.flags & (TO_DS | FROM_DS):
+            sender.role, sender.bssid = Role.OCB_STA, BROADCAST
+        dmg = seen.frequency >= _LOWEST_DMG_FREQUENCY
+        if not seen.frequency:
+            dmg = any(end and end.dmg and end.bssid == frame.bssid for end in (sender, receiver))
+        self._roles.judge(sender, receiver, seen, dmg=dmg)
+        if frame.group_addressed:
+            if (
+                frame.kind in TEARDOWNS
+                and frame.bssid == frame.ta
+                and sender.role not in _WITHOUT_BSS
+            ):
+                sender.teardown_of_all = transitions.teardown_of(
+                    seen, sender.epoch, self._grace, dmg=dmg
+                )
+                self.generation += 1
+            return
+        if frame.type == CONTROL and frame.data[4:16] not in self.sides:
+            return
+        side = self._side(sender, receiver or self._device(frame.ra))
+        if self._within_bss(side, frame):
+            self._judge_pair(side, seen, dmg=dmg)
+        if frame.type == MANAGEMENT or side.ceiling or side.back.ceiling:
+            side.quiet = side.back.quiet = -1
+        elif frame.type == DATA:
+            side.quiet = self.generation
+
+    def _within_bss(self, side: Side, frame: Frame) -> bool:
+        """Whether the frame is between an AP or PCP and one of its STAs."""
+        if frame.type == CONTROL:
+            return side.ap is not None
+        if frame.four_addresses:
+            side.exempt |= self._edition.has_links_without_association
+            return side.ap is not None
+        ends = [end for end in (side.owner, side.peer) if end.address == frame.bssid]
+        if not ends or ends[0].role in _WITHOUT_BSS:
+            side.ap = side.back.ap = side.ceiling = side.back.ceiling = None
+            return False
+        side.ap = side.back.ap = ends[0]
+        # With neither DS bit, data takes a direct link, which is set up where no sniffer can read.
+        return frame.type != DATA or bool(frame.flags & (TO_DS | FROM_DS))
+
+    def _frame_class(self, side: Side, seen: Observed, *, dmg: bool) -> int | None:
+        frame, ap = seen.frame, side.ap
+        assert ap
+        if frame.kind in ACTIONS and frame.action is None:
+            # Only robust frames are protected, and outside DMG every robust one is Class 3.
+            unreadable = len(frame.body) < 2 or (frame.protected and dmg)
+            if unreadable:
+                return None
+        if dmg and ap.role is None and frame.type != DATA and frame.kind not in TEARDOWNS:
+            return None  # it may be a PBSS
+        context = frame_classes.Context(pbss=ap.role is Role.PCP, dmg=dmg, rsna=ap.private)
+        return frame_classes.frame_class(frame, context)
+
+    def _judge_pair(self, side: Side, seen: Observed, *, dmg: bool) -> None:
+        frame, suspicions = seen.frame, self._suspicions
+        frame_class = self._frame_class(side, seen, dmg=dmg)
+        if frame_class and frame_class > 1:
+            self._classes.sent(side, seen, frame_class)
+
+        def acknowledged() -> None:
+            if frame_class and frame_class > 1:
+                self._classes.acknowledged(side.back, seen, frame_class)
+            if frame.kind in TEARDOWNS and self._is_teardown(frame, dmg=dmg):
+                teardown = transitions.teardown_of(seen, side.owner.epoch, self._grace, dmg=dmg)
+                transitions.teardown_received(side.back, teardown, protected=frame.protected)
+
+        if frame.kind is Kind.AUTHENTICATION:
+            self._states.authentication(side, seen)
+            transitions.authentication(side, seen, suspicions)
+        elif frame.kind in ASSOCIATION_REQUESTS:
+            current = self.sides.get(frame.body[4:10] + frame.data[10:16])
+            if current and frame.current_ap:
+                self._states.reassociation(current, seen)
+            transitions.association_request(side, seen, suspicions)
+        elif frame.kind in ASSOCIATION_RESPONSES:
+            if frame.status == Status.SUCCESS and not transitions.is_fast_transition(seen):
+                self._states.association_granted(side, seen)
+            transitions.association_response(side, seen, suspicions)
+            self._share_association(side, seen)
+        elif frame.kind in TEARDOWNS and self._is_teardown(frame, dmg=dmg):
+            self._classes.teardown_sent(side, seen)
+            teardown = transitions.teardown_of(seen, side.owner.epoch, self._grace, dmg=dmg)
+            transitions.teardown_sent(side, teardown)
+        if frame.type != DATA or side.back.ceiling:
+            self._when_acknowledged(seen, acknowledged)
+
+    def _is_teardown(self, frame: Frame, *, dmg: bool) -> bool:
+        """A DMG STA that has no State 1 takes no notice of a Deauthentication."""
+        return frame.kind is Kind.DISASSOCIATION or not dmg or self._edition.dmg_authenticates
+
+    def _share_association(self, side: Side, seen: Observed) -> None:
+        """Single AID associates every MAC entity of the MMS element."""
+        mms = elements.read_mms(seen.frame.elements)
+        for address in mms[0] if mms and mms[1] else ():
+            other = self._side(side.owner, self._device(address))
+            other.ceiling = other.back.ceiling = None

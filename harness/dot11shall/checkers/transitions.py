@@ -1,0 +1,89 @@
+"""How authentication, association and teardown frames move the bounds on a pair's states."""
+
+from dot11shall.checkers.devices import spans_links
+from dot11shall.checkers.links import ASSOCIATED, Side, Teardown
+from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.suspicions import Suspicions
+from dot11shall.frames import elements
+from dot11shall.frames.elements import Id
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import Algorithm, Kind, Status
+
+# None is a status that could not be read. An anti-clogging token only asks for another Commit.
+_NOT_REFUSED = (Status.SUCCESS, Status.SAE_HASH_TO_ELEMENT, Status.SAE_PK, None)
+_LAST_FRAME: dict[int | None, int] = {Algorithm.SHARED_KEY: 4}
+
+
+def is_refusal(frame: Frame) -> bool:
+    return frame.status not in _NOT_REFUSED and frame.transaction != 1
+
+
+def is_fast_transition(seen: Observed) -> bool:
+    """After FT over the DS, a reassociation follows an authentication that was not on this air."""
+    if seen.frame.kind not in (Kind.REASSOCIATION_REQUEST, Kind.REASSOCIATION_RESPONSE):
+        return False
+    return seen.cut or elements.find(seen.frame.elements, Id.MOBILITY_DOMAIN) is not None
+
+
+def _rise(side: Side, state: int, seen: Observed, suspicions: Suspicions, *, granted: bool) -> None:
+    """A request bounds only what its sender's frames allow. A grant lifts both bounds."""
+    side.may_rise(state, by_owner=True, by_peer=granted)
+    side.back.may_rise(state, by_owner=granted, by_peer=True)
+    if granted:
+        suspicions.excuse_early(side, seen.time)
+        suspicions.excuse_early(side.back, seen.time)
+
+
+def authentication(side: Side, seen: Observed, suspicions: Suspicions) -> None:
+    frame = seen.frame
+    if frame.algorithm == Algorithm.PASN:
+        side.exempt = True
+        return
+    if side.ceiling:
+        side.ceiling.resumed = True
+    side.refusal = seen if is_refusal(frame) else None
+    if side.refusal:
+        return
+    _rise(side, 2, seen, suspicions, granted=frame.transaction != 1)
+    last = frame.transaction == _LAST_FRAME.get(frame.algorithm, 2) and side.owner is side.ap
+    if last and frame.status == Status.SUCCESS:
+        side.floor, side.back.floor = max(side.floor, 2), max(side.back.floor, 2)
+
+
+def association_request(side: Side, seen: Observed, suspicions: Suspicions) -> None:
+    frame, owner = seen.frame, side.owner
+    if is_fast_transition(seen):
+        _rise(side, 2, seen, suspicions, granted=True)
+    _rise(side, ASSOCIATED, seen, suspicions, granted=False)
+    owner.joining = side.peer
+    side.ssid = (elements.find(frame.elements, Id.SSID), owner.epoch, seen.id)
+    side.exempt, side.back.exempt = spans_links(frame), False
+    side.mfp = side.back.mfp = None if seen.cut else elements.mfp_capable(frame.elements)
+
+
+def association_response(side: Side, seen: Observed, suspicions: Suspicions) -> None:
+    if is_fast_transition(seen):
+        _rise(side, 2, seen, suspicions, granted=True)
+    if seen.frame.status not in (Status.SUCCESS, None):
+        return
+    _rise(side, ASSOCIATED, seen, suspicions, granted=True)
+    side.exempt |= spans_links(seen.frame)
+    if seen.frame.status == Status.SUCCESS:
+        side.floor = side.back.floor = 3
+
+
+def teardown_of(seen: Observed, epoch: int, grace: int, *, dmg: bool) -> Teardown:
+    state = 1 if seen.frame.kind is Kind.DEAUTHENTICATION and not dmg else 2
+    return Teardown(state, seen.time + grace, epoch, seen.frame.kind, tuple(seen.ids))
+
+
+def teardown_sent(side: Side, teardown: Teardown) -> None:
+    side.lower(teardown, sent_by_owner=True)
+    side.back.floor = min(side.back.floor, teardown.state)
+
+
+def teardown_received(side: Side, teardown: Teardown, *, protected: bool) -> None:
+    """The owner acknowledged it. Under management frame protection that is not yet to obey it."""
+    mfp = side.ap.mfp_capable if side.mfp is None and side.ap else side.mfp
+    if protected or mfp is False or side.witnesses(below=3):
+        side.lower(teardown, sent_by_owner=False)

@@ -1,0 +1,119 @@
+"""`shall check`."""
+
+import argparse
+import contextlib
+import platform
+import stat
+import sys
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+from dot11shall import requirements
+from dot11shall.checkers.files import Reading
+from dot11shall.checkers.tally import Tally
+from dot11shall.edition import Edition
+from dot11shall.errors import InputError, nearest
+from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.reports import folder, progress, terminal
+from dot11shall.tester.declaration import individual_address
+from dot11shall.text import printable
+from dot11shall.units import MS
+from dot11shall.verdicts import Record
+
+STDIN = "-"
+_LONGEST_REPLY_TIMEOUT_MS = 60_000
+
+
+def _open(name: str, stack: contextlib.ExitStack) -> CaptureFile:
+    if name == STDIN:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("- reads a capture from standard input, but nothing is piped in")
+        return CaptureFile(sys.stdin.buffer, STDIN)
+    path = Path(name)
+    try:
+        if path.is_dir():
+            raise InputError(
+                f"{name}: it is a folder; name the captures in it, as in {path}/*.pcap"
+            )
+        return CaptureFile(stack.enter_context(path.open("rb")), printable(str(path.absolute())))
+    except OSError as error:
+        raise InputError(f"{name}: {error.strerror}") from None
+
+
+def _is_stream(name: str) -> bool:
+    try:
+        return name == STDIN or stat.S_IFMT(Path(name).stat().st_mode) not in (
+            stat.S_IFREG,
+            stat.S_IFDIR,
+        )
+    except OSError:
+        return False  # opening it tells what is wrong
+
+
+def _size(names: list[str]) -> int | None:
+    """Octets in all, unless one of them is a stream."""
+    return None if any(map(_is_stream, names)) else sum(Path(name).stat().st_size for name in names)
+
+
+def _dut(text: str | None) -> str | None:
+    try:
+        return None if text is None else individual_address(text)
+    except ValueError as error:
+        raise InputError(f"--dut: {error}") from None
+
+
+def _read(names: list[str], reading: Reading, *, merge: bool) -> None:
+    with progress.reading(terminal.console(stderr=True), reading.position, _size(names)):
+        for group in [names] if merge else [[name] for name in names]:
+            with contextlib.ExitStack() as stack:
+                reading.judge([_open(name, stack) for name in group])
+
+
+def main(options: argparse.Namespace) -> int:
+    started, names = datetime.now(UTC), list(dict.fromkeys(options.captures))
+    selected, dut = requirements.select(options.only), _dut(options.dut)
+    edition = Edition(options.edition or Edition.PUBLISHED)
+    if not 0 < options.reply_timeout <= _LONGEST_REPLY_TIMEOUT_MS:
+        raise InputError(f"--reply-timeout must be 1 to {_LONGEST_REPLY_TIMEOUT_MS} ms")
+    # A wrong file among many is refused now, not after the others. A pipe can be opened only once.
+    for name in names:
+        if not _is_stream(name):
+            with contextlib.ExitStack() as stack:
+                _open(name, stack)
+    out = options.out or folder.new_name("check")
+    if options.out:
+        folder.claim(out)
+    tally = Tally(only=(dut,) if dut else ())
+    reading, interrupted = Reading(edition, tally, options.reply_timeout * MS), False
+    try:
+        _read(names, reading, merge=options.merge)
+    except KeyboardInterrupt:
+        interrupted = True
+    if dut and dut not in tally.census and not tally.census_full:
+        hint = (
+            f"; did you mean {nearest(dut, (device.address for device in reading.devices))}?"
+            if tally.census
+            else ""
+        )
+        reading.warnings.append(f"no frame comes from {dut}{hint}")
+    record = Record(
+        edition=edition,
+        edition_source=edition.source,
+        dut_address=dut,
+        rig="capture",
+        pixit={"reply_timeout_ms": options.reply_timeout},
+        versions={"dot11shall": version("dot11shall"), "python": platform.python_version()},
+        started=started,
+        finished=datetime.now(UTC),
+        interrupted=interrupted,
+        warnings=reading.warnings,
+        captures=reading.captures,
+        devices=reading.devices,
+        device_count=len(tally.census),
+        requirements=[reading.result(r, selected) for r in requirements.catalogue().values()],
+    )
+    folder.claim(out)
+    folder.write_record(out, record)
+    terminal.summary(terminal.console(), record, out)
+    return record.exit_status

@@ -1,0 +1,281 @@
+"""Each passive rule in threes: a breach, its clean twin, and the twin with frames missing."""
+
+import itertools
+from dataclasses import dataclass, replace
+from random import Random
+
+import pytest
+
+from air import AP, OTHER_AP, STA, Air, having, judge
+from dot11shall.bss import Role, Security
+from dot11shall.checkers.monitor import EXTENT
+from dot11shall.edition import Edition
+from dot11shall.frames import actions, build
+from dot11shall.frames.elements import Id, element
+from dot11shall.frames.kinds import BROADCAST, Action, Kind
+from dot11shall.security import sae
+from dot11shall.security.ciphers import WepKey
+
+DEAUTH, DISASSOC = Kind.DEAUTHENTICATION, Kind.DISASSOCIATION
+IBSS = "02:00:00:00:1b:55"
+CHALLENGE = element(Id.CHALLENGE_TEXT, bytes(128))
+
+
+@dataclass
+class Case:
+    rule: str
+    culprit: str
+    # The marked frames that the finding must name.
+    frames: tuple[str, ...]
+    # Given whether to break the rule, writes the traffic.
+    write: object
+    edition: Edition
+
+
+CASES = {}
+
+
+def case(rule, culprit, *frames, edition=Edition.PUBLISHED):
+    def add(write):
+        CASES[f"{rule} {write.__name__}"] = Case(rule, culprit, frames, write, edition)
+
+    return add
+
+
+@case("STATE-03", STA, "bad")
+def ocb_authenticates(breach):
+    air = Air().direct_data(BROADCAST).direct_data(BROADCAST, ra=BROADCAST)
+    return air.authentication(STA, AP, 0, 1, mark="bad", bssid=BROADCAST) if breach else air
+
+
+@case("STATE-04", STA, "request")
+def mesh_associates(breach):
+    air = Air(role=Role.MESH_STA).beacon(AP).beacon(STA)
+    air.send(Kind.ACTION, STA, AP, actions.mesh_peering_open(air.setup, 2437, 1), bssid=STA)
+    return air.request() if breach else air
+
+
+@case("STATE-09", AP, "answer", "asked")
+def answer_without_status(breach):
+    air = Air().beacon().authentication(STA, AP, 0, 1, mark="asked")
+    body = build.authentication_body(0, 2)
+    return air.send(Kind.AUTHENTICATION, AP, STA, body[:4] if breach else body, "answer")
+
+
+@case("STATE-09", AP, "refusal", "response")
+def refusal_that_was_none(breach):
+    air = Air().join().teardown(DEAUTH).wait().authentication(STA, AP, 0, 1)
+    air.authentication(AP, STA, 0, 2, status=1, mark="refusal")
+    return (air if breach else air.authenticate()).associate()
+
+
+@case("STATE-10", AP, "answer", "asked", "later")
+def answer_by_another_algorithm(breach):
+    air = Air().beacon().authentication(STA, AP, 1, 1, mark="asked")
+    if not breach:  # the STA falls back to Open System
+        air.authentication(AP, STA, 1, 2, status=13).authentication(STA, AP, 0, 1)
+    return air.authentication(AP, STA, 0, 2, mark="answer").sign_of_life(STA)
+
+
+@case("STATE-10", AP, "second")
+def shared_key_without_challenge(breach):
+    air = Air().beacon().authentication(STA, AP, 1, 1)
+    return air.authentication(AP, STA, 1, 2, rest=b"" if breach else CHALLENGE, mark="second")
+
+
+@case("STATE-10", STA, "third")
+def challenge_returned_in_the_clear(breach):
+    air = Air().beacon().authentication(STA, AP, 1, 1).authentication(AP, STA, 1, 2, rest=CHALLENGE)
+    body = build.authentication_body(1, 3) + CHALLENGE
+    third = build.management(Kind.AUTHENTICATION, AP, STA, AP, body)
+    air.put(third if breach else WepKey(b"12345").protect(third), "third")
+    return air.authentication(AP, STA, 1, 4)
+
+
+@case("STATE-10", AP, "answer")
+def sae_run_as_open_system(breach):
+    commit = sae.commit_fields(Random(1))
+    air = Air().beacon().authentication(STA, AP, 3, 1, rest=commit)
+    if breach:
+        return air.authentication(AP, STA, 3, 2, mark="answer")
+    air.authentication(AP, STA, 3, 1, rest=commit)
+    return air.authentication(STA, AP, 3, 2, rest=bytes(34)).authentication(
+        AP, STA, 3, 2, rest=bytes(34)
+    )
+
+
+@case("STATE-11", AP, "bad")
+def ap_authenticates(breach):
+    air = Air().join()
+    return air.authentication(AP, STA, 0, 1, mark="bad") if breach else air
+
+
+@case("STATE-11", AP, "bad")
+def ap_associates(breach):
+    air = Air().join()
+    return air.request(AP, STA, bssid=AP, mark="bad") if breach else air
+
+
+@case("STATE-12", STA, "teardown", edition=Edition.DRAFT)
+def dmg_deauthenticates(breach):
+    air = Air(role=Role.DMG_AP).beacon().associate()
+    return air.teardown(DEAUTH if breach else DISASSOC, STA, AP)
+
+
+@case("STATE-16", STA, "roam", "teardown")
+def reassociates_after_deauthentication(breach):
+    air = Air().join().teardown(DEAUTH).wait()
+    return (air if breach else air.join()).authenticate(OTHER_AP).request(STA, OTHER_AP, AP, "roam")
+
+
+@case("STATE-16", STA, "roam", "request")
+def reassociates_into_another_ess(breach):
+    air = Air().join()
+    elsewhere = replace(air.setup, ssid="elsewhere")
+    if not breach:  # the AP has been renamed, and the STA has joined it again
+        air.request(setup=elsewhere, mark=None).respond()
+    return air.authenticate(OTHER_AP).request(STA, OTHER_AP, AP, "roam", setup=elsewhere)
+
+
+@case("STATE-18", STA, "request")
+def ibss_associates(breach):
+    air = Air(role=Role.IBSS_STA).beacon(STA, IBSS).direct_data(IBSS)
+    return air.request(bssid=IBSS) if breach else air
+
+
+@case("CLASS-03", STA, "request", "teardown")
+def associates_without_authentication(breach):
+    air = Air().join().teardown(DEAUTH).wait()
+    return (air if breach else air.authenticate()).request().teardown(DEAUTH, reason=6, mark=None)
+
+
+@case("CLASS-03", AP, "bad", "teardown")
+def disassociates_a_stranger(breach):
+    air = Air().join().teardown(DEAUTH, ra=BROADCAST).wait()
+    return (air if breach else air.authenticate()).teardown(DISASSOC, mark="bad")
+
+
+@case("CLASS-05", AP, "bad", "teardown")
+def action_frame_in_state_2(breach):
+    air = Air().join().teardown(DEAUTH).authenticate()
+    return (air if breach else air.associate()).action(AP, STA, mark="bad")
+
+
+@case("CLASS-05", STA, "bad", "teardown", "later")
+def data_after_disassociation(breach):
+    air = Air().join().data().teardown(DISASSOC).wait()
+    return (air if breach else air.associate()).data(mark="bad", ack=not breach).sign_of_life(STA)
+
+
+@case("CLASS-08", AP, "stimulus", "teardown", "later")
+def no_deauthentication(breach):
+    air = Air().join().teardown(DEAUTH, ack=False).wait().data(mark="stimulus")
+    return (air if breach else air.teardown(DEAUTH, reason=7, mark="reply")).sign_of_life()
+
+
+@case("CLASS-10", AP, "stimulus", "teardown", "later")
+def no_disassociation(breach):
+    air = Air().join().teardown(DISASSOC, ack=False).wait().data(mark="stimulus")
+    return (air if breach else air.teardown(DISASSOC, reason=7, mark="reply")).sign_of_life()
+
+
+@case("CLASS-11", STA, "teardown")
+def ibss_disassociates(breach):
+    air = Air(role=Role.IBSS_STA).beacon(STA, IBSS).direct_data(IBSS)
+    return air.teardown(DISASSOC if breach else DEAUTH, STA, AP, bssid=IBSS)
+
+
+each_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+
+
+def test_every_checker_has_a_case():
+    assert {case.rule for case in CASES.values()} == set(EXTENT)
+
+
+@each_case
+def test_the_breach_fails_on_the_right_frames(case):
+    air = case.write(True)
+    result = judge(air.frames, edition=case.edition)[case.rule]
+    assert result.verdict == "FAIL"
+    (finding,) = result.findings
+    assert finding.device == case.culprit
+    named = [n for n in finding.frames if air.frames[n - 1][1].kind is not Kind.ACK]
+    assert named == sorted({air.marks[mark] for mark in case.frames})
+
+
+@each_case
+def test_the_clean_twin_passes(case):
+    judged = judge(case.write(False).frames, edition=case.edition)
+    assert judged[case.rule].verdict == "PASS"
+    assert not having("FAIL", judged)
+
+
+@each_case
+def test_the_twin_never_fails_whichever_frames_are_missed(case):
+    frames, random = case.write(False).frames, Random(0)
+    numbers = range(len(frames))
+    runs = [
+        set(numbers[start:end]) for start, end in itertools.combinations(range(len(frames) + 1), 2)
+    ]
+    scattered = [set(random.sample(numbers, random.randint(1, len(frames)))) for _ in range(60)]
+    for missed in runs + scattered:
+        kept = [item for number, item in enumerate(frames) if number not in missed]
+        assert not having("FAIL", judge(kept, edition=case.edition, only=EXTENT)), missed
+
+
+@pytest.mark.parametrize(
+    ("name", "missed"),
+    [
+        ("CLASS-03 associates_without_authentication", ["auth request", "auth response"]),
+        ("CLASS-05 action_frame_in_state_2", ["request", "response"]),
+        ("CLASS-05 data_after_disassociation", ["request", "response"]),
+        ("CLASS-08 no_deauthentication", ["reply"]),
+        ("CLASS-10 no_disassociation", ["reply"]),
+        ("STATE-16 reassociates_after_deauthentication", ["request", "response"]),
+    ],
+)
+def test_a_twin_that_looks_like_the_breach_is_inconclusive(name, missed):
+    result = judge(CASES[name].write(False).without(*missed))[CASES[name].rule]
+    assert result.verdict == "INCONCLUSIVE"
+    assert result.doubts[0].device == CASES[name].culprit
+
+
+def test_a_breach_that_no_later_frame_vouches_for_is_inconclusive():
+    result = judge(CASES["CLASS-08 no_deauthentication"].write(True).without("later"))["CLASS-08"]
+    assert (result.verdict, "no later frame" in result.reason) == ("INCONCLUSIVE", True)
+
+
+def test_an_unanswered_authentication_is_inconclusive():
+    assert judge(Air().join().without("auth response"))["STATE-09"].verdict == "INCONCLUSIVE"
+
+
+def test_a_rule_that_nothing_exercises_is_not_tested():
+    assert not having("PASS", judge(Air().beacon().data().data(AP).frames))
+
+
+def test_repeats_are_counted():
+    air = Air().join().teardown(DEAUTH).authenticate()
+    for _ in range(500):
+        air.action(AP, STA, Action.ADDBA_REQUEST)
+    (finding,) = judge(air.frames)["CLASS-05"].findings
+    assert finding.count == 500
+
+
+def test_dut_leaves_out_what_other_devices_do():
+    frames = CASES["CLASS-05 action_frame_in_state_2"].write(True).frames
+    assert having("FAIL", judge(frames, dut=AP)) == {"CLASS-05"}
+    assert not having("FAIL", judge(frames, dut=STA))
+
+
+def test_another_reason_code_is_a_warning():
+    air = Air().join().teardown(DEAUTH, ack=False).wait().data().teardown(DEAUTH, reason=1)
+    result = judge(air.frames)["CLASS-08"]
+    assert (result.verdict, "reason code 1" in result.warnings[0]) == ("PASS", True)
+
+
+def test_an_unprotected_teardown_counts_only_without_mfp():
+    def verdict(security):
+        air = Air(security).join().teardown(DEAUTH).wait().data(ack=False).sign_of_life(STA)
+        return judge(air.frames, dut=STA)["CLASS-05"].verdict
+
+    assert (verdict(Security.PSK), verdict(Security.PSK_MFP)) == ("FAIL", "NOT_TESTED")
