@@ -60,9 +60,7 @@ def measure_check() -> None:
         ours, theirs = (sorted(samples)[1] for samples in zip(*rounds, strict=True))
         print(f"1,000,000 frames, {path.stat().st_size / 1e6:.0f} MB, median of 3 runs in turn:")
         print(f"  shall check: {ours[0]:.2f} s, {ours[1]:.0f} MB")
-        print(
-            f"  tshark: {theirs[0]:.2f} s, {theirs[1]:.0f} MB, {theirs[0] / ours[0]:.1f} times as long"
-        )
+        print(f"  tshark: {theirs[0]:.2f} s, {theirs[1]:.0f} MB, ratio {theirs[0] / ours[0]:.1f}")
         for name, items in {
             "10,000,000 frames": traffic.repeated(10 * MILLION),
             "1,000,000 frames with 100,000 STAs that join": traffic.crowded(MILLION, 100_000),

@@ -19,7 +19,7 @@ Item = tuple[int, bytes]
 
 def real_traffic() -> list[Item]:
     """Every radiotap packet of the captures that no simulator made."""
-    items = []
+    items: list[Item] = []
     for path in sorted(CAPTURES.glob("*.pcap*")):
         with path.open("rb") as stream:
             packets = [p for p in CaptureFile(stream, path.name) if p[0].link_type == RADIOTAP]

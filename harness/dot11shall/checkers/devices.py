@@ -7,6 +7,7 @@ from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
+from dot11shall.units import MS, SECOND
 
 if TYPE_CHECKING:
     from dot11shall.checkers.links import Teardown
@@ -16,6 +17,7 @@ _ESS, _IBSS, _PRIVACY = 0x01, 0x02, 0x10
 _DMG_ROLES = {1: Role.IBSS_STA, 2: Role.PCP, 3: Role.DMG_AP}
 _MULTI_LINK = b"\x6b"
 _REMEMBERED = 4
+_RETRY_WINDOW, _COPY_WINDOW = SECOND, 100 * MS
 NO_NUMBER = -1
 
 
@@ -44,6 +46,7 @@ class Device:
         "other_number",
         "private",
         "recent",
+        "recent_time",
         "role",
         "teardown_of_all",
         "waiting",
@@ -67,10 +70,15 @@ class Device:
         self.next_number = self.last_counted = NO_NUMBER
         self.beacon_number = self.other_number = NO_NUMBER
         self.recent: tuple[int, ...] = ()
+        self.recent_time = 0
         self.waiting: list[Suspicion] | None = None
 
-    def is_repeat(self, frame: Frame) -> bool:
+    def is_repeat(self, frame: Frame, time: int) -> bool:
         """Whether this was just seen: as a retransmission, or by another sniffer."""
+        # After longer, the same frame with the same number comes from a device that has restarted.
+        if time - self.recent_time > (_RETRY_WINDOW if frame.retry else _COPY_WINDOW):
+            self.recent = ()
+        self.recent_time = time
         mark = hash((frame.sequence_control, frame.kind, frame.ra, frame.body))
         if mark in self.recent:
             return True

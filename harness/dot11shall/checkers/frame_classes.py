@@ -1,15 +1,14 @@
 """The class table of 10.3.3, row by row, as the judge reads it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from dot11shall.bss import Role, Setup
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ACTIONS, DATA, Action, Category, Kind
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     """What the class of a frame depends on, besides the frame."""
 
     ibss: bool = False
@@ -60,6 +59,13 @@ _TABLE: tuple[tuple[int, Row], ...] = (
 )
 
 
+# The table asks nothing else of a frame than these, so each case is looked up in it only once.
+_decided: dict[tuple[int, str, str, int | None, Context], int | None] = {}
+
+
 def frame_class(frame: Frame, context: Context) -> int | None:
     """1, 2 or 3, or None for a frame that the table does not list."""
-    return next((number for number, row in _TABLE if row(frame, context)), None)
+    case = (frame.type, frame.kind, frame.name, frame.category, context)
+    if case not in _decided:
+        _decided[case] = next((number for number, row in _TABLE if row(frame, context)), None)
+    return _decided[case]

@@ -58,7 +58,7 @@ _WITHOUT_BSS = (Role.IBSS_STA, Role.MESH_STA, Role.OCB_STA)
 _ACK_WINDOW = 5 * MS
 _LOWEST_DMG_FREQUENCY = 56_000
 # Devices and sides together. Beyond it everything is forgotten, which makes states unknown again.
-_MOST_TRACKED = 250_000
+_MOST_TRACKED = 200_000
 _CLOCK_RESET = 5 * SECOND
 DEFAULT_REPLY_TIMEOUT = 500 * MS
 
@@ -111,7 +111,7 @@ class Monitor:
         sender = self._device(frame.ta)
         sender.frames += 1
         awaited, counted = self.awaiting_ack, frame.kind in _COUNTED
-        if counted and sender.is_repeat(frame):
+        if counted and sender.is_repeat(frame, seen.time):
             if awaited and awaited[0].frame.sequence_control == frame.sequence_control:
                 awaited[0].time = seen.time
             return
