@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from dot11shall.bss import Role
 from dot11shall.checkers.devices import Device
-from dot11shall.checkers.observed import Cite, Observed
+from dot11shall.checkers.observed import Cite
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import DATA, Kind
 
@@ -52,6 +52,18 @@ class Ceiling:
     resumed: bool = False
 
 
+@dataclass(slots=True)
+class Request:
+    """A first Authentication frame that awaits its answer. In a flood there is one for each STA."""
+
+    id: int
+    time: int
+    algorithm: int | None
+    # Its sender's epoch, or None if it follows an unanswered request with another algorithm.
+    epoch: int | None
+    acknowledged: bool = False
+
+
 class Side:
     """The state that `owner` keeps for `peer`. `back` is the state that the peer keeps."""
 
@@ -70,7 +82,6 @@ class Side:
         "quiet",
         "refusal",
         "request",
-        "request_epoch",
         "ssid",
         "suspicions",
     )
@@ -88,12 +99,12 @@ class Side:
         self.mfp: bool | None = None
         # The link uses a mechanism that needs no association, or associates out of sight.
         self.exempt = False
-        # The owner's latest Class 2 or 3 frame, latest first Authentication frame, latest refusal
-        # of one, and the SSID and epoch of its latest (Re)Association Request.
+        # The owner's latest Class 2 or 3 frame.
         self.latest_id = self.latest_time = 0
-        self.request: Observed | None = None
-        self.request_epoch: int | None = None
-        self.refusal: Observed | None = None
+        self.request: Request | None = None
+        # ID and status of the owner's latest Authentication frame, if that was a refusal.
+        self.refusal: tuple[int, int | None] | None = None
+        # SSID, epoch and ID of the owner's latest (Re)Association Request.
         self.ssid: tuple[bytes | None, int, int] | None = None
         self.suspicions: dict[str, Suspicion] | None = None
         # Equal to the monitor's generation while further data frames can change nothing.

@@ -58,7 +58,7 @@ _WITHOUT_BSS = (Role.IBSS_STA, Role.MESH_STA, Role.OCB_STA)
 _ACK_WINDOW = 5 * MS
 _LOWEST_DMG_FREQUENCY = 56_000
 # Devices and sides together. Beyond it everything is forgotten, which makes states unknown again.
-_MOST_TRACKED = 200_000
+_MOST_TRACKED = 180_000
 _CLOCK_RESET = 5 * SECOND
 DEFAULT_REPLY_TIMEOUT = 500 * MS
 
@@ -129,6 +129,8 @@ class Monitor:
 
     def _forget(self) -> None:
         self.finish()
+        for side in self.sides.values():
+            del side.back  # without the cycle, the memory is free at once
         self.sides.clear()
         self.devices.clear()
         self.awaiting_ack = None
@@ -246,6 +248,8 @@ class Monitor:
             self._classes.sent(side, seen, frame_class)
 
         def acknowledged() -> None:
+            if side.request and side.request.id == seen.id:
+                side.request.acknowledged = True
             if frame_class and frame_class > 1:
                 self._classes.acknowledged(side.back, seen, frame_class)
             if frame.kind in TEARDOWNS and self._is_teardown(frame, dmg=dmg):

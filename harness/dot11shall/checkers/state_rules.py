@@ -1,7 +1,7 @@
 """STATE-09, STATE-10 and STATE-16: the frames of authentication and reassociation."""
 
 from dot11shall.bss import Role
-from dot11shall.checkers.links import Side
+from dot11shall.checkers.links import Request, Side
 from dot11shall.checkers.observed import Cite, Observed
 from dot11shall.checkers.suspicions import Suspicions
 from dot11shall.checkers.tally import Tally
@@ -67,16 +67,15 @@ class StateRules:
         if not answers:
             # After two requests that differ, an answer may belong to either.
             earlier = side.request
-            differs = earlier is not None and earlier.frame.algorithm != frame.algorithm
-            ambiguous = differs or (earlier is not None and side.request_epoch is None)
-            side.request_epoch = None if ambiguous else side.owner.epoch
-            side.request = seen
+            ambiguous = earlier and (earlier.algorithm != frame.algorithm or earlier.epoch is None)
+            epoch = None if ambiguous else side.owner.epoch
+            side.request = Request(seen.id, seen.time, frame.algorithm, epoch)
         elif request:
             side.back.request = None
             if seen.time - request.time < _EXCHANGE:
                 self._answered(side, request, seen)
 
-    def _answered(self, side: Side, request: Observed, answer: Observed) -> None:
+    def _answered(self, side: Side, request: Request, answer: Observed) -> None:
         frame, owner = answer.frame, side.owner.address
         ids = [answer.id, request.id]
         if frame.status is None:
@@ -86,40 +85,41 @@ class StateRules:
                     owner,
                     ids,
                     lambda cite: (
-                        f"expected a status code from {owner} in answer to {request.cited(cite)}; "
+                        f"expected a status code from {owner} in answer to {cite(request.id)}; "
                         f"{answer.cited(cite)} ends before that field"
                     ),
                 )
             return
         self._tally.hold("STATE-09", owner)
-        asked = request.frame.algorithm
+        asked = request.algorithm
         if asked not in _FRAMES:
             return
         if frame.algorithm == asked:
             self._tally.hold("STATE-10", owner)
             self._tally.hold("STATE-10", side.peer.address)
-        elif frame.status == Status.SUCCESS and side.back.request_epoch is not None:
+        elif frame.status == Status.SUCCESS and request.epoch is not None:
 
             def wording(cite: Cite) -> str:
                 return (
-                    f"expected {owner} to answer {request.cited(cite)} with algorithm {asked}; "
+                    f"expected {owner} to answer {cite(request.id)} with algorithm {asked}; "
                     f"{answer.cited(cite)} reports success for algorithm {frame.algorithm}"
                 )
 
             # The requester's numbers tell whether a second request was missed.
-            vouches = [side.peer] if side.back.request_epoch == side.peer.epoch else []
+            vouches = [side.peer] if request.epoch == side.peer.epoch else []
             self._suspicions.raise_("STATE-10", side, ids, wording, vouches, answer.time)
 
     def unanswered(self, side: Side) -> None:
         """The side's owner asked an AP to authenticate it, and the capture ends with no answer."""
         request, ap = side.request, side.peer
-        if request and request.ack is not None and ap is side.ap and ap.role is Role.AP:
+        if request and request.acknowledged and ap is side.ap and ap.role is Role.AP:
             self._tally.doubt(
                 "STATE-09",
                 ap.address,
-                request.ids,
+                [request.id],
                 lambda cite: (
-                    f"the capture holds no answer from {ap.address} to {request.cited(cite)}"
+                    f"{ap.address} acknowledged the Authentication in {cite(request.id)}, "
+                    "but the capture holds no answer"
                 ),
             )
 
@@ -130,11 +130,11 @@ class StateRules:
             def wording(cite: Cite) -> str:
                 return (
                     f"expected the status from {owner.address} to be that of its decision; "
-                    f"{refusal.cited(cite)} has status {refusal.frame.status}, yet "
+                    f"the Authentication in {cite(refusal[0])} has status {refusal[1]}, yet "
                     f"{seen.cited(cite)} treats the peer as authenticated"
                 )
 
-            ids = [refusal.id, seen.id]
+            ids = [refusal[0], seen.id]
             self._suspicions.prove("STATE-09", side, ids, wording, owner, seen.id)
 
     def reassociation(self, current: Side, seen: Observed) -> None:

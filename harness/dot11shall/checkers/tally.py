@@ -6,7 +6,7 @@ from dot11shall.checkers.observed import Wording
 
 # For each rule and verdict. Further devices are counted together, as `others`.
 _MOST_DEVICES = 20
-_MOST_LISTED = 150_000
+_MOST_LISTED = 120_000
 
 
 @dataclass(slots=True)

@@ -41,7 +41,7 @@ def authentication(side: Side, seen: Observed, suspicions: Suspicions) -> None:
         return
     if side.ceiling:
         side.ceiling.resumed = True
-    side.refusal = seen if is_refusal(frame) else None
+    side.refusal = (seen.id, frame.status) if is_refusal(frame) else None
     if side.refusal:
         return
     _rise(side, 2, seen, suspicions, granted=frame.transaction != 1)

@@ -64,9 +64,6 @@ class Peer:
     def send_eapol(self, eapol: bytes) -> Seen:
         return self.send(self.data(Kind.DATA, build.llc(build.EAPOL, eapol)), protect=False)
 
-    def send_token(self, token: bytes) -> Seen:
-        return self.send(self.data(Kind.QOS_DATA, build.llc(build.TEST_ETHERTYPE, token)))
-
     def tear_down(self, kind: Kind, *, protect: bool = True) -> Seen:
         reason = Reason.LEAVING_NETWORK if kind is Kind.DEAUTHENTICATION else Reason.LEAVING_BSS
         sent = self.send(self.management(kind, build.reason_body(reason)), protect=protect)
