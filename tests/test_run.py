@@ -1,6 +1,7 @@
 """`shall run` and `shall list` against the command-line and results contract."""
 
 import json
+import os
 import re
 from collections import Counter
 
@@ -161,6 +162,11 @@ def test_a_name_with_markup_stays_text(tmp_path):
     done = shall("run", "--testbed", testbed, "--only", "STATE-03", "--out", tmp_path / "out")
     assert r"[bold]x[/] \x1b[31m" in done.stdout
     assert "\x1b" not in done.stdout
+
+
+def test_a_console_that_knows_only_ascii(tmp_path):
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii", "COLUMNS": "60"}
+    assert shall("run", "--only", "STATE-04", "--out", tmp_path, env=ascii_only).returncode == 0
 
 
 def test_a_missing_radio_is_an_error_and_no_verdict(tmp_path):

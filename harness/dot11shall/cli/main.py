@@ -3,6 +3,7 @@
 import argparse
 import gc
 import importlib
+import io
 import os
 import signal
 import sys
@@ -85,6 +86,8 @@ def main(argv: list[str] | None = None) -> int:
     options = _parser().parse_args(argv)
     # A job that is cancelled gets the same orderly end as one stopped with Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # for a console that lacks a character
     tune_garbage_collector()
     try:
         status: int = importlib.import_module(f"dot11shall.cli.{options.module}").main(options)
