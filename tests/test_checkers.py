@@ -149,6 +149,46 @@ def associates_without_authentication(breach):
     return (air if breach else air.authenticate()).request().teardown(DEAUTH, reason=6, mark=None)
 
 
+@case("CLASS-03", STA, "request", "teardown")
+def associates_right_after_its_own_deauthentication(breach):
+    air = Air().join().teardown(DEAUTH, STA, AP)
+    return (air if breach else air.authenticate()).associate()
+
+
+@case("CLASS-05", STA, "bad", "teardown", "later")
+def data_right_after_a_new_authentication(breach):
+    air = Air().join().teardown(DEAUTH).authenticate()
+    return (air if breach else air.associate()).data(mark="bad", ack=not breach).sign_of_life(STA)
+
+
+@case("CLASS-08", AP, "request", "teardown", "later")
+def grants_an_association_in_state_1(breach):
+    air = Air().join().teardown(DEAUTH, ack=False).wait().request()
+    return (air.respond() if breach else air.teardown(DEAUTH, reason=6, mark=None)).sign_of_life()
+
+
+@case("STATE-10", AP, "answer", "asked", "later")
+def shared_key_skips_to_its_last_frame(breach):
+    air = Air().beacon().authentication(STA, AP, 1, 1, mark="asked")
+    if not breach:
+        air.authentication(AP, STA, 1, 2, rest=CHALLENGE)
+        body = build.authentication_body(1, 3) + CHALLENGE
+        air.put(WepKey(b"12345").protect(build.management(Kind.AUTHENTICATION, AP, STA, AP, body)))
+    return air.authentication(AP, STA, 1, 4, mark="answer").sign_of_life(STA)
+
+
+@case("STATE-18", STA, "request")
+def ibss_member_whose_beacons_were_missed_associates(breach):
+    air = Air(role=Role.IBSS_STA).beacon(AP, IBSS).direct_data(IBSS)
+    return air.request(bssid=IBSS) if breach else air
+
+
+@case("STATE-03", STA, "bad")
+def ocb_authenticates_before_its_first_data(breach):
+    air = Air().authentication(STA, AP, 0, 1, mark="bad", bssid=BROADCAST) if breach else Air()
+    return air.direct_data(BROADCAST)
+
+
 @case("CLASS-03", AP, "bad", "teardown")
 def disassociates_a_stranger(breach):
     air = Air().join().teardown(DEAUTH, ra=BROADCAST).wait()
@@ -243,6 +283,30 @@ def test_a_twin_that_looks_like_the_breach_is_inconclusive(name, missed):
 def test_a_breach_that_no_later_frame_vouches_for_is_inconclusive():
     result = judge(CASES["CLASS-08 no_deauthentication"].write(True).without("later"))["CLASS-08"]
     assert (result.verdict, "no later frame" in result.reason) == ("INCONCLUSIVE", True)
+
+
+@pytest.mark.parametrize(
+    ("air", "rule"),
+    [
+        (Air().authenticate().data(), "CLASS-05"),
+        (Air().join().data().teardown(DEAUTH, ack=False).wait().data(ack=False), "CLASS-05"),
+        (
+            Air().authentication(STA, AP, 0, 1).authentication(AP, STA, 0, 2, 1).associate(),
+            "STATE-09",
+        ),
+    ],
+    ids=["it may have been associated before", "it may not have heard", "the same for a refusal"],
+)
+def test_a_state_that_is_only_apparent_grounds_a_doubt(air, rule):
+    assert judge(air.frames)[rule].verdict == "INCONCLUSIVE"
+
+
+def test_a_reason_code_against_the_known_state_earns_no_pass():
+    assert (
+        judge(Air().join().data().teardown(DEAUTH, reason=7).frames)["CLASS-08"].verdict
+        == "NOT_TESTED"
+    )
+    assert judge(Air().data().teardown(DEAUTH, reason=7).frames)["CLASS-08"].verdict == "PASS"
 
 
 def test_an_unanswered_authentication_is_inconclusive():

@@ -123,6 +123,44 @@ def beacons_with_a_counter_of_their_own():
     return air.action(AP, STA)
 
 
+def missed_rejoin(air):
+    kept = list(air.frames)
+    air.authenticate().associate().frames = kept
+    return air
+
+
+def numbers_that_wrap_round_to_the_gap():
+    air = missed_rejoin(after_deauthentication()).data(AP)
+    for _ in range(4200):
+        air.beacon()
+    return air
+
+
+def action_frames_with_a_counter_of_their_own():
+    def action(number):
+        body = actions.plain(Action.ADDBA_REQUEST, air.setup)
+        air.wait().frames.append(
+            (air.time, build.management(Kind.ACTION, AP, STA, AP, body).numbered(number))
+        )
+
+    air = Air().join()
+    action(12)
+    missed_rejoin(air.teardown(DEAUTH))
+    action(13)
+    return air
+
+
+def an_ack_for_a_frame_that_was_missed():
+    air = Air().join().teardown(DEAUTH, ack=False)
+    air.frames.append((air.time + 3_000_000, build.control(Kind.ACK, AP)))
+    return air.wait().data(ack=False)
+
+
+def a_counter_that_restarts_unseen():
+    air = Air().join().teardown(DEAUTH, STA, AP).wait()
+    return air.authentication(AP, STA, 0, 2).action(STA, AP)
+
+
 @pytest.mark.parametrize(
     "write",
     [
@@ -136,10 +174,17 @@ def beacons_with_a_counter_of_their_own():
         associates_on_another_link,
         forged_deauthentication,
         beacons_with_a_counter_of_their_own,
+        numbers_that_wrap_round_to_the_gap,
+        action_frames_with_a_counter_of_their_own,
+        an_ack_for_a_frame_that_was_missed,
     ],
 )
 def test_it_is_no_devices_fault(write):
     assert not having("FAIL", judge(vouched(write())))
+
+
+def test_an_answer_to_an_unseen_request_shows_that_frames_were_missed():
+    assert not having("FAIL", judge(a_counter_that_restarts_unseen().frames, dut=STA))
 
 
 def test_the_draft_knows_no_four_address_link():

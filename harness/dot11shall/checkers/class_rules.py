@@ -5,7 +5,7 @@ from dot11shall.checkers.links import Side
 from dot11shall.checkers.observed import Cite, Observed
 from dot11shall.checkers.suspicions import Suspicions
 from dot11shall.checkers.tally import Tally
-from dot11shall.frames.kinds import MANAGEMENT, Kind, Reason
+from dot11shall.frames.kinds import Kind, Reason
 from dot11shall.units import MS
 
 _SENDING = {2: "CLASS-03", 3: "CLASS-05"}
@@ -24,13 +24,12 @@ class ClassRules:
         side.latest_id, side.latest_time = seen.id, seen.time
         if side.floor >= frame_class:
             self._tally.hold(rule, side.owner.address)
-        if ceiling is None or side.highest >= frame_class or side.unjudged:
+        if not side.watched or side.unjudged or transitions.is_fast_transition(seen):
             return
-        if (
-            frame.retry
-            or not side.settled(frame, seen.time)
-            or transitions.is_fast_transition(seen)
-        ):
+        if ceiling is None or side.highest >= frame_class:
+            self._doubt_if_apparent(rule, side, seen, frame_class)
+            return
+        if not side.settled(frame, seen.time):
             return
         state, teardown = "1" if side.highest == 1 else "1 or 2", ceiling.teardown
 
@@ -41,12 +40,29 @@ class ClassRules:
             )
 
         ids, witnesses = [seen.id, *teardown.ids], side.witnesses(below=frame_class)
-        if frame.type == MANAGEMENT and side.owner in witnesses:
+        if seen.counted and side.owner in witnesses:
             self._suspicions.prove(rule, side, ids, wording, side.owner, seen.id)
             return
         self._suspicions.raise_(rule, side, ids, wording, witnesses, seen.time + REORDERING)
         if not witnesses:
-            side.ceiling = None
+            side.ceiling = side.apparent = None
+
+    def _doubt_if_apparent(self, rule: str, side: Side, seen: Observed, frame_class: int) -> None:
+        if side.apparent is None:
+            return
+        state, cause, since = side.apparent
+        if frame_class > state and seen.time >= since:
+            side.apparent = None
+            self._suspicions.doubt(
+                rule,
+                side,
+                [seen.id, cause],
+                lambda cite: (
+                    f"{side.owner.address} sent {seen.cited(cite)}, of Class {frame_class}, though "
+                    f"{cite(cause)} seems to leave it in State {state} with {side.peer.address}"
+                ),
+                "the capture does not prove that state",
+            )
 
     def acknowledged(self, side: Side, seen: Observed, frame_class: int) -> None:
         """The side's owner has acknowledged a frame of this class from its peer."""
@@ -83,7 +99,9 @@ class ClassRules:
         prompted = (
             side.back.latest_id and 0 <= seen.time - side.back.latest_time <= self._reply_timeout
         )
-        if owed or (prompted and frame.reason in _CLASS_REASONS):
+        state = 1 if rule == "CLASS-08" else 2
+        possible = side.floor <= state <= side.highest
+        if owed or (prompted and possible and frame.reason in _CLASS_REASONS):
             self._tally.hold(rule, owner)
             if frame.reason not in (*_CLASS_REASONS, None):
                 text = f"the {frame.kind} has reason code {frame.reason}, where 6 or 7 is usual"

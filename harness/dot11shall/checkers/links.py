@@ -11,7 +11,7 @@ from dot11shall.bss import Role
 from dot11shall.checkers.devices import Device
 from dot11shall.checkers.observed import Cite
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import DATA, Kind
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Kind
 
 if TYPE_CHECKING:
     from dot11shall.checkers.suspicions import Suspicion
@@ -50,6 +50,8 @@ class Ceiling:
     peer_epoch: int
     # The owner has authenticated since, so it has acted on the teardown.
     resumed: bool = False
+    # The owner's own numbers bear out that a teardown in its name was not forged.
+    genuine: bool = False
 
 
 @dataclass(slots=True)
@@ -70,6 +72,8 @@ class Side:
     __slots__ = (
         "adopted",
         "ap",
+        "apparent",
+        "asked",
         "back",
         "ceiling",
         "exempt",
@@ -95,6 +99,11 @@ class Side:
         self.ceiling: Ceiling | None = None
         # The lowest state that the frames so far show; 0 for unknown. It only ever grounds a PASS.
         self.floor = 0
+        # Where the frames would leave the state if nothing went before the capture and nothing
+        # was missed: the state, the ID of the frame, and from when. It only ever grounds a doubt.
+        self.apparent: tuple[int, int, int] | None = None
+        # The owner's (Re)Association Request has had no response yet.
+        self.asked = False
         self.adopted: Teardown | None = None
         self.mfp: bool | None = None
         # The link uses a mechanism that needs no association, or associates out of sight.
@@ -155,7 +164,18 @@ class Side:
         ceiling = self.ceiling
         if ceiling is None:
             return False
-        return time >= ceiling.teardown.calm_at or (ceiling.resumed and frame.type != DATA)
+        if time >= ceiling.teardown.calm_at:
+            return True
+        if frame.retry:
+            return False
+        # An AP's Authentication frame may overtake the data in its other queues.
+        if ceiling.resumed and not (frame.qos and self.owner is self.ap):
+            return True
+        return ceiling.sent_by_owner and frame.kind in ASSOCIATION_REQUESTS
+
+    @property
+    def watched(self) -> bool:
+        return self.ceiling is not None or self.apparent is not None
 
     def witnesses(self, below: int) -> list[Device]:
         """The STAs whose frames, seen without a gap so far, keep the state under `below`."""
@@ -165,7 +185,8 @@ class Side:
         if ceiling.own_bound < below and ceiling.own_epoch == self.owner.epoch:
             found.append(self.owner)
         # A teardown in the owner's name may be forged, which only the owner's own numbers reveal.
-        trusted = not ceiling.sent_by_owner and ceiling.peer_epoch == self.peer.epoch
+        genuine = ceiling.genuine or not ceiling.sent_by_owner
+        trusted = genuine and ceiling.peer_epoch == self.peer.epoch
         if ceiling.peer_bound < below and (trusted or self.peer.complete):
             found.append(self.peer)
         return found

@@ -30,7 +30,7 @@ from dot11shall.frames.kinds import (
     Kind,
     Status,
 )
-from dot11shall.units import MS, SECOND
+from dot11shall.units import MS, SECOND, US
 
 # What of each rule frames alone can show. None stands for all of it.
 EXTENT: dict[str, str | None] = {
@@ -49,18 +49,21 @@ EXTENT: dict[str, str | None] = {
     "CLASS-11": "what a STA sends, not what it ignores",
 }
 
-_COUNTED = (
-    ASSOCIATION_REQUESTS | ASSOCIATION_RESPONSES | TEARDOWNS | ACTIONS | {Kind.AUTHENTICATION}
-)
+_SET_THE_COUNTER = ASSOCIATION_REQUESTS | ASSOCIATION_RESPONSES | TEARDOWNS | {Kind.AUTHENTICATION}
+_JUDGED_ONCE = _SET_THE_COUNTER | ACTIONS
 _DESCRIPTIONS = (Kind.BEACON, Kind.DMG_BEACON, Kind.PROBE_RESPONSE)
 _WITHOUT_BSS = (Role.IBSS_STA, Role.MESH_STA, Role.OCB_STA)
-# Far above SIFS, because many captures are stamped by software.
-_ACK_WINDOW = 5 * MS
 _LOWEST_DMG_FREQUENCY = 56_000
 # Devices and sides together. Beyond it everything is forgotten, which makes states unknown again.
 _MOST_TRACKED = 180_000
 _CLOCK_RESET = 5 * SECOND
 DEFAULT_REPLY_TIMEOUT = 500 * MS
+
+
+def _may_acknowledge(sent: Observed, later: Observed) -> bool:
+    """An Ack any later than this may be for a frame that the sniffer missed."""
+    air_time_at_1_mbps, software_timestamps = 8 * US * len(sent.frame.data), MS
+    return abs(later.time - sent.time) <= air_time_at_1_mbps + software_timestamps
 
 
 class Monitor:
@@ -75,6 +78,7 @@ class Monitor:
         # The latest frame whose Ack would matter, and what to do when it comes.
         self.awaiting_ack: tuple[Observed, Callable[[], None]] | None = None
         self.times_crowded = 0
+        self._ibss_bssids: set[str | None] = set()
         self._edition, self._grace, self._latest = edition, reply_timeout, 0
         self._tally, self._suspicions = tally, Suspicions(tally)
         # A live scenario would repeat its stimulus. Twice the wait stands in for that.
@@ -110,21 +114,21 @@ class Monitor:
         self._latest = seen.time
         sender = self._device(frame.ta)
         sender.frames += 1
-        awaited, counted = self.awaiting_ack, frame.kind in _COUNTED
-        if counted and sender.is_repeat(frame, seen.time):
+        awaited = self.awaiting_ack
+        if frame.kind in _JUDGED_ONCE and sender.is_repeat(frame, seen.time):
             if awaited and awaited[0].frame.sequence_control == frame.sequence_control:
                 awaited[0].time = seen.time
             return
-        if awaited and (
-            awaited[0].frame.ta == frame.ta or seen.time - awaited[0].time > _ACK_WINDOW
-        ):
+        if awaited and (awaited[0].frame.ta == frame.ta or not _may_acknowledge(awaited[0], seen)):
             self.awaiting_ack = None
-        moved = self._count(sender, frame, counted=counted)
+        epoch = sender.epoch
+        seen.counted = self._count(sender, frame)
+        seen.after_gap = epoch != sender.epoch
         if frame.kind in _DESCRIPTIONS:
             self._describe(sender, seen)
         elif frame.kind is not Kind.PROBE_REQUEST:
             self._judge(sender, seen)
-        if moved and sender.waiting:
+        if seen.counted and sender.waiting:
             self._suspicions.counted(sender, seen)
 
     def _forget(self) -> None:
@@ -133,6 +137,7 @@ class Monitor:
             del side.back  # without the cycle, the memory is free at once
         self.sides.clear()
         self.devices.clear()
+        self._ibss_bssids.clear()
         self.awaiting_ack = None
 
     def _device(self, address: str) -> Device:
@@ -152,16 +157,16 @@ class Monitor:
         side.back.catch_up()
         return side
 
-    def _count(self, sender: Device, frame: Frame, *, counted: bool) -> bool:
-        """Whether the frame moved its sender's shared sequence counter."""
+    def _count(self, sender: Device, frame: Frame) -> bool:
+        """Whether the frame moved its sender's counter."""
         if frame.sequence_control is None or (frame.qos and not frame.group_addressed):
             return False
-        if counted:
-            sender.count(frame.sequence_control >> 4)
-            return True
-        return sender.count_if_it_fits(
-            frame.sequence_control >> 4, beacon=frame.kind is Kind.BEACON
-        )
+        if frame.kind not in _SET_THE_COUNTER:
+            retry = frame.retry and frame.kind is not Kind.BEACON
+            return sender.fill(frame.sequence_control >> 4, frame.kind, retry=retry)
+        sender.set(frame.sequence_control >> 4, frame.kind)
+        sender.beacon_length = 0  # it may have been set up anew, so its next Beacon is read
+        return True
 
     def _describe(self, sender: Device, seen: Observed) -> None:
         if seen.frame.kind is Kind.PROBE_RESPONSE and sender.role:
@@ -169,11 +174,13 @@ class Monitor:
         before = (sender.role, sender.bssid)
         sender.describe(seen.frame, cut=seen.cut, dmg=seen.frequency >= _LOWEST_DMG_FREQUENCY)
         self.generation += before != (sender.role, sender.bssid)
+        if sender.role is Role.IBSS_STA and len(self._ibss_bssids) < _MOST_TRACKED:
+            self._ibss_bssids.add(sender.bssid)
 
     def _ack(self, ack: Observed) -> None:
         if self.awaiting_ack and self.awaiting_ack[0].frame.ta == ack.frame.ra:
             (seen, then), self.awaiting_ack = self.awaiting_ack, None
-            if abs(ack.time - seen.time) <= _ACK_WINDOW:
+            if _may_acknowledge(seen, ack):
                 seen.ack = ack.id
                 then()
 
@@ -186,8 +193,11 @@ class Monitor:
     def _judge(self, sender: Device, seen: Observed) -> None:
         frame = seen.frame
         receiver = self.devices.get(frame.data[4:10])
-        if frame.type == DATA and frame.bssid == BROADCAST and not frame.flags & (TO_DS | FROM_DS):
-            sender.role, sender.bssid = Role.OCB_STA, BROADCAST
+        if frame.type == DATA and not frame.flags & (TO_DS | FROM_DS):
+            if frame.bssid == BROADCAST:
+                sender.role, sender.bssid = Role.OCB_STA, BROADCAST
+            elif frame.bssid in self._ibss_bssids:
+                sender.role, sender.bssid = Role.IBSS_STA, frame.bssid
         dmg = seen.frequency >= _LOWEST_DMG_FREQUENCY
         if not seen.frequency:
             dmg = any(end and end.dmg and end.bssid == frame.bssid for end in (sender, receiver))
@@ -208,7 +218,7 @@ class Monitor:
         side = self._side(sender, receiver or self._device(frame.ra))
         if self._within_bss(side, frame):
             self._judge_pair(side, seen, dmg=dmg)
-        if frame.type == MANAGEMENT or side.ceiling or side.back.ceiling:
+        if frame.type == MANAGEMENT or side.watched or side.back.watched:
             side.quiet = side.back.quiet = -1
         elif frame.type == DATA:
             side.quiet = self.generation
@@ -257,8 +267,8 @@ class Monitor:
                 transitions.teardown_received(side.back, teardown, protected=frame.protected)
 
         if frame.kind is Kind.AUTHENTICATION:
-            self._states.authentication(side, seen)
             transitions.authentication(side, seen, suspicions)
+            self._states.authentication(side, seen)
         elif frame.kind in ASSOCIATION_REQUESTS:
             current = self.sides.get(frame.body[4:10] + frame.data[10:16])
             if current and frame.current_ap:
@@ -272,7 +282,7 @@ class Monitor:
         elif frame.kind in TEARDOWNS and self._is_teardown(frame, dmg=dmg):
             self._classes.teardown_sent(side, seen)
             teardown = transitions.teardown_of(seen, side.owner.epoch, self._grace, dmg=dmg)
-            transitions.teardown_sent(side, teardown)
+            transitions.teardown_sent(side, teardown, genuine=not seen.after_gap)
         if frame.type != DATA or side.back.ceiling:
             self._when_acknowledged(seen, acknowledged)
 

@@ -21,6 +21,9 @@ class Observed:
     frequency: int = 0
     # The ID of its Ack, or of the frame itself when only the radio's word vouches for one.
     ack: int | None = None
+    # Whether it moved its sender's counter on, and whether it showed a gap there.
+    counted: bool = False
+    after_gap: bool = False
 
     @property
     def ids(self) -> list[int]:

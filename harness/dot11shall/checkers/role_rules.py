@@ -31,6 +31,10 @@ def _associates(frame: Frame) -> bool:
     return granted or frame.kind in ASSOCIATION_REQUESTS
 
 
+def _joins(frame: Frame) -> bool:
+    return frame.kind is Kind.AUTHENTICATION or _associates(frame)
+
+
 class RoleRules:
     def __init__(self, tally: Tally, edition: Edition) -> None:
         self._tally, self._edition = tally, edition
@@ -41,7 +45,11 @@ class RoleRules:
         if dmg and not self._edition.dmg_authenticates:
             self._dmg(seen)
         if sender.role is Role.OCB_STA and frame.bssid == BROADCAST:
-            self._ocb(seen)
+            for one in filter(None, (sender.unplaced, seen)):
+                self._ocb(one)
+            sender.unplaced = None
+        elif frame.bssid == BROADCAST and _joins(frame) and not frame.group_addressed:
+            sender.unplaced = sender.unplaced or seen
         elif sender.role is Role.MESH_STA:
             self._mesh(seen, receiver)
         elif sender.role is Role.IBSS_STA:
@@ -72,7 +80,7 @@ class RoleRules:
             self._hold("STATE-12", seen)
 
     def _ocb(self, seen: Observed) -> None:
-        if seen.frame.kind is Kind.AUTHENTICATION or _associates(seen.frame):
+        if _joins(seen.frame):
             self._fail("STATE-03", seen, "an OCB STA", "authentication or association")
         elif seen.frame.type == DATA:
             self._hold("STATE-03", seen)

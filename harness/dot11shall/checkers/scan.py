@@ -11,7 +11,7 @@ from dot11shall.checkers.monitor import Monitor
 from dot11shall.checkers.observed import Observed
 from dot11shall.frames.capture_file import Packet
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import Kind
+from dot11shall.frames.kinds import RETRY, Kind
 from dot11shall.frames.link_layer import RADIOTAP
 
 _LOOK_AHEAD = 256
@@ -121,7 +121,9 @@ def scan(monitor: Monitor, packets: Iterable[tuple[int, Packet]]) -> None:
                     if skip and (treatment != _QOS_DATA or data[at + 4] & 1):
                         sequence = data[at + 22] >> 4 | data[at + 23] << 4
                         skip = sequence != device.next_number
-                        if skip:
+                        if skip and not (
+                            data[at + 1] & RETRY and sequence == device.next_number - 1
+                        ):
                             device.other_number = sequence
                 if skip:
                     device.frames += 1

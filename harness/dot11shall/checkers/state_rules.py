@@ -17,6 +17,7 @@ _FRAMES: dict[int | None, int] = {
     Algorithm.FT: 4,
     Algorithm.SAE: 2,
 }
+_FILS = {4, 5, 6}
 # The shortest Commit, with a 256-bit group, and the shortest Confirm.
 _SAE_FIELDS = {1: 2 + 32 + 64, 2: 2 + 32}
 # An older request has timed out, and no frame is its answer.
@@ -70,7 +71,11 @@ class StateRules:
             ambiguous = earlier and (earlier.algorithm != frame.algorithm or earlier.epoch is None)
             epoch = None if ambiguous else side.owner.epoch
             side.request = Request(seen.id, seen.time, frame.algorithm, epoch)
-        elif request:
+            return
+        # The requester's own later frame shows that its first one was answered.
+        if not request:
+            side.request = None
+        if request:
             side.back.request = None
             if seen.time - request.time < _EXCHANGE:
                 self._answered(side, request, seen)
@@ -91,18 +96,20 @@ class StateRules:
                 )
             return
         self._tally.hold("STATE-09", owner)
-        asked = request.algorithm
-        if asked not in _FRAMES:
-            return
-        if frame.algorithm == asked:
-            self._tally.hold("STATE-10", owner)
-            self._tally.hold("STATE-10", side.peer.address)
+        asked, number = request.algorithm, frame.transaction
+        # Either SAE frame may come first, and the FILS algorithms stand in for each other.
+        in_turn = number == 2 or asked == Algorithm.SAE
+        if in_turn and (frame.algorithm == asked or {frame.algorithm, asked} <= _FILS):
+            if asked in _FRAMES:
+                self._tally.hold("STATE-10", owner)
+                self._tally.hold("STATE-10", side.peer.address)
         elif frame.status == Status.SUCCESS and request.epoch is not None:
 
             def wording(cite: Cite) -> str:
                 return (
-                    f"expected {owner} to answer {cite(request.id)} with algorithm {asked}; "
-                    f"{answer.cited(cite)} reports success for algorithm {frame.algorithm}"
+                    f"expected {owner} to answer {cite(request.id)} with the next frame of "
+                    f"algorithm {asked}; {answer.cited(cite)} reports success as frame {number} "
+                    f"of algorithm {frame.algorithm}"
                 )
 
             # The requester's numbers tell whether a second request was missed.
@@ -125,7 +132,7 @@ class StateRules:
 
     def association_granted(self, side: Side, seen: Observed) -> None:
         refusal, owner = side.refusal, side.owner
-        if refusal and owner in side.witnesses(below=2) and not side.unjudged:
+        if refusal and side.floor < 2 and not side.unjudged:
 
             def wording(cite: Cite) -> str:
                 return (
@@ -135,7 +142,11 @@ class StateRules:
                 )
 
             ids = [refusal[0], seen.id]
-            self._suspicions.prove("STATE-09", side, ids, wording, owner, seen.id)
+            if owner in side.witnesses(below=2):
+                self._suspicions.prove("STATE-09", side, ids, wording, owner, seen.id)
+            else:
+                why = "another authentication may have gone unseen"
+                self._suspicions.doubt("STATE-09", side, ids, wording, why)
 
     def reassociation(self, current: Side, seen: Observed) -> None:
         """`current` is the requester's state for the AP that it names as its current one."""

@@ -9,7 +9,7 @@ from dot11shall.checkers.tally import Tally
 
 # For each witness. Beyond it the oldest is given up, which bounds time and memory in a flood.
 _MOST_WAITING = 256
-_GAP = "a gap in the sequence numbers shows that frames were missed"
+_GAP = "the sequence numbers have a gap, or begin too late, so frames may have been missed"
 _UNVOUCHED = "no later frame vouches that none was missed"
 
 
@@ -90,10 +90,10 @@ class Suspicions:
             witness.waiting = [s for s in witness.waiting or () if s is not suspicion] or None
         return suspicion
 
-    def excuse_early(self, side: Side, time: int) -> None:
+    def excuse_early(self, side: Side, time: int, rules: tuple[str, ...]) -> None:
         """The state rose so soon after that the frames may be listed out of order."""
         for rule, suspicion in list((side.suspicions or {}).items()):
-            if time < suspicion.due:
+            if rule in rules and time < suspicion.due:
                 self.clear(side, rule)
 
     def counted(self, witness: Device, seen: Observed) -> None:

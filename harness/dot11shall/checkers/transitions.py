@@ -1,6 +1,6 @@
 """How authentication, association and teardown frames move the bounds on a pair's states."""
 
-from dot11shall.checkers.devices import spans_links
+from dot11shall.checkers.devices import Device, spans_links
 from dot11shall.checkers.links import ASSOCIATED, Side, Teardown
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.suspicions import Suspicions
@@ -11,6 +11,8 @@ from dot11shall.frames.kinds import Algorithm, Kind, Status
 
 # None is a status that could not be read. An anti-clogging token only asks for another Commit.
 _NOT_REFUSED = (Status.SUCCESS, Status.SAE_HASH_TO_ELEMENT, Status.SAE_PK, None)
+# An association that is granted in State 1 excuses nothing that State 1 called for.
+_EXCUSED_BY = {2: ("CLASS-03", "CLASS-08"), ASSOCIATED: ("CLASS-05", "CLASS-10")}
 _LAST_FRAME: dict[int | None, int] = {Algorithm.SHARED_KEY: 4}
 
 
@@ -30,8 +32,14 @@ def _rise(side: Side, state: int, seen: Observed, suspicions: Suspicions, *, gra
     side.may_rise(state, by_owner=True, by_peer=granted)
     side.back.may_rise(state, by_owner=granted, by_peer=True)
     if granted:
-        suspicions.excuse_early(side, seen.time)
-        suspicions.excuse_early(side.back, seen.time)
+        suspicions.excuse_early(side, seen.time, _EXCUSED_BY[state])
+        suspicions.excuse_early(side.back, seen.time, _EXCUSED_BY[state])
+
+
+def _answers(requester: Device, *, asked: bool) -> None:
+    """An answer to a request that was not seen shows a missed frame, whatever the numbers say."""
+    if not asked and not requester.complete:
+        requester.epoch += 1
 
 
 def authentication(side: Side, seen: Observed, suspicions: Suspicions) -> None:
@@ -41,13 +49,25 @@ def authentication(side: Side, seen: Observed, suspicions: Suspicions) -> None:
         return
     if side.ceiling:
         side.ceiling.resumed = True
+        side.ceiling.genuine |= side.ceiling.own_epoch == side.owner.epoch
+    from_ap = side.owner is side.ap
+    if from_ap and frame.transaction == 2 and frame.algorithm != Algorithm.SAE:
+        _answers(side.peer, asked=side.back.request is not None)
     side.refusal = (seen.id, frame.status) if is_refusal(frame) else None
     if side.refusal:
+        if from_ap and not side.floor:
+            side.apparent = side.back.apparent = (1, seen.id, seen.time)
         return
+    for end in (side, side.back):
+        if end.apparent and end.apparent[0] == 1 and frame.transaction != 1:
+            end.apparent = (2, seen.id, end.apparent[2])
     _rise(side, 2, seen, suspicions, granted=frame.transaction != 1)
-    last = frame.transaction == _LAST_FRAME.get(frame.algorithm, 2) and side.owner is side.ap
+    last = frame.transaction == _LAST_FRAME.get(frame.algorithm, 2) and from_ap
     if last and frame.status == Status.SUCCESS:
-        side.floor, side.back.floor = max(side.floor, 2), max(side.back.floor, 2)
+        for end in (side, side.back):
+            if end.floor < 3 and not end.apparent and not end.ceiling:
+                end.apparent = (2, seen.id, seen.time)
+            end.floor = max(end.floor, 2)
 
 
 def association_request(side: Side, seen: Observed, suspicions: Suspicions) -> None:
@@ -55,7 +75,7 @@ def association_request(side: Side, seen: Observed, suspicions: Suspicions) -> N
     if is_fast_transition(seen):
         _rise(side, 2, seen, suspicions, granted=True)
     _rise(side, ASSOCIATED, seen, suspicions, granted=False)
-    owner.joining = side.peer
+    owner.joining, side.asked = side.peer, True
     side.ssid = (elements.find(frame.elements, Id.SSID), owner.epoch, seen.id)
     side.exempt, side.back.exempt = spans_links(frame), False
     side.mfp = side.back.mfp = None if seen.cut else elements.mfp_capable(frame.elements)
@@ -64,8 +84,11 @@ def association_request(side: Side, seen: Observed, suspicions: Suspicions) -> N
 def association_response(side: Side, seen: Observed, suspicions: Suspicions) -> None:
     if is_fast_transition(seen):
         _rise(side, 2, seen, suspicions, granted=True)
+    _answers(side.peer, asked=side.back.asked)
+    side.back.asked = False
     if seen.frame.status not in (Status.SUCCESS, None):
         return
+    side.apparent = side.back.apparent = None
     _rise(side, ASSOCIATED, seen, suspicions, granted=True)
     side.exempt |= spans_links(seen.frame)
     if seen.frame.status == Status.SUCCESS:
@@ -77,9 +100,15 @@ def teardown_of(seen: Observed, epoch: int, grace: int, *, dmg: bool) -> Teardow
     return Teardown(state, seen.time + grace, epoch, seen.frame.kind, tuple(seen.ids))
 
 
-def teardown_sent(side: Side, teardown: Teardown) -> None:
+def teardown_sent(side: Side, teardown: Teardown, *, genuine: bool) -> None:
     side.lower(teardown, sent_by_owner=True)
-    side.back.floor = min(side.back.floor, teardown.state)
+    if side.ceiling and side.ceiling.teardown is teardown:
+        side.ceiling.genuine = genuine
+    peer = side.back
+    peer.floor = min(peer.floor, teardown.state)
+    if not peer.mfp:
+        state = min(teardown.state, peer.apparent[0] if peer.apparent else teardown.state)
+        peer.apparent = (state, teardown.ids[0], teardown.calm_at)
 
 
 def teardown_received(side: Side, teardown: Teardown, *, protected: bool) -> None:
