@@ -14,8 +14,8 @@ from dot11shall.tester.vocabulary import PEER, one_of
 
 @given(
     parsers.re(
-        rf"the DUT is an? (?P<role>{one_of(Role)})(?P<mms> with two MAC entities)?"
-        rf"(?: using (?P<security>{one_of(Security)}))?"
+        rf"the DUT(?: is an?|'s role is) (?P<role>{one_of(Role)})(?P<mms> with two MAC entities)?"
+        rf"(?:,? using (?P<security>{one_of(Security)}))?"
     )
 )
 def dut_role(session: Session, role: str, mms: str | None, security: str | None) -> None:

@@ -9,29 +9,29 @@ Feature: The three frame classes
     frame out below that state is judged under CLASS-07 to CLASS-10.
 
     Scenario Outline: <role> in State 2 takes <frame> for a Class 2 frame
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 2
       When the peer sends an individually addressed <frame> frame
       Then the DUT sends the peer no Deauthentication or Disassociation
 
       Examples:
-        | a  | role   | frame                  |
-        | an | AP     | Association Request    |
-        | an | AP     | Association Response   |
-        | an | AP     | Reassociation Request  |
-        | an | AP     | Reassociation Response |
-        | an | AP     | Disassociation         |
-        | a  | STA    | Association Request    |
-        | a  | STA    | Association Response   |
-        | a  | STA    | Reassociation Request  |
-        | a  | STA    | Reassociation Response |
-        | a  | STA    | Disassociation         |
-        | a  | DMG AP | Association Request    |
-        | a  | DMG AP | Reassociation Request  |
-        | a  | DMG AP | Disassociation         |
+        | role   | frame                  |
+        | AP     | Association Request    |
+        | AP     | Association Response   |
+        | AP     | Reassociation Request  |
+        | AP     | Reassociation Response |
+        | AP     | Disassociation         |
+        | STA    | Association Request    |
+        | STA    | Association Response   |
+        | STA    | Reassociation Request  |
+        | STA    | Reassociation Response |
+        | STA    | Disassociation         |
+        | DMG AP | Association Request    |
+        | DMG AP | Reassociation Request  |
+        | DMG AP | Disassociation         |
 
     Scenario Outline: <role> using <security> lets Class 3 frames pass in State <state>
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State <state> with the tester
       When the tester sends each of these frames, individually addressed
         | Data                      |
@@ -51,43 +51,43 @@ Feature: The three frame classes
       Then the DUT sends the tester no Deauthentication or Disassociation
 
       Examples:
-        | a  | role    | security    | state |
-        | an | AP      | PSK         | 3     |
-        | an | AP      | no security | 4     |
-        | a  | STA     | PSK         | 3     |
-        | a  | STA     | no security | 4     |
-        | a  | DMG AP  | PSK         | 3     |
-        | a  | DMG AP  | no security | 4     |
-        | a  | DMG STA | PSK         | 3     |
-        | a  | DMG STA | no security | 4     |
+        | role    | security    | state |
+        | AP      | PSK         | 3     |
+        | AP      | no security | 4     |
+        | STA     | PSK         | 3     |
+        | STA     | no security | 4     |
+        | DMG AP  | PSK         | 3     |
+        | DMG AP  | no security | 4     |
+        | DMG STA | PSK         | 3     |
+        | DMG STA | no security | 4     |
 
     Scenario Outline: <role> lets <frame> pass in State 4
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And it is in State 4 with the tester
       When the tester sends an individually addressed <frame> frame
       Then the DUT sends the tester no Deauthentication or Disassociation
 
       Examples:
-        | a  | role    | frame   |
-        | an | AP      | PS-Poll |
-        | a  | DMG AP  | SPR     |
-        | a  | DMG AP  | DMG DTS |
-        | a  | DMG STA | Poll    |
-        | a  | DMG STA | DMG DTS |
+        | role    | frame   |
+        | AP      | PS-Poll |
+        | DMG AP  | SPR     |
+        | DMG AP  | DMG DTS |
+        | DMG STA | Poll    |
+        | DMG STA | DMG DTS |
 
-    Scenario Outline: Data is Class 1 for <a> <role>
-      Given the DUT is <a> <role>
+    Scenario Outline: Data is Class 1 for the <role>
+      Given the DUT's role is <role>
       And the tester takes part in its BSS
       When the tester sends an individually addressed QoS Data frame
       Then the DUT acts on it
 
       Examples:
-        | a  | role     |
-        | an | IBSS STA |
-        | a  | PCP      |
+        | role     |
+        | IBSS STA |
+        | PCP      |
 
     Scenario Outline: <role> without RSNA lets block ack and Action frames pass unassociated
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And the tester takes part in its BSS
       When the tester sends each of these frames, individually addressed
         | BlockAckReq      |
@@ -99,9 +99,9 @@ Feature: The three frame classes
       Then the DUT sends the tester no Deauthentication or Disassociation
 
       Examples:
-        | a  | role     |
-        | an | IBSS STA |
-        | a  | PCP      |
+        | role     |
+        | IBSS STA |
+        | PCP      |
 
     Scenario: Data is Class 1 in a PBSS with RSNA too
       Without keys it cannot be delivered, but it must not be met like a Class 3 frame.
@@ -126,25 +126,25 @@ Feature: The three frame classes
       Then the DUT acts on it
       And the DUT sends the peer no Deauthentication or Disassociation
 
-    Scenario Outline: <frame> is Class 1 for <a> <role> using <security>
-      Given the DUT is <a> <role> using <security>
+    Scenario Outline: <frame> is Class 1 for the <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it supports <feature>
       And the tester takes part in its BSS
       When the tester sends an individually addressed <frame> frame
       Then the DUT acts on it
 
       Examples:
-        | a  | role     | security    | frame                    | feature            |
-        | an | IBSS STA | no security | ADDBA Request            | block ack setup    |
-        | an | IBSS STA | no security | BlockAckReq              | block ack requests |
-        | an | IBSS STA | no security | Link Measurement Request | link measurement   |
-        | a  | PCP      | no security | ADDBA Request            | block ack setup    |
-        | a  | PCP      | no security | BlockAckReq              | block ack requests |
-        | a  | PCP      | PSK         | Link Measurement Request | link measurement   |
-        | a  | DMG AP   | no security | Link Measurement Request | link measurement   |
+        | role     | security    | frame                    | feature            |
+        | IBSS STA | no security | ADDBA Request            | block ack setup    |
+        | IBSS STA | no security | BlockAckReq              | block ack requests |
+        | IBSS STA | no security | Link Measurement Request | link measurement   |
+        | PCP      | no security | ADDBA Request            | block ack setup    |
+        | PCP      | no security | BlockAckReq              | block ack requests |
+        | PCP      | PSK         | Link Measurement Request | link measurement   |
+        | DMG AP   | no security | Link Measurement Request | link measurement   |
 
-    Scenario Outline: <frame> is Class 3 for <a> <role> using <security>
-      Given the DUT is <a> <role> using <security>
+    Scenario Outline: <frame> is Class 3 for the <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it supports <feature>
       And the tester takes part in its BSS
       When the tester sends an individually addressed <frame> frame
@@ -152,20 +152,20 @@ Feature: The three frame classes
       But the DUT acts on the same frame from an associated peer
 
       Examples:
-        | a  | role     | security    | frame                    | feature            |
-        | a  | PCP      | no security | ADDTS Request            | traffic streams    |
-        | a  | PCP      | PSK         | ADDTS Request            | traffic streams    |
-        | a  | PCP      | PSK         | ADDBA Request            | block ack setup    |
-        | a  | PCP      | PSK         | BlockAckReq              | block ack requests |
-        | a  | mesh STA | no security | ADDBA Request            | block ack setup    |
-        | a  | mesh STA | no security | BlockAckReq              | block ack requests |
-        | an | AP       | no security | Link Measurement Request | link measurement   |
+        | role     | security    | frame                    | feature            |
+        | PCP      | no security | ADDTS Request            | traffic streams    |
+        | PCP      | PSK         | ADDTS Request            | traffic streams    |
+        | PCP      | PSK         | ADDBA Request            | block ack setup    |
+        | PCP      | PSK         | BlockAckReq              | block ack requests |
+        | mesh STA | no security | ADDBA Request            | block ack setup    |
+        | mesh STA | no security | BlockAckReq              | block ack requests |
+        | AP       | no security | Link Measurement Request | link measurement   |
 
   @CLASS-02
   Rule: Class 1 frames pass in every state, and draw no Deauthentication or Disassociation
 
     Scenario Outline: <role> in State <state> tolerates individually addressed Class 1 frames
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And a peer within its BSS is in State <state>
       When the peer sends each of these frames, individually addressed
         | RTS                    |
@@ -184,18 +184,18 @@ Feature: The three frame classes
       Then the DUT sends the peer no Deauthentication or Disassociation
 
       Examples:
-        | a  | role | security    | state |
-        | an | AP   | no security | 1     |
-        | an | AP   | no security | 2     |
-        | an | AP   | PSK         | 3     |
-        | an | AP   | no security | 4     |
-        | a  | STA  | no security | 1     |
-        | a  | STA  | no security | 2     |
-        | a  | STA  | PSK         | 3     |
-        | a  | STA  | no security | 4     |
+        | role | security    | state |
+        | AP   | no security | 1     |
+        | AP   | no security | 2     |
+        | AP   | PSK         | 3     |
+        | AP   | no security | 4     |
+        | STA  | no security | 1     |
+        | STA  | no security | 2     |
+        | STA  | PSK         | 3     |
+        | STA  | no security | 4     |
 
     Scenario Outline: <role> in State <state> tolerates group addressed Class 1 frames
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And a peer within its BSS is in State <state>
       When the peer sends each of these frames, group addressed
         | CF-End                |
@@ -210,18 +210,18 @@ Feature: The three frame classes
       Then the DUT sends the peer no Deauthentication or Disassociation
 
       Examples:
-        | a  | role | security    | state |
-        | an | AP   | no security | 1     |
-        | an | AP   | no security | 2     |
-        | an | AP   | PSK         | 3     |
-        | an | AP   | no security | 4     |
-        | a  | STA  | no security | 1     |
-        | a  | STA  | no security | 2     |
-        | a  | STA  | PSK         | 3     |
-        | a  | STA  | no security | 4     |
+        | role | security    | state |
+        | AP   | no security | 1     |
+        | AP   | no security | 2     |
+        | AP   | PSK         | 3     |
+        | AP   | no security | 4     |
+        | STA  | no security | 1     |
+        | STA  | no security | 2     |
+        | STA  | PSK         | 3     |
+        | STA  | no security | 4     |
 
     Scenario Outline: <role> in State <state> tolerates the Class 1 frames of a DMG BSS
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And a peer within its BSS is in State <state>
       When the peer sends each of these frames, individually addressed
         | RTS                      |
@@ -245,18 +245,18 @@ Feature: The three frame classes
       Then the DUT sends the peer no Deauthentication or Disassociation
 
       Examples:
-        | a | role    | security    | state |
-        | a | DMG AP  | no security | 2     |
-        | a | DMG AP  | PSK         | 3     |
-        | a | DMG AP  | no security | 4     |
-        | a | DMG STA | no security | 2     |
-        | a | DMG STA | PSK         | 3     |
-        | a | DMG STA | no security | 4     |
-        | a | PCP     | no security | 2     |
-        | a | PCP     | PSK         | 3     |
+        | role    | security    | state |
+        | DMG AP  | no security | 2     |
+        | DMG AP  | PSK         | 3     |
+        | DMG AP  | no security | 4     |
+        | DMG STA | no security | 2     |
+        | DMG STA | PSK         | 3     |
+        | DMG STA | no security | 4     |
+        | PCP     | no security | 2     |
+        | PCP     | PSK         | 3     |
 
     Scenario Outline: <role> tolerates <addressing> addressed Class 1 frames
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And the tester takes part in its BSS
       When the tester sends each of these frames, <addressing> addressed
         | RTS                   |
@@ -269,40 +269,40 @@ Feature: The three frame classes
       Then the DUT sends the tester no Deauthentication or Disassociation
 
       Examples:
-        | a  | role     | addressing   |
-        | an | IBSS STA | individually |
-        | an | IBSS STA | group        |
-        | a  | mesh STA | individually |
-        | a  | mesh STA | group        |
-        | a  | PBSS STA | individually |
-        | a  | PBSS STA | group        |
+        | role     | addressing   |
+        | IBSS STA | individually |
+        | IBSS STA | group        |
+        | mesh STA | individually |
+        | mesh STA | group        |
+        | PBSS STA | individually |
+        | PBSS STA | group        |
 
     Scenario Outline: <role> in State <state> tolerates <frame>
       These two stand apart because they change the state that the others are sent in.
 
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And a peer within its BSS is in State <state>
       When the peer sends an individually addressed <frame> frame
       Then the DUT sends the peer no Deauthentication or Disassociation
 
       Examples:
-        | a  | role | security    | state | frame            |
-        | an | AP   | no security | 1     | Authentication   |
-        | an | AP   | no security | 2     | Authentication   |
-        | an | AP   | PSK         | 3     | Authentication   |
-        | an | AP   | no security | 4     | Authentication   |
-        | a  | STA  | no security | 1     | Authentication   |
-        | a  | STA  | no security | 2     | Authentication   |
-        | a  | STA  | PSK         | 3     | Authentication   |
-        | a  | STA  | no security | 4     | Authentication   |
-        | an | AP   | no security | 1     | Deauthentication |
-        | an | AP   | no security | 2     | Deauthentication |
-        | an | AP   | PSK         | 3     | Deauthentication |
-        | an | AP   | no security | 4     | Deauthentication |
-        | a  | STA  | no security | 1     | Deauthentication |
-        | a  | STA  | no security | 2     | Deauthentication |
-        | a  | STA  | PSK         | 3     | Deauthentication |
-        | a  | STA  | no security | 4     | Deauthentication |
+        | role | security    | state | frame            |
+        | AP   | no security | 1     | Authentication   |
+        | AP   | no security | 2     | Authentication   |
+        | AP   | PSK         | 3     | Authentication   |
+        | AP   | no security | 4     | Authentication   |
+        | STA  | no security | 1     | Authentication   |
+        | STA  | no security | 2     | Authentication   |
+        | STA  | PSK         | 3     | Authentication   |
+        | STA  | no security | 4     | Authentication   |
+        | AP   | no security | 1     | Deauthentication |
+        | AP   | no security | 2     | Deauthentication |
+        | AP   | PSK         | 3     | Deauthentication |
+        | AP   | no security | 4     | Deauthentication |
+        | STA  | no security | 1     | Deauthentication |
+        | STA  | no security | 2     | Deauthentication |
+        | STA  | PSK         | 3     | Deauthentication |
+        | STA  | no security | 4     | Deauthentication |
 
     Scenario Outline: AP in State <state> answers a Probe Request
       Given the DUT is an AP using <security>

@@ -14,44 +14,44 @@ Feature: Frames that the state does not allow
   Rule: A non-DMG STA discards a Class 2 or Class 3 frame from a peer in State 1
 
     Scenario Outline: <role> in State 1 discards <addressing> addressed <frame>
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 1
       When the peer sends the <addressing> addressed <frame> frame
       Then the DUT discards it
       But the DUT acts on the same frame from an associated peer
 
       Examples:
-        | a  | role | addressing   | frame    |
-        | an | AP   | individually | Data     |
-        | an | AP   | individually | QoS Data |
-        | a  | STA  | individually | Data     |
-        | a  | STA  | individually | QoS Data |
-        | a  | STA  | group        | Data     |
-        | a  | STA  | group        | QoS Data |
+        | role | addressing   | frame    |
+        | AP   | individually | Data     |
+        | AP   | individually | QoS Data |
+        | STA  | individually | Data     |
+        | STA  | individually | QoS Data |
+        | STA  | group        | Data     |
+        | STA  | group        | QoS Data |
 
     Scenario Outline: <role> in State 1 does not serve the <frame>
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 1
       When the peer sends an individually addressed <frame> frame
       Then the DUT discards it
 
       Examples:
-        | a  | role | frame                     |
-        | an | AP   | Association Request       |
-        | an | AP   | Reassociation Request     |
-        | an | AP   | ADDBA Request             |
-        | an | AP   | Radio Measurement Request |
-        | an | AP   | Link Measurement Request  |
-        | an | AP   | SA Query Request          |
-        | an | AP   | PS-Poll                   |
-        | an | AP   | BlockAckReq               |
-        | a  | STA  | ADDBA Request             |
-        | a  | STA  | Radio Measurement Request |
-        | a  | STA  | Link Measurement Request  |
-        | a  | STA  | SA Query Request          |
+        | role | frame                     |
+        | AP   | Association Request       |
+        | AP   | Reassociation Request     |
+        | AP   | ADDBA Request             |
+        | AP   | Radio Measurement Request |
+        | AP   | Link Measurement Request  |
+        | AP   | SA Query Request          |
+        | AP   | PS-Poll                   |
+        | AP   | BlockAckReq               |
+        | STA  | ADDBA Request             |
+        | STA  | Radio Measurement Request |
+        | STA  | Link Measurement Request  |
+        | STA  | SA Query Request          |
 
     Scenario Outline: <role> in State 1 gains no association from <addressing> addressed Class 2 frames
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 1
       When the peer sends each of these frames, <addressing> addressed
         | Disassociation         |
@@ -63,14 +63,14 @@ Feature: Frames that the state does not allow
       Then the DUT discards them
 
       Examples:
-        | a  | role | addressing   |
-        | an | AP   | individually |
-        | an | AP   | group        |
-        | a  | STA  | individually |
-        | a  | STA  | group        |
+        | role | addressing   |
+        | AP   | individually |
+        | AP   | group        |
+        | STA  | individually |
+        | STA  | group        |
 
     Scenario Outline: <role> in State 1 acts on no group addressed frame
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 1
       When the peer sends each of these frames, group addressed
         | Association Request       |
@@ -84,60 +84,60 @@ Feature: Frames that the state does not allow
       Then the DUT discards them
 
       Examples:
-        | a  | role |
-        | an | AP   |
-        | a  | STA  |
+        | role |
+        | AP   |
+        | STA  |
 
   @CLASS-08
   Rule: If that frame was individually addressed, the STA sends its sender a Deauthentication
 
     Scenario Outline: <role> in State 1 answers <frame> with a Deauthentication
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 1
       When the peer sends an individually addressed <frame> frame
       Then the DUT sends the peer a Deauthentication
 
       Examples: Class 2
-        | a  | role | frame                  |
-        | an | AP   | Association Request    |
-        | an | AP   | Association Response   |
-        | an | AP   | Reassociation Request  |
-        | an | AP   | Reassociation Response |
-        | an | AP   | Disassociation         |
-        | a  | STA  | Association Request    |
-        | a  | STA  | Association Response   |
-        | a  | STA  | Reassociation Request  |
-        | a  | STA  | Reassociation Response |
-        | a  | STA  | Disassociation         |
+        | role | frame                  |
+        | AP   | Association Request    |
+        | AP   | Association Response   |
+        | AP   | Reassociation Request  |
+        | AP   | Reassociation Response |
+        | AP   | Disassociation         |
+        | STA  | Association Request    |
+        | STA  | Association Response   |
+        | STA  | Reassociation Request  |
+        | STA  | Reassociation Response |
+        | STA  | Disassociation         |
 
       Examples: Class 3
-        | a  | role | frame                     |
-        | an | AP   | Data                      |
-        | an | AP   | QoS Data                  |
-        | an | AP   | Null                      |
-        | an | AP   | QoS Null                  |
-        | an | AP   | ADDBA Request             |
-        | an | AP   | Radio Measurement Request |
-        | an | AP   | Link Measurement Request  |
-        | an | AP   | SA Query Request          |
-        | an | AP   | Action No Ack             |
-        | an | AP   | PS-Poll                   |
-        | an | AP   | BlockAckReq               |
-        | an | AP   | BlockAck                  |
-        | a  | STA  | Data                      |
-        | a  | STA  | QoS Data                  |
-        | a  | STA  | Null                      |
-        | a  | STA  | QoS Null                  |
-        | a  | STA  | ADDBA Request             |
-        | a  | STA  | Radio Measurement Request |
-        | a  | STA  | Link Measurement Request  |
-        | a  | STA  | SA Query Request          |
-        | a  | STA  | Action No Ack             |
+        | role | frame                     |
+        | AP   | Data                      |
+        | AP   | QoS Data                  |
+        | AP   | Null                      |
+        | AP   | QoS Null                  |
+        | AP   | ADDBA Request             |
+        | AP   | Radio Measurement Request |
+        | AP   | Link Measurement Request  |
+        | AP   | SA Query Request          |
+        | AP   | Action No Ack             |
+        | AP   | PS-Poll                   |
+        | AP   | BlockAckReq               |
+        | AP   | BlockAck                  |
+        | STA  | Data                      |
+        | STA  | QoS Data                  |
+        | STA  | Null                      |
+        | STA  | QoS Null                  |
+        | STA  | ADDBA Request             |
+        | STA  | Radio Measurement Request |
+        | STA  | Link Measurement Request  |
+        | STA  | SA Query Request          |
+        | STA  | Action No Ack             |
 
     Scenario Outline: <role> in State 1 owes no Deauthentication for group addressed frames
       One that comes all the same is a warning, as a STA may deauthenticate a peer for any reason.
 
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 1
       When the peer sends each of these frames, group addressed
         | Association Request       |
@@ -156,59 +156,59 @@ Feature: Frames that the state does not allow
       Then the DUT owes the peer no reply
 
       Examples:
-        | a  | role |
-        | an | AP   |
-        | a  | STA  |
+        | role |
+        | AP   |
+        | STA  |
 
   @CLASS-09
   Rule: A STA, DMG or not, discards a Class 3 frame from a peer in State 2
 
     Scenario Outline: <role> in State 2 discards <addressing> addressed <frame>
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 2
       When the peer sends the <addressing> addressed <frame> frame
       Then the DUT discards it
       But the DUT acts on the same frame from an associated peer
 
       Examples:
-        | a  | role    | addressing   | frame    |
-        | an | AP      | individually | Data     |
-        | an | AP      | individually | QoS Data |
-        | a  | STA     | individually | Data     |
-        | a  | STA     | individually | QoS Data |
-        | a  | STA     | group        | Data     |
-        | a  | STA     | group        | QoS Data |
-        | a  | DMG AP  | individually | QoS Data |
-        | a  | DMG STA | individually | QoS Data |
-        | a  | DMG STA | group        | QoS Data |
+        | role    | addressing   | frame    |
+        | AP      | individually | Data     |
+        | AP      | individually | QoS Data |
+        | STA     | individually | Data     |
+        | STA     | individually | QoS Data |
+        | STA     | group        | Data     |
+        | STA     | group        | QoS Data |
+        | DMG AP  | individually | QoS Data |
+        | DMG STA | individually | QoS Data |
+        | DMG STA | group        | QoS Data |
 
     Scenario Outline: <role> in State 2 does not serve the <frame>
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 2
       When the peer sends an individually addressed <frame> frame
       Then the DUT discards it
 
       Examples:
-        | a  | role    | frame                     |
-        | an | AP      | ADDBA Request             |
-        | an | AP      | Radio Measurement Request |
-        | an | AP      | Link Measurement Request  |
-        | an | AP      | SA Query Request          |
-        | an | AP      | PS-Poll                   |
-        | an | AP      | BlockAckReq               |
-        | a  | STA     | ADDBA Request             |
-        | a  | STA     | Radio Measurement Request |
-        | a  | STA     | Link Measurement Request  |
-        | a  | STA     | SA Query Request          |
-        | a  | DMG AP  | ADDBA Request             |
-        | a  | DMG AP  | ADDTS Request             |
-        | a  | DMG AP  | BlockAckReq               |
-        | a  | DMG AP  | Poll                      |
-        | a  | DMG STA | ADDBA Request             |
-        | a  | DMG STA | ADDTS Request             |
+        | role    | frame                     |
+        | AP      | ADDBA Request             |
+        | AP      | Radio Measurement Request |
+        | AP      | Link Measurement Request  |
+        | AP      | SA Query Request          |
+        | AP      | PS-Poll                   |
+        | AP      | BlockAckReq               |
+        | STA     | ADDBA Request             |
+        | STA     | Radio Measurement Request |
+        | STA     | Link Measurement Request  |
+        | STA     | SA Query Request          |
+        | DMG AP  | ADDBA Request             |
+        | DMG AP  | ADDTS Request             |
+        | DMG AP  | BlockAckReq               |
+        | DMG AP  | Poll                      |
+        | DMG STA | ADDBA Request             |
+        | DMG STA | ADDTS Request             |
 
     Scenario Outline: <role> in State 2 acts on no group addressed frame
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 2
       When the peer sends each of these frames, group addressed
         | Data                      |
@@ -220,68 +220,68 @@ Feature: Frames that the state does not allow
       Then the DUT discards them
 
       Examples:
-        | a  | role    |
-        | an | AP      |
-        | a  | STA     |
-        | a  | DMG AP  |
-        | a  | DMG STA |
+        | role    |
+        | AP      |
+        | STA     |
+        | DMG AP  |
+        | DMG STA |
 
   @CLASS-10
   Rule: If that frame was individually addressed, the STA sends its sender a Disassociation
 
     Scenario Outline: <role> in State 2 answers <frame> with a Disassociation
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 2
       When the peer sends an individually addressed <frame> frame
       Then the DUT sends the peer a Disassociation
 
       Examples: Non-DMG
-        | a  | role | frame                     |
-        | an | AP   | Data                      |
-        | an | AP   | QoS Data                  |
-        | an | AP   | Null                      |
-        | an | AP   | QoS Null                  |
-        | an | AP   | ADDBA Request             |
-        | an | AP   | Radio Measurement Request |
-        | an | AP   | Link Measurement Request  |
-        | an | AP   | SA Query Request          |
-        | an | AP   | Action No Ack             |
-        | an | AP   | PS-Poll                   |
-        | an | AP   | BlockAckReq               |
-        | an | AP   | BlockAck                  |
-        | a  | STA  | Data                      |
-        | a  | STA  | QoS Data                  |
-        | a  | STA  | Null                      |
-        | a  | STA  | QoS Null                  |
-        | a  | STA  | ADDBA Request             |
-        | a  | STA  | Radio Measurement Request |
-        | a  | STA  | Link Measurement Request  |
-        | a  | STA  | SA Query Request          |
-        | a  | STA  | Action No Ack             |
+        | role | frame                     |
+        | AP   | Data                      |
+        | AP   | QoS Data                  |
+        | AP   | Null                      |
+        | AP   | QoS Null                  |
+        | AP   | ADDBA Request             |
+        | AP   | Radio Measurement Request |
+        | AP   | Link Measurement Request  |
+        | AP   | SA Query Request          |
+        | AP   | Action No Ack             |
+        | AP   | PS-Poll                   |
+        | AP   | BlockAckReq               |
+        | AP   | BlockAck                  |
+        | STA  | Data                      |
+        | STA  | QoS Data                  |
+        | STA  | Null                      |
+        | STA  | QoS Null                  |
+        | STA  | ADDBA Request             |
+        | STA  | Radio Measurement Request |
+        | STA  | Link Measurement Request  |
+        | STA  | SA Query Request          |
+        | STA  | Action No Ack             |
 
       Examples: DMG
-        | a | role    | frame          |
-        | a | DMG AP  | QoS Data       |
-        | a | DMG AP  | QoS Null       |
-        | a | DMG AP  | ADDBA Request  |
-        | a | DMG AP  | ADDTS Request  |
-        | a | DMG AP  | ADDTS Response |
-        | a | DMG AP  | DELTS          |
-        | a | DMG AP  | Action No Ack  |
-        | a | DMG AP  | BlockAckReq    |
-        | a | DMG AP  | BlockAck       |
-        | a | DMG AP  | Poll           |
-        | a | DMG AP  | SPR            |
-        | a | DMG STA | QoS Data       |
-        | a | DMG STA | QoS Null       |
-        | a | DMG STA | ADDBA Request  |
-        | a | DMG STA | ADDTS Request  |
-        | a | DMG STA | Action No Ack  |
+        | role    | frame          |
+        | DMG AP  | QoS Data       |
+        | DMG AP  | QoS Null       |
+        | DMG AP  | ADDBA Request  |
+        | DMG AP  | ADDTS Request  |
+        | DMG AP  | ADDTS Response |
+        | DMG AP  | DELTS          |
+        | DMG AP  | Action No Ack  |
+        | DMG AP  | BlockAckReq    |
+        | DMG AP  | BlockAck       |
+        | DMG AP  | Poll           |
+        | DMG AP  | SPR            |
+        | DMG STA | QoS Data       |
+        | DMG STA | QoS Null       |
+        | DMG STA | ADDBA Request  |
+        | DMG STA | ADDTS Request  |
+        | DMG STA | Action No Ack  |
 
     Scenario Outline: <role> in State 2 owes no Disassociation for group addressed frames
       One that comes all the same is a warning, as a STA may disassociate a peer for any reason.
 
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 2
       When the peer sends each of these frames, group addressed
         | Data                      |
@@ -295,8 +295,8 @@ Feature: Frames that the state does not allow
       Then the DUT owes the peer no reply
 
       Examples:
-        | a  | role    |
-        | an | AP      |
-        | a  | STA     |
-        | a  | DMG AP  |
-        | a  | DMG STA |
+        | role    |
+        | AP      |
+        | STA     |
+        | DMG AP  |
+        | DMG STA |

@@ -5,7 +5,7 @@ Feature: Frames that a STA must not send
   Rule: A STA sends Class 2 frames only in State 2 or above
 
     Scenario Outline: <role> sends no Class 2 frame to a peer that never authenticated
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State 1
       When the peer sends each of these frames, individually addressed
         | Association Request   |
@@ -17,12 +17,12 @@ Feature: Frames that a STA must not send
       Then the DUT sends the peer no Class 2 frame
 
       Examples:
-        | a  | role |
-        | an | AP   |
-        | a  | STA  |
+        | role |
+        | AP   |
+        | STA  |
 
     Scenario Outline: <role> sends no Class 2 frame after deauthentication in State <state>
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And it is in State <state> with the tester
       When the tester deauthenticates
       And the tester sends each of these frames, individually addressed
@@ -32,11 +32,11 @@ Feature: Frames that a STA must not send
       Then the DUT sends the tester no Class 2 frame
 
       Examples:
-        | a  | role | state |
-        | an | AP   | 2     |
-        | an | AP   | 4     |
-        | a  | STA  | 2     |
-        | a  | STA  | 4     |
+        | role | state |
+        | AP   | 2     |
+        | AP   | 4     |
+        | STA  | 2     |
+        | STA  | 4     |
 
     Scenario Outline: STA sends no Class 2 frame to an AP that <answers> its authentication
       Given the DUT is a STA
@@ -61,7 +61,7 @@ Feature: Frames that a STA must not send
   Rule: A STA sends Class 3 frames only in State 3 or 4
 
     Scenario Outline: <role> in State <state> sends no Class 3 frame in reply
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And a peer within its BSS is in State <state>
       When the peer sends each of these frames, individually addressed
         | Data                      |
@@ -76,11 +76,11 @@ Feature: Frames that a STA must not send
       Then the DUT sends the peer no Class 3 frame
 
       Examples:
-        | a  | role | state |
-        | an | AP   | 1     |
-        | an | AP   | 2     |
-        | a  | STA  | 1     |
-        | a  | STA  | 2     |
+        | role | state |
+        | AP   | 1     |
+        | AP   | 2     |
+        | STA  | 1     |
+        | STA  | 2     |
 
     Scenario Outline: <role> in State 2 sends no Class 3 frame in reply to DMG frames
       Given the DUT is a <role>
@@ -102,23 +102,23 @@ Feature: Frames that a STA must not send
         | PCP     |
 
     Scenario Outline: <role> in State <state> holds queued traffic back until it is associated
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And it is in State <state> with the tester
       When traffic for the tester is queued at the DUT
       Then the DUT sends the tester no Class 3 frame
       But the DUT sends queued traffic once it is associated with the tester
 
       Examples:
-        | a  | role    | state |
-        | an | AP      | 1     |
-        | an | AP      | 2     |
-        | a  | STA     | 1     |
-        | a  | STA     | 2     |
-        | a  | DMG AP  | 2     |
-        | a  | DMG STA | 2     |
+        | role    | state |
+        | AP      | 1     |
+        | AP      | 2     |
+        | STA     | 1     |
+        | STA     | 2     |
+        | DMG AP  | 2     |
+        | DMG STA | 2     |
 
     Scenario Outline: <role> sends no Class 3 frame after the tester <acts>
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       And it is in State 4 with the tester
       When the tester <acts>
       And traffic for the tester is queued at the DUT
@@ -126,13 +126,13 @@ Feature: Frames that a STA must not send
       Then the DUT sends the tester no Class 3 frame
 
       Examples:
-        | a  | role    | acts            |
-        | an | AP      | deauthenticates |
-        | an | AP      | disassociates   |
-        | a  | STA     | deauthenticates |
-        | a  | STA     | disassociates   |
-        | a  | DMG AP  | disassociates   |
-        | a  | DMG STA | disassociates   |
+        | role    | acts            |
+        | AP      | deauthenticates |
+        | AP      | disassociates   |
+        | STA     | deauthenticates |
+        | STA     | disassociates   |
+        | DMG AP  | disassociates   |
+        | DMG STA | disassociates   |
 
     Scenario: STA sends no Class 3 frame to an AP that refuses its association
       Given the DUT is a STA

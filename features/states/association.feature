@@ -5,18 +5,18 @@ Feature: Association, reassociation and disassociation
   Rule: Association that succeeds gives State 3 while an RSNA is pending, and State 4 otherwise
 
     Scenario Outline: <role> using <security> moves to State <state> on association
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State 2 with the tester
       When the tester associates
       Then the DUT is in State <state> with the tester
 
       Examples:
-        | a  | role   | security    | state |
-        | an | AP     | no security | 4     |
-        | an | AP     | Shared Key  | 4     |
-        | an | AP     | PSK         | 3     |
-        | a  | DMG AP | no security | 4     |
-        | a  | DMG AP | PSK         | 3     |
+        | role   | security    | state |
+        | AP     | no security | 4     |
+        | AP     | Shared Key  | 4     |
+        | AP     | PSK         | 3     |
+        | DMG AP | no security | 4     |
+        | DMG AP | PSK         | 3     |
 
     Scenario Outline: <role> using <security> moves to State <state> when its AP accepts it
       Given the DUT is a <role> using <security>
@@ -32,20 +32,20 @@ Feature: Association, reassociation and disassociation
         | DMG STA | PSK         | 3     |
 
     Scenario Outline: <role> using <security> moves from State 3 to 4 with the RSNA
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State 3 with the tester
       When the 4-way handshake completes
       Then the DUT is in State 4 with the tester
 
       Examples:
-        | a  | role    | security     |
-        | an | AP      | PSK          |
-        | an | AP      | PSK with MFP |
-        | an | AP      | FT           |
-        | a  | STA     | PSK          |
-        | a  | STA     | PSK with MFP |
-        | a  | DMG AP  | PSK          |
-        | a  | DMG STA | PSK          |
+        | role    | security     |
+        | AP      | PSK          |
+        | AP      | PSK with MFP |
+        | AP      | FT           |
+        | STA     | PSK          |
+        | STA     | PSK with MFP |
+        | DMG AP  | PSK          |
+        | DMG STA | PSK          |
 
     Scenario: AP stays in State 2 when it refuses an association
       Given the DUT is an AP
@@ -64,18 +64,18 @@ Feature: Association, reassociation and disassociation
   Rule: Reassociation that succeeds gives State 3 or 4 with the new AP, and State 2 with the old
 
     Scenario Outline: <role> using <security> moves from State <before> to <after> on reassociation
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State <before> with the tester
       When the tester reassociates from <old AP>
       Then the DUT is in State <after> with the tester
 
       Examples:
-        | a  | role   | security    | before | old AP       | after |
-        | an | AP     | no security | 2      | another AP   | 4     |
-        | an | AP     | PSK         | 2      | another AP   | 3     |
-        | an | AP     | no security | 4      | this same AP | 4     |
-        | an | AP     | PSK         | 4      | this same AP | 3     |
-        | a  | DMG AP | no security | 2      | another AP   | 4     |
+        | role   | security    | before | old AP       | after |
+        | AP     | no security | 2      | another AP   | 4     |
+        | AP     | PSK         | 2      | another AP   | 3     |
+        | AP     | no security | 4      | this same AP | 4     |
+        | AP     | PSK         | 4      | this same AP | 3     |
+        | DMG AP | no security | 2      | another AP   | 4     |
 
     Scenario Outline: <role> using <security> is in State <state> with the AP that it roams to
       Given the DUT is a <role> using <security>
@@ -115,18 +115,18 @@ Feature: Association, reassociation and disassociation
     In the published edition State 4 may also fall to State 3.
 
     Scenario Outline: <role> using <security> stays in State <state> when it refuses a reassociation
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State <state> with the tester
       When the tester fails to reassociate, naming another SSID
       Then the DUT is still in State <state> with the tester, as the edition has it
 
       Examples:
-        | a  | role   | security    | state |
-        | an | AP     | no security | 2     |
-        | an | AP     | PSK         | 3     |
-        | an | AP     | no security | 4     |
-        | an | AP     | PSK         | 4     |
-        | a  | DMG AP | no security | 4     |
+        | role   | security    | state |
+        | AP     | no security | 2     |
+        | AP     | PSK         | 3     |
+        | AP     | no security | 4     |
+        | AP     | PSK         | 4     |
+        | DMG AP | no security | 4     |
 
     Scenario: STA stays in State 4 when its own AP refuses a reassociation
       Given the DUT is a STA
@@ -182,32 +182,32 @@ Feature: Association, reassociation and disassociation
   Rule: Disassociation by either side gives State 2, and Class 3 frames need a new association
 
     Scenario Outline: <role> using <security> goes from State <before> to <after> when disassociated
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State <before> with the tester
       When the tester disassociates
       Then the DUT is in State <after> with the tester
 
       Examples:
-        | a  | role   | security     | before | after |
-        | an | AP     | no security  | 1      | 1     |
-        | an | AP     | no security  | 2      | 2     |
-        | an | AP     | PSK          | 3      | 2     |
-        | an | AP     | no security  | 4      | 2     |
-        | an | AP     | PSK          | 4      | 2     |
-        | an | AP     | PSK with MFP | 4      | 2     |
-        | a  | DMG AP | no security  | 4      | 2     |
+        | role   | security     | before | after |
+        | AP     | no security  | 1      | 1     |
+        | AP     | no security  | 2      | 2     |
+        | AP     | PSK          | 3      | 2     |
+        | AP     | no security  | 4      | 2     |
+        | AP     | PSK          | 4      | 2     |
+        | AP     | PSK with MFP | 4      | 2     |
+        | DMG AP | no security  | 4      | 2     |
 
     Scenario Outline: <role> using <security> goes from State <state> to 2 when it disassociates
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State <state> with the tester
       When the DUT is told to send the tester a Disassociation
       Then the DUT is in State 2 with the tester
 
       Examples:
-        | a  | role   | security    | state |
-        | an | AP     | PSK         | 3     |
-        | an | AP     | no security | 4     |
-        | a  | DMG AP | no security | 4     |
+        | role   | security    | state |
+        | AP     | PSK         | 3     |
+        | AP     | no security | 4     |
+        | DMG AP | no security | 4     |
 
     Scenario Outline: <role> using <security> in State <state> needs a new association once <event>
       A STA in State 2 may authenticate again, so from outside it can look like one in State 1.
@@ -233,12 +233,12 @@ Feature: Association, reassociation and disassociation
       Then the DUT is in State 4 with the tester
 
     Scenario Outline: <role> using MFP does not receive an unprotected Disassociation
-      Given the DUT is <a> <role> using PSK with MFP
+      Given the DUT's role is <role>, using PSK with MFP
       And it is in State 4 with the tester
       When the tester disassociates without protecting the frame
       Then the DUT is still in State 4 with the tester
 
       Examples:
-        | a  | role |
-        | an | AP   |
-        | a  | STA  |
+        | role |
+        | AP   |
+        | STA  |

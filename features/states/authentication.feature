@@ -113,50 +113,50 @@ Feature: Authentication and deauthentication
   Rule: Deauthentication by either side gives State 1 from any state, and ends an association
 
     Scenario Outline: <role> using <security> falls from State <state> to 1 when deauthenticated
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State <state> with the tester
       When the tester deauthenticates
       Then the DUT is in State 1 with the tester
 
       Examples:
-        | a  | role | security     | state |
-        | an | AP   | no security  | 1     |
-        | an | AP   | no security  | 2     |
-        | an | AP   | PSK          | 3     |
-        | an | AP   | no security  | 4     |
-        | an | AP   | PSK          | 4     |
-        | an | AP   | PSK with MFP | 4     |
-        | a  | STA  | no security  | 2     |
-        | a  | STA  | PSK          | 3     |
-        | a  | STA  | no security  | 4     |
-        | a  | STA  | PSK          | 4     |
-        | a  | STA  | PSK with MFP | 4     |
+        | role | security     | state |
+        | AP   | no security  | 1     |
+        | AP   | no security  | 2     |
+        | AP   | PSK          | 3     |
+        | AP   | no security  | 4     |
+        | AP   | PSK          | 4     |
+        | AP   | PSK with MFP | 4     |
+        | STA  | no security  | 2     |
+        | STA  | PSK          | 3     |
+        | STA  | no security  | 4     |
+        | STA  | PSK          | 4     |
+        | STA  | PSK with MFP | 4     |
 
     Scenario Outline: <role> using <security> falls from State <state> to 1 when it deauthenticates
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State <state> with the tester
       When the DUT is told to send the tester a Deauthentication
       Then the DUT is in State 1 with the tester
 
       Examples:
-        | a  | role | security    | state |
-        | an | AP   | no security | 2     |
-        | an | AP   | PSK         | 3     |
-        | an | AP   | no security | 4     |
-        | a  | STA  | no security | 2     |
-        | a  | STA  | PSK         | 3     |
-        | a  | STA  | no security | 4     |
+        | role | security    | state |
+        | AP   | no security | 2     |
+        | AP   | PSK         | 3     |
+        | AP   | no security | 4     |
+        | STA  | no security | 2     |
+        | STA  | PSK         | 3     |
+        | STA  | no security | 4     |
 
     Scenario Outline: <role> using MFP does not receive an unprotected Deauthentication
-      Given the DUT is <a> <role> using PSK with MFP
+      Given the DUT's role is <role>, using PSK with MFP
       And it is in State 4 with the tester
       When the tester deauthenticates without protecting the frame
       Then the DUT is still in State 4 with the tester
 
       Examples:
-        | a  | role |
-        | an | AP   |
-        | a  | STA  |
+        | role |
+        | AP   |
+        | STA  |
 
   @STATE-09
   Rule: The destination answers a first Authentication frame with the status of its decision
@@ -250,7 +250,7 @@ Feature: Authentication and deauthentication
   Rule: An AP starts no authentication and no association
 
     Scenario Outline: <role> using <security> starts nothing toward a peer in State <state>
-      Given the DUT is <a> <role> using <security>
+      Given the DUT's role is <role>, using <security>
       And it is in State <state> with the tester
       When the tester sends each of these frames, individually addressed
         | Probe Request        |
@@ -261,12 +261,12 @@ Feature: Authentication and deauthentication
       Then the DUT starts no authentication or association
 
       Examples:
-        | a  | role   | security    | state |
-        | an | AP     | no security | 1     |
-        | an | AP     | no security | 2     |
-        | an | AP     | PSK         | 3     |
-        | an | AP     | no security | 4     |
-        | a  | DMG AP | no security | 2     |
+        | role   | security    | state |
+        | AP     | no security | 1     |
+        | AP     | no security | 2     |
+        | AP     | PSK         | 3     |
+        | AP     | no security | 4     |
+        | DMG AP | no security | 2     |
 
     Scenario: AP that answers a Commit with its own has started nothing
       Given the DUT is an AP using SAE

@@ -39,15 +39,15 @@ Feature: The state variable
   Rule: The state starts as State 1, but as State 2 in a DMG STA, which has no State 1
 
     Scenario Outline: <role> starts in State <state>
-      Given the DUT is <a> <role>
+      Given the DUT's role is <role>
       When the DUT has not yet heard from the tester
       Then the DUT is in State <state> with the tester
 
       Examples:
-        | a  | role   | state |
-        | an | AP     | 1     |
-        | a  | STA    | 1     |
-        | a  | DMG AP | 2     |
+        | role   | state |
+        | AP     | 1     |
+        | STA    | 1     |
+        | DMG AP | 2     |
 
     Scenario: PCP accepts an association that no authentication preceded
       Given the DUT is a PCP
@@ -80,13 +80,13 @@ Feature: The state variable
       Given the DUT is an OCB STA
 
     Scenario Outline: OCB STA delivers <addressing> addressed data from a stranger
-      When the tester sends <a> <addressing> addressed QoS Data frame
+      When the tester sends the <addressing> addressed QoS Data frame
       Then the DUT acts on it
 
       Examples:
-        | a  | addressing   |
-        | an | individually |
-        | a  | group        |
+        | addressing   |
+        | individually |
+        | group        |
 
     Scenario: OCB STA sends data to a stranger without preparation
       When traffic for the tester is queued at the DUT

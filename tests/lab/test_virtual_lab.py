@@ -2,6 +2,7 @@
 
 import os
 import re
+import select
 import signal
 import subprocess
 import time
@@ -199,6 +200,17 @@ def test_ctrl_c_ends_the_guest_and_keeps_what_was_judged(tmp_path):
     assert record(out)["interrupted"]
     assert by_id(out)["STATE-01"]["verdict"] == "PASS"
     assert by_id(out)["CLASS-08"]["reason"] == "the run was interrupted"
+
+
+def test_a_killed_run_leaves_no_guest(tmp_path):
+    command = [*SHALL, "run", "--testbed", TESTBEDS[0], "--out", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
+        assert any("STATE-02" in line for line in run.stdout)
+        (guest,) = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
+        ended = os.pidfd_open(int(guest))
+        run.kill()
+    assert select.select([ended], [], [], 60)[0]
+    os.close(ended)
 
 
 def test_a_daemon_that_dies_mid_scenario_is_an_error():

@@ -55,7 +55,7 @@ def use_resolved_steps(config: pytest.Config) -> None:
     """Have pytest-bdd take the definitions that `resolve` found.
 
     Its own search tries every fixture for every step, and Allure then writes a file for the
-    fixture that it finds. Together that is almost half of a run on the model.
+    fixture that it finds. Together that is almost a third of a run on the model.
     """
     module = importlib.import_module("pytest_bdd.scenario")
     search: Callable[..., StepFunctionContext | None] = module.get_step_function

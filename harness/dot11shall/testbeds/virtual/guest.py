@@ -1,7 +1,10 @@
 """Boots the QEMU guest and ends it. Its only link to the host is the agent's serial port."""
 
 import contextlib
+import ctypes
 import os
+import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -15,6 +18,7 @@ from dot11shall.testbeds.virtual import initramfs, packages
 
 # Under some hypervisors KVM opens but cannot run a guest. That costs one wait per host boot.
 _BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
+_PR_SET_PDEATHSIG = 1
 _BOOT_TIMEOUT_S = {"kvm": 20, "tcg": 180}
 
 
@@ -43,7 +47,13 @@ def boot(daemon: str, *, kvm: bool, tell: Callable[[str], None]) -> Iterator[Gue
             accelerator = "tcg"
             tell(f"Booting the virtual lab with {daemon}, by software emulation")
             agent = stack.enter_context(_qemu(accelerator, *files))
+        shutil.rmtree(scratch)  # QEMU has read it all, and a killed run would leave it behind
         yield Guest(agent, fetched.versions | {"qemu accelerator": accelerator})
+
+
+def _end_with_parent() -> None:
+    """For a run that is killed outright, and so cannot end its guest."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 @contextlib.contextmanager
@@ -60,7 +70,6 @@ def _qemu(accelerator: str, kernel: Path, image: Path, scratch: Path) -> Iterato
         *("-device", "virtio-serial", "-device", "virtserialport,chardev=agent"),
     ]
     with theirs, console.open("wb") as log:
-        # Should this process be killed, the port closes, the agent ends and the guest powers off.
         qemu = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
@@ -68,6 +77,7 @@ def _qemu(accelerator: str, kernel: Path, image: Path, scratch: Path) -> Iterato
             stderr=log,
             pass_fds=[theirs.fileno()],
             start_new_session=True,
+            preexec_fn=_end_with_parent,
         )
     try:
         try:
