@@ -84,7 +84,7 @@ def test_allure_shows_each_scenario_with_steps_requirement_and_capture(model_run
         r for r in results if r["name"] == "AP in State 1 answers Null with a Deauthentication"
     )
     assert [(step["name"], step["status"]) for step in one["steps"]] == [
-        ("Given the DUT is an AP", "passed"),
+        ("Given the DUT's role is AP", "passed"),
         ("And a peer within its BSS is in State 1", "passed"),
         ("When the peer sends an individually addressed Null frame", "passed"),
         ("Then the DUT sends the peer a Deauthentication", "passed"),
