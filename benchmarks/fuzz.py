@@ -15,11 +15,12 @@ from random import Random
 
 from dot11shall import requirements
 from dot11shall.checkers.files import Reading
-from dot11shall.checkers.monitor import DEFAULT_REPLY_TIMEOUT, EXTENT
+from dot11shall.checkers.monitor import EXTENT
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
 from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.tester.declaration import Pixit
 
 _HANG_S = 10
 _LONGEST_SEED = 12_000
@@ -37,7 +38,7 @@ def damage(seed: bytes, random: Random) -> bytes:
 
 
 def judge(contents: bytes, edition: Edition) -> str:
-    reading = Reading(edition, Tally(), DEFAULT_REPLY_TIMEOUT)
+    reading = Reading(edition, Tally(), Pixit().reply_timeout)
     try:
         reading.judge([CaptureFile(io.BytesIO(contents), "fuzz")])
     except InputError:

@@ -5,12 +5,11 @@ from dot11shall.checkers.links import Side
 from dot11shall.checkers.observed import Cite, Observed
 from dot11shall.checkers.suspicions import Suspicions
 from dot11shall.checkers.tally import Tally
-from dot11shall.frames.kinds import Kind, Reason
+from dot11shall.frames.kinds import CLASS_REASONS, Kind
 from dot11shall.units import MS
 
 _SENDING = {2: "CLASS-03", 3: "CLASS-05"}
 _REPLYING = {1: ("CLASS-08", Kind.DEAUTHENTICATION), 2: ("CLASS-10", Kind.DISASSOCIATION)}
-_CLASS_REASONS = (Reason.INVALID_CLASS_2_FRAME, Reason.INVALID_CLASS_3_FRAME)
 # A sniffer that also transmits lists its own frames late.
 REORDERING = 100 * MS
 
@@ -101,9 +100,9 @@ class ClassRules:
         )
         state = 1 if rule == "CLASS-08" else 2
         possible = side.floor <= state <= side.highest
-        if owed or (prompted and possible and frame.reason in _CLASS_REASONS):
+        if owed or (prompted and possible and frame.reason in CLASS_REASONS):
             self._tally.hold(rule, owner)
-            if frame.reason not in (*_CLASS_REASONS, None):
+            if frame.reason not in (*CLASS_REASONS, None):
                 text = f"the {frame.kind} has reason code {frame.reason}, where 6 or 7 is usual"
                 self._tally.warn(rule, owner, text)
         if rule == "CLASS-08" and (other := self._suspicions.clear(side, "CLASS-10")):

@@ -57,7 +57,6 @@ _LOWEST_DMG_FREQUENCY = 56_000
 # Devices and sides together. Beyond it everything is forgotten, which makes states unknown again.
 _MOST_TRACKED = 180_000
 _CLOCK_RESET = 5 * SECOND
-DEFAULT_REPLY_TIMEOUT = 500 * MS
 
 
 def _may_acknowledge(sent: Observed, later: Observed) -> bool:
@@ -67,9 +66,7 @@ def _may_acknowledge(sent: Observed, later: Observed) -> bool:
 
 
 class Monitor:
-    def __init__(
-        self, edition: Edition, tally: Tally, reply_timeout: int = DEFAULT_REPLY_TIMEOUT
-    ) -> None:
+    def __init__(self, edition: Edition, tally: Tally, reply_timeout: int) -> None:
         self.devices: dict[bytes, Device] = {}
         # By the RA and TA of the owner's frames, as they stand in a MAC header.
         self.sides: dict[bytes, Side] = {}

@@ -25,6 +25,11 @@ class Suspicion:
     count: int = 1
 
 
+def _stop_waiting(witness: Device, suspicion: Suspicion) -> None:
+    # A new list, because callers may be walking the old one.
+    witness.waiting = [other for other in witness.waiting or () if other is not suspicion] or None
+
+
 class Suspicions:
     def __init__(self, tally: Tally) -> None:
         self._tally = tally
@@ -86,8 +91,9 @@ class Suspicions:
 
     def clear(self, side: Side, rule: str) -> Suspicion | None:
         suspicion = side.suspicions.pop(rule, None) if side.suspicions else None
-        for witness in suspicion.witnesses if suspicion else ():
-            witness.waiting = [s for s in witness.waiting or () if s is not suspicion] or None
+        if suspicion:
+            for witness in suspicion.witnesses:
+                _stop_waiting(witness, suspicion)
         return suspicion
 
     def excuse_early(self, side: Side, time: int, rules: tuple[str, ...]) -> None:
@@ -104,9 +110,7 @@ class Suspicions:
                     self._give_up(suspicion, _GAP)
                 else:
                     del suspicion.witnesses[witness]
-                    witness.waiting = [
-                        s for s in witness.waiting or () if s is not suspicion
-                    ] or None
+                    _stop_waiting(witness, suspicion)
             elif seen.time >= suspicion.due:
                 s = suspicion
                 self.clear(s.side, s.rule)

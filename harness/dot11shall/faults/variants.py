@@ -2,7 +2,7 @@
 
 from dot11shall.edition import Edition
 from dot11shall.faults.registry import add_variant, variant
-from dot11shall.frames.elements import Id, element
+from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ACTIONS, MANAGEMENT, Kind, Reason
 from dot11shall.model.access_point import AccessPoint
@@ -67,7 +67,7 @@ class RejectsGroupFrames(Mac):
     """A group addressed frame of the wrong class draws a teardown too."""
 
     def reject(self, frame: Frame, peer: str) -> None:
-        individual = frame.data[:4] + bytes.fromhex(self.address.replace(":", "")) + frame.data[10:]
+        individual = frame.data[:4] + pack_address(self.address) + frame.data[10:]
         super().reject(Frame(individual), peer)
 
 

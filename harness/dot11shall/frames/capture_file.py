@@ -70,8 +70,7 @@ class CaptureFile:
         self._read: Callable[[int], bytes] = self._raw.read
         if head == b"\x1f\x8b":
             self._read = gzip.GzipFile(fileobj=self._raw, mode="rb").read1
-        self._start = self._fill(b"", 24)
-        self._packets = self._open(self._start)
+        self._packets = self._open(self._fill(b"", 24))
 
     @property
     def position(self) -> int:
@@ -103,6 +102,14 @@ class CaptureFile:
             length += len(more)
             self._consumed += len(more)
         return b"".join(parts)
+
+    def _refill(self, rest: bytes, needed: int) -> bytes:
+        """A buffer that holds the whole of the next record, or nothing at the file's end."""
+        buffer = self._fill(rest, needed)
+        if len(buffer) >= needed:
+            return buffer
+        self.cut_short |= bool(buffer)
+        return b""
 
     def _open(self, start: bytes) -> Iterator[Packet]:
         if not start:
@@ -142,7 +149,7 @@ class CaptureFile:
     def _pcap(self, buffer: bytes, order: str, tick: int, header: int) -> Iterator[Packet]:
         interface, unpack = self.interfaces[0], struct.Struct(order + "IIII").unpack_from
         offset, size = 24, len(buffer)
-        while True:
+        while buffer:
             needed = header
             while offset + header <= size:
                 seconds, fraction, captured, length = unpack(buffer, offset)
@@ -155,18 +162,15 @@ class CaptureFile:
                     break
                 yield interface, seconds * SECOND + fraction * tick, buffer[start:end], length
                 offset = end
-            buffer = self._fill(buffer[offset:], needed)
+            buffer = self._refill(buffer[offset:], needed)
             offset, size = 0, len(buffer)
-            if size < needed:
-                self.cut_short |= size > 0
-                return
 
     def _pcapng(self, buffer: bytes) -> Iterator[Packet]:
         section: list[Interface] = []
         order, time = "<", 0
         offset, size = 0, len(buffer)
         block, enhanced = (struct.Struct(order + fields).unpack_from for fields in ("II", "5I"))
-        while True:
+        while buffer:
             needed = 12
             while offset + 12 <= size:
                 kind, length = block(buffer, offset)
@@ -198,11 +202,8 @@ class CaptureFile:
                 except (IndexError, struct.error):
                     self._refuse("a block is too short or names no interface; the file is damaged")
                 offset = end
-            buffer = self._fill(buffer[offset:], needed)
+            buffer = self._refill(buffer[offset:], needed)
             offset, size = 0, len(buffer)
-            if size < needed:
-                self.cut_short |= size > 0
-                return
 
     def _other_block(
         self, kind: int, body: bytes, order: str, section: list[Interface], time: int

@@ -39,7 +39,6 @@ def check_features() -> None:
 
 
 def run_pytest(plugins: list[object], *arguments: str) -> None:
-    check_features()
     for variable in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):
         os.environ.pop(variable, None)
     status = pytest.main(

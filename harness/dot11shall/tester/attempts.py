@@ -115,9 +115,8 @@ class Attempts:
                     raise
             except Breach as breach:
                 self._breaches.append((self._step, breach))
-                if [step for step, _ in self._breaches].count(self._step) >= _CONFIRMATIONS[
-                    breach.basis
-                ]:
+                at_this_step = sum(step == self._step for step, _ in self._breaches)
+                if at_this_step >= _CONFIRMATIONS[breach.basis]:
                     if breach.basis is not Basis.ACT:
                         self._run_control(run_steps)
                     raise

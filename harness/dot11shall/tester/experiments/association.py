@@ -28,7 +28,7 @@ def refuse(session: Session, ap: AccessPointPeer, *, roam: bool) -> Seen:
 def _answer(session: Session, ap: AccessPointPeer, answer: Answer, *, roam: bool) -> Seen:
     since = session.bench.position
     request = session.request = ap.answer_request(answer, lambda: prompt(ap, roam=roam))
-    if roam and (left := _teardown_before(session, request, since)):
+    if roam and (left := _first_before(session.teardowns(since), request)):
         message = f"the DUT was told to reassociate, and first ended its association with {left}"
         raise Disturbed(message, left.numbers)
     if roam and request.frame.kind is not Kind.REASSOCIATION_REQUEST:
@@ -37,8 +37,8 @@ def _answer(session: Session, ap: AccessPointPeer, answer: Answer, *, roam: bool
     return request
 
 
-def _teardown_before(session: Session, request: Seen, since: int) -> Seen | None:
-    return next((s for s in session.teardowns(since) if s.number < request.number), None)
+def _first_before(teardowns: list[Seen], request: Seen) -> Seen | None:
+    return next((seen for seen in teardowns if seen.number < request.number), None)
 
 
 def expect_reassociation_only_if_associated(session: Session, ap: AccessPointPeer) -> None:
@@ -48,9 +48,7 @@ def expect_reassociation_only_if_associated(session: Session, ap: AccessPointPee
     if request.frame.kind is not Kind.REASSOCIATION_REQUEST:
         session.notes.append("told to reassociate, the DUT chose a new association, as it may")
         return
-    if left := next(
-        (s for s in session.tester.teardowns(since) if s.number < request.number), None
-    ):
+    if left := _first_before(session.tester.teardowns(since), request):
         raise Breach(
             f"expected an Association Request once the DUT had ended its association with {left}; "
             f"it sent {request}",

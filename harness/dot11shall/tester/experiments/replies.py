@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, Kind, Reason, Status
+from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, CLASS_REASONS, Kind, Status
 from dot11shall.tester.experiments.evidence import none_came
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed
 from dot11shall.tester.peers.access_point import is_request
@@ -12,7 +12,6 @@ from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, a, numbers
 
-_CLASS_REASONS = (Reason.INVALID_CLASS_2_FRAME, Reason.INVALID_CLASS_3_FRAME)
 _QUIET_TRIES = 4
 
 
@@ -60,7 +59,7 @@ def expect_teardown(session: Session, kind: Kind) -> None:
     else:
         unasked = stimulus.peer.teardowns(since)[0]
         raise Disturbed(f"the DUT also sends {unasked} without a stimulus", unasked.numbers)
-    if first.frame.reason is not None and first.frame.reason not in _CLASS_REASONS:
+    if first.frame.reason is not None and first.frame.reason not in CLASS_REASONS:
         reason = first.frame.reason
         session.warnings.append(f"the {kind} has reason code {reason}, where 6 or 7 is usual")
 
