@@ -14,8 +14,8 @@ from pathlib import Path
 from random import Random
 
 from dot11shall import requirements
+from dot11shall.checkers.extent import EXTENT
 from dot11shall.checkers.files import Reading
-from dot11shall.checkers.monitor import EXTENT
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError

@@ -15,14 +15,14 @@ ANOTHER_AP = "02:5a:11:00:00:a2"
 
 @step(parsers.re(rf"{PEER} associates"))
 def associate(session: Session, peer: str) -> None:
-    session.peer_as(peer, StationPeer).request_association().require(success=True)
+    session.peer_as(peer, StationPeer).associate()
     session.settle()
 
 
 @when(parsers.re("the tester reassociates from (?P<old>another|this same) AP"))
 def reassociate(session: Session, old: str) -> None:
     tester = session.peer_as("the tester", StationPeer)
-    tester.request_association(ANOTHER_AP if old == "another" else tester.dut).require(success=True)
+    tester.associate(ANOTHER_AP if old == "another" else tester.dut)
     session.settle()
 
 

@@ -16,10 +16,14 @@ from dot11shall.tester.vocabulary import PEER, one_of
     parsers.re(
         rf"the DUT(?: is an?|'s role is) (?P<role>{one_of(Role)})(?P<mms> with two MAC entities)?"
         rf"(?:,? using (?P<security>{one_of(Security)}))?"
+        r"(?: without PFS| with PFS group (?P<group>19|20|21))?"
     )
 )
-def dut_role(session: Session, role: str, mms: str | None, security: str | None) -> None:
-    session.configure(Setup(Role(role), Security(security or Security.OPEN), mms=bool(mms)))
+def dut_role(
+    session: Session, role: str, mms: str | None, security: str | None, group: str | None
+) -> None:
+    setup = Setup(Role(role), Security(security or Security.OPEN), mms=bool(mms))
+    session.configure(replace(setup, pfs_group=int(group) if group else None))
 
 
 @given(parsers.re(rf"it supports (?P<feature>{one_of(Feature)})"))
@@ -27,14 +31,14 @@ def declared_feature(session: Session, feature: str) -> None:
     session.require(Feature(feature))
 
 
-@given(parsers.re(rf"it is in State (?P<number>[1-4]) with {PEER}"))
+@given(parsers.re(rf"it is in State (?P<number>[1-5]) with {PEER}"))
 def state_with_peer(session: Session, number: str, peer: str) -> None:
-    state.establish(session, session.peer(peer), int(number))
+    state.establish(session, session.peer(peer), state.number(number))
 
 
-@given(parsers.re(r"a peer within its BSS is in State (?P<number>[1-4])"))
+@given(parsers.re(r"a peer within its BSS is in State (?P<number>[1-5])"))
 def peer_within_bss(session: Session, number: str) -> None:
-    session.subject = state.establish_within_bss(session, int(number))
+    session.subject = state.establish_within_bss(session, state.number(number))
 
 
 @step("the tester takes part in its BSS")

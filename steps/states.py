@@ -9,11 +9,11 @@ from dot11shall.tester.vocabulary import PEER
 
 @then(
     parsers.re(
-        rf"the DUT is (?P<still>still )?in State (?P<numbers>[1-4](?: or [1-4])?) with {PEER}"
+        rf"the DUT is (?P<still>still )?in State (?P<numbers>[1-5](?: or [1-5])?) with {PEER}"
     )
 )
 def in_state(session: Session, still: str | None, numbers: str, peer: str) -> None:
-    expected = {int(number) for number in numbers.split(" or ")}
+    expected = set(map(state.number, numbers.split(" or ")))
     state.confirm(session, session.peer(peer), expected, unchanged=bool(still))
 
 

@@ -40,7 +40,7 @@ Attempts.before_step, Control.check = stop_at_stimulus, check
 LowerMac.send = lambda self, frame: (
     send(self, frame) if not silent() or (how == "hung" and "Beacon" in frame.name) else None
 )
-LowerMac.hear = lambda self, frame: None if stopped and how == "dead" else hear(self, frame)
+LowerMac.hear = lambda self, *heard: None if stopped and how == "dead" else hear(self, *heard)
 Mac.deliver = lambda self, frame, payload: None if silent() else deliver(self, frame, payload)
 trials.run_all(
     [Settings()],

@@ -8,7 +8,7 @@ import pytest
 
 from air import AP, OTHER_AP, STA, Air, having, judge
 from dot11shall.bss import Role, Security
-from dot11shall.checkers.monitor import EXTENT
+from dot11shall.checkers.extent import EXTENT
 from dot11shall.edition import Edition
 from dot11shall.frames import actions, build
 from dot11shall.frames.elements import Id, element

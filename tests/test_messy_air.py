@@ -24,7 +24,7 @@ from air import (
 )
 from dot11shall.bss import Security
 from dot11shall.checkers import scan
-from dot11shall.checkers.monitor import EXTENT
+from dot11shall.checkers.extent import EXTENT
 from dot11shall.edition import Edition
 from dot11shall.frames import actions, build
 from dot11shall.frames.elements import Id, element

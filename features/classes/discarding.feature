@@ -207,6 +207,27 @@ Feature: Frames that the state does not allow
         | DMG STA | ADDBA Request             |
         | DMG STA | ADDTS Request             |
 
+    Scenario Outline: <role> in State 5 discards data under the keys of its FILS authentication
+      The drafts do not say what State 5 does with a Class 3 frame. It is treated like State 2.
+
+      Given the DUT's role is <role>, using FILS-SHA256
+      And it is in State 5 with the tester
+      And the tester already protects its frames with the keys of that authentication
+      When the tester sends an individually addressed QoS Data frame
+      Then the DUT discards it
+      But the DUT acts on the same frame from an associated peer
+
+      Examples:
+        | role |
+        | AP   |
+        | STA  |
+
+    Scenario: AP in State 5 does not serve the ADDBA Request
+      Given the DUT is an AP using FILS-SHA256
+      And it is in State 5 with the tester
+      When the tester sends an individually addressed ADDBA Request frame
+      Then the DUT discards it
+
     Scenario Outline: <role> in State 2 acts on no group addressed frame
       Given the DUT's role is <role>
       And a peer within its BSS is in State 2
@@ -277,6 +298,18 @@ Feature: Frames that the state does not allow
         | DMG STA | ADDBA Request  |
         | DMG STA | ADDTS Request  |
         | DMG STA | Action No Ack  |
+
+    Scenario Outline: AP in State 5 answers <frame> with a Disassociation
+      Given the DUT is an AP using FILS-SHA256
+      And a peer within its BSS is in State 5
+      When the peer sends an individually addressed <frame> frame
+      Then the DUT sends the peer a Disassociation
+
+      Examples:
+        | frame    |
+        | QoS Data |
+        | Null     |
+        | PS-Poll  |
 
     Scenario Outline: <role> in State 2 owes no Disassociation for group addressed frames
       One that comes all the same is a warning, as a STA may disassociate a peer for any reason.

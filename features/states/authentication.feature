@@ -190,8 +190,8 @@ Feature: Authentication and deauthentication
 
   @STATE-10
   Rule: Each authentication algorithm runs its own procedure
-    Open System and Shared Key run in full. For SAE and FT the drafts give only the dispatch, and
-    only that is exercised. FILS is not exercised.
+    Open System, Shared Key and FILS run in full. For SAE and FT the drafts give only the dispatch,
+    and only that is exercised.
 
     Scenario: AP runs Open System authentication in two frames
       Given the DUT is an AP
@@ -221,6 +221,28 @@ Feature: Authentication and deauthentication
       Given the DUT is an AP using FT
       When the tester starts FT authentication
       Then the DUT answers with FT frame 2 and a failure status other than 13
+
+    Scenario Outline: AP runs <AKM> authentication <PFS> in two frames
+      Given the DUT is an AP using <AKM> <PFS>
+      When the tester starts FILS authentication
+      Then the DUT answers with FILS frame 2 and status 0
+      And the answer has every field of a FILS authentication
+
+      Examples:
+        | AKM         | PFS               |
+        | FILS-SHA256 | without PFS       |
+        | FILS-SHA384 | with PFS group 20 |
+
+    Scenario Outline: STA using <AKM> <PFS> starts with FILS frame 1
+      Given the DUT is a STA using <AKM> <PFS>
+      And the tester accepts authentication and ignores association
+      When the DUT is told to join the tester
+      Then the DUT sends the tester FILS frame 1, with every field of a FILS authentication
+
+      Examples:
+        | AKM         | PFS               |
+        | FILS-SHA256 | without PFS       |
+        | FILS-SHA384 | with PFS group 20 |
 
     Scenario Outline: STA using <security> starts with <algorithm> frame 1
       Given the DUT is a STA using <security>

@@ -1,7 +1,7 @@
 """What an operator tells a device to be: its role and the BSS's settings."""
 
-from dataclasses import dataclass
-from enum import StrEnum
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
 
 
 class Role(StrEnum):
@@ -50,6 +50,8 @@ class Security(StrEnum):
     PSK_MFP = "PSK with MFP"
     SAE = "SAE"
     FT = "FT"
+    FILS_SHA256 = "FILS-SHA256"
+    FILS_SHA384 = "FILS-SHA384"
 
     @property
     def rsna(self) -> bool:
@@ -59,6 +61,63 @@ class Security(StrEnum):
     def mfp(self) -> bool:
         return self in (Security.PSK_MFP, Security.SAE)
 
+    @property
+    def fils(self) -> bool:
+        return self in (Security.FILS_SHA256, Security.FILS_SHA384)
+
+
+class PhyType(IntEnum):
+    """Numbered as in the FD Capability field."""
+
+    HR_DSSS = 0
+    ERP_OFDM = 1
+    HT = 2
+    VHT = 3
+    HE = 4
+    EHT = 5
+
+    @property
+    def label(self) -> str:
+        return self.name.replace("HR_", "HR/").replace("_", "-")
+
+
+class Width(StrEnum):
+    MHZ_20 = "20 MHz"
+    MHZ_40 = "40 MHz"
+    MHZ_80 = "80 MHz"
+    MHZ_160 = "160 MHz"
+    MHZ_80_80 = "80+80 MHz"
+    MHZ_320 = "320 MHz"
+
+
+@dataclass(frozen=True)
+class Phy:
+    type: PhyType = PhyType.HT
+    width: Width = Width.MHZ_20
+    streams: int = 1
+
+
+class FdOption(StrEnum):
+    """What a bit of FILS Discovery Frame Control switches on."""
+
+    SHORT_SSID = "Short SSID"
+    LENGTH = "Length"
+    CAPABILITY = "FD Capability"
+    PRIMARY_CHANNEL = "Primary Channel"
+    AP_CSN = "AP-CSN"
+    ANO = "Access Network Options"
+    RSN = "FD RSN Information"
+    CCFS_1 = "CCFS-1"
+    MOBILITY_DOMAIN = "Mobility Domain"
+
+
+@dataclass(frozen=True)
+class Discovery:
+    """How an AP sends FILS Discovery frames. None leaves the choice to the device."""
+
+    options: frozenset[FdOption] | None = None
+    minimum_rate: int | None = None
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -67,8 +126,16 @@ class Setup:
     role: Role
     security: Security = Security.OPEN
     ssid: str = "shall"
-    passphrase: str = "shall-test-passphrase"
-    wep_key: bytes = b"shall"
+    passphrase: str = field(default="shall-test-passphrase", repr=False)
+    wep_key: bytes = field(default=b"shall", repr=False)
     mobility_domain: bytes = b"\xa1\xb2"
     ibss_bssid: str = "02:5a:11:00:1b:55"
     mms: bool = False
+    # The finite cyclic group that a FILS AP supports, or that a FILS STA offers.
+    pfs_group: int | None = None
+    realm: str = "shall.example"
+    phy: Phy = Phy()
+    discovery: Discovery | None = None
+    multiple_bssids: bool = False
+    # The Access Network Options of an AP with interworking.
+    access_network: int | None = None

@@ -19,8 +19,36 @@ class Edition(StrEnum):
 
     @property
     def fils_discovery_has_timestamp(self) -> bool:
-        """Whether Timestamp and Beacon Interval stand in for Next TBTT Offset."""
+        """Whether Timestamp and Beacon Interval stand in for Next TBTT Offset.
+
+        That layout also has Primary Channel straight after Operating Class.
+        """
         return self is Edition.PUBLISHED
+
+    @property
+    def extends_fils_discovery(self) -> bool:
+        """Whether later amendments' values, Mobility Domain field and elements may be in it."""
+        return self is Edition.PUBLISHED
+
+    @property
+    def limits_primary_channel_to_duplicates(self) -> bool:
+        """Whether FILS Discovery names its primary channel only in a non-HT duplicate PPDU."""
+        return self is Edition.DRAFT
+
+    @property
+    def fils_minimum_rate_binds(self) -> bool:
+        """Whether the rates of the frames that follow a FILS Discovery frame are judged."""
+        return self is Edition.DRAFT
+
+    @property
+    def fd_akm_selector_is_defined(self) -> bool:
+        """The draft breaks off before that table, so there a suite type is accepted too."""
+        return self is Edition.PUBLISHED
+
+    @property
+    def has_state_5(self) -> bool:
+        """Whether a FILS STA that is not associated is in State 5, and not in State 2."""
+        return self is Edition.DRAFT
 
     @property
     def has_links_without_association(self) -> bool:

@@ -1,4 +1,4 @@
-"""CLASS-03, CLASS-05, CLASS-08 and CLASS-10: what a state forbids, and the reply to that."""
+"""CLASS-03, -05, -06, -08 and -10: what a state forbids, and the reply to that."""
 
 from dot11shall.checkers import transitions
 from dot11shall.checkers.links import Side
@@ -8,7 +8,8 @@ from dot11shall.checkers.tally import Tally
 from dot11shall.frames.kinds import CLASS_REASONS, Kind
 from dot11shall.units import MS
 
-_SENDING = {2: "CLASS-03", 3: "CLASS-05"}
+_SENDING = {2: ("CLASS-03",), 3: ("CLASS-05",)}
+_ON_A_FILS_LINK = ("CLASS-05", "CLASS-06")
 _REPLYING = {1: ("CLASS-08", Kind.DEAUTHENTICATION), 2: ("CLASS-10", Kind.DISASSOCIATION)}
 # A sniffer that also transmits lists its own frames late.
 REORDERING = 100 * MS
@@ -19,18 +20,21 @@ class ClassRules:
         self._tally, self._suspicions, self._reply_timeout = tally, suspicions, reply_timeout
 
     def sent(self, side: Side, seen: Observed, frame_class: int) -> None:
-        rule, ceiling, frame = _SENDING[frame_class], side.ceiling, seen.frame
+        ceiling, frame = side.ceiling, seen.frame
+        # State 5 is followed as State 2, as it allows the same frames.
+        rules = _ON_A_FILS_LINK if side.fils and frame_class == 3 else _SENDING[frame_class]
         side.latest_id, side.latest_time = seen.id, seen.time
-        if side.floor >= frame_class:
+        for rule in rules if side.floor >= frame_class else ():
             self._tally.hold(rule, side.owner.address)
         if not side.watched or side.unjudged or transitions.is_fast_transition(seen):
             return
         if ceiling is None or side.highest >= frame_class:
-            self._doubt_if_apparent(rule, side, seen, frame_class)
+            self._doubt_if_apparent(rules, side, seen, frame_class)
             return
         if not side.settled(frame, seen.time):
             return
-        state, teardown = "1" if side.highest == 1 else "1 or 2", ceiling.teardown
+        state = "1" if side.highest == 1 else "1, 2 or 5" if side.fils else "1 or 2"
+        teardown = ceiling.teardown
 
         def wording(cite: Cite) -> str:
             return (
@@ -39,18 +43,21 @@ class ClassRules:
             )
 
         ids, witnesses = [seen.id, *teardown.ids], side.witnesses(below=frame_class)
-        if seen.counted and side.owner in witnesses:
-            self._suspicions.prove(rule, side, ids, wording, side.owner, seen.id)
-            return
-        self._suspicions.raise_(rule, side, ids, wording, witnesses, seen.time + REORDERING)
+        for rule in rules:
+            if seen.counted and side.owner in witnesses:
+                self._suspicions.prove(rule, side, ids, wording, side.owner, seen.id)
+            else:
+                self._suspicions.raise_(rule, side, ids, wording, witnesses, seen.time + REORDERING)
         if not witnesses:
             side.ceiling = side.apparent = None
 
-    def _doubt_if_apparent(self, rule: str, side: Side, seen: Observed, frame_class: int) -> None:
+    def _doubt_if_apparent(
+        self, rules: tuple[str, ...], side: Side, seen: Observed, frame_class: int
+    ) -> None:
         if side.apparent is None:
             return
         state, cause, since = side.apparent
-        if frame_class > state and seen.time >= since:
+        for rule in rules if frame_class > state and seen.time >= since else ():
             side.apparent = None
             self._suspicions.doubt(
                 rule,

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from dot11shall.bss import Role
 from dot11shall.checkers.counter import Counter
 from dot11shall.checkers.observed import Observed
-from dot11shall.frames import elements
+from dot11shall.frames import elements, rsne
+from dot11shall.frames.capture_file import Packet
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
@@ -24,6 +25,7 @@ class Device(Counter):
 
     __slots__ = (
         "address",
+        "beacon",
         "beacon_length",
         "bssid",
         "complete",
@@ -34,8 +36,10 @@ class Device(Counter):
         "multi_link",
         "private",
         "role",
+        "sends_discovery",
         "teardown_of_all",
         "unplaced",
+        "unread_beacon",
         "waiting",
     )
 
@@ -49,6 +53,10 @@ class Device(Counter):
         self.dmg = self.private = self.multi_link = False
         self.mfp_capable: bool | None = None
         self.beacon_length = 0
+        # Its latest Beacon that was read, and a later one that the scan passed over.
+        self.beacon: Observed | None = None
+        self.unread_beacon: tuple[int, Packet] | None = None
+        self.sends_discovery = False
         # The AP that it last asked for an association.
         self.joining: Device | None = None
         self.teardown_of_all: Teardown | None = None
@@ -77,7 +85,7 @@ class Device(Counter):
         self.multi_link |= spans_links(frame)
         # A DMG Beacon may leave the RSNE out.
         whole = not cut and frame.kind is not Kind.DMG_BEACON
-        self.mfp_capable = elements.mfp_capable(frame.elements) if whole else None
+        self.mfp_capable = rsne.mfp_capable(frame.elements) if whole else None
 
 
 def spans_links(frame: Frame) -> bool:

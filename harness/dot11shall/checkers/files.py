@@ -4,7 +4,8 @@ import heapq
 import itertools
 
 from dot11shall.checkers import scan
-from dot11shall.checkers.monitor import EXTENT, Monitor
+from dot11shall.checkers.extent import EXTENT
+from dot11shall.checkers.monitor import Monitor
 from dot11shall.checkers.tally import Entries, Entry, Tally
 from dot11shall.edition import Edition
 from dot11shall.frames.capture_file import CaptureFile

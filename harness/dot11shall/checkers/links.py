@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from dot11shall.bss import Role
 from dot11shall.checkers.devices import Device
-from dot11shall.checkers.observed import Cite
+from dot11shall.checkers.observed import Cite, Observed
+from dot11shall.frames.fils import FilsFields
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Kind
 
@@ -66,6 +67,20 @@ class Request:
     acknowledged: bool = False
 
 
+@dataclass(slots=True)
+class FilsRequest:
+    """A first FILS Authentication frame. It outlasts its answer, to show an exchange going on."""
+
+    seen: Observed
+    # None if they cannot be read.
+    fields: FilsFields | None
+    # Its sender's epoch, or None if it follows a different request that is still unanswered.
+    epoch: int | None
+    answered: bool = False
+    # The ID and the status of the frame that refused it.
+    refusal: tuple[int, int] | None = None
+
+
 class Side:
     """The state that `owner` keeps for `peer`. `back` is the state that the peer keeps."""
 
@@ -77,6 +92,8 @@ class Side:
         "back",
         "ceiling",
         "exempt",
+        "fils",
+        "fils_request",
         "floor",
         "latest_id",
         "latest_time",
@@ -111,6 +128,9 @@ class Side:
         # The owner's latest Class 2 or 3 frame.
         self.latest_id = self.latest_time = 0
         self.request: Request | None = None
+        self.fils_request: FilsRequest | None = None
+        # Whether the pair's latest successful authentication was by FILS.
+        self.fils = False
         # ID and status of the owner's latest Authentication frame, if that was a refusal.
         self.refusal: tuple[int, int | None] | None = None
         # SSID, epoch and ID of the owner's latest (Re)Association Request.

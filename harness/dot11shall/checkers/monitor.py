@@ -6,6 +6,8 @@ from dot11shall.bss import Role
 from dot11shall.checkers import frame_classes, transitions
 from dot11shall.checkers.class_rules import ClassRules
 from dot11shall.checkers.devices import Device
+from dot11shall.checkers.discovery_rules import DiscoveryRules
+from dot11shall.checkers.fils_rules import FilsRules
 from dot11shall.checkers.links import Side, Teardown
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.role_rules import RoleRules
@@ -21,37 +23,23 @@ from dot11shall.frames.kinds import (
     ASSOCIATION_REQUESTS,
     ASSOCIATION_RESPONSES,
     BROADCAST,
+    BSS_DESCRIPTIONS,
     CONTROL,
     DATA,
+    FILS_ALGORITHMS,
+    FILS_SHARED_KEY,
     FROM_DS,
     MANAGEMENT,
     TEARDOWNS,
     TO_DS,
+    Action,
     Kind,
     Status,
 )
 from dot11shall.units import MS, SECOND, US
 
-# What of each rule frames alone can show. None stands for all of it.
-EXTENT: dict[str, str | None] = {
-    "STATE-03": "that an OCB STA sends data, and no authentication or association frame",
-    "STATE-04": "that a mesh STA sends peering frames, and neither requests nor grants association",
-    "STATE-09": "that an answer has a status, and that no association follows a refusal",
-    "STATE-10": "algorithm and sequence numbers, and that each frame has its procedure's fields",
-    "STATE-11": "all but whether an AP's SAE Commit was a reply",
-    "STATE-12": None,
-    "STATE-16": "reassociations that name an AP whose association with the STA is in the capture",
-    "STATE-18": "that data flows, and that no STA in an IBSS requests or grants association",
-    "CLASS-03": "frames between an AP or PCP and its STAs",
-    "CLASS-05": "frames between an AP or PCP and its STAs",
-    "CLASS-08": "the replies of APs",
-    "CLASS-10": "the replies of APs",
-    "CLASS-11": "what a STA sends, not what it ignores",
-}
-
 _SET_THE_COUNTER = ASSOCIATION_REQUESTS | ASSOCIATION_RESPONSES | TEARDOWNS | {Kind.AUTHENTICATION}
 _JUDGED_ONCE = _SET_THE_COUNTER | ACTIONS
-_DESCRIPTIONS = (Kind.BEACON, Kind.DMG_BEACON, Kind.PROBE_RESPONSE)
 _WITHOUT_BSS = (Role.IBSS_STA, Role.MESH_STA, Role.OCB_STA)
 _LOWEST_DMG_FREQUENCY = 56_000
 # Devices and sides together. Beyond it everything is forgotten, which makes states unknown again.
@@ -82,6 +70,8 @@ class Monitor:
         self._classes = ClassRules(tally, self._suspicions, 2 * reply_timeout)
         self._states = StateRules(tally, self._suspicions)
         self._roles = RoleRules(tally, edition)
+        self._fils = FilsRules(tally, self._suspicions)
+        self._discovery = DiscoveryRules(tally, edition)
 
     def start_live(self, dut: str, tester: Iterable[str], *, dmg: bool) -> None:
         """What only a live run knows: the DUT was just reset, and no tester frame is missing."""
@@ -96,6 +86,7 @@ class Monitor:
                 self._tally.met(device.address, device.role, device.frames)
         for side in self.sides.values():
             self._states.unanswered(side)
+        self._discovery.finish()
 
     def observe(self, seen: Observed) -> None:
         frame = seen.frame
@@ -121,7 +112,7 @@ class Monitor:
         epoch = sender.epoch
         seen.counted = self._count(sender, frame)
         seen.after_gap = epoch != sender.epoch
-        if frame.kind in _DESCRIPTIONS:
+        if frame.kind in BSS_DESCRIPTIONS:
             self._describe(sender, seen)
         elif frame.kind is not Kind.PROBE_REQUEST:
             self._judge(sender, seen)
@@ -135,6 +126,7 @@ class Monitor:
         self.sides.clear()
         self.devices.clear()
         self._ibss_bssids.clear()
+        self._fils.forget()
         self.awaiting_ack = None
 
     def _device(self, address: str) -> Device:
@@ -168,9 +160,13 @@ class Monitor:
     def _describe(self, sender: Device, seen: Observed) -> None:
         if seen.frame.kind is Kind.PROBE_RESPONSE and sender.role:
             return
+        if seen.frame.kind is Kind.BEACON:
+            sender.unread_beacon = None
+            self._discovery.beacon(sender, seen)
         before = (sender.role, sender.bssid)
         sender.describe(seen.frame, cut=seen.cut, dmg=seen.frequency >= _LOWEST_DMG_FREQUENCY)
         self.generation += before != (sender.role, sender.bssid)
+        self._roles.advertised(sender, seen)
         if sender.role is Role.IBSS_STA and len(self._ibss_bssids) < _MOST_TRACKED:
             self._ibss_bssids.add(sender.bssid)
 
@@ -199,6 +195,9 @@ class Monitor:
         if not seen.frequency:
             dmg = any(end and end.dmg and end.bssid == frame.bssid for end in (sender, receiver))
         self._roles.judge(sender, receiver, seen, dmg=dmg)
+        if frame.action is Action.FILS_DISCOVERY and frame.bssid == frame.ta:
+            self.generation += not sender.sends_discovery
+            self._discovery.frame(sender, seen)
         if frame.group_addressed:
             if (
                 frame.kind in TEARDOWNS
@@ -215,10 +214,18 @@ class Monitor:
         side = self._side(sender, receiver or self._device(frame.ra))
         if self._within_bss(side, frame):
             self._judge_pair(side, seen, dmg=dmg)
-        if frame.type == MANAGEMENT or side.watched or side.back.watched:
+        rates_matter = self._rates_matter(side, frame)
+        if rates_matter and side.ap and frame.type != CONTROL:
+            self._discovery.later_frame(side.ap, seen)
+        if frame.type == MANAGEMENT or side.watched or side.back.watched or rates_matter:
             side.quiet = side.back.quiet = -1
         elif frame.type == DATA:
             side.quiet = self.generation
+
+    def _rates_matter(self, side: Side, frame: Frame) -> bool:
+        if not (side.ap and side.ap.sends_discovery and self._edition.fils_minimum_rate_binds):
+            return False
+        return side.fils or frame.algorithm in FILS_ALGORITHMS
 
     def _within_bss(self, side: Side, frame: Frame) -> bool:
         """Whether the frame is between an AP or PCP and one of its STAs."""
@@ -266,6 +273,8 @@ class Monitor:
         if frame.kind is Kind.AUTHENTICATION:
             transitions.authentication(side, seen, suspicions)
             self._states.authentication(side, seen)
+            if frame.algorithm in FILS_SHARED_KEY:
+                self._fils.authentication(side, seen)
         elif frame.kind in ASSOCIATION_REQUESTS:
             current = self.sides.get(frame.body[4:10] + frame.data[10:16])
             if current and frame.current_ap:

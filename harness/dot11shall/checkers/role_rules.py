@@ -1,6 +1,6 @@
 """Rules under which a role alone forbids a frame, so that one frame is proof.
 
-STATE-03, STATE-04, STATE-11, STATE-12, STATE-18 and CLASS-11.
+STATE-03, STATE-04, STATE-11, STATE-12, STATE-18, CLASS-11 and FILS-08.
 """
 
 from dot11shall.bss import Role
@@ -9,6 +9,8 @@ from dot11shall.checkers.devices import Device
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
+from dot11shall.frames import elements
+from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_REQUESTS,
@@ -16,6 +18,7 @@ from dot11shall.frames.kinds import (
     BROADCAST,
     CONTROL,
     DATA,
+    FILS_ALGORITHMS,
     Action,
     Algorithm,
     Kind,
@@ -23,6 +26,12 @@ from dot11shall.frames.kinds import (
 )
 
 _IN_AN_IBSS = frame_classes.Context(ibss=True)
+_WITHOUT_FILS: dict[Role | None, str] = {
+    Role.IBSS_STA: "a STA in an IBSS",
+    Role.MESH_STA: "a mesh STA",
+    Role.PCP: "a STA in a PBSS",
+    Role.DMG_AP: "a DMG STA",
+}
 _PEERING = (Action.MESH_PEERING_OPEN, Action.MESH_PEERING_CONFIRM)
 
 
@@ -35,6 +44,12 @@ def _joins(frame: Frame) -> bool:
     return frame.kind is Kind.AUTHENTICATION or _associates(frame)
 
 
+def _uses_fils(frame: Frame) -> bool:
+    """To refuse a FILS request is not to use FILS."""
+    authenticates = frame.algorithm in FILS_ALGORITHMS and frame.status == Status.SUCCESS
+    return authenticates or frame.action is Action.FILS_DISCOVERY
+
+
 class RoleRules:
     def __init__(self, tally: Tally, edition: Edition) -> None:
         self._tally, self._edition = tally, edition
@@ -42,6 +57,8 @@ class RoleRules:
     def judge(self, sender: Device, receiver: Device | None, seen: Observed, *, dmg: bool) -> None:
         """An address can change its role, so only a frame within that role's BSS counts."""
         frame = seen.frame
+        if _uses_fils(frame):
+            self._fils(sender, receiver, seen, dmg=dmg)
         if dmg and not self._edition.dmg_authenticates:
             self._dmg(seen)
         if sender.role is Role.OCB_STA and frame.bssid == BROADCAST:
@@ -60,6 +77,21 @@ class RoleRules:
             self._ap(seen)
         elif frame.type == DATA and receiver and Role.PCP in (sender.role, receiver.role):
             self._hold("STATE-18", seen)
+
+    def advertised(self, sender: Device, seen: Observed) -> None:
+        """A Beacon, DMG Beacon or Probe Response has just described the sender."""
+        role = _WITHOUT_FILS.get(sender.role)
+        if role and elements.find(seen.frame.elements, Id.FILS_INDICATION) is not None:
+            self._fail("FILS-08", seen, role, "FILS Indication element")
+
+    def _fils(self, sender: Device, receiver: Device | None, seen: Observed, *, dmg: bool) -> None:
+        bssid = seen.frame.bssid
+        host = next((end for end in (sender, receiver) if end and end.bssid == bssid), None)
+        role = host.role if host else None
+        if dmg or role in _WITHOUT_FILS:
+            self._fail("FILS-08", seen, _WITHOUT_FILS.get(role, "a DMG STA"), "use of FILS")
+        elif role is Role.AP:
+            self._hold("FILS-08", seen)
 
     def _hold(self, rule: str, seen: Observed) -> None:
         self._tally.hold(rule, seen.frame.ta or "")

@@ -7,12 +7,14 @@ would ignore, and a property test holds it to that.
 import itertools
 from collections.abc import Iterable, Iterator
 
+from dot11shall.checkers.devices import Device
 from dot11shall.checkers.monitor import Monitor
 from dot11shall.checkers.observed import Observed
 from dot11shall.frames.capture_file import Packet
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import RETRY, Kind
+from dot11shall.frames.kinds import RETRY, Action, Kind
 from dot11shall.frames.link_layer import RADIOTAP
+from dot11shall.frames.radiotap import Header
 
 _LOOK_AHEAD = 256
 
@@ -51,16 +53,27 @@ def calibrated(packets: Iterable[Packet]) -> Iterator[Packet]:
     return itertools.chain(first, remaining)
 
 
+def _decode(number: int, packet: Packet) -> tuple[Observed, Header] | None:
+    interface, time, data, length = packet
+    decoded = interface.decode(data, length)
+    if decoded is None:
+        return None
+    frame, header, cut = decoded
+    radiotap = data if interface.link_type == RADIOTAP else b""
+    return Observed(number, time, frame, cut, header.frequency, radiotap), header
+
+
 def observe(
     monitor: Monitor, number: int, packet: Packet, before: tuple[int, Packet] | None
 ) -> bool:
     """Decode one packet in full. Returns whether it held a sound frame."""
-    interface, time, data, length = packet
-    decoded = interface.decode(data, length)
+    decoded = _decode(number, packet)
     if decoded is None:
         return False
-    frame, header, cut = decoded
-    seen = Observed(number, time, frame, cut, header.frequency)
+    seen, header = decoded
+    frame = seen.frame
+    if frame.action is Action.FILS_DISCOVERY:
+        _recall_beacon(monitor.devices.get(frame.data[10:16]))
     if header.transmitted and before and frame.needs_ack:
         # A radio lists a frame of its own when it is done with it, and so after the Ack.
         earlier = before[1][0].decode(before[1][2], before[1][3])
@@ -72,6 +85,15 @@ def observe(
             seen.ack = before[0]
     monitor.observe(seen)
     return True
+
+
+def _recall_beacon(ap: Device | None) -> None:
+    """A FILS Discovery frame is compared with the Beacon before it, which may be unread."""
+    if ap and ap.unread_beacon:
+        (number, packet), ap.unread_beacon = ap.unread_beacon, None
+        decoded = _decode(number, packet)
+        if decoded and not decoded[0].cut:
+            ap.beacon = decoded[0]
 
 
 def scan(monitor: Monitor, packets: Iterable[tuple[int, Packet]]) -> None:
@@ -101,7 +123,7 @@ def scan(monitor: Monitor, packets: Iterable[tuple[int, Packet]]) -> None:
                     sequence = data[at + 22] >> 4 | data[at + 23] << 4
                     skip = sequence != device.next_number and len(data) == device.beacon_length
                     if skip:
-                        device.beacon_number = sequence
+                        device.beacon_number, device.unread_beacon = sequence, numbered
                 elif treatment == _ONLY_TA:
                     skip = True
                 elif treatment == _BLOCK_ACK:
@@ -134,5 +156,5 @@ def scan(monitor: Monitor, packets: Iterable[tuple[int, Packet]]) -> None:
         sound = observe(monitor, number, packet, before)
         if sound and treatment == _BEACON and (sender := devices.get(data[at + 10 : at + 16])):
             # A Beacon of the same length is taken to say the same, and is not read again.
-            sender.beacon_length = len(data)
+            sender.beacon_length = 0 if sender.sends_discovery else len(data)
         generation, awaiting = monitor.generation, monitor.awaiting_ack

@@ -8,7 +8,7 @@ from dot11shall.checkers.tally import Tally
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import Algorithm, Status
+from dot11shall.frames.kinds import FILS_ALGORITHMS, Algorithm, Status
 from dot11shall.units import SECOND
 
 _FRAMES: dict[int | None, int] = {
@@ -16,8 +16,9 @@ _FRAMES: dict[int | None, int] = {
     Algorithm.SHARED_KEY: 4,
     Algorithm.FT: 4,
     Algorithm.SAE: 2,
+    Algorithm.FILS: 2,
+    Algorithm.FILS_PFS: 2,
 }
-_FILS = {4, 5, 6}
 # The shortest Commit, with a 256-bit group, and the shortest Confirm.
 _SAE_FIELDS = {1: 2 + 32 + 64, 2: 2 + 32}
 # An older request has timed out, and no frame is its answer.
@@ -99,7 +100,7 @@ class StateRules:
         asked, number = request.algorithm, frame.transaction
         # Either SAE frame may come first, and the FILS algorithms stand in for each other.
         in_turn = number == 2 or asked == Algorithm.SAE
-        if in_turn and (frame.algorithm == asked or {frame.algorithm, asked} <= _FILS):
+        if in_turn and (frame.algorithm == asked or {frame.algorithm, asked} <= FILS_ALGORITHMS):
             if asked in _FRAMES:
                 self._tally.hold("STATE-10", owner)
                 self._tally.hold("STATE-10", side.peer.address)

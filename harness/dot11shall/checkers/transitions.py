@@ -4,15 +4,15 @@ from dot11shall.checkers.devices import Device, spans_links
 from dot11shall.checkers.links import ASSOCIATED, Side, Teardown
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.suspicions import Suspicions
-from dot11shall.frames import elements
+from dot11shall.frames import elements, rsne
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import Algorithm, Kind, Status
+from dot11shall.frames.kinds import FILS_ALGORITHMS, Algorithm, Kind, Status
 
 # None is a status that could not be read. An anti-clogging token only asks for another Commit.
 _NOT_REFUSED = (Status.SUCCESS, Status.SAE_HASH_TO_ELEMENT, Status.SAE_PK, None)
 # An association that is granted in State 1 excuses nothing that State 1 called for.
-_EXCUSED_BY = {2: ("CLASS-03", "CLASS-08"), ASSOCIATED: ("CLASS-05", "CLASS-10")}
+_EXCUSED_BY = {2: ("CLASS-03", "CLASS-08"), ASSOCIATED: ("CLASS-05", "CLASS-06", "CLASS-10")}
 _LAST_FRAME: dict[int | None, int] = {Algorithm.SHARED_KEY: 4}
 
 
@@ -67,7 +67,7 @@ def authentication(side: Side, seen: Observed, suspicions: Suspicions) -> None:
         for end in (side, side.back):
             if end.floor < 3 and not end.apparent and not end.ceiling:
                 end.apparent = (2, seen.id, seen.time)
-            end.floor = max(end.floor, 2)
+            end.floor, end.fils = max(end.floor, 2), frame.algorithm in FILS_ALGORITHMS
 
 
 def association_request(side: Side, seen: Observed, suspicions: Suspicions) -> None:
@@ -78,7 +78,7 @@ def association_request(side: Side, seen: Observed, suspicions: Suspicions) -> N
     owner.joining, side.asked = side.peer, True
     side.ssid = (elements.find(frame.elements, Id.SSID), owner.epoch, seen.id)
     side.exempt, side.back.exempt = spans_links(frame), False
-    side.mfp = side.back.mfp = None if seen.cut else elements.mfp_capable(frame.elements)
+    side.mfp = side.back.mfp = None if seen.cut else rsne.mfp_capable(frame.elements)
 
 
 def association_response(side: Side, seen: Observed, suspicions: Suspicions) -> None:

@@ -266,7 +266,7 @@ class RefusalHidesItsCause(AccessPoint):
 class EveryAlgorithmIsOpenSystem(AccessPoint):
     """The AP accepts each first frame at once, whatever its algorithm."""
 
-    def authentication_requested(self, algorithm: int, peer: str) -> None:
+    def authentication_requested(self, request: Frame, algorithm: int, peer: str) -> None:
         self.conclude(peer, algorithm, 2, Status.SUCCESS)
 
 

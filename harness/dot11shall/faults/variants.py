@@ -1,14 +1,20 @@
 """Legal DUTs that differ from the plain model, and a channel that is not clean."""
 
+from dot11shall.bss import FdOption
 from dot11shall.edition import Edition
 from dot11shall.faults.registry import add_variant, variant
 from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import ACTIONS, MANAGEMENT, Kind, Reason
+from dot11shall.frames.kinds import ACTIONS, MANAGEMENT, Algorithm, Kind, Reason
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import State
+from dot11shall.model.discovery import DiscoveryAccessPoint
+from dot11shall.model.fils import FilsMac
+from dot11shall.model.fils_access_point import Exchange, FilsAccessPoint
 from dot11shall.model.lower_mac import LowerMac
 from dot11shall.model.mac import Mac
+from dot11shall.security.erp import Decision
+from dot11shall.security.fils_keys import FilsKeys
 from dot11shall.units import MS
 
 add_variant("lossy", "Each radio misses one frame in ten.", loss=0.1, conclusive=False)
@@ -17,13 +23,14 @@ add_variant("slow", "Every frame is acted on 300 ms late.", options={"processing
 add_variant(
     "other-options",
     "It authenticates and probes in an IBSS, does not associate in a PBSS, authenticates before "
-    "every association where it may, and relays nothing.",
+    "every association where it may, relays nothing, and makes its ephemeral keys late.",
     options={
         "authenticates_in_ibss": True,
         "probes_in_ibss": True,
         "associates_in_pbss": False,
         "authenticates_before_each_association": True,
         "relays_group_traffic": False,
+        "delays_ephemeral_key": True,
     },
     conclusive=False,
 )
@@ -34,7 +41,8 @@ class ExtraElements(Mac):
     """Its management frames end in a vendor's element and one that is not assigned."""
 
     def send(self, frame: Frame) -> None:
-        if frame.type == MANAGEMENT and frame.kind not in ACTIONS and not frame.protected:
+        closed = frame.protected or frame.sealed_from or frame.kind in ACTIONS
+        if frame.type == MANAGEMENT and not closed:
             extra = element(Id.VENDOR_SPECIFIC, b"\x02\x5a\x11\x01extra") + element(243, b"\x01")
             frame = Frame(frame.data + extra)
         super().send(frame)
@@ -122,11 +130,11 @@ class DeauthenticatesAfterRejecting(AccessPoint):
 class BusyAtFirst(AccessPoint):
     """After it is switched on, it refuses authentications with status 17."""
 
-    def authentication_requested(self, algorithm: int, peer: str) -> None:
+    def authentication_requested(self, request: Frame, algorithm: int, peer: str) -> None:
         if self.context.configurations == 1:
             self.conclude(peer, algorithm, 2, 17)
         else:
-            super().authentication_requested(algorithm, peer)
+            super().authentication_requested(request, algorithm, peer)
 
 
 @variant(Edition.PUBLISHED)
@@ -136,3 +144,39 @@ class FailedReassociationRestartsRsna(AccessPoint):
     def reassociation_failed(self, peer: str) -> None:
         if self.link(peer).key:
             self.associated(peer, reassociation=True)
+
+
+@variant()
+class RefusesFilsAsAlgorithm4(FilsAccessPoint):
+    """Its FILS refusals all carry the algorithm number without PFS."""
+
+    def refuse(self, peer: str, algorithm: int, status: int) -> None:
+        super().refuse(peer, Algorithm.FILS, status)
+
+
+@variant()
+class SealsMoreElements(FilsMac):
+    """A vendor's element follows the FILS Key Confirmation, inside the encryption."""
+
+    def confirmation(self, keys: FilsKeys) -> bytes:
+        return super().confirmation(keys) + element(Id.VENDOR_SPECIFIC, b"\x02\x5a\x11\x01extra")
+
+
+@variant()
+class RefusesWhenServerIsSilent(FilsAccessPoint):
+    """When the server does not answer, it refuses the STA."""
+
+    def server_answered(self, exchange: Exchange, decision: Decision | None) -> None:
+        super().server_answered(exchange, decision or Decision(b""))
+
+
+@variant()
+class SparseDiscovery(DiscoveryAccessPoint):
+    """Unless told otherwise, its FILS Discovery frames have a Short SSID and nothing else."""
+
+    def options(self) -> frozenset[FdOption]:
+        sparse = frozenset({FdOption.SHORT_SSID})
+        return sparse if self.chosen_options is None else super().options()
+
+    def discovery_elements(self) -> list[bytes]:
+        return []

@@ -3,8 +3,7 @@
 import struct
 
 from dot11shall.bss import Setup
-from dot11shall.edition import Edition
-from dot11shall.frames import build, elements
+from dot11shall.frames import build, elements, phy
 from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ACTION_CODES, CODES, Action, Kind, Reason, Status
@@ -57,20 +56,9 @@ def sa_query_response(request: Frame) -> bytes:
     return body(Action.SA_QUERY_RESPONSE, request.body[2:4])
 
 
-def fils_discovery(edition: Edition, ssid: str) -> bytes:
-    """The shortest FILS Discovery frame: no optional field is present."""
-    name = ssid.encode()
-    control = struct.pack("<H", len(name) - 1)
-    if edition.fils_discovery_has_timestamp:
-        fields = control + struct.pack("<QH", 0, build.BEACON_INTERVAL_TU) + name
-    else:
-        fields = control + name + bytes([build.BEACON_INTERVAL_TU // 2])
-    return body(Action.FILS_DISCOVERY, fields)
-
-
 def dls_request(destination: str, source: str, frequency: int) -> bytes:
     addresses = pack_address(destination) + pack_address(source)
-    return body(Action.DLS_REQUEST, addresses + bytes(4) + elements.rates(frequency))
+    return body(Action.DLS_REQUEST, addresses + bytes(4) + phy.rates(frequency))
 
 
 def dls_source(request: Frame) -> str:
@@ -79,11 +67,11 @@ def dls_source(request: Frame) -> str:
 
 def dls_response(request: Frame, frequency: int) -> bytes:
     accepted = struct.pack("<H", Status.SUCCESS) + request.body[2:14]
-    return body(Action.DLS_RESPONSE, accepted + bytes(2) + elements.rates(frequency))
+    return body(Action.DLS_RESPONSE, accepted + bytes(2) + phy.rates(frequency))
 
 
 def _mesh_profile(setup: Setup, frequency: int) -> bytes:
-    return elements.rates(frequency) + elements.mesh_id(setup.ssid) + elements.MESH_CONFIGURATION
+    return phy.rates(frequency) + elements.mesh_id(setup.ssid) + elements.MESH_CONFIGURATION
 
 
 def mesh_peering_open(setup: Setup, frequency: int, link_id: int) -> bytes:

@@ -19,8 +19,8 @@ from scapy.layers.dot11 import (
 )
 from scapy.packet import Packet
 
-from dot11shall.bss import Role, Security, Setup
-from dot11shall.frames import elements
+from dot11shall.bss import PhyType, Role, Security, Setup
+from dot11shall.frames import elements, fils, phy, rsne
 from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import LLC_SNAP, MESH_CONTROL_PRESENT, Frame
 from dot11shall.frames.kinds import BROADCAST, CODES, FROM_DS, TO_DS, Kind, Status
@@ -120,20 +120,25 @@ def reason_body(reason: int) -> bytes:
 
 
 def _rates(setup: Setup, frequency: int) -> bytes:
-    return b"" if setup.role.dmg else elements.rates(frequency)
+    return b"" if setup.role.dmg else phy.rates(frequency, setup.phy.type)
 
 
-def _ht(setup: Setup, wmm: bytes, frequency: int | None = None) -> bytes:
-    """HT goes with neither WEP nor DMG. Only a BSS describes its operation, on `frequency`."""
+def _capabilities(setup: Setup, wmm: bytes, frequency: int = 0, extra: bytes = b"") -> bytes:
+    """The elements that end a frame. Only a BSS describes its operation, on `frequency`."""
     if setup.role.dmg or setup.security is Security.SHARED_KEY:
-        return b""
-    operation = elements.ht_operation(frequency) if frequency else b""
-    return elements.HT_CAPABILITIES + operation + wmm
+        return extra  # HT goes with neither DMG nor WEP
+    return (
+        phy.ht(setup.phy, frequency)
+        + (fils.CAPABLE if setup.security.fils else b"")
+        + phy.vht(setup.phy, frequency)
+        + extra
+        + (wmm if setup.phy.type >= PhyType.HT else b"")
+    )
 
 
 def probe_request_body(setup: Setup, frequency: int) -> bytes:
     if setup.role is Role.MESH_STA:
-        return elements.ssid("") + elements.rates(frequency) + elements.mesh_id(setup.ssid)
+        return elements.ssid("") + phy.rates(frequency) + elements.mesh_id(setup.ssid)
     return elements.ssid(setup.ssid) + _rates(setup, frequency)
 
 
@@ -148,9 +153,9 @@ def association_request_body(setup: Setup, frequency: int, current_ap: str | Non
         fixed
         + elements.ssid(setup.ssid)
         + _rates(setup, frequency)
-        + elements.rsn(setup)
+        + rsne.of(setup)
         + elements.mobility_domain(setup)
-        + _ht(setup, elements.WMM_INFORMATION)
+        + _capabilities(setup, elements.WMM_INFORMATION)
     )
 
 
@@ -164,12 +169,12 @@ def association_response_body(
         + elements.mobility_domain(setup)
         + extra
         + (elements.DMG_OPERATION if setup.role.dmg else b"")
-        + _ht(setup, elements.WMM_PARAMETERS, frequency)
+        + _capabilities(setup, elements.WMM_PARAMETERS, frequency)
     )
 
 
 @lru_cache(maxsize=256)
-def _bss_description(setup: Setup, frequency: int, beacon: bool) -> bytes:
+def _bss_description(setup: Setup, frequency: int, extra: bytes, beacon: bool) -> bytes:
     mesh = setup.role is Role.MESH_STA
     parts = [
         struct.pack("<HH", BEACON_INTERVAL_TU, capability(setup)),
@@ -177,35 +182,43 @@ def _bss_description(setup: Setup, frequency: int, beacon: bool) -> bytes:
         _rates(setup, frequency),
     ]
     if frequency < 5000 and not setup.role.dmg:
-        parts.append(element(Id.DSSS_PARAMETER_SET, bytes([elements.channel_number(frequency)])))
+        parts.append(element(Id.DSSS_PARAMETER_SET, bytes([phy.channel_number(frequency)])))
     if setup.role is Role.IBSS_STA:
         parts.append(elements.NO_ATIM_WINDOW)
     elif beacon:
         parts.append(elements.EMPTY_TIM)
-    parts += [elements.rsn(setup), elements.mobility_domain(setup)]
+    parts += [rsne.of(setup), elements.mobility_domain(setup)]
     if mesh:
-        return b"".join([*parts, elements.mesh_id(setup.ssid), elements.MESH_CONFIGURATION])
+        return b"".join([*parts, elements.mesh_id(setup.ssid), elements.MESH_CONFIGURATION, extra])
+    if setup.security.fils:
+        extra += fils.indication(setup)
+    if setup.access_network is not None:
+        extra = element(Id.INTERWORKING, bytes([setup.access_network])) + extra
+    if setup.multiple_bssids:
+        parts.append(elements.MULTIPLE_BSSID)
     wmm = elements.WMM_INFORMATION if setup.role is Role.IBSS_STA else elements.WMM_PARAMETERS
-    return b"".join([*parts, _ht(setup, wmm, frequency)])
+    return b"".join([*parts, _capabilities(setup, wmm, frequency, extra)])
 
 
-def probe_response_body(setup: Setup, frequency: int, tsf: int) -> bytes:
-    return struct.pack("<Q", tsf) + _bss_description(setup, frequency, False)
+def probe_response_body(setup: Setup, frequency: int, tsf: int, extra: bytes = b"") -> bytes:
+    return struct.pack("<Q", tsf) + _bss_description(setup, frequency, extra, False)
 
 
-def beacon_body(setup: Setup, frequency: int, tsf: int) -> bytes:
-    return struct.pack("<Q", tsf) + _bss_description(setup, frequency, True)
+def beacon_body(setup: Setup, frequency: int, tsf: int, extra: bytes = b"") -> bytes:
+    return struct.pack("<Q", tsf) + _bss_description(setup, frequency, extra, True)
 
 
-def dmg_beacon(setup: Setup, bssid: str, tsf: int) -> Frame:
+def dmg_beacon(setup: Setup, bssid: str, tsf: int, extra: bytes = b"") -> Frame:
     frame_type, subtype, _ = CODES[Kind.DMG_BEACON]
     start = struct.pack("<BBH", subtype << 4 | frame_type << 2, 0, 0) + pack_address(bssid)
     # Sector Sweep and Beacon Interval Control stay zero.
     fixed = struct.pack("<Q3xH6xB", tsf, BEACON_INTERVAL_TU, capability(setup))
-    return Frame(start + fixed + elements.ssid(setup.ssid) + elements.rsn(setup))
+    return Frame(start + fixed + elements.ssid(setup.ssid) + rsne.of(setup) + extra)
 
 
-def beacon(setup: Setup, frequency: int, ta: str, bssid: str, tsf: int) -> Frame:
+def beacon(
+    setup: Setup, frequency: int, ta: str, bssid: str, tsf: int, extra: bytes = b""
+) -> Frame:
     if setup.role.dmg:
-        return dmg_beacon(setup, bssid, tsf)
-    return management(Kind.BEACON, BROADCAST, ta, bssid, beacon_body(setup, frequency, tsf))
+        return dmg_beacon(setup, bssid, tsf, extra)
+    return management(Kind.BEACON, BROADCAST, ta, bssid, beacon_body(setup, frequency, tsf, extra))

@@ -3,14 +3,11 @@
 import struct
 from collections.abc import Iterator
 from enum import IntEnum
-from functools import cache
 
 from dot11shall.bss import Security, Setup
+from dot11shall.frames.fields import MalformedField
 
 IEEE_OUI = b"\x00\x0f\xac"
-_CCMP, _GCMP = 4, 8
-_AKM = {Security.PSK: 2, Security.PSK_MFP: 2, Security.FT: 4, Security.SAE: 8}
-_MFP_CAPABLE = 0x80
 _SINGLE_AID = 0x04
 _OWNER_NON_AP_STA = 0x01
 
@@ -32,20 +29,61 @@ class Id(IntEnum):
     MOBILITY_DOMAIN = 54
     FAST_BSS_TRANSITION = 55
     TIMEOUT_INTERVAL = 56
+    SUPPORTED_OPERATING_CLASSES = 59
     HT_OPERATION = 61
+    MULTIPLE_BSSID = 71
     BSS_COEXISTENCE = 72
+    INTERWORKING = 107
     MESH_CONFIGURATION = 113
     MESH_ID = 114
     MESH_PEERING_MANAGEMENT = 117
+    EXTENDED_CAPABILITIES = 127
     DMG_OPERATION = 151
     MULTI_BAND = 158
     MMS = 170
+    VHT_CAPABILITIES = 191
+    VHT_OPERATION = 192
+    REDUCED_NEIGHBOR_REPORT = 201
     VENDOR_SPECIFIC = 221
+    AP_CSN = 239
+    FILS_INDICATION = 240
+    FRAGMENT = 242
     EXTENSION = 255
+
+
+class Extension(IntEnum):
+    """Element ID Extension."""
+
+    FILS_KEY_CONFIRMATION = 3
+    FILS_SESSION = 4
+    KEY_DELIVERY = 7
+    FILS_WRAPPED_DATA = 8
+    FILS_NONCE = 13
+    HE_CAPABILITIES = 35
+    HE_OPERATION = 36
+    EHT_OPERATION = 106
+    EHT_CAPABILITIES = 108
+
+
+_ABBREVIATIONS = {"AP", "BSS", "BSSID", "CSN", "EHT", "FILS", "HE", "HT", "RSN", "SSID", "VHT"}
+
+
+def name(element_id: int, body: bytes = b"") -> str:
+    """What to call an element in a finding."""
+    extended = element_id == Id.EXTENSION and body
+    try:
+        words = (Extension(body[0]) if extended else Id(element_id)).name.split("_")
+    except ValueError:
+        return f"element {element_id}" + (f"/{body[0]}" if extended else "")
+    return " ".join(word if word in _ABBREVIATIONS else word.title() for word in words) + " element"
 
 
 def element(element_id: int, body: bytes) -> bytes:
     return bytes([element_id, len(body)]) + body
+
+
+def extension(extension_id: int, body: bytes) -> bytes:
+    return element(Id.EXTENSION, bytes([extension_id]) + body)
 
 
 def parse(elements: bytes) -> Iterator[tuple[int, bytes]]:
@@ -57,6 +95,28 @@ def parse(elements: bytes) -> Iterator[tuple[int, bytes]]:
             return
         yield elements[offset], elements[offset + 2 : end]
         offset = end
+
+
+def require_whole(elements: bytes) -> None:
+    rest = elements[sum(2 + len(body) for _, body in parse(elements)) :]
+    if len(rest) == 1:
+        raise MalformedField(name(rest[0]), "is cut off before its Length")
+    if rest:
+        problem = f"has Length {rest[1]}, but {len(rest) - 2} octets follow"
+        raise MalformedField(name(rest[0], rest[2:]), problem)
+
+
+def find_extension(elements: bytes, extension_id: int) -> bytes | None:
+    """Its body after the Element ID Extension, with any Fragment elements joined on."""
+    remaining = parse(elements)
+    for found, body in remaining:
+        if found == Id.EXTENSION and body and body[0] == extension_id:
+            joined = body[1:]
+            while len(body) == 255 and (following := next(remaining, (0, b"")))[0] == Id.FRAGMENT:
+                body = following[1]
+                joined += body
+            return joined
+    return None
 
 
 def find(elements: bytes, element_id: int) -> bytes | None:
@@ -73,26 +133,10 @@ def pack_address(address: str) -> bytes:
     return bytes.fromhex(address.replace(":", ""))
 
 
-def ssid(name: str) -> bytes:
-    return element(Id.SSID, name.encode())
+def ssid(text: str) -> bytes:
+    return element(Id.SSID, text.encode())
 
 
-def rates(frequency: int) -> bytes:
-    """Every non-HT rate of the band, with the mandatory ones marked basic."""
-    if frequency >= 5000:
-        return element(Id.SUPPORTED_RATES, bytes([0x8C, 18, 0x98, 36, 0xB0, 72, 96, 108]))
-    dsss_and_ofdm = element(Id.SUPPORTED_RATES, bytes([0x82, 0x84, 0x8B, 0x96, 12, 18, 24, 36]))
-    return dsss_and_ofdm + element(Id.EXTENDED_SUPPORTED_RATES, bytes([48, 72, 96, 108]))
-
-
-def channel_number(frequency: int) -> int:
-    if frequency == 2484:
-        return 14
-    return (frequency - (2407 if frequency < 5000 else 5000)) // 5
-
-
-# One spatial stream, 20 MHz, no spatial multiplexing power save.
-HT_CAPABILITIES = element(Id.HT_CAPABILITIES, b"\x0c\x00\x00\xff" + bytes(22))
 WMM_INFORMATION = element(Id.VENDOR_SPECIFIC, bytes.fromhex("0050f2 02 00 01 00"))
 WMM_PARAMETERS = element(
     Id.VENDOR_SPECIFIC, bytes.fromhex("0050f2 02 01 01 00 00 03a40000 27a40000 42435e00 62322f00")
@@ -104,38 +148,8 @@ NO_ATIM_WINDOW = element(Id.IBSS_PARAMETER_SET, bytes(2))
 MESH_CONFIGURATION = element(Id.MESH_CONFIGURATION, bytes([1, 1, 0, 1, 0, 0, 0x09]))
 
 
-def ht_operation(frequency: int) -> bytes:
-    return element(Id.HT_OPERATION, bytes([channel_number(frequency)]) + bytes(21))
-
-
-@cache
-def rsn(setup: Setup) -> bytes:
-    if not setup.security.rsna:
-        return b""
-    # Slow to import, and reading a capture does without it.
-    from scapy.layers.dot11 import AKMSuite, Dot11EltRSN, RSNCipherSuite
-
-    cipher = _GCMP if setup.role.dmg else _CCMP
-    layer = Dot11EltRSN(
-        group_cipher_suite=RSNCipherSuite(cipher=cipher),
-        pairwise_cipher_suites=[RSNCipherSuite(cipher=cipher)],
-        akm_suites=[AKMSuite(suite=_AKM[setup.security])],
-        mfp_capable=setup.security.mfp,
-        mfp_required=setup.security.mfp,
-    )
-    return element(Id.RSN, bytes(layer)[2:22])
-
-
-def mfp_capable(elements: bytes) -> bool:
-    body, offset = find(elements, Id.RSN) or b"", 6
-    for _suite_list in ("pairwise", "AKM"):
-        offset += 2 + 4 * int.from_bytes(body[offset : offset + 2], "little")
-    return offset < len(body) and bool(body[offset] & _MFP_CAPABLE)
-
-
-def rsn_with_pmkid(rsne: bytes, pmkid: bytes) -> bytes:
-    """The same RSNE, naming one key. It must end with its RSN Capabilities field."""
-    return element(Id.RSN, rsne[2:] + b"\x01\x00" + pmkid)
+# Room for two BSSIDs, of which only the transmitted one is in use.
+MULTIPLE_BSSID = element(Id.MULTIPLE_BSSID, b"\x01")
 
 
 def mobility_domain(setup: Setup) -> bytes:
@@ -166,8 +180,8 @@ def comeback_time(elements: bytes) -> int | None:
     return int.from_bytes(body[1:], "little") if body and body[0] == 3 else None
 
 
-def mesh_id(name: str) -> bytes:
-    return element(Id.MESH_ID, name.encode())
+def mesh_id(text: str) -> bytes:
+    return element(Id.MESH_ID, text.encode())
 
 
 def mesh_peering(local_link_id: int, peer_link_id: int | None = None) -> bytes:

@@ -1,8 +1,10 @@
 """The fast reader of MAC headers and fixed fields. It uses no scapy."""
 
+from dot11shall.frames.elements import Extension, Id, parse
 from dot11shall.frames.kinds import (
     ACTION_CODES,
     ACTIONS,
+    ASSOCIATION_REQUESTS,
     ASSOCIATION_RESPONSES,
     CATEGORY_ERROR,
     CODES,
@@ -31,6 +33,9 @@ _WITHOUT_TA = frozenset({Kind.CTS, Kind.ACK, Kind.DMG_DTS, Kind.OTHER})
 _NOT_ROBUST = frozenset(
     {Category.PUBLIC, Category.HT, Category.SELF_PROTECTED, Category.UNPROTECTED_DMG}
 )
+
+_ASSOCIATION = ASSOCIATION_REQUESTS | ASSOCIATION_RESPONSES
+_FILS_SESSION = bytes([Id.EXTENSION, 9, Extension.FILS_SESSION])
 
 # Octets of fixed fields before a management frame's elements.
 _FIXED_FIELDS = {
@@ -203,8 +208,20 @@ class Frame:
 
     @property
     def elements(self) -> bytes:
-        """The part of a management frame's body that follows its fixed fields."""
-        return self.body[_FIXED_FIELDS.get(self.kind, 0) :]
+        """The part of a management frame's body that follows its fixed fields, in the clear."""
+        return self.body[_FIXED_FIELDS.get(self.kind, 0) : self.sealed_from]
+
+    @property
+    def sealed_from(self) -> int | None:
+        """Where in a FILS (Re)Association frame's body the FILS Session element ends."""
+        if self.kind not in _ASSOCIATION or _FILS_SESSION not in self.body:
+            return None
+        offset = _FIXED_FIELDS[self.kind]
+        for _, body in parse(self.body[offset:]):
+            start, offset = offset, offset + 2 + len(body)
+            if self.body.startswith(_FILS_SESSION, start):
+                return offset
+        return None
 
     @property
     def msdu(self) -> tuple[int, bytes] | None:

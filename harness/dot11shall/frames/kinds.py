@@ -95,6 +95,7 @@ CODES: dict[Kind, tuple[int, int, int]] = {
 TEARDOWNS = frozenset({Kind.DEAUTHENTICATION, Kind.DISASSOCIATION})
 ASSOCIATION_REQUESTS = frozenset({Kind.ASSOCIATION_REQUEST, Kind.REASSOCIATION_REQUEST})
 ASSOCIATION_RESPONSES = frozenset({Kind.ASSOCIATION_RESPONSE, Kind.REASSOCIATION_RESPONSE})
+BSS_DESCRIPTIONS = frozenset({Kind.BEACON, Kind.DMG_BEACON, Kind.PROBE_RESPONSE})
 ACTIONS = frozenset({Kind.ACTION, Kind.ACTION_NO_ACK})
 
 
@@ -171,7 +172,14 @@ class Algorithm(IntEnum):
     SHARED_KEY = 1
     FT = 2
     SAE = 3
+    FILS = 4
+    FILS_PFS = 5
+    FILS_PUBLIC_KEY = 6
     PASN = 7
+
+
+FILS_SHARED_KEY = frozenset({Algorithm.FILS, Algorithm.FILS_PFS})
+FILS_ALGORITHMS = FILS_SHARED_KEY | {Algorithm.FILS_PUBLIC_KEY}
 
 
 class Status(IntEnum):
@@ -183,8 +191,14 @@ class Status(IntEnum):
     REQUEST_DECLINED = 37
     INVALID_ELEMENT = 40
     INVALID_PMKID = 53
+    UNSUPPORTED_GROUP = 77
+    FILS_AUTHENTICATION_FAILURE = 112
     SAE_HASH_TO_ELEMENT = 126
     SAE_PK = 127
+
+
+# Refusals for load or policy: too many STAs, try later, no bandwidth, a poor channel, declined.
+BUSY_STATUSES = frozenset({17, 30, 33, 34, 37})
 
 
 class Reason(IntEnum):

@@ -28,7 +28,7 @@ class AccessPoint(Destination, BeaconingMac):
                 self.send(build.data(Kind.NULL, FROM_DS, peer, self.address, self.address))
         super().handle(frame, peer)
 
-    def association_status(self, request: Frame) -> Status:
+    def association_status(self, request: Frame, peer: str) -> Status:
         if elements.find(request.elements, Id.SSID) != self.setup.ssid.encode():
             return Status.UNSPECIFIED_FAILURE
         if self.setup.security.rsna and elements.find(request.elements, Id.RSN) is None:
@@ -37,16 +37,18 @@ class AccessPoint(Destination, BeaconingMac):
 
     def association_requested(self, request: Frame, peer: str) -> None:
         reassociation = request.kind is Kind.REASSOCIATION_REQUEST
-        status = self.association_status(request)
+        status = self.association_status(request, peer)
         body = build.association_response_body(
             self.setup, self.context.frequency, status, self._aid(peer), self._fte()
         )
         kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
-        self.send_management(kind, peer, body)
         if status is Status.SUCCESS:
+            self.send_management(kind, peer, self.protect_association(body, peer))
             self.associated(peer, reassociation=reassociation)
-        elif reassociation:
-            self.reassociation_failed(peer)
+        else:
+            self.send_management(kind, peer, body)
+            if reassociation:
+                self.reassociation_failed(peer)
 
     def associated(self, peer: str, *, reassociation: bool) -> None:
         self.set_state(peer, self.state_after_association())

@@ -29,7 +29,7 @@ class AuthenticatingMac(Mac):
 
     def authentication_succeeded(self, peer: str) -> None:
         if self.link(peer).state is State.UNAUTHENTICATED:
-            self.set_state(peer, State.AUTHENTICATED)
+            self.set_state(peer, self.state_without_association())
 
     def authentication_failed(self, peer: str) -> None:
         """The state stays as it is."""
@@ -40,12 +40,12 @@ class Destination(AuthenticatingMac):
         for_us = frame.kind is Kind.AUTHENTICATION and not frame.group_addressed
         if for_us and self.uses_authentication and self.in_bss_with(frame):
             if frame.transaction == 1 and frame.algorithm is not None:
-                self.authentication_requested(frame.algorithm, peer)
+                self.authentication_requested(frame, frame.algorithm, peer)
             elif frame.protected or frame.transaction == 3:
                 self.check_challenge(frame, peer)
         super().handle(frame, peer)
 
-    def authentication_requested(self, algorithm: int, peer: str) -> None:
+    def authentication_requested(self, request: Frame, algorithm: int, peer: str) -> None:
         if algorithm not in _ALGORITHMS.get(self.setup.security, {Algorithm.OPEN_SYSTEM}):
             self.conclude(peer, algorithm, 2, Status.UNSUPPORTED_ALGORITHM)
         elif algorithm == Algorithm.OPEN_SYSTEM:

@@ -1,12 +1,15 @@
 """What the MAC entities of one device share, and what each keeps for a peer."""
 
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import Enum
+from functools import total_ordering
 from random import Random
 
 from dot11shall.edition import Edition
 from dot11shall.model.medium import Medium
 from dot11shall.security.ciphers import TemporalKey
+from dot11shall.security.erp import Backend
+from dot11shall.security.fils_keys import FilsKeys
 from dot11shall.security.handshake import Authenticator, IbssHandshakes, Supplicant
 from dot11shall.units import US
 
@@ -21,6 +24,8 @@ class Options:
     probes_in_ibss: bool = False
     associates_in_pbss: bool = True
     authenticates_before_each_association: bool = False
+    # Whether an AP's ephemeral key waits for the authentication server's answer.
+    delays_ephemeral_key: bool = False
 
 
 @dataclass
@@ -30,16 +35,31 @@ class Context:
     edition: Edition
     frequency: int
     options: Options
+    authentication_server: Backend = lambda packet: None
     delivered: list[bytes] = field(default_factory=list)
     # How often the operator has configured the device since it was switched on.
     configurations: int = 0
 
 
-class State(IntEnum):
+@total_ordering
+class State(Enum):
+    """Ordered by how far a link has come, which puts State 5 between States 2 and 3."""
+
     UNAUTHENTICATED = 1
     AUTHENTICATED = 2
+    FILS_AUTHENTICATED = 5
     RSNA_PENDING = 3
     ASSOCIATED = 4
+
+    def __lt__(self, other: "State") -> bool:
+        return _PROGRESS.index(self) < _PROGRESS.index(other)
+
+    @property
+    def highest_class(self) -> int:
+        return 2 if self is State.FILS_AUTHENTICATED else min(self.value, 3)
+
+
+_PROGRESS = list(State)
 
 
 @dataclass
@@ -50,6 +70,10 @@ class Link:
     handshake: Authenticator | Supplicant | IbssHandshakes | None = None
     challenge: bytes | None = None
     direct: bool = False
+    # From the latest FILS authentication, until the association that they protect has ended.
+    fils_keys: FilsKeys | None = None
 
     def delete_keys(self) -> None:
+        if self.fils_keys and self.key is self.fils_keys.temporal_key:
+            self.fils_keys = None
         self.key = self.group_key = self.handshake = None

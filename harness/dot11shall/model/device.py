@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 from dot11shall.bss import Role, Setup
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import Context
+from dot11shall.model.fils_access_point import FilsAccessPoint
+from dot11shall.model.fils_station import FilsStation
 from dot11shall.model.ibss import IbssStation
 from dot11shall.model.mac import Mac
 from dot11shall.model.mesh import MeshStation
@@ -19,10 +21,10 @@ M = TypeVar("M", bound=Mac)
 Substitution = Callable[[type[Any]], type[Any]]
 
 _MACS: dict[Role, type[Mac]] = {
-    Role.AP: AccessPoint,
+    Role.AP: FilsAccessPoint,
     Role.DMG_AP: AccessPoint,
     Role.PCP: AccessPoint,
-    Role.STA: MainStation,
+    Role.STA: FilsStation,
     Role.DMG_STA: MainStation,
     Role.PBSS_STA: MainStation,
     Role.IBSS_STA: IbssStation,

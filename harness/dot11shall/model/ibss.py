@@ -42,9 +42,9 @@ class IbssStation(Originator, Destination, BeaconingMac):
     def delete_keys_as_originator(self, peer: str) -> None:
         self.link(peer).delete_keys()
 
-    def authentication_requested(self, algorithm: int, peer: str) -> None:
+    def authentication_requested(self, request: Frame, algorithm: int, peer: str) -> None:
         self.delete_keys_as_destination(peer)
-        super().authentication_requested(algorithm, peer)
+        super().authentication_requested(request, algorithm, peer)
 
     def delete_keys_as_destination(self, peer: str) -> None:
         if not self.mfp_in_use(peer):

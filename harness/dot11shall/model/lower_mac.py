@@ -1,25 +1,32 @@
 """Acks, retries, sequence numbers and duplicate detection."""
 
 from collections import deque
-from collections.abc import Callable
+from typing import Protocol
 
 from dot11shall.frames import build
 from dot11shall.frames.frame import DuplicateFilter, Frame, SequenceNumbers
 from dot11shall.frames.kinds import Kind
+from dot11shall.frames.phy import Rate
 from dot11shall.model.medium import ACK_TIMEOUT, Medium, Timer
 
 SHORT_RETRY_LIMIT = 7
 
 
+class UpperMac(Protocol):
+    def indicate(self, frame: Frame) -> None: ...
+
+    def stamp(self, frame: Frame, start: int) -> Frame: ...
+
+    def rate(self, frame: Frame) -> Rate | None: ...
+
+
 class LowerMac:
-    def __init__(
-        self, medium: Medium, address: str, indicate: Callable[[Frame], None], *, dmg: bool
-    ) -> None:
+    def __init__(self, medium: Medium, address: str, upper: UpperMac, *, dmg: bool) -> None:
         self.on_air = True
         self.attempts = 0
         self._medium = medium
         self._address = address
-        self._indicate = indicate
+        self._upper = upper
         self._cts = Kind.DMG_CTS if dmg else Kind.CTS
         self._queue: deque[Frame] = deque()
         self._sequence_numbers = SequenceNumbers()
@@ -34,7 +41,7 @@ class LowerMac:
         if len(self._queue) == 1:
             self._transmit()
 
-    def hear(self, frame: Frame) -> None:
+    def hear(self, frame: Frame, rate: Rate | None) -> None:
         if not self.on_air:
             return
         if frame.ra == self._address:
@@ -47,7 +54,7 @@ class LowerMac:
         elif not frame.group_addressed:
             return
         if not self._duplicates.is_duplicate(frame):
-            self._indicate(frame)
+            self._upper.indicate(frame)
 
     def sent(self, frame: Frame) -> None:
         if frame.kind in (Kind.ACK, self._cts):
@@ -64,9 +71,10 @@ class LowerMac:
             self._next()
 
     def _transmit(self) -> None:
-        frame = self._queue[0]
+        frame = self._upper.stamp(self._queue[0], self._medium.next_start)
         self.attempts += 1
-        self._medium.transmit(self, frame.retried() if self.attempts > 1 else frame)
+        copy = frame.retried() if self.attempts > 1 else frame
+        self._medium.transmit(self, copy, self._upper.rate(frame))
 
     def _retry(self) -> None:
         self._awaiting_ack = None

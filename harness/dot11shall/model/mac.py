@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dot11shall.bss import Security, Setup
 from dot11shall.frames import actions, build
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import BROADCAST, DATA, Action, Kind, Reason
+from dot11shall.frames.kinds import BROADCAST, BSS_DESCRIPTIONS, DATA, Action, Kind, Reason
+from dot11shall.frames.phy import Rate
 from dot11shall.model import frame_classes
 from dot11shall.model.context import Context, Link, State
 from dot11shall.model.lower_mac import LowerMac
@@ -36,7 +37,7 @@ class Mac:
         self.links: dict[str, Link] = {}
         self.wep = WepKey(setup.wep_key) if setup.security is Security.SHARED_KEY else None
         self.group_keys: GroupKeys | None = None
-        self.lower = self.lower_mac(context.medium, address, self._indicate, dmg=setup.role.dmg)
+        self.lower = self.lower_mac(context.medium, address, self, dmg=setup.role.dmg)
 
     def start(self) -> None:
         """Begin what the role does unprompted."""
@@ -60,6 +61,9 @@ class Mac:
         if state < State.ASSOCIATED:
             link.delete_keys()
 
+    def state_without_association(self) -> State:
+        return State.AUTHENTICATED
+
     def state_after_association(self) -> State:
         return State.RSNA_PENDING if self.setup.security.rsna else State.ASSOCIATED
 
@@ -73,7 +77,7 @@ class Mac:
         return frame_classes.frame_class(frame, self.setup, direct_link=self.link(peer).direct)
 
     def allowed(self, frame: Frame, peer: str) -> bool:
-        return self.frame_class(frame, peer) <= self.link(peer).state
+        return self.frame_class(frame, peer) <= self.link(peer).state.highest_class
 
     def may_transmit(self, frame: Frame) -> bool:
         return frame.group_addressed or self.allowed(frame, frame.ra)
@@ -102,7 +106,7 @@ class Mac:
 
     # Receive path
 
-    def _indicate(self, frame: Frame) -> None:
+    def indicate(self, frame: Frame) -> None:
         if frame.ta:
             peer = frame.ta
             self.after(self.context.options.processing_delay, lambda: self.receive(frame, peer))
@@ -198,7 +202,7 @@ class Mac:
 
     def disassociated(self, peer: str) -> None:
         if self.link(peer).state is not State.UNAUTHENTICATED:
-            self.set_state(peer, State.AUTHENTICATED)
+            self.set_state(peer, self.state_without_association())
 
     # Transmit path
 
@@ -209,11 +213,23 @@ class Mac:
             frame = key.protect(frame)
         self.lower.send(frame)
 
+    def stamp(self, frame: Frame, start: int) -> Frame:
+        """Fill in what depends on the moment at which the frame begins."""
+        return frame
+
+    def rate(self, frame: Frame) -> Rate | None:
+        """None where no rule bears on it."""
+        return None
+
     def bssid_toward(self, peer: str) -> str:
         return self.bssid or peer
 
     def send_management(self, kind: Kind, peer: str, body: bytes) -> None:
         self.send(build.management(kind, peer, self.address, self.bssid_toward(peer), body))
+
+    def protect_association(self, body: bytes, peer: str) -> bytes:
+        """The body of a (Re)Association frame as it goes on the air."""
+        return body
 
     def send_teardown(self, kind: Kind, peer: str, reason: int) -> None:
         self.send_management(kind, peer, build.reason_body(reason))
@@ -248,16 +264,25 @@ class BeaconingMac(Mac):
     def start(self) -> None:
         if self.setup.security.rsna:
             self.group_keys = GroupKeys.generate(self.setup, self.context.random)
-        self._beacon()
+        self._started = self.context.medium.clock.now
+        self.tbtt()
 
-    @property
-    def tsf(self) -> int:
-        return self.context.medium.clock.now // US
+    def tsf(self, time: int) -> int:
+        return (time - self._started) // US
 
-    def _beacon(self) -> None:
-        bssid = self.bssid_toward(BROADCAST)
-        self.send(build.beacon(self.setup, self.context.frequency, self.address, bssid, self.tsf))
-        self.after(build.BEACON_INTERVAL_TU * TU, self._beacon)
+    def stamp(self, frame: Frame, start: int) -> Frame:
+        if frame.kind not in BSS_DESCRIPTIONS:
+            return frame
+        return Frame(frame.header + self.tsf(start).to_bytes(8, "little") + frame.body[8:])
+
+    def advertised_elements(self) -> bytes:
+        """What Beacons and Probe Responses hold besides the description of the BSS."""
+        return b""
+
+    def tbtt(self) -> None:
+        bssid, extra = self.bssid_toward(BROADCAST), self.advertised_elements()
+        self.send(build.beacon(self.setup, self.context.frequency, self.address, bssid, 0, extra))
+        self.after(build.BEACON_INTERVAL_TU * TU, self.tbtt)
 
     def handle(self, frame: Frame, peer: str) -> None:
         if frame.kind is Kind.PROBE_REQUEST:
@@ -266,5 +291,6 @@ class BeaconingMac(Mac):
             super().handle(frame, peer)
 
     def probed(self, peer: str) -> None:
-        body = build.probe_response_body(self.setup, self.context.frequency, self.tsf)
+        extra = self.advertised_elements()
+        body = build.probe_response_body(self.setup, self.context.frequency, 0, extra)
         self.send_management(Kind.PROBE_RESPONSE, peer, body)

@@ -7,15 +7,13 @@ from random import Random
 from typing import Protocol
 
 from dot11shall.frames.frame import Frame
+from dot11shall.frames.phy import Rate, air_time
 from dot11shall.units import US
 
 SIFS = 16 * US
 ACK_TIMEOUT = 100 * US
-
-
-def air_time(frame: Frame) -> int:
-    """Preamble, then the frame and its FCS at 6 Mb/s."""
-    return 20 * US + (len(frame.data) + 4) * 8 * US // 6
+# For a frame whose sender names no rate.
+_PLAIN_RATE = Rate.non_ht(6000)
 
 
 class Timer:
@@ -54,7 +52,7 @@ class Clock:
 
 
 class Radio(Protocol):
-    def hear(self, frame: Frame) -> None:
+    def hear(self, frame: Frame, rate: Rate | None) -> None:
         """Another radio's frame has ended."""
 
     def sent(self, frame: Frame) -> None:
@@ -76,19 +74,25 @@ class Medium:
         self.clock.cancel_all()
         self.radios = [keep]
 
-    def transmit(self, sender: Radio, frame: Frame) -> None:
-        end = max(self.clock.now, self._idle_at) + air_time(frame)
+    @property
+    def next_start(self) -> int:
+        """When a frame would begin that is handed over now."""
+        return max(self.clock.now, self._idle_at)
+
+    def transmit(self, sender: Radio, frame: Frame, rate: Rate | None = None) -> None:
+        end = self.next_start + air_time(len(frame.data), rate or _PLAIN_RATE)
         # Every frame reserves room for a response, as Duration would.
         self._idle_at = end + ACK_TIMEOUT
-        self.clock.after(end - self.clock.now, lambda: self._deliver(sender, frame))
+        self.clock.after(end - self.clock.now, lambda: self._deliver(sender, frame, rate))
 
     def respond(self, sender: Radio, frame: Frame) -> None:
         """Send a control response, SIFS after the frame that has just ended."""
-        self.clock.after(SIFS + air_time(frame), lambda: self._deliver(sender, frame))
+        duration = SIFS + air_time(len(frame.data), _PLAIN_RATE)
+        self.clock.after(duration, lambda: self._deliver(sender, frame, None))
 
-    def _deliver(self, sender: Radio, frame: Frame) -> None:
+    def _deliver(self, sender: Radio, frame: Frame, rate: Rate | None) -> None:
         for radio in self.radios:
             if radio is sender:
                 radio.sent(frame)
             elif not self._loss or self._random.random() >= self._loss:
-                radio.hear(frame)
+                radio.hear(frame, rate)

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from dot11shall.bss import Security, Setup
-from dot11shall.frames import actions, build, elements
+from dot11shall.frames import actions, build, elements, rsne
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_RESPONSES,
     BROADCAST,
+    BSS_DESCRIPTIONS,
     TO_DS,
     Action,
     Algorithm,
@@ -23,7 +24,6 @@ from dot11shall.security.hierarchy import KeyHierarchy
 from dot11shall.units import MS, TU
 
 _RETRY_DELAY = 100 * MS
-_BSS_DESCRIPTIONS = (Kind.BEACON, Kind.DMG_BEACON, Kind.PROBE_RESPONSE)
 
 
 class Station(Originator):
@@ -75,10 +75,10 @@ class Station(Originator):
 
     def choose_algorithm(self, peer: str) -> tuple[Algorithm, bytes]:
         if self.setup.security is Security.FT and self._hierarchy and self.current_ap():
-            rsne = elements.rsn_with_pmkid(elements.rsn(self.setup), self._hierarchy.pmk_r0_name)
+            named = rsne.with_pmkids(rsne.of(self.setup), self._hierarchy.pmk_r0_name)
             snonce = self.context.random.randbytes(32)
             fte = elements.fast_bss_transition(self._hierarchy.r0kh_id, snonce=snonce)
-            return Algorithm.FT, rsne + elements.mobility_domain(self.setup) + fte
+            return Algorithm.FT, named + elements.mobility_domain(self.setup) + fte
         return super().choose_algorithm(peer)
 
     def confirm(self, peer: str, *, success: bool) -> None:
@@ -105,7 +105,8 @@ class Station(Originator):
         kind = Kind.REASSOCIATION_REQUEST if current else Kind.ASSOCIATION_REQUEST
         self._step_after(RESPONSE_TIMEOUT + self.context.options.processing_delay)
         self._associating = True
-        self.send_management(kind, ap, body + self.association_elements())
+        body = self.protect_association(body + self.association_elements(), ap)
+        self.send_management(kind, ap, body)
 
     def association_answered(self, response: Frame, ap: str) -> None:
         comeback = elements.comeback_time(response.elements)
@@ -161,7 +162,7 @@ class Station(Originator):
 
     def handle(self, frame: Frame, peer: str) -> None:
         individual = not frame.group_addressed
-        if frame.kind in _BSS_DESCRIPTIONS and self._scanning and peer == self.target:
+        if frame.kind in BSS_DESCRIPTIONS and self._scanning and peer == self.target:
             self._scanning = False
             self._step_after(0)
         elif frame.kind in ASSOCIATION_RESPONSES and individual and peer == self.target:

@@ -1,6 +1,5 @@
 """Both ends of the 4-way handshake, without I/O: EAPOL-Key frames in and out."""
 
-import hmac
 import struct
 from dataclasses import dataclass
 from random import Random
@@ -12,6 +11,7 @@ from dot11shall.bss import Setup
 from dot11shall.frames import elements
 from dot11shall.frames.elements import IEEE_OUI, Id, element
 from dot11shall.security.ciphers import TemporalKey
+from dot11shall.security.hashing import SHA1, hmac
 from dot11shall.security.hierarchy import KeyHierarchy, Ptk
 
 _PAIRWISE, _INSTALL, _ACK, _MIC, _SECURE, _ENCRYPTED = 0x08, 0x40, 0x80, 0x100, 0x200, 0x1000
@@ -57,6 +57,18 @@ class GroupKeys:
         gtk = TemporalKey(random.randbytes(16), gcmp=setup.role.dmg, key_id=1)
         return cls(gtk, random.randbytes(16))
 
+    def kdes(self, *, mfp: bool) -> bytes:
+        gtk = element(Id.VENDOR_SPECIFIC, _GTK_KDE + bytes([self.gtk.key_id, 0]) + self.gtk.key)
+        igtk = element(Id.VENDOR_SPECIFIC, _IGTK_KDE + struct.pack("<H6x", 4) + self.igtk)
+        return gtk + igtk if mfp else gtk
+
+
+def group_key_in(kdes: bytes, *, gcmp: bool = False) -> TemporalKey | None:
+    for element_id, body in elements.parse(kdes):
+        if element_id == Id.VENDOR_SPECIFIC and body[:4] == _GTK_KDE and len(body) == 22:
+            return TemporalKey(body[6:], gcmp=gcmp, key_id=body[4] & 3)
+    return None
+
 
 class _Party:
     def __init__(self, keys: KeyHierarchy, random: Random) -> None:
@@ -69,7 +81,7 @@ class _Party:
         assert self._ptk
         blank = eapol[: _MIC_AT.start] + bytes(16) + eapol[_MIC_AT.stop :]
         if not self._keys.ft:
-            return hmac.digest(self._ptk.kck, blank, "sha1")[:16]
+            return hmac(SHA1, self._ptk.kck, blank)[:16]
         code = cmac.CMAC(AES(self._ptk.kck))
         code.update(blank)
         return code.finalize()
@@ -119,12 +131,7 @@ class Authenticator(_Party):
         return self._message(bits, self._counter, self._nonce, wrapped)
 
     def _key_data(self) -> bytes:
-        gtk = self._group.gtk
-        data = self._keys.handshake_elements()
-        data += element(Id.VENDOR_SPECIFIC, _GTK_KDE + bytes([gtk.key_id, 0]) + gtk.key)
-        if self._keys.setup.security.mfp:
-            igtk = struct.pack("<H6x", 4) + self._group.igtk
-            data += element(Id.VENDOR_SPECIFIC, _IGTK_KDE + igtk)
+        data = self._keys.handshake_elements() + self._group.kdes(mfp=self._keys.setup.security.mfp)
         if len(data) % 8:
             data += b"\xdd" + bytes(-(len(data) + 1) % 8)
         return data
@@ -146,10 +153,7 @@ class Supplicant(_Party):
             key_data = keywrap.aes_key_unwrap(self._ptk.kek, key.key_data)
         except (keywrap.InvalidUnwrap, ValueError):
             return None
-        for element_id, body in elements.parse(key_data):
-            if element_id == Id.VENDOR_SPECIFIC and body[:4] == _GTK_KDE and len(body) == 22:
-                gcmp = self._keys.setup.role.dmg
-                self.group_key = TemporalKey(body[6:], gcmp=gcmp, key_id=body[4] & 3)
+        self.group_key = group_key_in(key_data, gcmp=self._keys.setup.role.dmg)
         self._install()
         return self._message(_MIC | _SECURE, key.replay_counter, bytes(32))
 

@@ -1,13 +1,14 @@
 """From a passphrase to the PTK, for the PSK and FT-PSK AKMs."""
 
-import hashlib
-import hmac
 from dataclasses import dataclass
 from functools import lru_cache
 
+from cryptography.hazmat.primitives.kdf.pbkdf2 import PBKDF2HMAC
+
 from dot11shall.bss import Security, Setup
-from dot11shall.frames import elements
+from dot11shall.frames import elements, rsne
 from dot11shall.frames.elements import pack_address
+from dot11shall.security.hashing import SHA1, SHA256, digest, hmac, kdf
 
 
 @dataclass(frozen=True)
@@ -19,22 +20,16 @@ class Ptk:
 
 @lru_cache(maxsize=16)
 def psk(passphrase: str, ssid: str) -> bytes:
-    return hashlib.pbkdf2_hmac("sha1", passphrase.encode(), ssid.encode(), 4096, 32)
+    return PBKDF2HMAC(SHA1, 32, ssid.encode(), 4096).derive(passphrase.encode())
 
 
 def _prf(key: bytes, label: bytes, context: bytes, octets: int) -> bytes:
-    blocks = (hmac.digest(key, label + b"\0" + context + bytes([i]), "sha1") for i in range(3))
-    return b"".join(blocks)[:octets]
-
-
-def _kdf(key: bytes, label: bytes, context: bytes, octets: int) -> bytes:
-    tail = label + context + (octets * 8).to_bytes(2, "little")
-    blocks = (hmac.digest(key, i.to_bytes(2, "little") + tail, "sha256") for i in (1, 2))
+    blocks = (hmac(SHA1, key, label + b"\0" + context + bytes([i])) for i in range(3))
     return b"".join(blocks)[:octets]
 
 
 def _name(text: bytes) -> bytes:
-    return hashlib.sha256(text).digest()[:16]
+    return digest(SHA256, text)[:16]
 
 
 def _counted(value: bytes) -> bytes:
@@ -56,14 +51,14 @@ class KeyHierarchy:
         if self.ft:
             self.r0kh_id, r1kh_id = elements.key_holders(fte)
             context = _counted(setup.ssid.encode()) + setup.mobility_domain + _counted(self.r0kh_id)
-            r0 = _kdf(self._pmk, b"FT-R0", context + self._spa, 48)
+            r0 = kdf(SHA256, self._pmk, b"FT-R0", context + self._spa, 48)
             self.pmk_r0_name = _name(b"FT-R0N" + r0[32:])
-            self._pmk = _kdf(r0[:32], b"FT-R1", r1kh_id + self._spa, 32)
+            self._pmk = kdf(SHA256, r0[:32], b"FT-R1", r1kh_id + self._spa, 32)
             self.pmk_r1_name = _name(b"FT-R1N" + self.pmk_r0_name + r1kh_id + self._spa)
 
     def ptk(self, anonce: bytes, snonce: bytes) -> Ptk:
         if self.ft:
-            keys = _kdf(self._pmk, b"FT-PTK", snonce + anonce + self._aa + self._spa, 48)
+            keys = kdf(SHA256, self._pmk, b"FT-PTK", snonce + anonce + self._aa + self._spa, 48)
         else:
             context = b"".join([*sorted([self._aa, self._spa]), *sorted([anonce, snonce])])
             keys = _prf(self._pmk, b"Pairwise key expansion", context, 48)
@@ -71,8 +66,7 @@ class KeyHierarchy:
 
     def handshake_elements(self) -> bytes:
         """What messages 2 and 3 repeat from the association."""
-        rsne = elements.rsn(self.setup)
         if not self.ft:
-            return rsne
-        named = elements.rsn_with_pmkid(rsne, self.pmk_r1_name)
+            return rsne.of(self.setup)
+        named = rsne.with_pmkids(rsne.of(self.setup), self.pmk_r1_name)
         return named + elements.mobility_domain(self.setup) + self._fte

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from cryptography.hazmat.primitives.asymmetric import ec
+from dot11shall.security.ecdh import EphemeralKey
 
 _GROUP_19 = 19
 
@@ -12,7 +12,5 @@ def commit_fields(random: Random) -> bytes:
 
     A peer cannot tell it from one made with the password until Confirm, which is never sent.
     """
-    scalar, mask = (random.randrange(2, 1 << 255) for _ in range(2))
-    point = ec.derive_private_key(mask, ec.SECP256R1()).public_key().public_numbers()
-    numbers = b"".join(number.to_bytes(32, "big") for number in (scalar, point.x, point.y))
-    return _GROUP_19.to_bytes(2, "little") + numbers
+    scalar = random.randrange(2, 1 << 255).to_bytes(32, "big")
+    return _GROUP_19.to_bytes(2, "little") + scalar + EphemeralKey(_GROUP_19, random).public_key

@@ -2,10 +2,11 @@
 
 import codecs
 import tomllib
+from ipaddress import IPv4Address
 from pathlib import Path
 from typing import Any, Literal, Self, get_args
 
-from pydantic import BaseModel, Field, ValidationError, model_validator
+from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
 
 from dot11shall import resources
 from dot11shall.edition import Edition
@@ -30,6 +31,30 @@ class ControlConfig(Section):
     data_interface: str | None = None
 
 
+class ServerConfig(Section):
+    """Where the suite listens as a FILS AP's RADIUS server."""
+
+    address: IPv4Address = IPv4Address("127.0.0.1")
+    # 0 takes any free port.
+    port: int = Field(default=0, ge=0, le=65535)
+    # None makes one up for each run.
+    secret: SecretStr | None = Field(default=None, min_length=1, max_length=128)
+
+    @field_validator("address")
+    @classmethod
+    def _names_one_interface(cls, address: IPv4Address) -> IPv4Address:
+        if address.is_unspecified or address.is_multicast:
+            raise ValueError("the DUT is told this address, so it must be one of this computer's")
+        return address
+
+    @field_validator("secret")
+    @classmethod
+    def _is_one_line(cls, secret: SecretStr | None) -> SecretStr | None:
+        if secret and not secret.get_secret_value().isprintable():
+            raise ValueError("it holds a control character")
+        return secret
+
+
 class VirtualConfig(Section):
     kvm: bool = True
 
@@ -44,6 +69,7 @@ class Testbed(Section):
     pixit: Pixit = Pixit()
     radio: RadioConfig | None = None
     control: ControlConfig | None = None
+    server: ServerConfig = ServerConfig()
     virtual: VirtualConfig = VirtualConfig()
 
     @model_validator(mode="after")

@@ -4,7 +4,7 @@ from dataclasses import replace
 from random import Random
 from typing import TypeVar
 
-from dot11shall.bss import Role, Setup
+from dot11shall.bss import FdOption, PhyType, Role, Setup
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.faults import Deviation, substitution
@@ -12,21 +12,28 @@ from dot11shall.frames import build as frames
 from dot11shall.frames import radiotap
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
+from dot11shall.frames.phy import Rate
 from dot11shall.model.authentication import Originator
 from dot11shall.model.context import Context, Options
 from dot11shall.model.device import Device
+from dot11shall.model.discovery import DiscoveryAccessPoint
+from dot11shall.model.fils import FilsMac
+from dot11shall.model.fils_station import FilsStation
 from dot11shall.model.mac import Mac
 from dot11shall.model.medium import Clock, Medium
 from dot11shall.model.multiple_macs import TunneledStation
 from dot11shall.model.station import Station
+from dot11shall.security.erp import ErpKeys
+from dot11shall.security.fils_keys import Pmksa
 from dot11shall.testbeds.config import MODEL_TESTER
 from dot11shall.tester.declaration import Dut
-from dot11shall.tester.ports import AckReport, Air, Control, Sample
+from dot11shall.tester.ports import AckReport, Control, Ports, Sample
+from dot11shall.tester.server import AuthenticationServer
 from dot11shall.units import MS
 
 M = TypeVar("M", bound=Mac)
 
-_FREQUENCY, _DMG_FREQUENCY = 2437, 60480
+_FREQUENCY, _VHT_FREQUENCY, _DMG_FREQUENCY = 2437, 5180, 60480
 _NEIGHBOR_AP, _NEIGHBOR_STA = "02:00:00:00:aa:00", "02:00:00:00:bb:00"
 
 
@@ -53,13 +60,13 @@ class ModelAir:
         heard, self._heard = self._heard, []
         return heard
 
-    def hear(self, frame: Frame) -> None:
-        self.sent(frame)
+    def hear(self, frame: Frame, rate: Rate | None) -> None:
+        self.sent(frame, rate)
         if frame.needs_ack and frame.ta and frame.ra in self.addresses:
             self._medium.respond(self, frames.control(Kind.ACK, frame.ta))
 
-    def sent(self, frame: Frame) -> None:
-        packet = radiotap.for_channel(self.frequency) + frame.data
+    def sent(self, frame: Frame, rate: Rate | None = None) -> None:
+        packet = radiotap.for_channel(self.frequency, rate) + frame.data
         self._heard.append(Sample(self._medium.clock.now, frame, packet))
 
 
@@ -73,7 +80,8 @@ class ModelControl(Control):
         context = self._context
         context.medium.clear(keep=self._air)
         context.delivered.clear()
-        context.frequency = self._air.frequency = _DMG_FREQUENCY if setup.role.dmg else _FREQUENCY
+        frequency = _VHT_FREQUENCY if setup.phy.type is PhyType.VHT else _FREQUENCY
+        context.frequency = self._air.frequency = _DMG_FREQUENCY if setup.role.dmg else frequency
         context.configurations += 1
         if setup.mms and not self._dut.second_address:
             raise RigError("the model needs a second_address for its second MAC entity")
@@ -122,6 +130,15 @@ class ModelControl(Control):
     def enable_on_air(self, entity: str) -> None:
         self._entity(TunneledStation, entity).enable_on_air()
 
+    def add_pmksa(self, peer: str, pmksa: Pmksa) -> None:
+        self._entity(FilsMac).cache(peer, pmksa)
+
+    def add_erp_keys(self, keys: ErpKeys) -> None:
+        self._entity(FilsStation).erp_keys = keys
+
+    def choose_discovery_options(self, options: frozenset[FdOption]) -> None:
+        self._entity(DiscoveryAccessPoint).chosen_options = options
+
 
 def _start_neighbors(medium: Medium, random: Random, edition: Edition) -> None:
     """Another BSS on the channel, whose STA is thrown out and comes back for ever."""
@@ -139,15 +156,14 @@ def _start_neighbors(medium: Medium, random: Random, edition: Edition) -> None:
     ap.after(50 * MS, churn)
 
 
-def build(
-    dut: Dut, edition: Edition, deviations: tuple[Deviation, ...], random: Random
-) -> tuple[Air, Control]:
+def build(dut: Dut, edition: Edition, deviations: tuple[Deviation, ...], random: Random) -> Ports:
     options = Options()
     for deviation in deviations:
         options = replace(options, **deviation.options)
     loss = max((deviation.loss for deviation in deviations), default=0.0)
     # Streams of their own, so that what the tester draws does not change what the DUT draws.
     medium = Medium(Clock(), Random(random.getrandbits(64)), loss)
-    context = Context(medium, Random(random.getrandbits(64)), edition, _FREQUENCY, options)
-    air = ModelAir(medium)
-    return air, ModelControl(air, context, dut, deviations)
+    air, server = ModelAir(medium), AuthenticationServer()
+    own_random = Random(random.getrandbits(64))
+    context = Context(medium, own_random, edition, _FREQUENCY, options, server.decide)
+    return Ports(air, ModelControl(air, context, dut, deviations), server)

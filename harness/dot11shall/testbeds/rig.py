@@ -8,11 +8,15 @@ from random import Random
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.faults import Deviation
-from dot11shall.testbeds import hostap, in_process
+from dot11shall.testbeds import in_process
 from dot11shall.testbeds.config import Testbed
+from dot11shall.testbeds.hostap.hostapd import Hostapd
+from dot11shall.testbeds.hostap.wpa_supplicant import WpaSupplicant
 from dot11shall.testbeds.linux.link import local_agent
 from dot11shall.testbeds.linux.radio import LinuxRadio
-from dot11shall.tester.ports import Air, Control
+from dot11shall.testbeds.radius import RadiusServer
+from dot11shall.tester.ports import Control, Ports
+from dot11shall.tester.server import AuthenticationServer
 
 
 @dataclass
@@ -25,11 +29,12 @@ class Rig:
     def __post_init__(self) -> None:
         self.versions: dict[str, str] = {}
         self._stack = ExitStack()
+        self._server = AuthenticationServer()
         self._ports: tuple[LinuxRadio, Control] | None = None
         self._failure: RigError | None = None
 
-    def connect(self, random: Random) -> tuple[Air, Control]:
-        """The Air and the Control for one scenario."""
+    def connect(self, random: Random) -> Ports:
+        """The ports for one scenario."""
         if self.testbed.kind == "model":
             return in_process.build(self.testbed.dut, self.edition, self.deviations, random)
         if self._failure:
@@ -40,7 +45,7 @@ class Rig:
             self._failure = error
             raise
         radio.discard_backlog()
-        return radio, control
+        return Ports(radio, control, self._server)
 
     def close(self) -> None:
         self._ports = None
@@ -59,5 +64,8 @@ class Rig:
             agent, self.versions = booted.agent, booted.versions
         else:
             agent = self._stack.enter_context(local_agent())
-        radio = LinuxRadio(agent, testbed.radio)
-        return radio, hostap.build(agent, testbed.control, testbed.dut, testbed.radio.frequency)
+        radius = RadiusServer(agent, testbed.server, self._server)
+        radio = LinuxRadio(agent, testbed.radio, radius.serve)
+        if testbed.control.kind == "hostapd":
+            return radio, Hostapd(agent, testbed, radius)
+        return radio, WpaSupplicant(agent, testbed)

@@ -4,12 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
 
-from dot11shall.checkers.monitor import Monitor
-from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
-from dot11shall.frames.kinds import Kind
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Pixit
 from dot11shall.tester.outcomes import (
@@ -21,7 +18,7 @@ from dot11shall.tester.outcomes import (
     NotTested,
     Outcome,
 )
-from dot11shall.tester.ports import Air, Control
+from dot11shall.tester.ports import Ports
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Trace, numbers
 from dot11shall.tester.transceiver import Transceiver
@@ -59,7 +56,7 @@ class Attempts:
 
     def __init__(
         self,
-        connect: Callable[[], tuple[Air, Control]],
+        connect: Callable[[], Ports],
         dut: Dut,
         pixit: Pixit,
         edition: Edition,
@@ -69,7 +66,7 @@ class Attempts:
         self.trace: Trace | None = None
         self.in_passing = Tally(only=dut.addresses)
         self._connect = connect
-        self._ports: tuple[Air, Control] | None = None
+        self._ports: Ports | None = None
         self._dut, self._pixit, self._edition, self._random = dut, pixit, edition, random
         self._step = ""
         self._breaches: list[tuple[str, Breach]] = []
@@ -130,7 +127,8 @@ class Attempts:
             try:
                 run_steps()
             finally:
-                self._check_in_passing()
+                if self.session.configured:
+                    self.session.check_passively(self.in_passing)
         except (Breach, Inconclusive) as outcome:
             # A DUT that has died is a matter for the rig, whatever its last frames looked like.
             self.session.bench.control.check()
@@ -143,22 +141,6 @@ class Attempts:
             raise
         # Firmware may answer probes and send data for a DUT whose software has died.
         self.session.bench.control.check()
-
-    def _check_in_passing(self) -> None:
-        """Let the passive checkers see this attempt, from where the DUT took up its role."""
-        session = self.session
-        if not session.configured:
-            return
-        radio = session.bench.radio
-        monitor = Monitor(self._edition, self.in_passing, self._pixit.reply_timeout)
-        monitor.start_live(self._dut.address, radio.air.addresses, dmg=session.setup.role.dmg)
-        for seen in radio.trace.frames[session.configured_at :]:
-            if seen.frame.kind is not Kind.ACK:
-                ack = (seen.ack_number or seen.number) if seen.acknowledged else None
-                observed = Observed(
-                    seen.number, seen.time, seen.on_air, False, radio.air.frequency, ack
-                )
-                monitor.observe(observed)
 
     def _run_control(self, run_steps: Callable[[], None]) -> None:
         """If a teardown took part in the breach, see whether it comes without the stimulus too."""
@@ -184,11 +166,13 @@ class Attempts:
         raise StimulusWithheld("no teardown came without the stimulus")
 
     def _open_bench(self) -> Bench:
-        air, control = self._ports = self._ports or self._connect()
+        air, control, server = self._ports = self._ports or self._connect()
         if self.trace is None:
             self.trace = Trace([*air.addresses, *self._dut.addresses])
         self.trace.forget_sequence_numbers()
         self.trace.comment(f"Attempt {self.count}")
         radio = Transceiver(air, self.trace, self._dut.addresses)
         careful = self.count > 1
-        return Bench(radio, control, self._dut, self._pixit, self._edition, self._random, careful)
+        return Bench(
+            radio, control, server, self._dut, self._pixit, self._edition, self._random, careful
+        )

@@ -8,6 +8,7 @@ from typing import TypeVar
 from dot11shall.edition import Edition
 from dot11shall.tester.declaration import Dut, Pixit
 from dot11shall.tester.ports import Control
+from dot11shall.tester.server import AuthenticationServer
 from dot11shall.tester.transceiver import Transceiver
 from dot11shall.units import MS
 
@@ -19,6 +20,7 @@ POLL_INTERVAL = 25 * MS
 class Bench:
     radio: Transceiver
     control: Control
+    server: AuthenticationServer
     dut: Dut
     pixit: Pixit
     edition: Edition

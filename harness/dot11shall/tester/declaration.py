@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from dot11shall.bss import Role
+from dot11shall.bss import Discovery, Phy, Role, Security, Setup, Width
 from dot11shall.units import MS
 
 
@@ -38,6 +38,48 @@ class Feature(StrEnum):
     DLS = "DLS"
     MMS = "multiple MAC sublayers"
     OCT = "on-channel tunneling"
+    FILS_SHA256 = "FILS-SHA256"
+    FILS_SHA384 = "FILS-SHA384"
+    PMKSA_CACHING = "FILS PMKSA caching"
+    PFS_19 = "PFS group 19"
+    PFS_20 = "PFS group 20"
+    PFS_21 = "PFS group 21"
+    FILS_DISCOVERY = "FILS Discovery"
+    FILS_DISCOVERY_OPTIONS = "FILS Discovery options"
+    PHY_OPTIONS = "PHY options"
+    MHZ_160 = "160 MHz"
+    MHZ_80_80 = "80+80 MHz"
+    MULTIPLE_BSSIDS = "multiple BSSIDs"
+    INTERWORKING = "interworking"
+
+
+_BY_SECURITY = {
+    Security.SHARED_KEY: Feature.SHARED_KEY,
+    Security.PSK: Feature.PSK,
+    Security.PSK_MFP: Feature.MFP,
+    Security.SAE: Feature.SAE,
+    Security.FT: Feature.FT,
+    Security.FILS_SHA256: Feature.FILS_SHA256,
+    Security.FILS_SHA384: Feature.FILS_SHA384,
+}
+_IN_AN_IBSS = {Security.PSK: Feature.IBSS_RSNA, Security.PSK_MFP: Feature.IBSS_MFP}
+_BY_WIDTH = {Width.MHZ_160: Feature.MHZ_160, Width.MHZ_80_80: Feature.MHZ_80_80}
+
+
+def features_for(setup: Setup) -> list[Feature]:
+    """What a DUT must declare to be set up like this."""
+    needed = [
+        (_IN_AN_IBSS if setup.role is Role.IBSS_STA else _BY_SECURITY).get(setup.security),
+        setup.mms and Feature.MMS,
+        setup.pfs_group and Feature(f"PFS group {setup.pfs_group}"),
+        setup.discovery and Feature.FILS_DISCOVERY,
+        setup.discovery not in (None, Discovery()) and Feature.FILS_DISCOVERY_OPTIONS,
+        setup.phy != Phy() and Feature.PHY_OPTIONS,
+        _BY_WIDTH.get(setup.phy.width),
+        setup.multiple_bssids and Feature.MULTIPLE_BSSIDS,
+        setup.access_network is not None and Feature.INTERWORKING,
+    ]
+    return [feature for feature in needed if isinstance(feature, Feature)]
 
 
 class Section(BaseModel):

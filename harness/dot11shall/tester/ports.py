@@ -1,11 +1,14 @@
-"""The only two ways in which a scenario reaches a DUT: Air and Control."""
+"""The only ways in which a scenario reaches a DUT: Air, Control and, for FILS, the server."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from dot11shall.bss import Setup
+from dot11shall.bss import FdOption, Setup
 from dot11shall.frames.frame import Frame
+from dot11shall.security.erp import ErpKeys
+from dot11shall.security.fils_keys import Pmksa
 from dot11shall.tester.outcomes import NotTested
+from dot11shall.tester.server import AuthenticationServer
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +94,25 @@ class Control:
 
     def enable_on_air(self, entity: str) -> None:
         raise _cannot("enable a MAC entity on the air")
+
+    def add_pmksa(self, peer: str, pmksa: Pmksa) -> None:
+        """Put a PMKSA for the configured AKM into the DUT's cache."""
+        raise _cannot("put a PMKSA into the DUT's cache")
+
+    def add_erp_keys(self, keys: ErpKeys) -> None:
+        """Give a non-AP STA the keys that a full EAP authentication would leave it with."""
+        raise _cannot("give the DUT ERP keys")
+
+    def choose_discovery_options(self, options: frozenset[FdOption]) -> None:
+        """Change what an AP puts into its FILS Discovery frames, without a restart."""
+        raise _cannot("choose the fields of FILS Discovery frames")
+
+
+class Ports(NamedTuple):
+    air: Air
+    control: Control
+    # The testbed connects it to a DUT that is set up as a FILS AP.
+    server: AuthenticationServer
 
 
 def _cannot(action: str) -> NotTested:

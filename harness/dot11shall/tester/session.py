@@ -4,16 +4,21 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
 
-from dot11shall.bss import Role, Security, Setup
+from dot11shall.bss import Role, Setup
 from dot11shall.checkers import frame_classes
+from dot11shall.checkers.monitor import Monitor
+from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.tally import Tally
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Kind
 from dot11shall.tester.bench import Bench
-from dot11shall.tester.declaration import Dut, Feature
+from dot11shall.tester.declaration import Dut, Feature, features_for
 from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotApplicable, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.ad_hoc import IbssPeer, MeshPeer, OcbPeer
 from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
+from dot11shall.tester.peers.fils_station import FilsStationPeer
 from dot11shall.tester.peers.station import Exchange, StationPeer
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, numbers
@@ -31,15 +36,11 @@ _PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
     Role.MESH_STA: MeshPeer,
     Role.OCB_STA: OcbPeer,
 }
-_FEATURES = {
-    Security.SHARED_KEY: Feature.SHARED_KEY,
-    Security.PSK: Feature.PSK,
-    Security.PSK_MFP: Feature.MFP,
-    Security.SAE: Feature.SAE,
-    Security.FT: Feature.FT,
+_FILS_PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
+    Role.AP: FilsStationPeer,
+    Role.STA: FilsAccessPointPeer,
 }
 _REQUESTS = {Kind.AUTHENTICATION, *ASSOCIATION_REQUESTS}
-_IBSS_FEATURES = {Security.PSK: Feature.IBSS_RSNA, Security.PSK_MFP: Feature.IBSS_MFP}
 
 
 class Session:
@@ -71,19 +72,22 @@ class Session:
     def bench(self) -> Bench:
         return self._open_bench()
 
+    def declares(self, feature: Feature) -> bool:
+        return feature in self._dut.features
+
     def require(self, feature: Feature) -> None:
-        if feature not in self._dut.features:
+        if not self.declares(feature):
             raise NotApplicable(f"the DUT does not declare {feature}")
 
     def configure(self, setup: Setup) -> None:
         if setup.role not in self._dut.roles:
             raise NotApplicable(f"the DUT does not declare the {setup.role} role")
-        features = _IBSS_FEATURES if setup.role is Role.IBSS_STA else _FEATURES
-        if setup.security in features:
-            self.require(features[setup.security])
-        if setup.mms:
-            self.require(Feature.MMS)
+        for feature in features_for(setup):
+            self.require(feature)
         self.setup = setup
+        self.peers.clear()
+        self.bench.radio.listeners.clear()
+        self.bench.server.reset(self.bench.radio.trace.comment)
         since = self.bench.position
         self.bench.control.configure(setup)
         self.bench.radio.idle(0)
@@ -120,7 +124,8 @@ class Session:
         if index >= len(addresses):
             raise NotTested("this testbed's radio has no second address to play a second peer")
         setup = setup or self.setup
-        self.peers.append(_PEERS[setup.role](self.bench, addresses[index], setup))
+        peers = _FILS_PEERS if setup.security.fils else _PEERS
+        self.peers.append(peers[setup.role](self.bench, addresses[index], setup))
         return self.peers[-1]
 
     @cached_property
@@ -166,6 +171,21 @@ class Session:
     def settle(self) -> None:
         self.bench.settle()
         self.settled_at = self.bench.position
+
+    def check_passively(self, tally: Tally) -> Monitor:
+        """Let the passive checkers see this attempt, from where the DUT took up its role."""
+        bench, air = self.bench, self.bench.radio.air
+        monitor = Monitor(bench.edition, tally, bench.pixit.reply_timeout)
+        monitor.start_live(self._dut.address, air.addresses, dmg=self.setup.role.dmg)
+        for seen in bench.radio.trace.frames[self.configured_at :]:
+            if seen.frame.kind is not Kind.ACK:
+                ack = (seen.ack_number or seen.number) if seen.acknowledged else None
+                monitor.observe(
+                    Observed(
+                        seen.number, seen.time, seen.on_air, False, air.frequency, seen.packet, ack
+                    )
+                )
+        return monitor
 
     def frame_class(self, frame: Frame) -> int | None:
         return frame_classes.frame_class(frame, frame_classes.Context.of(self.setup))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from dot11shall.frames import actions, build
+from dot11shall.frames import actions, build, discovery_layers
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     BROADCAST,
@@ -114,7 +114,7 @@ class Stimulus:
 
 def _action_body(peer: Peer, action: Action) -> bytes:
     if action is Action.FILS_DISCOVERY:
-        return actions.fils_discovery(peer.bench.edition, peer.setup.ssid)
+        return discovery_layers.shortest(peer.bench.edition, peer.setup.ssid)
     if action is Action.MESH_PEERING_CLOSE:
         return actions.mesh_peering_close(peer.setup)
     return actions.plain(action, peer.setup)
@@ -126,9 +126,10 @@ def _management_body(peer: Peer, kind: Kind) -> bytes:
         return build.reason_body(Reason.UNSPECIFIED)
     match kind:
         case Kind.ASSOCIATION_REQUEST:
-            return build.association_request_body(setup, frequency)
+            return peer.protect_association(build.association_request_body(setup, frequency))
         case Kind.REASSOCIATION_REQUEST:
-            return build.association_request_body(setup, frequency, current_ap=peer.dut)
+            body = build.association_request_body(setup, frequency, current_ap=peer.dut)
+            return peer.protect_association(body)
         case Kind.ASSOCIATION_RESPONSE | Kind.REASSOCIATION_RESPONSE:
             return build.association_response_body(setup, frequency, Status.SUCCESS)
         case Kind.PROBE_REQUEST:

@@ -6,7 +6,12 @@ from typing import Protocol, TypeVar
 
 from dot11shall.errors import RigError
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, ASSOCIATION_RESPONSES, Kind
+from dot11shall.frames.kinds import (
+    ASSOCIATION_REQUESTS,
+    ASSOCIATION_RESPONSES,
+    BSS_DESCRIPTIONS,
+    Kind,
+)
 from dot11shall.tester.ports import Air
 from dot11shall.tester.trace import ACK_WINDOW, Seen, Trace
 from dot11shall.units import MS
@@ -24,7 +29,7 @@ _JOINING = ASSOCIATION_REQUESTS | {Kind.PROBE_REQUEST, Kind.PROBE_RESPONSE, Kind
 
 def _identity(frame: Frame) -> object:
     """Without what a radio may rewrite: Duration, the sequence number and a Timestamp."""
-    stamped = frame.kind in (Kind.BEACON, Kind.PROBE_RESPONSE, Kind.DMG_BEACON)
+    stamped = frame.kind in BSS_DESCRIPTIONS
     return frame.kind, frame.ra, frame.ta, frame.body[8:] if stamped else frame.body
 
 

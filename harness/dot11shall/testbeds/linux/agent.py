@@ -7,6 +7,7 @@ when its input does. It imports neither scapy nor pytest, so it starts quickly i
 import contextlib
 import errno
 import json
+import select
 import socket
 import sys
 import time
@@ -16,11 +17,14 @@ from dot11shall.errors import RigError
 from dot11shall.testbeds.linux.monitor import Monitor
 
 _CONTROL_TIMEOUT_S = 10
+# In one reply, so that a flood cannot keep the radio's frames waiting.
+_MOST_DATAGRAMS = 32
 
 
 class Operations:
     def __init__(self) -> None:
         self._monitor: Monitor | None = None
+        self._server: socket.socket | None = None
         self._ports: dict[str, socket.socket] = {}
 
     @property
@@ -35,9 +39,30 @@ class Operations:
     def inject(self, packet: str) -> None:
         self.monitor.inject(bytes.fromhex(packet))
 
-    def listen(self, until: int) -> list[tuple[int, str, bool]]:
-        packets = self.monitor.listen(until)
-        return [(when, packet.hex(), outgoing) for when, packet, outgoing in packets]
+    def listen(self, until: int) -> tuple[list[tuple[int, str, bool]], list[tuple[str, str, int]]]:
+        """Packets from the radio and datagrams for the server, as soon as there are any."""
+        sources = [source.fileno() for source in (self.monitor, self._server) if source]
+        select.select(sources, [], [], max(0, until - time.time_ns()) / 1e9)
+        packets = [(when, packet.hex(), echo) for when, packet, echo in self.monitor.read()]
+        datagrams: list[tuple[str, str, int]] = []
+        with contextlib.suppress(BlockingIOError):
+            while self._server and len(datagrams) < _MOST_DATAGRAMS:
+                datagram, (host, port) = self._server.recvfrom(1 << 12, socket.MSG_DONTWAIT)
+                datagrams.append((datagram.hex(), host, port))
+        return packets, datagrams
+
+    def open_server(self, address: str, port: int) -> int:
+        """Listen for UDP, and return the port."""
+        with contextlib.ExitStack() as undo:
+            server = undo.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+            server.bind((address, port))
+            undo.pop_all()
+        self._server = server
+        return int(server.getsockname()[1])
+
+    def answer(self, datagram: str, host: str, port: int) -> None:
+        if self._server:
+            self._server.sendto(bytes.fromhex(datagram), (host, port))
 
     def dropped(self) -> int:
         return self.monitor.dropped()
@@ -79,8 +104,9 @@ class Operations:
                     raise
 
     def close(self) -> None:
-        if self._monitor:
-            self._monitor.close()
+        for opened in (self._server, self._monitor):
+            if opened:
+                opened.close()
 
 
 def _answer(operations: Operations, line: str) -> dict[str, Any]:

@@ -2,10 +2,8 @@
 
 import contextlib
 import errno
-import select
 import socket
 import struct
-import time
 from pathlib import Path
 from typing import Any
 
@@ -62,9 +60,11 @@ class Monitor:
     def inject(self, packet: bytes) -> None:
         self._out.send(packet)
 
-    def listen(self, until: int) -> list[tuple[int, bytes, bool]]:
+    def fileno(self) -> int:
+        return self._in.fileno()
+
+    def read(self) -> list[tuple[int, bytes, bool]]:
         """Time, packet, and whether it is only the echo of a write to the interface."""
-        select.select([self._in], [], [], max(0, until - time.time_ns()) / 1e9)
         packets = []
         with contextlib.suppress(BlockingIOError):
             while True:

@@ -1,5 +1,7 @@
 """Air over a Linux monitor interface."""
 
+from collections.abc import Callable
+
 from dot11shall.errors import RigError
 from dot11shall.frames import radiotap
 from dot11shall.frames.frame import Frame, MalformedFrame
@@ -7,10 +9,14 @@ from dot11shall.testbeds.config import RadioConfig
 from dot11shall.testbeds.linux.link import AgentLink
 from dot11shall.tester.ports import AckReport, Sample
 
+# Takes a datagram and its sender. There is one thread, so whoever waits for frames also serves.
+Serve = Callable[[bytes, tuple[str, int]], None]
+
 
 class LinuxRadio:
-    def __init__(self, agent: AgentLink, config: RadioConfig) -> None:
+    def __init__(self, agent: AgentLink, config: RadioConfig, serve: Serve) -> None:
         self._agent = agent
+        self._serve = serve
         self.frequency = config.frequency
         self.addresses = config.addresses
         agent.call("open_radio", config.phy, config.frequency, config.addresses, config.sniffer)
@@ -23,11 +29,14 @@ class LinuxRadio:
         self._agent.call("inject", (header + frame.data).hex())
 
     def listen(self, until: int) -> list[Sample | AckReport]:
-        while packets := self._agent.call("listen", until):
+        while True:
+            packets, datagrams = self._agent.call("listen", until)
+            for datagram, host, port in datagrams:
+                self._serve(bytes.fromhex(datagram), (host, port))
             heard = (interpret(time, bytes.fromhex(data), echo) for time, data, echo in packets)
             if usable := [item for item in heard if item]:
                 return usable
-            if packets[-1][0] >= until:
+            if (packets[-1][0] >= until) if packets else (not datagrams or self.now() >= until):
                 break
         # Silence is about to count as evidence, which it cannot if packets were thrown away.
         if dropped := self._agent.call("dropped"):

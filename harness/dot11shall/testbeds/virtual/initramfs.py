@@ -33,6 +33,7 @@ mount -t proc proc /host/proc
 mount -t sysfs sys /host/sys
 mount -t devtmpfs dev /host/dev
 mount -t tmpfs run /host/run
+ip link set lo up
 cp /dut.conf /host/run/
 LD_LIBRARY_PATH={libraries} chroot /host {daemon} >/dev/null &
 for _ in $(seq 300); do [ -S /host/run/{name}/wlan0 ] && break; sleep 0.1; done

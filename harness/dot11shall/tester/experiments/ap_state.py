@@ -17,10 +17,6 @@ from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, numbers
 
 
-def states(numbered: set[int]) -> str:
-    return f"State {' or '.join(map(str, sorted(numbered)))}"
-
-
 @dataclass
 class _Inquiry:
     session: Session
@@ -143,12 +139,12 @@ def confirm(session: Session, peer: StationPeer, expected: set[int]) -> None:
         inquiry.probe_with_association()
     if inquiry.possible <= expected:
         return
-    shown = f"{states(inquiry.possible)}: {'; '.join(inquiry.observations)}"
+    shown = f"{peer.states(inquiry.possible)}: {'; '.join(inquiry.observations)}"
     if not inquiry.decided:
         raise Inconclusive(f"no probe narrows the state down beyond {shown}", inquiry.frames)
     if expected == {3} and not inquiry.torn_down and not peer.data_passed:
         # A message 2 may also go unanswered for a wrong key. A new association tells.
         peer.reach(4)
     session.doubts_class_3_probe |= inquiry.torn_down
-    message = f"expected {states(expected)} for {peer.address}; the DUT shows {shown}"
+    message = f"expected {peer.states(expected)} for {peer.address}; the DUT shows {shown}"
     raise Breach(message, inquiry.frames, Basis.RACE)

@@ -12,7 +12,7 @@ from dot11shall.tester.trace import Seen, a, numbers
 
 def prompt(ap: AccessPointPeer, *, roam: bool) -> None:
     if roam:
-        ap.bench.control.roam(ap.bssid)
+        ap.invite_to_roam()
     else:
         ap.invite()
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Algorithm, Kind, Status
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BUSY_STATUSES, Algorithm, Kind, Status
 from dot11shall.tester.experiments.evidence import listed
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
@@ -15,11 +15,10 @@ from dot11shall.tester.trace import Seen, numbers
 
 # Authentications in a row after which a STA is not merely unlucky.
 _ROUNDS = 3
-# Refusals for load or policy: too many STAs, try later, no bandwidth, a poor channel, declined.
-_BUSY = (17, 30, 33, 34, 37)
 _EXTENT: dict[int, str] = {
-    Algorithm.OPEN_SYSTEM: "Open System was exercised in full, and FILS not at all",
+    Algorithm.OPEN_SYSTEM: "Open System was exercised in full",
     Algorithm.SHARED_KEY: "Shared Key was exercised in full",
+    Algorithm.FILS: "FILS shared key authentication was exercised in full; public key was not",
     Algorithm.SAE: "SAE was exercised as far as Commit; no Confirm was exchanged",
     Algorithm.FT: "FT was exercised as far as the dispatch of its request; no transition completed",
 }
@@ -44,7 +43,7 @@ def expect_answer(session: Session, expected: str, fits: Callable[[Frame], bool]
     if not fits(reply.frame):
         status = reply.frame.status
         accepting = reply.frame.with_body(reply.frame.body[:4] + bytes(2), protected=False)
-        if status in _BUSY or (status == Status.UNSPECIFIED_FAILURE and fits(accepting)):
+        if status in BUSY_STATUSES or (status == Status.UNSPECIFIED_FAILURE and fits(accepting)):
             raise Disturbed(f"the DUT chose to refuse with {reply}, as it may", exchange.frames)
         raise Breach(
             f"expected {expected} in answer to {exchange.requests[0].place}; the DUT sent {reply}",

@@ -1,7 +1,6 @@
 """Finds a non-AP STA's state for an AP from what it sends next."""
 
 from dot11shall.frames.kinds import TEARDOWNS, Kind
-from dot11shall.tester.experiments.ap_state import states
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer, is_request
 from dot11shall.tester.peers.base import is_message
@@ -12,8 +11,8 @@ from dot11shall.tester.trace import Seen
 def _shown(peer: AccessPointPeer, expected: set[int], state: set[int], sign: Seen) -> None:
     if not state & expected:
         raise Breach(
-            f"expected {states(expected)} toward {peer.address}; the DUT shows {states(state)}: "
-            f"it sent {sign}",
+            f"expected {peer.states(expected)} toward {peer.address}; the DUT shows "
+            f"{peer.states(state)}: it sent {sign}",
             sign.numbers,
             Basis.RACE,
         )
@@ -55,9 +54,9 @@ def _confirm_associated(
         raise Inconclusive("the DUT sent neither queued data nor anything that shows its state")
     instead = f", and it sent {rejoining}" if rejoining else ""
     raise Breach(
-        f"expected {states(expected)} toward {peer.address}; the DUT no longer acts as associated: "
-        f"it sent none of the traffic queued after frame {start}{instead}, though it was still "
-        f"there in frame {alive.number}",
+        f"expected {peer.states(expected)} toward {peer.address}; the DUT no longer acts as "
+        f"associated: it sent none of the traffic queued after frame {start}{instead}, though it "
+        f"was still there in frame {alive.number}",
         [start, *(rejoining or alive).numbers],
         Basis.SILENCE,
     )

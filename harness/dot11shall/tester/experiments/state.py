@@ -9,6 +9,11 @@ from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 
 
+def number(text: str) -> int:
+    """States 2 and 5 allow the same frames, so one set of probes serves both."""
+    return 2 if text == "5" else int(text)
+
+
 def establish(session: Session, peer: Peer, state: int) -> None:
     """State 4 is also shown, so that data is known to pass before anything rests on its absence."""
     peer.reach(state)
@@ -47,7 +52,7 @@ def confirm(session: Session, peer: Peer, expected: set[int], *, unchanged: bool
         if not unchanged:
             raise Disturbed(f"the DUT sent {teardown} unasked", teardown.numbers)
         raise Breach(
-            f"expected {ap_state.states(expected)} to last; the DUT sent {teardown}",
+            f"expected {peer.states(expected)} to last; the DUT sent {teardown}",
             teardown.numbers,
             Basis.TEARDOWN,
         )

@@ -89,11 +89,11 @@ class AccessPointPeer(Peer):
         if frame.kind in TEARDOWNS:
             self._lower_state(frame.kind)
         elif frame.kind is Kind.AUTHENTICATION and self.on_authentication is not Answer.IGNORE:
-            self._answer_authentication(frame)
+            self.answer_authentication(frame)
         elif frame.kind in ASSOCIATION_REQUESTS and self.on_association is not Answer.IGNORE:
-            self._answer_association(frame)
+            self.answer_association(frame)
 
-    def _answer_authentication(self, request: Frame) -> None:
+    def answer_authentication(self, request: Frame) -> None:
         if request.algorithm is None or request.transaction not in (1, 3):
             return
         status, rest = Status.SUCCESS, b""
@@ -108,7 +108,7 @@ class AccessPointPeer(Peer):
         body = build.authentication_body(request.algorithm, request.transaction + 1, status)
         self.changed_at = self.send(self.management(Kind.AUTHENTICATION, body + rest)).number
 
-    def _answer_association(self, request: Frame) -> None:
+    def answer_association(self, request: Frame) -> None:
         if self.on_association is Answer.POSTPONE:
             status, extra = Status.REFUSED_TEMPORARILY, elements.association_comeback(_COMEBACK_TU)
         elif self.on_association is Answer.REFUSE:
@@ -122,7 +122,7 @@ class AccessPointPeer(Peer):
         reassociation = request.kind is Kind.REASSOCIATION_REQUEST
         kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
         body = build.association_response_body(self.setup, self.frequency, status, extra=extra)
-        self.changed_at = self.send(self.management(kind, body)).number
+        self.changed_at = self.send(self.management(kind, self.protect_association(body))).number
 
     def record_association(self) -> None:
         self.state = 3 if self.setup.security.rsna else 4
@@ -169,6 +169,9 @@ class AccessPointPeer(Peer):
 
     def invite(self) -> None:
         self.bench.control.join(self.setup.ssid, self.bssid)
+
+    def invite_to_roam(self) -> None:
+        self.bench.control.roam(self.bssid)
 
     def expect(self, since: int, accept: Callable[[Frame], object], what: str) -> Seen:
         """Wait for a frame that the DUT was prompted to send, and that no rule obliges it to."""

@@ -28,6 +28,8 @@ class Peer:
         self.bssid = bssid
         self.ds = 0
         self.beaconing = False
+        # Elements to add to its Beacons and Probe Responses.
+        self.advertised = b""
         # Keys outlive a teardown, so that a probe can show whether the DUT still accepts them.
         self.key: Key | None = None
         self.group_key: Key | None = None
@@ -47,6 +49,12 @@ class Peer:
     def tsf(self) -> int:
         return (self.bench.now - self._started) // US
 
+    def states(self, numbered: set[int]) -> str:
+        """Inside the tester State 5 goes by 2, as the same frames show both."""
+        fils = self.setup.security.fils and self.bench.edition.has_state_5
+        named = sorted(5 if fils and number == 2 else number for number in numbered)
+        return f"State {' or '.join(map(str, named))}"
+
     # Sending
 
     def management(self, kind: Kind, body: bytes = b"", ra: str | None = None) -> Frame:
@@ -60,6 +68,10 @@ class Peer:
         if protect and covered and self.key and not frame.group_addressed:
             frame = self.key.protect(frame)
         return self.bench.radio.send(self._sequence_numbers.assign(frame))
+
+    def protect_association(self, body: bytes) -> bytes:
+        """The body of a (Re)Association frame as it goes on the air."""
+        return body
 
     def send_eapol(self, eapol: bytes) -> Seen:
         return self.send(self.data(Kind.DATA, build.llc(build.EAPOL, eapol)), protect=False)
@@ -146,7 +158,9 @@ class Peer:
                 seen.frame, seen.key = clear, key
         if seen.frame.kind is Kind.PROBE_REQUEST:
             if self.beaconing and frame.ra in (self.address, BROADCAST):
-                body = build.probe_response_body(self.setup, self.frequency, self.tsf)
+                body = build.probe_response_body(
+                    self.setup, self.frequency, self.tsf, self.advertised
+                )
                 self.send(self.management(Kind.PROBE_RESPONSE, body, frame.ta))
         elif self.is_for_us(seen):
             if key_frame := eapol_key(seen.frame):
@@ -167,8 +181,12 @@ class Peer:
             return None
         if now >= self._next_beacon:
             self._next_beacon = now + build.BEACON_INTERVAL_TU * TU
-            self.send(build.beacon(self.setup, self.frequency, self.address, self.bssid, self.tsf))
+            self.send(self.beacon())
         return self._next_beacon
+
+    def beacon(self) -> Frame:
+        own = (self.setup, self.frequency, self.address, self.bssid)
+        return build.beacon(*own, self.tsf, self.advertised)
 
     # Preconditions
 

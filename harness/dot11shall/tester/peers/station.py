@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from dot11shall.bss import Security, Setup
-from dot11shall.frames import build, elements
+from dot11shall.frames import build, elements, rsne
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
@@ -65,7 +65,7 @@ class Originator(Peer):
             rest = sae.commit_fields(self.bench.random)
         elif algorithm == Algorithm.FT:
             ft = replace(self.setup, security=Security.FT)
-            rest = elements.rsn_with_pmkid(elements.rsn(ft), self.bench.random.randbytes(16))
+            rest = rsne.with_pmkids(rsne.of(ft), self.bench.random.randbytes(16))
             rest += elements.mobility_domain(ft)
             rest += elements.fast_bss_transition(b"tester", snonce=self.bench.random.randbytes(32))
         frame = self.management(Kind.AUTHENTICATION, build.authentication_body(algorithm, 1) + rest)
@@ -118,17 +118,27 @@ class StationPeer(Originator):
         setup = replace(self.setup, ssid=ssid or self.setup.ssid)
         kind = Kind.REASSOCIATION_REQUEST if current_ap else Kind.ASSOCIATION_REQUEST
         body = build.association_request_body(setup, self.frequency, current_ap)
-        return Exchange(*self.request(self.management(kind, body), ASSOCIATION_RESPONSES))
+        request = self.management(kind, self.protect_association(body))
+        return Exchange(*self.request(request, ASSOCIATION_RESPONSES))
+
+    def associate(self, current_ap: str | None = None) -> Seen:
+        return self.require_association(self.request_association(current_ap))
+
+    def require_association(self, exchange: Exchange) -> Seen:
+        return exchange.require(success=True)
 
     def hear_frame(self, frame: Frame) -> None:
         if frame.kind in ASSOCIATION_RESPONSES and frame.status == Status.SUCCESS:
             self.aid = int.from_bytes(frame.body[4:6], "little") & 0x3FFF
             if self.setup.security.rsna:
-                fte = elements.whole(frame.elements, Id.FAST_BSS_TRANSITION)
-                keys = KeyHierarchy(self.setup, self.dut, self.address, fte)
-                self._supplicant = Supplicant(keys, self.bench.random)
-                self.key = self.message_1 = None
-                self._completes_handshake = False
+                self.start_rsna(frame)
+
+    def start_rsna(self, response: Frame) -> None:
+        fte = elements.whole(response.elements, Id.FAST_BSS_TRANSITION)
+        keys = KeyHierarchy(self.setup, self.dut, self.address, fte)
+        self._supplicant = Supplicant(keys, self.bench.random)
+        self.key = self.message_1 = None
+        self._completes_handshake = False
 
     def hear_eapol(self, key: EapolKey) -> None:
         if key.message == 1:
@@ -168,7 +178,7 @@ class StationPeer(Originator):
         if state > 1 and not self.setup.role.dmg:
             self.authenticate()
         if state > 2:
-            response = self.request_association().require(success=True)
+            response = self.associate()
             if self.setup.security.rsna:
                 self.await_message_1(response.number)
                 if state == 4:

@@ -1,0 +1,257 @@
+Feature: The FILS Discovery frame
+  Its format (8.6.8.38), and its agreement with the Beacons of the same BSS. A setting that names an
+  optional field has the DUT send those fields and no others. Otherwise the DUT chooses, and a rule
+  about a field that it leaves out does not apply to it.
+
+  @FD-01
+  Rule: It is a Public Action frame whose elements come in the order of its table
+    That order is Reduced Neighbor Report, FILS Indication, Vendor Specific.
+
+    Scenario Outline: AP orders the elements, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame has its elements whole and in order
+
+      Examples:
+        | settings           |
+        | its usual settings |
+        | FILS-SHA256        |
+
+  @FD-02
+  Rule: Each presence bit agrees with its field, and the fields keep their order
+
+    Scenario Outline: AP announces its fields, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame has the fields that its presence bits announce, in order
+
+      Examples:
+        | settings                                           |
+        | its usual settings                                 |
+        | FILS-SHA256                                        |
+        | no option                                          |
+        | FILS-SHA256, VHT, 80+80 MHz, access network type 3 |
+
+    Scenario: AP announces its fields in every combination
+      Given the DUT is an AP that sends FILS Discovery frames, with FILS-SHA256, VHT, 80+80 MHz, access network type 3, no option
+      When the DUT is told to send every combination of the options in turn
+      Then each FILS Discovery frame has the fields that its presence bits announce, in order
+
+  @FD-03
+  Rule: SSID Length is one less than the field's octets, and 3 for a Short SSID
+
+    Scenario Outline: AP states the SSID's length, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame gives the length of its SSID field, less one
+
+      Examples:
+        | settings                         |
+        | its usual settings               |
+        | an SSID of length 1              |
+        | an SSID of length 32             |
+        | Short SSID                       |
+        | Short SSID, an SSID of length 32 |
+
+  @FD-04
+  Rule: The SSID field holds the BSS's SSID or its Short SSID, as the indicator says
+
+    Scenario Outline: AP names its BSS, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame names the SSID of the Beacons
+
+      Examples:
+        | settings                        |
+        | its usual settings              |
+        | an SSID of length 4             |
+        | an SSID of length 32            |
+        | Short SSID                      |
+        | Short SSID, an SSID of length 4 |
+
+  @FD-05
+  Rule: Next TBTT Offset is the time to the next TBTT, rounded down to TUs
+
+    Scenario Outline: AP counts down to the TBTT, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame gives the whole TUs that are left until the next TBTT
+
+      Examples:
+        | settings           |
+        | its usual settings |
+        | Short SSID         |
+
+  @FD-06
+  Rule: Length counts the octets of the fields after it, and not the elements
+
+    Scenario Outline: AP counts its fields, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame counts in Length the octets of the fields after it
+
+      Examples:
+        | settings                                           |
+        | its usual settings                                 |
+        | Length                                             |
+        | Length, FD Capability                              |
+        | FILS-SHA256, VHT, 80+80 MHz, access network type 3 |
+
+  @FD-07
+  Rule: ESS and Privacy are as in the Beacon
+
+    Scenario Outline: AP repeats its capabilities, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame has the ESS and Privacy bits of the Beacons
+
+      Examples:
+        | settings    |
+        | no security |
+        | FILS-SHA256 |
+
+  @FD-08
+  Rule: Width, spatial streams and PHY type are the BSS's, and none is a reserved value
+
+    Scenario Outline: AP describes its PHY, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame has the width, the streams and the PHY type of the Beacons
+
+      Examples:
+        | settings                  |
+        | its usual settings        |
+        | HR/DSSS                   |
+        | ERP-OFDM                  |
+        | HT, 40 MHz, 2 streams     |
+        | VHT, 20 MHz, 3 streams    |
+        | VHT, 80 MHz, 4 streams    |
+        | VHT, 160 MHz, 5 streams   |
+        | VHT, 80+80 MHz, 8 streams |
+
+  @FD-09
+  Rule: The Multiple BSSIDs bit says whether the Beacon has that element
+
+    Scenario Outline: AP tells of other BSSIDs, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame says whether the Beacons have a Multiple BSSID element
+
+      Examples:
+        | settings           |
+        | its usual settings |
+        | multiple BSSIDs    |
+
+  @FD-10
+  Rule: FILS Minimum Rate suits the PHY type, and binds the frames that follow
+
+    Scenario Outline: AP gives a minimum rate, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame has a minimum rate that its PHY type defines
+
+      Examples:
+        | settings                 |
+        | its usual settings       |
+        | HR/DSSS, minimum rate 3  |
+        | ERP-OFDM, minimum rate 4 |
+        | VHT, minimum rate 4      |
+
+    @draft
+    Scenario Outline: AP keeps to its minimum rate, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with FILS-SHA256, <settings>
+      When the tester listens for several beacon intervals
+      And the tester authenticates
+      And the tester associates
+      And traffic for the tester is queued at the DUT
+      And the tester listens for several beacon intervals
+      Then each FILS Discovery frame has a minimum rate that the DUT keeps to
+
+      Examples:
+        | settings                 |
+        | its usual settings       |
+        | ERP-OFDM, minimum rate 2 |
+        | HT, minimum rate 4       |
+
+    @draft
+    Scenario: STA keeps to the minimum rate of its AP
+      Given the DUT is a STA using FILS-SHA256
+      And it supports FILS Discovery
+      And the tester's FILS Discovery frames give minimum rate 2
+      When the DUT associates with the tester
+      Then the DUT sends traffic that is queued for the tester
+      And none of its frames to the tester was slower than that
+
+  @FD-11
+  Rule: Operating Class and Primary Channel come together, and are the BSS's
+    In the draft edition they also come in a non-HT duplicate PPDU only.
+
+    Scenario Outline: AP names its channel, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame has the BSS's operating class and primary channel, or neither
+
+      Examples:
+        | settings                                           |
+        | its usual settings                                 |
+        | HT, 40 MHz, Primary Channel                        |
+        | VHT, 80 MHz, Primary Channel                       |
+        | FILS-SHA256, VHT, 80+80 MHz, access network type 3 |
+
+  @FD-12
+  Rule: CCFS-1 comes only in an 80+80 MHz non-HT duplicate PPDU, and is the BSS's
+
+    Scenario Outline: AP names its second segment, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame has the BSS's second segment, if the BSS has one, or no such field
+
+      Examples:
+        | settings               |
+        | its usual settings     |
+        | VHT, 80 MHz            |
+        | VHT, 160 MHz           |
+        | VHT, 80+80 MHz, CCFS-1 |
+
+  @FD-13
+  Rule: AP-CSN and Access Network Options are as in the Beacon's elements
+
+    Scenario Outline: AP repeats two elements, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame has the AP-CSN and the Access Network Options of the Beacons
+
+      Examples:
+        | settings                                       |
+        | its usual settings                             |
+        | AP-CSN                                         |
+        | access network type 2                          |
+        | access network type 14, Access Network Options |
+
+  @FD-14
+  Rule: FD RSN Information has five octets and four 6-bit selectors, and agrees with the RSNE
+
+    Scenario Outline: AP sums up its RSNE, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame sums up the RSNE of the Beacons in five octets
+
+      Examples:
+        | settings                        |
+        | FILS-SHA256                     |
+        | FILS-SHA384                     |
+        | PSK with MFP                    |
+        | FILS-SHA256, FD RSN Information |
+
+  @FD-15
+  Rule: Reserved bits are 0
+
+    Scenario Outline: AP leaves reserved bits alone, with <settings>
+      Given the DUT is an AP that sends FILS Discovery frames, with <settings>
+      When the tester listens for several beacon intervals
+      Then each FILS Discovery frame has no reserved bit set
+
+      Examples:
+        | settings                                           |
+        | its usual settings                                 |
+        | FILS-SHA256, VHT, 80+80 MHz, access network type 3 |

@@ -1,0 +1,215 @@
+"""Faults against the states of a FILS link: STATE-23 to STATE-26, and State 5's frame classes."""
+
+from dot11shall.faults.registry import fault
+from dot11shall.frames import build
+from dot11shall.frames.elements import Extension, extension
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import ACTIONS, ASSOCIATION_RESPONSES, DATA, TO_DS, Kind
+from dot11shall.model.context import State
+from dot11shall.model.fils import FilsMac
+from dot11shall.model.fils_access_point import Exchange, FilsAccessPoint
+from dot11shall.model.fils_station import FilsStation
+from dot11shall.security.ciphers import TemporalKey
+from dot11shall.security.fils_keys import FilsKeys
+
+
+def in_state_5(mac: FilsMac, peer: str) -> bool:
+    return mac.setup.security.fils and mac.link(peer).state is mac.state_without_association()
+
+
+@fault("STATE-23")
+class FilsLeavesApInState1(FilsAccessPoint):
+    """The AP reports success, and stays in State 1."""
+
+    def authentication_succeeded(self, peer: str) -> None:
+        if not self.setup.security.fils:
+            super().authentication_succeeded(peer)
+
+
+@fault("STATE-23")
+class FilsLeavesStaInState1(FilsStation):
+    """The STA stays in State 1 after a FILS authentication that succeeded."""
+
+    def authentication_succeeded(self, peer: str) -> None:
+        if not self.setup.security.fils:
+            super().authentication_succeeded(peer)
+
+
+@fault("STATE-23")
+class FilsAuthenticationAssociates(FilsAccessPoint):
+    """FILS authentication alone takes the AP to State 4."""
+
+    def fils_authenticated(self, peer: str, keys: FilsKeys) -> None:
+        super().fils_authenticated(peer, keys)
+        self.link(peer).state = State.ASSOCIATED
+
+    def port_open(self, peer: str, *, protected: bool) -> bool:
+        return self.setup.security.fils or super().port_open(peer, protected=protected)
+
+
+@fault("STATE-24")
+class FailedFilsGivesState5(FilsAccessPoint):
+    """The AP moves to State 5 as soon as it asks the server."""
+
+    def forward(self, exchange: Exchange, packet: bytes) -> None:
+        self.authentication_succeeded(exchange.peer)
+        super().forward(exchange, packet)
+
+
+@fault("STATE-24")
+class FailedFilsGivesState1(FilsAccessPoint):
+    """A refusal throws the peer back to State 1."""
+
+    def refuse(self, peer: str, algorithm: int, status: int) -> None:
+        super().refuse(peer, algorithm, status)
+        self.set_state(peer, State.UNAUTHENTICATED)
+
+
+@fault("STATE-24")
+class StaTrustsAnyPublicKey(FilsStation):
+    """The STA goes on to associate after an answer whose public key is invalid."""
+
+    def answer_unsound(self, peer: str) -> None:
+        self.confirm(peer, success=True)
+
+
+@fault("STATE-25")
+class HandshakeFollowsFils(FilsAccessPoint):
+    """The AP starts a 4-way handshake after a FILS association."""
+
+    def fils_associated(self, peer: str, keys: FilsKeys) -> None:
+        self.start_handshake(peer)
+
+
+@fault("STATE-25")
+class FilsStaWaitsForHandshake(FilsStation):
+    """The STA keeps its port closed after a FILS association."""
+
+    def fils_associated(self, peer: str, keys: FilsKeys) -> None:
+        pass
+
+
+@fault("STATE-25")
+class FilsReassociationInstallsNoKey(FilsAccessPoint):
+    """After a FILS reassociation the AP has no new key."""
+
+    def associated(self, peer: str, *, reassociation: bool) -> None:
+        before = self.link(peer).key
+        super().associated(peer, reassociation=reassociation)
+        if reassociation and self.setup.security.fils:
+            self.link(peer).key = before
+
+
+@fault("STATE-25")
+class WrongTkIsInstalled(FilsMac):
+    """The TK is taken from the wrong end of the derived key."""
+
+    def fils_associated(self, peer: str, keys: FilsKeys) -> None:
+        super().fils_associated(peer, keys)
+        self.link(peer).key = TemporalKey(keys.temporal_key.key[::-1])
+
+
+@fault("STATE-25")
+class NoKeyDelivery(FilsAccessPoint):
+    """The Association Response delivers no GTK."""
+
+    def confirmation(self, keys: FilsKeys) -> bytes:
+        return keys.confirmation(from_ap=True)
+
+
+@fault("STATE-25")
+class StaConfirmsWithApsKeyAuth(FilsStation):
+    """The STA puts the two ends in the AP's order when it computes Key-Auth."""
+
+    def confirmation(self, keys: FilsKeys) -> bytes:
+        return extension(Extension.FILS_KEY_CONFIRMATION, keys.key_auth(from_ap=True))
+
+
+@fault("STATE-26")
+class FilsDisassociationGivesState1(FilsAccessPoint):
+    """Disassociation also ends a FILS authentication."""
+
+    def disassociated(self, peer: str) -> None:
+        super().disassociated(peer)
+        if self.setup.security.fils:
+            self.set_state(peer, State.UNAUTHENTICATED)
+
+
+@fault("STATE-26")
+class FilsStaIgnoresDisassociation(FilsStation):
+    """A FILS STA stays in State 4 when it is disassociated."""
+
+    def disassociated(self, peer: str) -> None:
+        if not self.setup.security.fils:
+            super().disassociated(peer)
+
+
+@fault("CLASS-04")
+class State5RefusesClass2(FilsAccessPoint):
+    """State 5 was left out of the list of states that allow Class 2 frames."""
+
+    def receive(self, received: Frame, peer: str) -> None:
+        if in_state_5(self, peer) and self.frame_class(received, peer) == 2:
+            self.reject_in_state_1(received, peer)
+        else:
+            super().receive(received, peer)
+
+
+@fault("CLASS-04")
+class State5RefusesPublicAction(FilsAccessPoint):
+    """In State 5 every Action frame counts as Class 3."""
+
+    def frame_class(self, frame: Frame, peer: str) -> int:
+        strict = frame.kind in ACTIONS and in_state_5(self, peer)
+        return 3 if strict else super().frame_class(frame, peer)
+
+
+@fault("CLASS-04")
+class StaInState5DropsResponses(FilsStation):
+    """In State 5 the STA discards the Association Response."""
+
+    def allowed(self, frame: Frame, peer: str) -> bool:
+        dropped = frame.kind in ASSOCIATION_RESPONSES and in_state_5(self, peer)
+        return not dropped and super().allowed(frame, peer)
+
+
+@fault("CLASS-06")
+class State5CountsAsAbove4(FilsAccessPoint):
+    """Frames are allowed by comparing class and state numbers, so State 5 allows everything."""
+
+    def allowed(self, frame: Frame, peer: str) -> bool:
+        return in_state_5(self, peer) or super().allowed(frame, peer)
+
+
+@fault("CLASS-06")
+class StaSendsDataInState5(FilsStation):
+    """The STA sends queued traffic as soon as it has derived the TK."""
+
+    def queue(self, destination: str, payload: bytes) -> None:
+        if self.target and (keys := self.link(self.target).fils_keys):
+            msdu = build.llc(build.TEST_ETHERTYPE, payload)
+            frame = build.data(Kind.QOS_DATA, TO_DS, self.target, self.address, destination, msdu)
+            self.lower.send(keys.temporal_key.protect(frame))
+        super().queue(destination, payload)
+
+
+@fault("CLASS-09")
+class State5DeliversProtectedData(FilsMac):
+    """Data that decrypts under the keys of a FILS authentication is delivered at once."""
+
+    def receive(self, received: Frame, peer: str) -> None:
+        keys = self.link(peer).fils_keys
+        early = keys and received.type == DATA and in_state_5(self, peer)
+        if keys and early and (clear := keys.temporal_key.unprotect(received)) and clear.msdu:
+            self.deliver(clear, clear.msdu[1])
+        else:
+            super().receive(received, peer)
+
+
+@fault("CLASS-10")
+class State5SendsNoDisassociation(FilsAccessPoint):
+    """In State 5 a Class 3 frame is dropped without a word."""
+
+    def reject_in_state_2(self, frame: Frame, peer: str) -> None:
+        if not self.setup.security.fils:
+            super().reject_in_state_2(frame, peer)

@@ -1,0 +1,116 @@
+"""The keys of one FILS shared key authentication, and the association frames that they protect."""
+
+from dataclasses import dataclass, field
+from random import Random
+
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.ciphers.aead import AESSIV
+
+from dot11shall.bss import Security
+from dot11shall.frames import elements, fils
+from dot11shall.frames.elements import Extension, extension, pack_address
+from dot11shall.frames.fields import MalformedField
+from dot11shall.frames.fils import FilsFields
+from dot11shall.frames.frame import Frame
+from dot11shall.security.ciphers import TemporalKey
+from dot11shall.security.handshake import GroupKeys, group_key_in
+from dot11shall.security.hashing import SHA256, SHA384, digest, hmac, kdf
+
+# The hash, and the octets of the KEK. The PMK and the ICK are as long as the hash.
+_AKMS = {Security.FILS_SHA256: (SHA256, 32), Security.FILS_SHA384: (SHA384, 64)}
+_TK_OCTETS, _PMKID_OCTETS, _RSC_OCTETS = 16, 16, 8
+
+
+@dataclass(frozen=True)
+class Pmksa:
+    pmkid: bytes
+    pmk: bytes = field(repr=False)
+
+    @classmethod
+    def generate(cls, akm: Security, random: Random) -> "Pmksa":
+        return cls(random.randbytes(_PMKID_OCTETS), random.randbytes(_AKMS[akm][0].digest_size))
+
+
+@dataclass(frozen=True)
+class Party:
+    """One end's share of the two Authentication frames."""
+
+    address: str
+    fields: FilsFields
+
+
+class FilsKeys:
+    def __init__(
+        self, akm: Security, sta: Party, ap: Party, source: Pmksa | bytes, dh_secret: bytes
+    ) -> None:
+        """`source` is a cached PMKSA, or the rMSK from which a new one is made."""
+        self._hash, kek_octets = _AKMS[akm]
+        self._sta, self._ap = sta, ap
+        nonces = sta.fields.nonce + ap.fields.nonce
+        context = pack_address(sta.address) + pack_address(ap.address) + nonces
+        # The Diffie-Hellman secret goes into whichever key is the first to be new.
+        if isinstance(source, Pmksa):
+            self.pmksa, context = source, context + dh_secret
+        else:
+            pmkid = digest(self._hash, sta.fields.wrapped_data or b"")[:_PMKID_OCTETS]
+            self.pmksa = Pmksa(pmkid, hmac(self._hash, nonces, source + dh_secret))
+        ick_octets = self._hash.digest_size
+        octets = ick_octets + kek_octets + _TK_OCTETS
+        keys = kdf(self._hash, self.pmksa.pmk, b"FILS PTK Derivation", context, octets)
+        self._ick, self._kek = keys[:ick_octets], AESSIV(keys[ick_octets:-_TK_OCTETS])
+        self.temporal_key = TemporalKey(keys[-_TK_OCTETS:])
+
+    def _ends(self, from_ap: bool) -> tuple[Party, Party]:
+        return (self._ap, self._sta) if from_ap else (self._sta, self._ap)
+
+    def key_auth(self, *, from_ap: bool) -> bytes:
+        sender, receiver = self._ends(from_ap)
+        text = sender.fields.nonce + receiver.fields.nonce
+        text += pack_address(sender.address) + pack_address(receiver.address)
+        text += sender.fields.public_key + receiver.fields.public_key
+        return hmac(self._hash, self._ick, text)
+
+    def confirmation(self, *, from_ap: bool, group_keys: GroupKeys | None = None) -> bytes:
+        """The elements that a (Re)Association frame carries encrypted."""
+        secret = extension(Extension.FILS_KEY_CONFIRMATION, self.key_auth(from_ap=from_ap))
+        if group_keys is None:
+            return secret
+        delivery = bytes(_RSC_OCTETS) + group_keys.kdes(mfp=False)
+        return secret + extension(Extension.KEY_DELIVERY, delivery)
+
+    def _associated_data(self, clear: bytes, from_ap: bool) -> list[bytes]:
+        sender, receiver = self._ends(from_ap)
+        addresses = [pack_address(sender.address), pack_address(receiver.address)]
+        return [*addresses, sender.fields.nonce, receiver.fields.nonce, clear]
+
+    def seal(self, body: bytes, secret: bytes, *, from_ap: bool) -> bytes:
+        clear = body + fils.session(self._sta.fields.session)
+        return clear + self._kek.encrypt(secret, self._associated_data(clear, from_ap))
+
+    def open(self, frame: Frame) -> bytes:
+        """The encrypted elements of a (Re)Association frame that confirms these keys."""
+        from_ap, end = frame.ta == self._ap.address, frame.sealed_from
+        elements.require_whole(frame.elements)
+        session = fils.sized(frame.elements, Extension.FILS_SESSION, fils.SESSION_OCTETS)
+        if end is None or session != self._sta.fields.session:
+            raise MalformedField("FILS Session element", "is not that of the authentication")
+        clear, sealed = frame.body[:end], frame.body[end:]
+        try:
+            secret = self._kek.decrypt(sealed, self._associated_data(clear, from_ap))
+        except (InvalidTag, ValueError):
+            problem = "does not verify under the KEK" if sealed else "is missing"
+            raise MalformedField("AES-SIV data", problem) from None
+        elements.require_whole(secret)
+        key_auth = fils.sized(secret, Extension.FILS_KEY_CONFIRMATION, self._hash.digest_size)
+        if key_auth != self.key_auth(from_ap=from_ap):
+            raise MalformedField("Key-Auth field", "does not confirm the keys")
+        return secret
+
+
+def delivered_group_key(secret: bytes) -> TemporalKey:
+    delivery = elements.find_extension(secret, Extension.KEY_DELIVERY)
+    key = group_key_in(delivery[_RSC_OCTETS:]) if delivery else None
+    if key is None:
+        problem = "is missing" if delivery is None else "holds no GTK KDE with a 16-octet key"
+        raise MalformedField("Key Delivery element", problem)
+    return key

@@ -1,0 +1,1 @@
+"""Controls that speak the control interface of hostapd and wpa_supplicant."""

@@ -1,0 +1,81 @@
+"""The Control for a STA that runs wpa_supplicant."""
+
+from dot11shall.bss import Role, Security, Setup
+from dot11shall.security.erp import ErpKeys
+from dot11shall.security.fils_keys import Pmksa
+from dot11shall.testbeds.hostap.daemon import AKM_BITS, KEY_MANAGEMENT, PMKSA_LIFETIME_S, Daemon
+from dot11shall.tester.outcomes import NotTested
+
+
+class WpaSupplicant(Daemon):
+    roles = (Role.STA, Role.IBSS_STA, Role.MESH_STA)
+
+    def configure(self, setup: Setup) -> None:
+        self._take_up(setup)
+        self._networks: dict[str, str] = {}
+        self._order("DISCONNECT")  # FLUSH alone lets the kernel go on with a pending request
+        self._order("FLUSH")
+        # Only with ap_scan 2 does it start an IBSS at once, with the BSSID that it is given.
+        self._order(f"AP_SCAN {2 if setup.role is Role.IBSS_STA else 1}")
+        self._order(f"SET freq_list {self._frequency}")
+        if setup.role is Role.IBSS_STA:
+            fixed = {"mode": 1, "frequency": self._frequency, "fixed_freq": 1}
+            self._select(setup.ssid, setup.ibss_bssid, fixed)
+        elif setup.role is Role.MESH_STA:
+            self._select(setup.ssid, "any", {"mode": 5, "frequency": self._frequency})
+        self._listen_for_data()
+
+    def _network_for(self, ssid: str, extra: dict[str, int]) -> str:
+        if ssid not in self._networks:
+            network = self._networks[ssid] = self._order("ADD_NETWORK")
+            for key, value in (self._settings(ssid) | extra).items():
+                self._order(f"SET_NETWORK {network} {key} {value}")
+        return self._networks[ssid]
+
+    def _select(self, ssid: str, bssid: str, extra: dict[str, int]) -> None:
+        self._network = self._network_for(ssid, extra)
+        if bssid != "any":
+            self._order(f"BSSID {self._network} {bssid}")
+        self._order(f"SELECT_NETWORK {self._network} freq={self._frequency}")
+
+    def _settings(self, ssid: str) -> dict[str, object]:
+        setup, security = self._setup, self._setup.security
+        settings: dict[str, object] = {
+            "ssid": ssid.encode().hex(),
+            "key_mgmt": KEY_MANAGEMENT.get(security, "NONE"),
+            "ieee80211w": 2 if security.mfp else 0,
+        }
+        if security.rsna:
+            settings |= {"proto": "RSN", "pairwise": "CCMP", "group": "CCMP"}
+        if security.fils:
+            settings |= {"fils_dh_group": setup.pfs_group} if setup.pfs_group else {}
+        elif security.rsna:
+            settings["psk"] = f'"{setup.passphrase}"'
+        if security is Security.SHARED_KEY:
+            settings |= {"auth_alg": "SHARED", "wep_key0": setup.wep_key.hex()}
+        return settings
+
+    def join(self, ssid: str, bssid: str) -> None:
+        self._ask("BSSID_IGNORE clear")  # earlier refusals would make it wait; new in 2.10
+        self._select(ssid, bssid, {})
+
+    def roam(self, bssid: str) -> None:
+        # Not ROAM, which fails unless a scan has already found the target.
+        self._order(f"BSSID {self._network} {bssid}")
+        self._order("REASSOCIATE")
+
+    def scan(self) -> None:
+        self._ask(f"SCAN TYPE=ONLY freq={self._frequency}")  # refused while it is busy joining
+
+    def deauthenticate(self, peer: str) -> None:
+        self._order("DISCONNECT")
+
+    def add_pmksa(self, peer: str, pmksa: Pmksa) -> None:
+        network, akm = self._network_for(self._setup.ssid, {}), AKM_BITS[self._setup.security]
+        keys, lifetime = f"{pmksa.pmkid.hex()} {pmksa.pmk.hex()}", PMKSA_LIFETIME_S
+        self._add_pmksa(f"{network} {peer} {keys} {lifetime} {lifetime} {akm} 0")
+
+    def add_erp_keys(self, keys: ErpKeys) -> None:
+        if self._ask("GET_CAPABILITY erp") != "ERP":
+            raise NotTested("this build of wpa_supplicant has no ERP: GET_CAPABILITY erp fails")
+        raise NotTested("wpa_supplicant gets ERP keys only from full EAP, which the tester lacks")
