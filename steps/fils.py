@@ -26,6 +26,11 @@ EAP = {
     "an EAP-Initiate that the server rejects": Policy.REJECT,
     "an EAP-Initiate that the server ignores": Policy.SILENT,
 }
+UNACCEPTABLE = {
+    Policy.ACCEPT: "whose public key is not in the group",
+    Policy.REJECT: "which the server rejected",
+    Policy.SILENT: "on which the server was silent",
+}
 OFFER = rf"(?P<group>{one_of(Group)}), (?P<pmkids>{one_of(Pmkids)}) and (?P<eap>{one_of(EAP)})"
 
 
@@ -97,6 +102,18 @@ def starts_with_bad_key(session: Session, key: str) -> None:
     fils_authentication.offer(session, tester, replace(tester.usual_offer(), bad_key=BadKey(key)))
 
 
+@when(parsers.re("the tester starts it in group (?P<group>19|20|21)"))
+def starts_in_group(session: Session, group: str) -> None:
+    tester = station(session)
+    offer = replace(tester.usual_offer(), other_group=int(group))
+    fils_authentication.offer(session, tester, offer)
+
+
+@then("the DUT answers with status 77, unless it goes on in that group")
+def refused_or_used(session: Session) -> None:
+    fils_authentication.expect_group_refused_or_used(session, station(session))
+
+
 @then(parsers.re(r"the DUT answers with FILS frame 2 and status (?P<status>\d+)"))
 def answered(session: Session, status: str) -> None:
     fils_authentication.expect_status(session, int(status))
@@ -115,9 +132,18 @@ def ended(session: Session) -> None:
 
 @then("the DUT does not accept it")
 def not_accepted(session: Session) -> None:
-    silent = session.bench.server.policy is Policy.SILENT
-    why = "on which the server was silent" if silent else "whose public key is not in the group"
-    fils_authentication.expect_not_accepted(session, why)
+    fils_authentication.expect_not_accepted(session, UNACCEPTABLE[session.bench.server.policy])
+
+
+@when("the server stays silent for as long as joining may take")
+def server_silent(session: Session) -> None:
+    fils_authentication.require_server_decided(session)
+    fils_authentication.wait_out_the_server(session)
+
+
+@then("an association with a wrong Key-Auth gives no State 4, though one with the right one does")
+def wrong_key_auth(session: Session) -> None:
+    fils_link.expect_wrong_key_auth_refused(session, session.tester)
 
 
 @then("the DUT accepts the same request with a valid key")

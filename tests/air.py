@@ -11,6 +11,7 @@ from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.frames import actions, build
 from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.frames.elements import Id, find
 from dot11shall.frames.frame import Frame, SequenceNumbers
 from dot11shall.frames.kinds import BROADCAST, FROM_DS, TO_DS, Action, Kind
 from dot11shall.requirements import catalogue, select
@@ -113,9 +114,17 @@ def radiotap(flags=0, frequency=2437):
     return struct.pack("<BBHIBxHH", 0, 0, 14, 0b1010, flags, frequency, 0)
 
 
+def frequency_of(frames):
+    """The band that the Beacons describe."""
+    if any(frame.kind is Kind.DMG_BEACON for _, frame in frames):
+        return 60480
+    beacons = [frame.elements for _, frame in frames if frame.kind is Kind.BEACON]
+    return 5180 if any(find(beacon, Id.VHT_OPERATION) for beacon in beacons) else 2437
+
+
 def packets(frames, wrap=None):
-    dmg = any(frame.kind is Kind.DMG_BEACON for _, frame in frames)
-    wrap = wrap or (lambda data: radiotap(frequency=60480 if dmg else 2437) + data)
+    frequency = frequency_of(frames)
+    wrap = wrap or (lambda data: radiotap(frequency=frequency) + data)
     return [(time, wrap(frame.data)) for time, frame in frames]
 
 

@@ -107,6 +107,8 @@ def test_tshark_reads_every_frame_of_a_model_run_as_the_project_does(everything_
 def test_tshark_finds_nothing_malformed_in_a_model_run(everything_sent):
     # tshark 4.0 reads the Multi-band element's control bits in reverse, and so misreads the rest.
     where = "(_ws.malformed || _ws.expert.severity == error) && !(wlan.tag.number == 158)"
+    # Nobody can tell where the Element field of an unassigned group ends.
+    where += " && !(wlan.fixed.finite_cyclic_group == 1023)"
     assert tshark(everything_sent, "_ws.col.Info", "_ws.expert.message", where=where) == []
 
 

@@ -9,11 +9,10 @@ import pytest
 
 from support import by_id, record, scenarios, shall, shipped_testbed, tshark
 
-IN_SCOPE = {f"STATE-{n:02}" for n in range(1, 23)} | {
-    f"CLASS-{n:02}" for n in (1, 2, 3, 5, 7, 8, 9, 10, 11)
-}
 FAMILIES = {"STATE": 26, "CLASS": 11, "FILS": 8, "FD": 15, "DILS": 12}
 FAMILIES |= {"CAC": 10, "DAC": 8, "SLS": 20, "DMG": 9}
+COVERED = ("STATE", "CLASS", "FILS", "FD")
+IN_SCOPE = {f"{name}-{n + 1:02}" for name in COVERED for n in range(FAMILIES[name])}
 
 
 @pytest.mark.parametrize("edition", ["draft", "published"])

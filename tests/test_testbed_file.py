@@ -38,14 +38,24 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         (TEXT.replace("format = 1", "format = 2"), "newer version"),
         (TEXT[: TEXT.index("[control]")], r"needs a \[control\] table"),
         ("", "the key 'format' is missing"),
+        (TEXT + '[server]\naddress = "0.0.0.0"', "server.address: the DUT is told this address"),
+        (TEXT + '[server]\naddress = "radius.lab"', "server.address: .*not a valid IPv4"),
+        (TEXT + '[server]\nsecret = ""', "server.secret"),
         ("kind = ", "not valid TOML"),
         (b"# caf\xe9", "not UTF-8"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_a_mistake_is_named(tmp_path, content, message):
     with pytest.raises(InputError, match=f"lab.toml: .*{message}"):
         load(tmp_path, content)
+
+
+@pytest.mark.parametrize("value", ['"hunter2\\n"', '["hunter2"]', "hunter2", '"hunter2" * 2'])
+def test_a_mistake_in_the_secret_does_not_show_it(tmp_path, value):
+    with pytest.raises(InputError) as raised:
+        load(tmp_path, f"{TEXT}[server]\nsecret = {value}")
+    assert "hunter2" not in str(raised.value)
 
 
 def test_the_example_in_the_docs_is_valid(tmp_path):

@@ -2,7 +2,7 @@ Feature: How an AP decides on a FILS authentication
   11.11.2.2.1 checks the group, then the PMKIDs, then the EAP-Initiate/Re-auth packet. The tables
   of FILS-01, -02, -03, -06 and -07 together hold each of the 36 combinations once, under the rule
   at which it leaves the tree. A row that could also leave by a later rule shows the order.
-  The unsupported group has a number that IANA has not assigned.
+  Their unsupported group has a number that IANA has not assigned.
 
   @FILS-01
   Rule: The group comes first, and one that the AP lacks ends the exchange with status 77
@@ -28,6 +28,19 @@ Feature: How an AP decides on a FILS authentication
         | with PFS group 19 | an unsupported group | several PMKIDs of which one matches | no EAP-Initiate                         |
         | with PFS group 19 | an unsupported group | several PMKIDs of which one matches | an EAP-Initiate that the server accepts |
         | with PFS group 19 | an unsupported group | several PMKIDs of which one matches | an EAP-Initiate that the server rejects |
+
+    Scenario Outline: AP <PFS> is offered group <group>
+      An AP without PFS may also refuse the algorithm number that PFS has, with status 13.
+
+      Given the DUT is an AP using FILS-SHA256 <PFS>
+      When the tester starts it in group <group>
+      Then the DUT answers with status 77, unless it goes on in that group
+
+      Examples:
+        | PFS               | group |
+        | without PFS       | 19    |
+        | with PFS group 19 | 20    |
+        | with PFS group 20 | 19    |
 
   @FILS-02
   Rule: A PMKID that matches a cached PMKSA is selected and its PMK used, without the server
@@ -123,21 +136,23 @@ Feature: How an AP decides on a FILS authentication
         | 20    | FILS-SHA384 | ERP keys |
         | 21    | FILS-SHA256 | ERP keys |
 
-    Scenario Outline: AP computes nothing from a key of group <group> that is <wrong>
+    Scenario Outline: AP with <secret> refuses a key of group <group> that is <wrong>
       The group's operations are defined for its elements alone.
 
       Given the DUT is an AP using FILS-SHA256 with PFS group <group>
+      And it shares <secret> with the tester
       When the tester starts it with a public key that is <wrong>
       Then the DUT does not accept it
       But the DUT accepts the same request with a valid key
 
       Examples:
-        | group | wrong            |
-        | 19    | off the curve    |
-        | 19    | all zeros        |
-        | 19    | beyond the field |
-        | 20    | off the curve    |
-        | 21    | off the curve    |
+        | group | wrong            | secret   |
+        | 19    | off the curve    | ERP keys |
+        | 19    | off the curve    | a PMKSA  |
+        | 19    | all zeros        | ERP keys |
+        | 19    | beyond the field | ERP keys |
+        | 20    | off the curve    | ERP keys |
+        | 21    | off the curve    | ERP keys |
 
   @FILS-06
   Rule: The AP reports the server's refusal with status 15
@@ -148,6 +163,7 @@ Feature: How an AP decides on a FILS authentication
       When the tester offers <group>, <PMKID> and <EAP>
       And the server has had its say
       Then the DUT answers with FILS frame 2 and status 15
+      And the DUT does not accept it
 
       Examples:
         | PFS               | group             | PMKID            | EAP                                     |
@@ -186,5 +202,5 @@ Feature: How an AP decides on a FILS authentication
     Scenario: AP does not go on while the server is silent
       Given the DUT is an AP using FILS-SHA256
       When the tester offers no group, no PMKID and an EAP-Initiate that the server ignores
-      And the server has had its say
+      And the server stays silent for as long as joining may take
       Then the DUT does not accept it

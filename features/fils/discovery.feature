@@ -68,6 +68,7 @@ Feature: The FILS Discovery frame
         | an SSID of length 32            |
         | Short SSID                      |
         | Short SSID, an SSID of length 4 |
+        | multiple BSSIDs                 |
 
   @FD-05
   Rule: Next TBTT Offset is the time to the next TBTT, rounded down to TUs

@@ -143,6 +143,15 @@ Feature: The states of a FILS link
       When the DUT reassociates with the second peer
       Then protected data passes both ways with the second peer, without a 4-way handshake
 
+    Scenario: AP takes an association without key confirmation for a failure
+      Given the DUT is an AP using FILS-SHA256
+      And it is in State 5 with the tester
+      Then an association with a wrong Key-Auth gives no State 4, though one with the right one does
+
+    Scenario: STA takes an association without key confirmation for a failure
+      Given the DUT is a STA using FILS-SHA256
+      Then an association with a wrong Key-Auth gives no State 4, though one with the right one does
+
   @STATE-26
   Rule: Disassociation outside State 1 puts a FILS STA in State 5
     Only the frames that the state allows are judged, not whether the old keys could serve again.

@@ -233,16 +233,18 @@ Feature: Authentication and deauthentication
         | FILS-SHA256 | without PFS       |
         | FILS-SHA384 | with PFS group 20 |
 
-    Scenario Outline: STA using <AKM> <PFS> starts with FILS frame 1
+    Scenario Outline: STA using <AKM> <PFS> and <secret> starts with FILS frame 1
       Given the DUT is a STA using <AKM> <PFS>
+      And it shares <secret> with the tester
       And the tester accepts authentication and ignores association
       When the DUT is told to join the tester
       Then the DUT sends the tester FILS frame 1, with every field of a FILS authentication
 
       Examples:
-        | AKM         | PFS               |
-        | FILS-SHA256 | without PFS       |
-        | FILS-SHA384 | with PFS group 20 |
+        | AKM         | PFS               | secret   |
+        | FILS-SHA256 | without PFS       | a PMKSA  |
+        | FILS-SHA256 | without PFS       | ERP keys |
+        | FILS-SHA384 | with PFS group 20 | a PMKSA  |
 
     Scenario Outline: STA using <security> starts with <algorithm> frame 1
       Given the DUT is a STA using <security>

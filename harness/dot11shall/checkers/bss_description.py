@@ -29,6 +29,9 @@ class Description(NamedTuple):
     # None if the Beacon hides it.
     ssid: bytes | None
     multiple_bssids: bool
+    # Whether it also describes other members of a multiple BSSID set.
+    other_members: bool
+    country: bool
     ap_csn: bytes | None
     access_network: bytes | None
     operating_class: int | None
@@ -54,6 +57,8 @@ def describe(beacon: Frame, frequency: int) -> Description | None:
         bool(beacon.body[10] & _PRIVACY),
         ssid if any(ssid) else None,
         Id.MULTIPLE_BSSID in found,
+        len(found.get(Id.MULTIPLE_BSSID, b"")) > 1,
+        Id.COUNTRY in found,
         found.get(Id.AP_CSN),
         found[Id.INTERWORKING][:1] if Id.INTERWORKING in found else None,
         classes[0] if classes else None,
@@ -103,7 +108,7 @@ def _phy_types(
     if PhyType.VHT in types and frequency < 5000:
         types.add(PhyType.HT)  # VHT at 2.4 GHz is a vendor's extension
     if PhyType.HE in streams:
-        types.add(PhyType.HE)
+        types = types - {non_ht} | {PhyType.HE}
     if elements.find_extension(among, Extension.EHT_CAPABILITIES) is not None:
         types.add(PhyType.EHT)
     return frozenset(types)

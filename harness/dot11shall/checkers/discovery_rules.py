@@ -24,8 +24,6 @@ from dot11shall.units import TU, US
 _MOST_PENDING = 64
 # A Beacon more than so many intervals from a frame says nothing about it.
 _REACH = 10
-# What these rules compare changes only with a restart, which no AP fits between two TBTTs.
-_NEED_A_RESTART = ("FD-04", "FD-07", "FD-09", "FD-14")
 # One timestamp may be off. So many, and such a share of all, may not.
 _FEWEST_MISTIMED, _SHARE_MISTIMED = 3, 0.25
 
@@ -152,9 +150,7 @@ class DiscoveryRules:
                 continue
             ids = [beacon.seen.id for beacon in beacons]
             wording = _wording(seen, found[0] or "", ids)
-            since, interval = seen.time - beacons[0].seen.time, beacons[0].bss.beacon_interval * TU
-            fresh = len(beacons) == 1 and 0 <= since < interval and rule in _NEED_A_RESTART
-            if fresh or (len(found) == 2 and found[0] == found[1]):
+            if len(found) == 2 and found[0] == found[1]:
                 self._tally.fail(rule, ap.address, [seen.id, *ids], wording)
             else:
                 why = "the BSS may have changed, in a Beacon that was missed"

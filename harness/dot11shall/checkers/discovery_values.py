@@ -29,6 +29,7 @@ _NO_GROUP_TRAFFIC = 7
 # The suite types of which each AKM selector promises at least one. 0 refers to the Beacon.
 _AKM_SELECTORS = {1: {14}, 2: {15}, 3: {14, 15}, 4: {17}}
 _LOWEST_6_GHZ = 5925
+_SHARED_BY_MEMBERS = ("FD-08", "FD-09", "FD-11", "FD-12")
 
 
 def _unless(holds: object, problem: str) -> str | None:
@@ -97,10 +98,13 @@ def _problems(rulings: Iterable[Ruling]) -> int:
 
 
 def _compare(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Ruling]:
-    yield from _ssid(frame, bss)
+    named = list(_ssid(frame, bss))
+    # Another member of a multiple BSSID set has its own name and security, in any of its Beacons.
+    for_another = bss.other_members and (_problems(named) or not named)
+    yield from () if for_another else named
     for field, compare in _COMPARISONS.items():
-        if field in frame.fields:
-            yield from compare(frame, bss, edition)
+        rulings = compare(frame, bss, edition) if field in frame.fields else ()
+        yield from (r for r in rulings if not for_another or r[0] in _SHARED_BY_MEMBERS)
     if bss.defect:
         return
     if Field.CCFS_1 not in frame.fields and bss.channel.width is not Width.MHZ_80_80:
@@ -121,9 +125,7 @@ def _ssid(frame: FilsDiscovery, bss: Description) -> Iterator[Ruling]:
         )
     else:
         wanted, problem = bss.ssid, f"its SSID is {field!r}, and the Beacon's is {bss.ssid!r}"
-    # In a multiple BSSID set, the name may be that of another member.
-    if field == wanted or not bss.multiple_bssids:
-        yield "FD-04", _unless(field == wanted, problem)
+    yield "FD-04", _unless(field == wanted, problem)
 
 
 def _capability(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Ruling]:
@@ -159,7 +161,7 @@ def _operating_class(frame: FilsDiscovery, bss: Description, edition: Edition) -
     number, channel = frame.number(Field.OPERATING_CLASS), bss.channel
     known = operating_classes.GLOBAL.get(number)
     # A number below 81 belongs to some country's table.
-    if channel.primary is None or (known is None and 0 < number < 81):
+    if channel.primary is None or (bss.country and 0 < number < 81):
         return
     fits = (
         known

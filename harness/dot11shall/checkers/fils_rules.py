@@ -25,12 +25,15 @@ _EXCHANGE = 5 * SECOND
 # No STA gives up on a request, and makes another, in less time.
 _AT_ONCE = 100 * MS
 _KEYS_REMEMBERED = 32
+_VALIDATED = (19, 20, 21)
 
 
 @dataclass(slots=True)
 class _History:
     # The AP's epoch, which a restart changes, and the frame in which it refused each group.
-    unsupported: dict[int, tuple[int, int]] = field(default_factory=dict)
+    unsupported: dict[int | None, tuple[int, Observed]] = field(default_factory=dict)
+    # The PMKID that it selected last.
+    pmkid: bytes = b""
     # The session and the frame of each recent public key.
     keys: dict[bytes, tuple[bytes, int]] = field(default_factory=dict)
 
@@ -43,13 +46,12 @@ def _group(frame: Frame) -> int | None:
 
 
 def _invalid_key(fields: FilsFields) -> MalformedField | None:
-    if fields.group is None:
+    if fields.group is None or fields.group not in _VALIDATED:
         return None
     from dot11shall.security import ecdh  # slow to import, and most captures do without it
 
     try:
-        if fields.group in ecdh.CURVES:
-            ecdh.point(fields.group, fields.public_key)
+        ecdh.point(fields.group, fields.public_key)
     except MalformedField as defect:
         return defect
     return None
@@ -118,12 +120,15 @@ class FilsRules:
     def _unsupported(self, side: Side, request: FilsRequest, seen: Observed) -> bool:
         """Judge an answer other than status 77, if the request's group is known to call for it."""
         group, history = _group(request.seen.frame), self._histories.get(side.owner)
-        refused = history.unsupported.get(group) if history and group is not None else None
+        refused = history.unsupported.get(group) if history else None
         wanted = f"status 77 for group {group} in {{}}"
         if group in fils.UNASSIGNED_GROUPS:
             self._suspect("FILS-01", side, request, seen, f"{wanted}, which is not assigned")
-        elif refused and refused[0] == side.owner.epoch and seen.frame.status != Status.SUCCESS:
-            self._suspect("FILS-01", side, request, seen, f"{wanted}, as in {{}}", refused[1])
+        elif refused and history and seen.frame.status == Status.SUCCESS:
+            del history.unsupported[group]  # it has been set up anew
+            return False
+        elif refused and refused[0] == side.owner.epoch and seen.time - refused[1].time < SECOND:
+            self._suspect("FILS-01", side, request, seen, f"{wanted}, as in {{}}", refused[1].id)
         else:
             return False
         return True
@@ -135,12 +140,14 @@ class FilsRules:
             self._tally.hold("FILS-01", ap.address)
             # It may answer a request that was missed, unless the AP's own numbers say otherwise.
             if request.epoch is not None and not seen.after_gap and group in fils.COORDINATE_OCTETS:
-                self._histories.setdefault(ap, _History()).unsupported[group] = (ap.epoch, seen.id)
+                self._histories.setdefault(ap, _History()).unsupported[group] = (ap.epoch, seen)
             return
-        if status in _BEFORE_THE_PROCEDURE or self._unsupported(side, request, seen):
+        if status in _BEFORE_THE_PROCEDURE or (asked and _invalid_key(asked)):
             return
-        if asked is None or asked.wrapped_data is not None or _invalid_key(asked):
+        if self._unsupported(side, request, seen) or not asked or asked.wrapped_data is not None:
             return
+        if ap in self._histories and self._histories[ap].pmkid in asked.pmkids:
+            return  # the rule is about PMKIDs that match nothing
         if status == Status.INVALID_PMKID:
             self._tally.hold("FILS-03", ap.address)
         else:
@@ -184,6 +191,7 @@ class FilsRules:
             self._suspect("FILS-05", side, request, seen, wanted)
         if len(answer.pmkids) == 1 and answer.pmkids[0] in asked.pmkids:
             self._tally.hold("FILS-02", side.owner.address)
+            self._histories.setdefault(side.owner, _History()).pmkid = answer.pmkids[0]
         elif answer.pmkids:
             wanted = "one PMKID, and one of those offered in {}"
             self._suspect("FILS-02", side, request, seen, wanted)
@@ -193,6 +201,9 @@ class FilsRules:
         elif answer.wrapped_data is None and asked.pmkids:
             wanted = "an RSNE that names one of the PMKIDs offered in {}"
             self._suspect("FILS-02", side, request, seen, wanted)
+        elif answer.wrapped_data is None:
+            found = "in which the FILS Wrapped Data element is missing"
+            self._fail("STATE-10", side, seen, "an EAP-Finish/Re-auth packet or a PMKID", found)
 
     def _public_key(self, side: Side, seen: Observed, answer: FilsFields) -> None:
         keys = self._histories.setdefault(side.owner, _History()).keys
@@ -203,7 +214,7 @@ class FilsRules:
             self._fail("FILS-05", side, seen, "a valid public key", f"in which {defect}")
         elif session != answer.session:
             self._fail("FILS-05", side, seen, "a fresh key pair", "with the key of {}", first)
-        else:
+        elif answer.group in _VALIDATED:
             self._tally.hold("FILS-05", side.owner.address)
 
 

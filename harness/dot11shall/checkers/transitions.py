@@ -4,7 +4,7 @@ from dot11shall.checkers.devices import Device, spans_links
 from dot11shall.checkers.links import ASSOCIATED, Side, Teardown
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.suspicions import Suspicions
-from dot11shall.frames import elements, rsne
+from dot11shall.frames import elements, fils, rsne
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import FILS_ALGORITHMS, Algorithm, Kind, Status
@@ -42,6 +42,12 @@ def _answers(requester: Device, *, asked: bool) -> None:
         requester.epoch += 1
 
 
+def _names_request(side: Side, answer: Frame) -> bool:
+    """Whether a FILS Session element ties an answer to a request that has had one already."""
+    request = side.back.fils_request
+    return bool(request and request.fields and fils.session(request.fields.session) in answer.body)
+
+
 def authentication(side: Side, seen: Observed, suspicions: Suspicions) -> None:
     frame = seen.frame
     if frame.algorithm == Algorithm.PASN:
@@ -52,7 +58,7 @@ def authentication(side: Side, seen: Observed, suspicions: Suspicions) -> None:
         side.ceiling.genuine |= side.ceiling.own_epoch == side.owner.epoch
     from_ap = side.owner is side.ap
     if from_ap and frame.transaction == 2 and frame.algorithm != Algorithm.SAE:
-        _answers(side.peer, asked=side.back.request is not None)
+        _answers(side.peer, asked=side.back.request is not None or _names_request(side, frame))
     side.refusal = (seen.id, frame.status) if is_refusal(frame) else None
     if side.refusal:
         if from_ap and not side.floor:

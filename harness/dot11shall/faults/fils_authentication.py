@@ -18,6 +18,7 @@ from dot11shall.security import ecdh
 from dot11shall.security.ecdh import EphemeralKey
 from dot11shall.security.erp import Decision
 from dot11shall.security.fils_keys import Pmksa
+from dot11shall.units import SECOND
 
 
 def without_pfs(request: Frame) -> FilsFields:
@@ -57,6 +58,16 @@ class UnsupportedGroupGetsStatus1(FilsAccessPoint):
 
     def group_unsupported(self, request: Frame, algorithm: int, peer: str) -> None:
         self.refuse(peer, algorithm, Status.UNSPECIFIED_FAILURE)
+
+
+@fault("FILS-01")
+class OtherCurvesGetStatus1(FilsAccessPoint):
+    """Only a group that the AP has never heard of gets status 77."""
+
+    def group_unsupported(self, request: Frame, algorithm: int, peer: str) -> None:
+        known = fils.group_of(request) in ecdh.CURVES
+        status = Status.UNSPECIFIED_FAILURE if known else Status.UNSUPPORTED_GROUP
+        self.refuse(peer, algorithm, status)
 
 
 @fault("FILS-01")
@@ -263,10 +274,12 @@ class RmskHalvesAreSwapped(FilsAccessPoint):
 
 @fault("FILS-07")
 class SilentServerMeansSuccess(FilsAccessPoint):
-    """When the server does not answer, the AP lets the STA in."""
+    """When the server has not answered for 3 s, the AP lets the STA in."""
 
     def server_answered(self, exchange: Exchange, decision: Decision | None) -> None:
-        super().server_answered(exchange, decision or Decision(b"", bytes(64)))
+        answered = super().server_answered
+        made_up = decision or Decision(b"", bytes(64))
+        self.after(0 if decision else 3 * SECOND, lambda: answered(exchange, made_up))
 
 
 @fault("FILS-08")

@@ -11,6 +11,7 @@ from dot11shall.model.fils_access_point import Exchange, FilsAccessPoint
 from dot11shall.model.fils_station import FilsStation
 from dot11shall.security.ciphers import TemporalKey
 from dot11shall.security.fils_keys import FilsKeys
+from dot11shall.security.handshake import GroupKeys
 
 
 def in_state_5(mac: FilsMac, peer: str) -> bool:
@@ -123,6 +124,23 @@ class StaConfirmsWithApsKeyAuth(FilsStation):
 
     def confirmation(self, keys: FilsKeys) -> bytes:
         return extension(Extension.FILS_KEY_CONFIRMATION, keys.key_auth(from_ap=True))
+
+
+@fault("STATE-25")
+class KeyAuthIsNotChecked(FilsMac):
+    """Any Key-Auth passes in a frame that decrypts."""
+
+    def opened(self, frame: Frame, keys: FilsKeys) -> bytes:
+        return keys.decrypt(frame)
+
+
+@fault("STATE-25")
+class AnotherGtkIsDelivered(FilsAccessPoint):
+    """The Association Response delivers a GTK that the AP does not use."""
+
+    def confirmation(self, keys: FilsKeys) -> bytes:
+        unused = GroupKeys.generate(self.setup, self.context.random)
+        return keys.confirmation(from_ap=True, group_keys=unused)
 
 
 @fault("STATE-26")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dot11shall.bss import FdOption, PhyType
 from dot11shall.edition import Edition
 from dot11shall.frames.fields import Fields
-from dot11shall.frames.phy import DSSS_KBPS, MCS_KBPS, OFDM_KBPS
+from dot11shall.frames.phy import DSSS_KBPS, OFDM_KBPS
 
 # The bits of FILS Discovery Frame Control, above the five of SSID Length.
 BITS = {
@@ -23,6 +23,8 @@ BITS = {
     FdOption.MOBILITY_DOMAIN: 13,
 }
 VENDOR_SUITE, NO_SUITE = 62, 63
+# For MCS 0 to 4, the OFDM rates of the same modulation and coding. Each is a little slower.
+_NON_HT_REFERENCE_KBPS = (6000, 12_000, 18_000, 24_000, 36_000)
 
 
 class Field(StrEnum):
@@ -68,7 +70,7 @@ _DRAFT = [
 def minimum_kbps(phy_type: int, minimum_rate: int) -> int | None:
     """None if FILS Minimum Rate is a reserved value for the PHY type."""
     table = {PhyType.HR_DSSS.value: DSSS_KBPS, PhyType.ERP_OFDM.value: OFDM_KBPS}
-    rates = table.get(phy_type, MCS_KBPS)[:5]
+    rates = table.get(phy_type, _NON_HT_REFERENCE_KBPS)[:5]
     return rates[minimum_rate] if minimum_rate < len(rates) else None
 
 

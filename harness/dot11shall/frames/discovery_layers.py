@@ -62,10 +62,13 @@ class FdCapability(_Subfields):
 
 class FdRsnInformation(_Subfields):
     name = "FD RSN Information"
-    fields_desc = _little_endian(
-        *(("akm", 0, 6), ("pairwise", NO_SUITE, 6), ("group_management", NO_SUITE, 6)),
-        *(("group_data", NO_SUITE, 6), ("capabilities", 0, 16)),
-    )
+    fields_desc = [  # noqa: RUF012 - scapy's interface
+        LEShortField("capabilities", 0),
+        *_little_endian(
+            *(("akm", 0, 6), ("pairwise", NO_SUITE, 6)),
+            *(("group_management", NO_SUITE, 6), ("group_data", NO_SUITE, 6)),
+        ),
+    ]
 
 
 def _control(reserved_bits: int) -> list[AnyField]:

@@ -18,6 +18,7 @@ class Id(IntEnum):
     DSSS_PARAMETER_SET = 3
     TIM = 5
     IBSS_PARAMETER_SET = 6
+    COUNTRY = 7
     TSPEC = 13
     CHALLENGE_TEXT = 16
     MEASUREMENT_REQUEST = 38

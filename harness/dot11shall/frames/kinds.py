@@ -197,8 +197,9 @@ class Status(IntEnum):
     SAE_PK = 127
 
 
-# Refusals for load or policy: too many STAs, try later, no bandwidth, a poor channel, declined.
-BUSY_STATUSES = frozenset({17, 30, 33, 34, 37})
+# Refusals for load or policy: too many STAs, try later, no bandwidth, a poor channel, declined,
+# another BSS suggested.
+BUSY_STATUSES = frozenset({17, 30, 33, 34, 37, 82})
 
 
 class Reason(IntEnum):

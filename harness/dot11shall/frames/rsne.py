@@ -41,7 +41,8 @@ def read(body: bytes) -> Rsne:
     def counted(octets: int, name: str) -> tuple[bytes, ...]:
         return fields.items(fields.number(2, f"{name} Count"), octets, f"{name} List")
 
-    fields.take(2, "Version")
+    if (version := fields.number(2, "Version")) != 1:
+        raise MalformedField("Version field of the RSNE", f"is {version}")
     return Rsne(
         fields.take(4, "Group Data Cipher Suite") if fields.rest else rsne.group_data,
         counted(4, "Pairwise Cipher Suite") if fields.rest else rsne.pairwise,

@@ -1,6 +1,7 @@
 """What a FILS AP and a FILS STA share: State 5, the PMKSA cache, and keys without a handshake."""
 
 from dot11shall.bss import Setup
+from dot11shall.frames.frame import Frame
 from dot11shall.model.authentication import AuthenticatingMac
 from dot11shall.model.context import Context, State
 from dot11shall.security.fils_keys import FilsKeys, Pmksa
@@ -43,6 +44,9 @@ class FilsMac(AuthenticatingMac):
     def protect_association(self, body: bytes, peer: str) -> bytes:
         keys, from_ap = self.link(peer).fils_keys, self.setup.role.accepts_associations
         return keys.seal(body, self.confirmation(keys), from_ap=from_ap) if keys else body
+
+    def opened(self, frame: Frame, keys: FilsKeys) -> bytes:
+        return keys.open(frame)
 
     def fils_associated(self, peer: str, keys: FilsKeys) -> None:
         """Both ends have now confirmed the keys."""

@@ -41,6 +41,7 @@ class FilsAccessPoint(FilsMac, DiscoveryAccessPoint):
             self.group_unsupported(request, algorithm, peer)
             return
         exchange = Exchange(peer, fils.read(request))
+        fils_exchange.require_suites(exchange.request, self.setup.security)
         self.check_public_key(exchange.request)
         if not self.context.options.delays_ephemeral_key:
             exchange.own_key = self.ephemeral_key(exchange.request)
@@ -113,7 +114,7 @@ class FilsAccessPoint(FilsMac, DiscoveryAccessPoint):
     def confirms_keys(self, request: Frame, peer: str) -> bool:
         keys = self.link(peer).fils_keys
         try:
-            return keys is not None and bool(keys.open(request))
+            return keys is not None and bool(self.opened(request, keys))
         except MalformedField:
             return False
 

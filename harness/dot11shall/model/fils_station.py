@@ -8,7 +8,7 @@ from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import FILS_SHARED_KEY, Action, Algorithm, Status
 from dot11shall.frames.phy import Rate
-from dot11shall.model.context import Context
+from dot11shall.model.context import Context, State
 from dot11shall.model.discovery import slowest_rate_from
 from dot11shall.model.fils import FilsMac
 from dot11shall.model.multiple_macs import MainStation
@@ -29,7 +29,8 @@ class FilsStation(FilsMac, MainStation):
             return super().needs_authentication(ap)
         # The keys of one FILS authentication serve one association.
         link = self.link(ap)
-        return link.fils_keys is None or link.key is link.fils_keys.temporal_key
+        spent = link.fils_keys is None or link.key is link.fils_keys.temporal_key
+        return spent or link.state is State.UNAUTHENTICATED
 
     def choose_algorithm(self, peer: str) -> tuple[Algorithm, bytes]:
         if not self.setup.security.fils:
@@ -61,7 +62,7 @@ class FilsStation(FilsMac, MainStation):
                 super().associated(response, ap)
             return
         try:
-            group_key = delivered_group_key(keys.open(response))
+            group_key = delivered_group_key(self.opened(response, keys))
         except MalformedField:
             return  # as if no response had come
         super().associated(response, ap)

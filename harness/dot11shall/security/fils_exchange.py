@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from random import Random
 
-from dot11shall.bss import Setup
+from dot11shall.bss import Security, Setup
 from dot11shall.frames import fils, rsne
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.fils import FilsFields
@@ -13,6 +13,15 @@ from dot11shall.security.erp import Decision, ErpKeys, Reauth
 from dot11shall.security.fils_keys import FilsKeys, Party, Pmksa
 
 _WRAPPED_DATA = "FILS Wrapped Data element"
+
+
+def require_suites(fields: FilsFields, akm: Security) -> None:
+    """The keys are derived for these, so an RSNE that names others contradicts its frame."""
+    named = rsne.read(fields.rsne[2:])
+    if rsne.suite(rsne.AKM[akm]) not in named.akms:
+        raise MalformedField("AKM Suite List field of the RSNE", f"lacks {akm}")
+    if rsne.suite(rsne.CCMP) not in named.pairwise:
+        raise MalformedField("Pairwise Cipher Suite List field of the RSNE", "lacks CCMP")
 
 
 class Request:
@@ -44,6 +53,7 @@ class Request:
             named, offered = answer.group or "absent", self.fields.group or "none"
             problem = f"is {named}, where the request offered {offered}"
             raise MalformedField("Finite Cyclic Group field", problem)
+        require_suites(answer, self._akm)
         secret = self._own_key.shared_secret(answer.public_key) if self._own_key else b""
         source = self._selected(answer) if answer.pmkids else self._rmsk(answer)
         return FilsKeys(self._akm, Party(sta, self.fields), Party(ap, answer), source, secret)

@@ -70,9 +70,12 @@ class FilsKeys:
         text += sender.fields.public_key + receiver.fields.public_key
         return hmac(self._hash, self._ick, text)
 
-    def confirmation(self, *, from_ap: bool, group_keys: GroupKeys | None = None) -> bytes:
+    def confirmation(
+        self, *, from_ap: bool, group_keys: GroupKeys | None = None, wrong: bool = False
+    ) -> bytes:
         """The elements that a (Re)Association frame carries encrypted."""
-        secret = extension(Extension.FILS_KEY_CONFIRMATION, self.key_auth(from_ap=from_ap))
+        key_auth = self.key_auth(from_ap=from_ap)
+        secret = extension(Extension.FILS_KEY_CONFIRMATION, key_auth[::-1] if wrong else key_auth)
         if group_keys is None:
             return secret
         delivery = bytes(_RSC_OCTETS) + group_keys.kdes(mfp=False)
@@ -87,8 +90,7 @@ class FilsKeys:
         clear = body + fils.session(self._sta.fields.session)
         return clear + self._kek.encrypt(secret, self._associated_data(clear, from_ap))
 
-    def open(self, frame: Frame) -> bytes:
-        """The encrypted elements of a (Re)Association frame that confirms these keys."""
+    def decrypt(self, frame: Frame) -> bytes:
         from_ap, end = frame.ta == self._ap.address, frame.sealed_from
         elements.require_whole(frame.elements)
         session = fils.sized(frame.elements, Extension.FILS_SESSION, fils.SESSION_OCTETS)
@@ -101,6 +103,11 @@ class FilsKeys:
             problem = "does not verify under the KEK" if sealed else "is missing"
             raise MalformedField("AES-SIV data", problem) from None
         elements.require_whole(secret)
+        return secret
+
+    def open(self, frame: Frame) -> bytes:
+        """The encrypted elements of a (Re)Association frame that confirms these keys."""
+        secret, from_ap = self.decrypt(frame), frame.ta == self._ap.address
         key_auth = fils.sized(secret, Extension.FILS_KEY_CONFIRMATION, self._hash.digest_size)
         if key_auth != self.key_auth(from_ap=from_ap):
             raise MalformedField("Key-Auth field", "does not confirm the keys")

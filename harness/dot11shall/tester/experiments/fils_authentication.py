@@ -3,7 +3,7 @@
 from dot11shall.frames import fils
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.fils import FilsFields
-from dot11shall.frames.kinds import BUSY_STATUSES, FILS_SHARED_KEY, Kind, Status
+from dot11shall.frames.kinds import BUSY_STATUSES, FILS_SHARED_KEY, Status
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.fils_station import FilsStationPeer, Offer, unsound
 from dot11shall.tester.peers.station import Exchange
@@ -14,7 +14,9 @@ from dot11shall.tester.trace import Seen, numbers
 
 def offer(session: Session, peer: FilsStationPeer, offered: Offer) -> Exchange:
     """Afterwards the server's record holds this exchange alone, and the DUT has acted on it."""
-    session.bench.server.requests.clear()
+    server = session.bench.server
+    server.requests.clear()
+    server.discarded.clear()
     exchange = peer.offer(offered)
     session.exchanges.append(exchange)
     peer.require_ack(exchange.requests)
@@ -64,6 +66,24 @@ def expect_not_accepted(session: Session, why: str) -> None:
             raise Breach(f"{message}; the DUT sent {answer}", [*exchange.frames, answer.number])
 
 
+def expect_group_refused_or_used(session: Session, peer: FilsStationPeer) -> None:
+    """An AP may support more groups than it was set up with."""
+    exchange, reply = _reply(session)
+    if reply.frame.status == Status.SUCCESS:
+        peer.take_keys(exchange)
+        session.notes.append(f"the DUT also supports group {peer.offered.fields.group}")
+    elif reply.frame.status == Status.UNSUPPORTED_ALGORITHM and not peer.setup.pfs_group:
+        session.notes.append("without PFS, the DUT refuses the algorithm number that goes with it")
+    else:
+        expect_status(session, Status.UNSUPPORTED_GROUP)
+
+
+def wait_out_the_server(session: Session) -> None:
+    """An AP that gives up on its server may do so seconds later."""
+    session.bench.radio.idle(session.bench.pixit.join_timeout)
+    session.prove_alive()
+
+
 def expect_ended(session: Session) -> None:
     """A DUT that carries on would by now have asked the server, or sent a second answer."""
     session.bench.settle()
@@ -72,6 +92,7 @@ def expect_ended(session: Session) -> None:
 
 
 def expect_server_not_asked(session: Session) -> None:
+    _require_server_reached(session)
     if requests := session.bench.server.requests:
         exchange = session.exchanges[-1]
         raise Breach(
@@ -157,8 +178,8 @@ def expect_keys_agree(session: Session, peer: FilsStationPeer) -> None:
         return
     if reply and reply.frame.status in BUSY_STATUSES:
         raise Disturbed(f"the DUT chose to refuse with {reply}, as it may", association.frames)
-    if reply and reply.frame.kind is Kind.DEAUTHENTICATION:
-        association.answer()
+    if reply and reply.frame.status is None:
+        association.answer()  # a teardown, or a response that is cut off
     peer.require_ack(association.requests)
     session.prove_alive()
     raise Breach(

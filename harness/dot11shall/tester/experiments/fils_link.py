@@ -6,7 +6,7 @@ from dataclasses import replace
 from dot11shall.bss import Security
 from dot11shall.frames import build
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import DATA, FILS_SHARED_KEY, Algorithm, Kind
+from dot11shall.frames.kinds import DATA, FILS_SHARED_KEY, Algorithm, Kind, Status
 from dot11shall.tester.experiments import association, state, traffic
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, NotTested
 from dot11shall.tester.peers.access_point import Answer
@@ -45,6 +45,10 @@ def expect_state_4(session: Session, peer: Peer) -> None:
     if unread := peer.first(since, lambda frame: frame.type == DATA and frame.protected):
         message = f"expected data under the TK; the DUT sent {unread} under another key"
         raise Breach(message, unread.numbers)
+    for seen in session.bench.radio.from_dut(since, lambda seen: seen.frame.group_addressed):
+        if peer.group_key and seen.frame.type == DATA and seen.frame.protected:
+            message = f"expected group data under the GTK that the DUT delivered; it sent {seen}"
+            raise Breach(f"{message} under another key", seen.numbers)
     if delivered and sent:
         return
     peer.require_ack(probe.copies)
@@ -72,6 +76,30 @@ def _require_data_path(session: Session) -> None:
         if traffic.passes(Stimulus(tester, Kind.QOS_DATA)) and tester.queued_traffic():
             return
     raise Inconclusive("data does not pass without security either, so the rig may be at fault")
+
+
+def expect_wrong_key_auth_refused(session: Session, peer: Peer) -> None:
+    """The frame is encrypted as it should be. Afterwards the tester confirms its keys rightly."""
+    assert isinstance(peer, FilsStationPeer | FilsAccessPointPeer)
+    peer.wrong_key_auth = True
+    if isinstance(peer, FilsStationPeer):
+        exchange = peer.request_association()
+        peer.require_ack(exchange.requests)
+        reply = exchange.reply
+        taken = reply if reply and reply.frame.status == Status.SUCCESS else None
+        wrong = exchange.requests[0].number
+    else:
+        association.accept(session, peer, roam=False)
+        wrong, taken = peer.changed_at, peer.queued_traffic()
+    if taken:
+        message = f"expected no association from frame {wrong}, whose Key-Auth field is wrong"
+        raise Breach(f"{message}; the DUT sent {taken}", [wrong, *taken.numbers])
+    peer.wrong_key_auth = False
+    peer.tear_down(Kind.DEAUTHENTICATION)
+    session.settle()
+    peer.connect()
+    session.settle()
+    peer.require_traffic()
 
 
 def expect_first_frame(session: Session, ap: FilsAccessPointPeer) -> None:

@@ -9,9 +9,9 @@ from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.fils import FilsFields
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import BROADCAST, FILS_SHARED_KEY, Kind, Status
-from dot11shall.security import ecdh, fils_exchange
+from dot11shall.security import ecdh, erp, fils_exchange
 from dot11shall.security.ecdh import EphemeralKey
-from dot11shall.security.erp import Decision, ErpKeys
+from dot11shall.security.erp import Decision, ErpKeys, Reauth
 from dot11shall.security.fils_keys import FilsKeys, Party, Pmksa
 from dot11shall.security.handshake import GroupKeys
 from dot11shall.tester.bench import Bench
@@ -28,6 +28,7 @@ class FilsAccessPointPeer(AccessPointPeer):
         self.keys: FilsKeys | None = None
         self.refusal: int = Status.INVALID_PMKID
         self.bad_key: BadKey | None = None
+        self.wrong_key_auth = False
         # The first frame of the DUT's that was wrong, and how.
         self.defect: tuple[Frame, MalformedField] | None = None
         # With a value, it sends FILS Discovery frames that have it as FILS Minimum Rate.
@@ -75,6 +76,9 @@ class FilsAccessPointPeer(AccessPointPeer):
         if fils.group_of(request) not in (None, *ecdh.CURVES):
             return Status.UNSUPPORTED_GROUP, b""
         fields, random = fils.read(request), self.bench.random
+        fils_exchange.require_suites(fields, self.setup.security)
+        if fields.wrapped_data is not None:
+            Reauth.read(fields.wrapped_data, erp.INITIATE)
         basis = self._basis(fields)
         if basis is None:
             return Status.CHALLENGE_FAILURE if fields.wrapped_data else Status.INVALID_PMKID, b""
@@ -107,7 +111,9 @@ class FilsAccessPointPeer(AccessPointPeer):
         """Refusals too, as Linux drops a response that it cannot decrypt."""
         assert self.keys
         group_keys = self._group_keys if self.state == 4 else None
-        secret = self.keys.confirmation(from_ap=True, group_keys=group_keys)
+        secret = self.keys.confirmation(
+            from_ap=True, group_keys=group_keys, wrong=self.wrong_key_auth
+        )
         return self.keys.seal(body, secret, from_ap=True)
 
     def record_association(self) -> None:

@@ -52,6 +52,8 @@ class Offer:
     pmkids: Pmkids
     erp: bool
     bad_key: BadKey | None = None
+    # A group to offer in place of the one that the DUT was set up with.
+    other_group: int | None = None
 
 
 def request_fils(peer: Peer, fields: FilsFields) -> Exchange:
@@ -70,6 +72,7 @@ class FilsStationPeer(StationPeer):
         # A PMKSA that the DUT is known to hold.
         self.cached: Pmksa | None = None
         self.keys: FilsKeys | None = None
+        self.wrong_key_auth = False
         # What was wrong with the latest successful (Re)Association Response.
         self.defect: MalformedField | None = None
         self._erp_keys = ErpKeys.generate(dut_setup.realm, bench.random)
@@ -107,6 +110,7 @@ class FilsStationPeer(StationPeer):
             several = offer.pmkids is Pmkids.SEVERAL
             pmksas = [before, self.cached, after] if several else [self.cached]
         group = None if offer.group is Group.ABSENT else setup.pfs_group or min(ecdh.CURVES)
+        group = offer.other_group or group
         self.offered = Request(setup, random, pmksas, self._erp_keys if offer.erp else None, group)
         fields = self.offered.fields
         if offer.group is Group.UNSUPPORTED:
@@ -131,7 +135,8 @@ class FilsStationPeer(StationPeer):
     def protect_association(self, body: bytes) -> bytes:
         if self.keys is None:
             return body
-        return self.keys.seal(body, self.keys.confirmation(from_ap=False), from_ap=False)
+        secret = self.keys.confirmation(from_ap=False, wrong=self.wrong_key_auth)
+        return self.keys.seal(body, secret, from_ap=False)
 
     def start_rsna(self, response: Frame) -> None:
         self.defect = None

@@ -21,7 +21,7 @@ from dot11shall.security.ciphers import WepKey
 from dot11shall.security.handshake import EapolKey, Supplicant
 from dot11shall.security.hierarchy import KeyHierarchy
 from dot11shall.tester.bench import Bench
-from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotTested
+from dot11shall.tester.outcomes import Breach, Disturbed, Inconclusive, NotTested
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.trace import Seen, numbers
 
@@ -45,6 +45,11 @@ class Exchange:
             raise Inconclusive(f"the DUT did not answer {self.requests[0]}", self.frames)
         if self.reply.frame.kind in TEARDOWNS:
             raise Disturbed(f"the DUT met {self.requests[0]} with {self.reply}", self.frames)
+        if self.reply.frame.status is None and not self.reply.frame.protected:
+            message = f"expected a status in answer to {self.requests[0].place}; the DUT sent"
+            raise Breach(
+                f"{message} {self.reply}, cut off before its Status Code field", self.frames
+            )
         return self.reply
 
     def require(self, *, success: bool) -> Seen:
