@@ -69,6 +69,7 @@ FIELDS = {
     "ra": "wlan.ra",
     "category": "wlan.fixed.category_code",
     "action": "wlan.fixed.action_code",
+    "status": "wlan.fixed.status_code",
     "comment": "frame.comment",
 }
 
@@ -125,7 +126,15 @@ def confirm_reassociation_after_leaving(finding, before, after):
     assert kinds[:2] == [DEAUTHENTICATION, 2]
 
 
+def confirm_status_1(finding, before, after):
+    assert (after[0]["kind"], after[0]["ra"]) == (AUTHENTICATION, DUT)
+    assert [int(f["status"], 0) for f in sent_by_dut(after, AUTHENTICATION)] == [1]
+    rejected = any("and rejects" in frame["comment"] for frame in after)
+    assert rejected == ("status 15" in finding["message"])
+
+
 CONFIRMATIONS = {
+    "expected FILS frame 2": confirm_status_1,
     "none came": confirm_missing_teardown,
     "ADDBA Response": confirm_addba_response,
     "but not delivered": confirm_lost_association,
@@ -166,8 +175,20 @@ def test_the_captures_judged_offline_agree_with_the_live_run(runs, testbed, tmp_
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
     in_passing = {rule for scenario in scenarios(runs[testbed]) for rule in scenario["in_passing"]}
-    assert set(expected(testbed)["in_passing"]["always"]) <= in_passing
-    assert in_passing <= set(expected(testbed)["offline"]["FAIL"])
+    always = set(expected(testbed)["in_passing"]["always"])
+    assert always <= in_passing <= always | set(expected(testbed)["offline"]["FAIL"])
+
+
+def test_no_secret_is_in_the_output_or_the_results(tmp_path):
+    secret, testbed = "correct horse battery", tmp_path / "secret.toml"
+    testbed.write_text(f'{shipped_testbed(TESTBEDS[0])}[server]\nport = 1812\nsecret = "{secret}"')
+    only, out = "STATE-05,STATE-23,FILS-06", tmp_path / "out"
+    done = shall("run", "--testbed", testbed, "--only", only, "--out", out)
+    assert [by_id(out)[name]["verdict"] for name in only.split(",")] == ["PASS", "PASS", "FAIL"]
+    written = b"".join(path.read_bytes() for path in out.rglob("*") if path.is_file())
+    everything = written + (done.stdout + done.stderr).encode()
+    for hidden in (*secret.split(), Setup(Role.AP).passphrase):
+        assert hidden.encode() not in everything
 
 
 def test_one_radio_without_a_sniffer_or_a_data_interface(tmp_path):
