@@ -6,6 +6,7 @@ import zlib
 from dataclasses import dataclass, field
 
 from dot11shall.bss import Role, Security, Setup
+from dot11shall.checkers.admission_rules import UNKNOWN
 from dot11shall.checkers.files import Reading
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
@@ -169,9 +170,9 @@ def enhanced(items, index=0, order="<", per_second=10**6):
     return b"".join(parts)
 
 
-def read(*contents, edition=Edition.PUBLISHED, dut=None):
+def read(*contents, edition=Edition.PUBLISHED, dut=None, activated=UNKNOWN):
     """Judge the contents of capture files as one recording."""
-    reading = Reading(edition, Tally(only=(dut,) if dut else ()), 500 * MS)
+    reading = Reading(edition, Tally(only=(dut,) if dut else ()), 500 * MS, activated)
     reading.judge([CaptureFile(io.BytesIO(data), f"file{n}") for n, data in enumerate(contents)])
     return reading
 

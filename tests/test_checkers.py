@@ -16,13 +16,13 @@ each_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
 
 def test_every_checker_has_a_case():
-    assert {case.rule for case in CASES.values()} == set(EXTENT)
+    assert {case.rule for case in CASES.values()} == set(EXTENT) - {"DILS-04"}  # it only warns
 
 
 @each_case
 def test_the_breach_fails_on_the_right_frames(case):
     air = case.write(True)
-    result = judge(air.frames, edition=case.edition)[case.rule]
+    result = judge(air.frames, **case.options)[case.rule]
     assert result.verdict == "FAIL"
     (finding,) = result.findings
     assert finding.device == case.culprit
@@ -32,7 +32,7 @@ def test_the_breach_fails_on_the_right_frames(case):
 
 @each_case
 def test_the_clean_twin_passes(case):
-    judged = judge(case.write(False).frames, edition=case.edition)
+    judged = judge(case.write(False).frames, **case.options)
     assert judged[case.rule].verdict == "PASS"
     assert not having("FAIL", judged)
 
@@ -47,7 +47,7 @@ def test_the_twin_never_fails_whichever_frames_are_missed(case):
     scattered = [set(random.sample(numbers, random.randint(1, len(frames)))) for _ in range(60)]
     for missed in runs + scattered:
         kept = [item for number, item in enumerate(frames) if number not in missed]
-        assert not having("FAIL", judge(kept, edition=case.edition, only=EXTENT)), missed
+        assert not having("FAIL", judge(kept, only=EXTENT, **case.options)), missed
 
 
 @pytest.mark.parametrize(

@@ -39,6 +39,7 @@ TYPE_SUBTYPE = {
     0x28: "QoS Data",
     0x2C: "QoS Null",
     0x30: "DMG Beacon",
+    0x31: "S1G Beacon",
     0x162: "Poll",
     0x163: "SPR",
     0x164: "Grant",
@@ -75,7 +76,7 @@ def compare_with_tshark(capture, where="frame"):
         frame = Frame(radiotap.mpdu(packets[int(row["frame.number"]) - 1]))
         frames.append(frame)
         assert frame.kind == TYPE_SUBTYPE[int(row["wlan.fc.type_subtype"], 0)], row
-        if frame.kind is not Kind.DMG_BEACON:
+        if frame.kind not in (Kind.DMG_BEACON, Kind.S1G_BEACON):
             assert frame.ra == row["wlan.ra"], row
         if row["wlan.ta"]:
             assert frame.ta == row["wlan.ta"], row

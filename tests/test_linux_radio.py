@@ -20,7 +20,7 @@ REPLY = build.management(Kind.AUTHENTICATION, TESTER, DUT, DUT, bytes(6)).number
 class Agent:
     def __init__(self, packets, dropped=0):
         self.replies = {
-            "listen": [(packets, []), ([], [])],
+            "listen": [{"tester": packets}, {"tester": []}],
             "dropped": [dropped],
             "open_radio": [None],
         }
@@ -45,7 +45,7 @@ def tx_status(frame, *, failed):
 def radio(*packets, dropped=0):
     listed = [(time, packet.hex(), outgoing) for time, (packet, outgoing) in enumerate(packets)]
     config = RadioConfig(phy="phy1", frequency=2437, addresses=[TESTER])
-    return LinuxRadio(Agent(listed, dropped), config, serve=pytest.fail)
+    return LinuxRadio(Agent(listed, dropped), config)
 
 
 def trace(*packets):

@@ -34,7 +34,7 @@ from dot11shall.security.ciphers import TemporalKey
 from support import public_capture
 
 DEAUTH = Kind.DEAUTHENTICATION
-DUT = "02:00:00:00:00:00"
+DUT = "02:00:00:00:00:0d"
 
 
 def after_deauthentication(**options):

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import hmac
-import os
 import socket
 import time
 from random import Random
@@ -22,32 +21,16 @@ SECRET = b"s3cret with spaces"
 
 
 class Link:
-    """The agent's operations in this process, beside a radio that hears nothing."""
+    """The agent's operations in this process."""
 
-    def __init__(self, quiet):
+    def __init__(self):
         self.operations = agent.Operations()
-        self.operations._monitor = quiet
 
     def call(self, operation, *arguments):
         try:
             return getattr(self.operations, operation)(*arguments)
         except OSError as error:
             raise RigError(error.strerror) from None
-
-
-class Quiet:
-    def __init__(self):
-        self._ends = os.pipe()
-
-    def fileno(self):
-        return self._ends[0]
-
-    def read(self):
-        return []
-
-    def close(self):
-        for end in self._ends:
-            os.close(end)
 
 
 class Lab:
@@ -60,15 +43,14 @@ class Lab:
 
     def ask(self, datagram):
         self.client.send(datagram)
-        _, ((received, *sender),) = self.link.call("listen", time.time_ns() + 10**10)
-        self.radius.serve(bytes.fromhex(received), tuple(sender))
+        self.radius.run(self.link.call("listen", time.time_ns() + 10**10)["server"])
         with contextlib.suppress(BlockingIOError):
             return self.client.recv(4096, socket.MSG_DONTWAIT)
 
 
 @pytest.fixture
 def lab():
-    link = Link(Quiet())
+    link = Link()
     with contextlib.closing(link.operations), socket.socket(type=socket.SOCK_DGRAM) as client:
         yield Lab(link, client)
 

@@ -11,7 +11,7 @@ from support import by_id, record, scenarios, shall, shipped_testbed, tshark
 
 FAMILIES = {"STATE": 26, "CLASS": 11, "FILS": 8, "FD": 15, "DILS": 12}
 FAMILIES |= {"CAC": 10, "DAC": 8, "SLS": 20, "DMG": 9}
-COVERED = ("STATE", "CLASS", "FILS", "FD")
+COVERED = ("STATE", "CLASS", "FILS", "FD", "DILS", "CAC", "DAC")
 IN_SCOPE = {f"{name}-{n + 1:02}" for name in COVERED for n in range(FAMILIES[name])}
 
 
@@ -102,7 +102,7 @@ def test_nothing_judged_exits_3_and_still_writes_the_record(tmp_path):
 
 def test_what_the_dut_does_not_declare_is_not_applicable(tmp_path):
     testbed = tmp_path / "ap.toml"
-    testbed.write_text(re.sub(r"roles = .*", 'roles = ["AP"]', shipped_testbed("model")))
+    testbed.write_text(re.sub(r"roles = [^]]*]", 'roles = ["AP"]', shipped_testbed("model")))
     done = shall("run", "--testbed", testbed, "--only", "STATE-03,STATE-05", cwd=tmp_path)
     (folder,) = (tmp_path / "reports").iterdir()
     assert done.returncode == 0

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 
+BEACON_INTERVAL_TU = 100
+
 
 class Role(StrEnum):
     AP = "AP"
@@ -14,10 +16,16 @@ class Role(StrEnum):
     DMG_STA = "DMG STA"
     PCP = "PCP"
     PBSS_STA = "PBSS STA"
+    S1G_AP = "S1G AP"
+    S1G_STA = "S1G STA"
 
     @property
     def dmg(self) -> bool:
         return self in _DMG
+
+    @property
+    def s1g(self) -> bool:
+        return self in (Role.S1G_AP, Role.S1G_STA)
 
     @property
     def pbss(self) -> bool:
@@ -29,7 +37,7 @@ class Role(StrEnum):
 
     @property
     def accepts_associations(self) -> bool:
-        return self in (Role.AP, Role.DMG_AP, Role.PCP)
+        return self in _PAIRS
 
     @property
     def partner(self) -> "Role":
@@ -38,8 +46,15 @@ class Role(StrEnum):
 
 
 _DMG = frozenset({Role.DMG_AP, Role.DMG_STA, Role.PCP, Role.PBSS_STA})
-_INFRASTRUCTURE = frozenset({Role.AP, Role.STA, Role.DMG_AP, Role.DMG_STA})
-_PAIRS = {Role.AP: Role.STA, Role.DMG_AP: Role.DMG_STA, Role.PCP: Role.PBSS_STA}
+_INFRASTRUCTURE = frozenset(
+    {Role.AP, Role.STA, Role.DMG_AP, Role.DMG_STA, Role.S1G_AP, Role.S1G_STA}
+)
+_PAIRS = {
+    Role.AP: Role.STA,
+    Role.DMG_AP: Role.DMG_STA,
+    Role.PCP: Role.PBSS_STA,
+    Role.S1G_AP: Role.S1G_STA,
+}
 _PARTNERS = _PAIRS | {sta: ap for ap, sta in _PAIRS.items()}
 
 
@@ -119,6 +134,32 @@ class Discovery:
     minimum_rate: int | None = None
 
 
+class Admits(StrEnum):
+    HIGH_PRIORITY = "STAs with priority 4 to 7 traffic"
+    ANY_TRAFFIC = "STAs with any traffic"
+    EVERY_STA = "STAs with or without traffic"
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """Whom an AP's DILS element lets in at once, and how long the others wait."""
+
+    fils_time: int
+    admits: Admits | None = None
+    # The last bits of the addresses that it admits, the least significant first.
+    pattern: tuple[int, ...] | None = None
+    by_vendor: bool = False
+
+
+@dataclass(frozen=True)
+class DacParameters:
+    """Tac in TUs; TImin and TImax in beacon intervals."""
+
+    slot: int
+    minimum: int
+    maximum: int
+
+
 @dataclass(frozen=True)
 class Setup:
     """One configuration of a device. Its keys are test values, public on purpose."""
@@ -139,3 +180,11 @@ class Setup:
     multiple_bssids: bool = False
     # The Access Network Options of an AP with interworking.
     access_network: int | None = None
+    beacon_interval: int = BEACON_INTERVAL_TU
+    # dot11DILSActivated, and what an AP then announces.
+    dils: bool = False
+    restriction: Restriction | None = None
+    # S1G authentication control, and the parameters that an AP assigns.
+    centralized_control: bool = False
+    distributed_control: bool = False
+    dac_parameters: DacParameters | None = None

@@ -51,6 +51,16 @@ class Edition(StrEnum):
         return self is Edition.DRAFT
 
     @property
+    def has_long_s1g_capabilities(self) -> bool:
+        """Whether the two authentication control bits are B40 and B41, and not B8 and B9."""
+        return self is Edition.PUBLISHED
+
+    @property
+    def has_authentication_deferral(self) -> bool:
+        """Whether B1 of the centralized element can turn its threshold into a time."""
+        return self is Edition.PUBLISHED
+
+    @property
     def has_links_without_association(self) -> bool:
         """Whether four-address frames outside a mesh, which the drafts do not know, go unjudged."""
         return self is Edition.PUBLISHED

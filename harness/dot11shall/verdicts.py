@@ -49,6 +49,42 @@ class Device(BaseModel):
     frames: int
 
 
+class Measurement(BaseModel):
+    """A value read from the frames, with the limits that it was held to."""
+
+    name: str
+    value: float
+    unit: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    tolerance: float | None = None
+
+    def __str__(self) -> str:
+        limits = {"at least": self.minimum, "at most": self.maximum, "within": self.tolerance}
+        stated = ", ".join(
+            f"{word} {limit:g}" for word, limit in limits.items() if limit is not None
+        )
+        return f"{self.name}: {self.value:g} {self.unit}".rstrip() + f" ({stated})" * bool(stated)
+
+
+class Statistic(BaseModel):
+    """A statistical test. It fails when `p_value` is below `significance`."""
+
+    name: str
+    test: str
+    sample_size: int
+    p_value: float
+    significance: float
+    # The lowest and the highest value that each sample may have had.
+    samples: list[tuple[int, int]] = []
+
+    def __str__(self) -> str:
+        return (
+            f"{self.name}: {self.test} on {self.sample_size} samples, p = {self.p_value:.3g} "
+            f"(fails below {self.significance:g})"
+        )
+
+
 class ScenarioResult(BaseModel):
     name: str
     verdict: Verdict
@@ -60,6 +96,8 @@ class ScenarioResult(BaseModel):
     seconds: float = 0
     warnings: list[str] = []
     notes: list[str] = []
+    measurements: list[Measurement] = []
+    statistics: list[Statistic] = []
     # What the passive checkers found meanwhile, by requirement.
     in_passing: dict[str, Finding] = {}
 
@@ -92,6 +130,8 @@ class Record(BaseModel):
     testbed: str | None = None
     dut: str | None = None
     dut_address: str | None = None
+    # True also where the model ran behind a radio.
+    dut_is_model: bool = False
     # "model", "virtual" for simulated radios, "lab", or "capture" for files.
     rig: str
     fault: str | None = None
@@ -135,7 +175,9 @@ def combine(
         partial=partial,
         reason="; ".join(list(dict.fromkeys(reasons))[:3]),
         warnings=list(dict.fromkeys(text for s in scenarios for text in s.warnings)),
-        notes=list(dict.fromkeys(text for s in scenarios for text in s.notes)),
+        notes=list(
+            dict.fromkeys(str(text) for s in scenarios for text in (*s.notes, *s.statistics))
+        ),
         findings=[
             Finding(
                 capture=s.capture.path,

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from dot11shall.edition import Edition
-
 
 @dataclass
 class Case:
@@ -13,14 +11,15 @@ class Case:
     frames: tuple[str, ...]
     # Given whether to break the rule, writes the traffic.
     write: object
-    edition: Edition
+    # What the checkers are told: the edition, and what the culprit has switched on.
+    options: dict
 
 
 CASES = {}
 
 
-def case(rule, culprit, *frames, edition=Edition.PUBLISHED):
+def case(rule, culprit, *frames, **options):
     def add(write):
-        CASES[f"{rule} {write.__name__}"] = Case(rule, culprit, frames, write, edition)
+        CASES[f"{rule} {write.__name__}"] = Case(rule, culprit, frames, write, options)
 
     return add

@@ -108,7 +108,8 @@ def confirm_addba_response(finding, before, after):
     response = after[number - finding["frames"][0]]
     assert (response["ta"], response["category"], int(response["action"], 0)) == (DUT, "3", 1)
     peer = response["ra"]
-    changes = [f["kind"] for f in before if peer in (f["ta"], f["ra"]) and f["kind"] in (1, 10, 12)]
+    granted = [f for f in before if peer in (f["ta"], f["ra"]) and not int(f["status"] or "0", 0)]
+    changes = [f["kind"] for f in granted if f["kind"] in (1, 10, 12)]
     assert changes[-1:] != [1], "the pair was associated"
 
 

@@ -35,6 +35,8 @@ class Device(Counter):
         "mfp_capable",
         "multi_link",
         "private",
+        "probe_length",
+        "restricts",
         "role",
         "sends_discovery",
         "teardown_of_all",
@@ -52,11 +54,12 @@ class Device(Counter):
         self.bssid: str | None = None
         self.dmg = self.private = self.multi_link = False
         self.mfp_capable: bool | None = None
-        self.beacon_length = 0
+        self.beacon_length = self.probe_length = 0
         # Its latest Beacon that was read, and a later one that the scan passed over.
         self.beacon: Observed | None = None
         self.unread_beacon: tuple[int, Packet] | None = None
-        self.sends_discovery = False
+        # Either one means that each of its Beacons matters.
+        self.sends_discovery = self.restricts = False
         # The AP that it last asked for an association.
         self.joining: Device | None = None
         self.teardown_of_all: Teardown | None = None
@@ -67,7 +70,10 @@ class Device(Counter):
         self.waiting: list[Suspicion] | None = None
 
     def describe(self, frame: Frame, *, cut: bool, dmg: bool) -> None:
-        """Learn from a Beacon, a DMG Beacon or a Probe Response."""
+        """Learn from any kind of Beacon, or from a Probe Response."""
+        if frame.kind is Kind.S1G_BEACON:
+            self.role, self.bssid = Role.AP, self.address
+            return
         offset = 19 if frame.kind is Kind.DMG_BEACON else 10
         if len(frame.body) <= offset:
             return

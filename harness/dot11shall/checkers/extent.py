@@ -1,6 +1,7 @@
 """Which rules a capture can judge, and how much of each."""
 
 _BOTH_WAYS = "frames between an AP or PCP and its STAs"
+_CAPABILITY = "that the element is whole, and its bit fits the sender's elements or --activated"
 
 # None stands for all of it.
 EXTENT: dict[str, str | None] = {
@@ -27,4 +28,16 @@ EXTENT: dict[str, str | None] = {
     "FD-10": "the value; in the draft edition also the AP's later rates, if the capture has them",
     "FD-11": "all but whether an OFDM PPDU of a wide BSS was a non-HT duplicate",
     "FD-12": "all but whether an OFDM PPDU of an 80+80 MHz BSS was a non-HT duplicate",
+    "DILS-01": None,
+    "DILS-02": None,
+    "DILS-03": "what an AP sends, not what a STA ignores",
+    "DILS-04": None,
+    "DILS-06": "STAs that acknowledged an element whose MAC filter or user priority shut them out",
+    "DILS-10": "that a STA waits whose address differs from the pattern, read either way",
+    "CAC-01": "APs whose capability bit, or --activated, tells whether the control is on",
+    "CAC-02": None,
+    "CAC-03": _CAPABILITY,
+    "CAC-06": "STAs that acknowledged threshold 0",
+    "DAC-01": _CAPABILITY,
+    "DAC-02": "the length, and that the minimum interval is not above the maximum",
 }

@@ -4,6 +4,7 @@ import heapq
 import itertools
 
 from dot11shall.checkers import scan
+from dot11shall.checkers.admission_rules import UNKNOWN, Activated
 from dot11shall.checkers.extent import EXTENT
 from dot11shall.checkers.monitor import Monitor
 from dot11shall.checkers.tally import Entries, Entry, Tally
@@ -19,7 +20,10 @@ _DEVICES_LISTED = 1000
 
 
 class Reading:
-    def __init__(self, edition: Edition, tally: Tally, reply_timeout: int) -> None:
+    def __init__(
+        self, edition: Edition, tally: Tally, reply_timeout: int, activated: Activated = UNKNOWN
+    ) -> None:
+        self._activated = activated
         self.captures: list[Capture] = []
         self.warnings: list[str] = []
         self._edition, self._tally, self._reply_timeout = edition, tally, reply_timeout
@@ -33,7 +37,7 @@ class Reading:
         """Judge these files as one recording."""
         self._open, first = files, len(self.captures)
         self.captures += [Capture(path=file.name, frames=0) for file in files]
-        monitor = Monitor(self._edition, self._tally, self._reply_timeout)
+        monitor = Monitor(self._edition, self._tally, self._reply_timeout, self._activated)
         # The counters are kept apart so that they tell how far each file got, even if interrupted.
         counters = [
             itertools.count(index << _NUMBER_BITS | 1) for index in range(first, len(self.captures))
@@ -55,6 +59,11 @@ class Reading:
             file.require_wireless()
             if file.cut_short:
                 self.warnings.append(f"{file.name} is cut short after frame {capture.frames}")
+        if monitor.nameless_beacons:
+            self.warnings.append(
+                f"{files[0].name} has {monitor.nameless_beacons} S1G Beacons whose SA field holds "
+                "a group address; no device can be named for them, so they are not judged"
+            )
         if monitor.times_crowded:
             self.warnings.append(
                 f"{files[0].name} has so many addresses that all states were forgotten "

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable
 
 from dot11shall.bss import Role
 from dot11shall.checkers import frame_classes, transitions
+from dot11shall.checkers.admission_rules import UNKNOWN, Activated, AdmissionRules
 from dot11shall.checkers.class_rules import ClassRules
 from dot11shall.checkers.devices import Device
 from dot11shall.checkers.discovery_rules import DiscoveryRules
 from dot11shall.checkers.fils_rules import FilsRules
+from dot11shall.checkers.holds import Holds
 from dot11shall.checkers.links import Side, Teardown
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.role_rules import RoleRules
@@ -45,6 +47,8 @@ _LOWEST_DMG_FREQUENCY = 56_000
 # Devices and sides together. Beyond it everything is forgotten, which makes states unknown again.
 _MOST_TRACKED = 180_000
 _CLOCK_RESET = 5 * SECOND
+# For times that come from a capture's timestamps.
+_TOLERANCE = 2 * MS
 
 
 def _may_acknowledge(sent: Observed, later: Observed) -> bool:
@@ -54,7 +58,15 @@ def _may_acknowledge(sent: Observed, later: Observed) -> bool:
 
 
 class Monitor:
-    def __init__(self, edition: Edition, tally: Tally, reply_timeout: int) -> None:
+    def __init__(
+        self,
+        edition: Edition,
+        tally: Tally,
+        reply_timeout: int,
+        activated: Activated = UNKNOWN,
+        tolerance: int = _TOLERANCE,
+    ) -> None:
+        """`activated` is what is known of the devices that the tally concerns."""
         self.devices: dict[bytes, Device] = {}
         # By the RA and TA of the owner's frames, as they stand in a MAC header.
         self.sides: dict[bytes, Side] = {}
@@ -72,6 +84,11 @@ class Monitor:
         self._roles = RoleRules(tally, edition)
         self._fils = FilsRules(tally, self._suspicions)
         self._discovery = DiscoveryRules(tally, edition)
+        self._admission = AdmissionRules(tally, edition, activated)
+        self._holds = Holds(tally, self._suspicions, self._admission, reply_timeout, tolerance)
+        # They say what a STA supports, which matters only once some AP holds STAs back.
+        self.reads_probe_requests = activated != UNKNOWN
+        self.nameless_beacons = 0
 
     def start_live(self, dut: str, tester: Iterable[str], *, dmg: bool) -> None:
         """What only a live run knows: the DUT was just reset, and no tester frame is missing."""
@@ -93,6 +110,7 @@ class Monitor:
         if frame.kind is Kind.ACK:
             self._ack(seen)
         if frame.ta is None or frame.ta == frame.ra or int(frame.ta[1], 16) & 1:
+            self.nameless_beacons += frame.kind is Kind.S1G_BEACON
             return
         crowded = len(self.devices) + len(self.sides) > _MOST_TRACKED
         # After a clock jumps back, what follows is another recording.
@@ -114,8 +132,11 @@ class Monitor:
         seen.after_gap = epoch != sender.epoch
         if frame.kind in BSS_DESCRIPTIONS:
             self._describe(sender, seen)
+            self._announced(sender, seen)
         elif frame.kind is not Kind.PROBE_REQUEST:
             self._judge(sender, seen)
+        elif self.reads_probe_requests:
+            self._admission.requested(sender, seen)
         if seen.counted and sender.waiting:
             self._suspicions.counted(sender, seen)
 
@@ -127,6 +148,8 @@ class Monitor:
         self.devices.clear()
         self._ibss_bssids.clear()
         self._fils.forget()
+        self._admission.forget()
+        self._holds.forget()
         self.awaiting_ack = None
 
     def _device(self, address: str) -> Device:
@@ -154,7 +177,8 @@ class Monitor:
             retry = frame.retry and frame.kind is not Kind.BEACON
             return sender.fill(frame.sequence_control >> 4, frame.kind, retry=retry)
         sender.set(frame.sequence_control >> 4, frame.kind)
-        sender.beacon_length = 0  # it may have been set up anew, so its next Beacon is read
+        # It may have been set up anew, so its next Beacon and Probe Response are read.
+        sender.beacon_length = sender.probe_length = 0
         return True
 
     def _describe(self, sender: Device, seen: Observed) -> None:
@@ -169,6 +193,18 @@ class Monitor:
         self._roles.advertised(sender, seen)
         if sender.role is Role.IBSS_STA and len(self._ibss_bssids) < _MOST_TRACKED:
             self._ibss_bssids.add(sender.bssid)
+
+    def _announced(self, ap: Device, seen: Observed) -> None:
+        announcement = self._admission.announced(ap, seen)
+        if not ap.restricts:
+            return
+        self.reads_probe_requests = True
+        self._holds.announced(ap, seen, announcement)
+        if seen.frame.needs_ack and seen.frame.sequence_control is not None:
+            if not seen.counted:
+                # From here on, a gap in its numbers shows an element that may have been missed.
+                ap.set(seen.frame.sequence_control >> 4, seen.frame.kind)
+            self._when_acknowledged(seen, lambda: self._holds.received(ap, seen, announcement))
 
     def _ack(self, ack: Observed) -> None:
         if self.awaiting_ack and self.awaiting_ack[0].frame.ta == ack.frame.ra:
@@ -273,6 +309,8 @@ class Monitor:
         if frame.kind is Kind.AUTHENTICATION:
             transitions.authentication(side, seen, suspicions)
             self._states.authentication(side, seen)
+            if frame.transaction == 1 and side.peer.restricts:
+                self._holds.requested(side, seen)
             if frame.algorithm in FILS_SHARED_KEY:
                 self._fils.authentication(side, seen)
         elif frame.kind in ASSOCIATION_REQUESTS:
@@ -280,6 +318,7 @@ class Monitor:
             if current and frame.current_ap:
                 self._states.reassociation(current, seen)
             transitions.association_request(side, seen, suspicions)
+            self._admission.requested(side.owner, seen)
         elif frame.kind in ASSOCIATION_RESPONSES:
             if frame.status == Status.SUCCESS and not transitions.is_fast_transition(seen):
                 self._states.association_granted(side, seen)

@@ -20,6 +20,7 @@ _LOOK_AHEAD = 256
 
 # What the first octet of Frame Control calls for.
 _OBSERVE, _IGNORE, _ACK, _BEACON, _PROBE, _DATA, _QOS_DATA, _BLOCK_ACK, _ONLY_TA = range(9)
+_DESCRIBING = (_BEACON, _PROBE)
 
 
 def _treatment(first_octet: int) -> int:
@@ -133,7 +134,10 @@ def scan(monitor: Monitor, packets: Iterable[tuple[int, Packet]]) -> None:
                         side.latest_id, side.latest_time = number, time
                 else:
                     if treatment == _PROBE:
-                        skip = data[at] == 0x40 or device.role is not None
+                        if data[at] == 0x40:
+                            skip = not monitor.reads_probe_requests
+                        else:
+                            skip = len(data) == device.probe_length
                     elif data[at + 4] & 1:
                         skip = data[at + 1] & 3 != 0
                     elif (side := sides.get(data[at + 4 : at + 16])) and side.quiet == generation:
@@ -154,7 +158,12 @@ def scan(monitor: Monitor, packets: Iterable[tuple[int, Packet]]) -> None:
             continue
         before = last_ack if last_ack and last_ack[0] == number - 1 else None
         sound = observe(monitor, number, packet, before)
-        if sound and treatment == _BEACON and (sender := devices.get(data[at + 10 : at + 16])):
-            # A Beacon of the same length is taken to say the same, and is not read again.
-            sender.beacon_length = 0 if sender.sends_discovery else len(data)
+        if sound and treatment in _DESCRIBING and (sender := devices.get(data[at + 10 : at + 16])):
+            # Another of the same length is taken to say the same, and is not read.
+            if sender.restricts:
+                sender.beacon_length = sender.probe_length = 0
+            elif treatment == _BEACON:
+                sender.beacon_length = 0 if sender.sends_discovery else len(data)
+            elif data[at] != 0x40 and sender.role:
+                sender.probe_length = len(data)
         generation, awaiting = monitor.generation, monitor.awaiting_ack

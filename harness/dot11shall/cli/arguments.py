@@ -25,7 +25,7 @@ def add_run_options(add: AddOption) -> None:
         "--testbed",
         metavar="NAME|FILE",
         default="model",
-        help="model (default), virtual-hostapd, virtual-wpa-supplicant, or a TOML file",
+        help="model (default), virtual-hostapd, virtual-wpa-supplicant, virtual-model, or a file",
     )
     add_edition(add, "default: draft for the model, published for real devices")
     add_only(add)

@@ -10,10 +10,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 from dot11shall import requirements
+from dot11shall.checkers.admission_rules import UNKNOWN, Activated
 from dot11shall.checkers.files import Reading
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
-from dot11shall.errors import InputError, nearest
+from dot11shall.errors import InputError, nearest, unknown
 from dot11shall.frames.capture_file import CaptureFile
 from dot11shall.reports import folder, progress, terminal
 from dot11shall.tester.declaration import individual_address
@@ -63,6 +64,18 @@ def _dut(text: str | None) -> str | None:
         raise InputError(f"--dut: {error}") from None
 
 
+def _activated(text: str | None, dut: str | None) -> Activated:
+    if text is None:
+        return UNKNOWN
+    if dut is None:
+        raise InputError("--activated describes one device, so it needs --dut")
+    names = [name.strip() for name in text.split(",")]
+    for name in names:
+        if name.lower() not in Activated._fields:
+            raise unknown("procedure", name, map(str.upper, Activated._fields))
+    return Activated(**{name.lower(): True for name in names})
+
+
 def _read(names: list[str], reading: Reading, *, merge: bool) -> None:
     with progress.reading(terminal.console(stderr=True), reading.position, _size(names)):
         for group in [names] if merge else [[name] for name in names]:
@@ -73,6 +86,7 @@ def _read(names: list[str], reading: Reading, *, merge: bool) -> None:
 def main(options: argparse.Namespace) -> int:
     started, names = datetime.now(UTC), list(dict.fromkeys(options.captures))
     selected, dut = requirements.select(options.only), _dut(options.dut)
+    activated = _activated(options.activated, dut)
     edition = Edition(options.edition or Edition.PUBLISHED)
     if not 0 < options.reply_timeout <= _LONGEST_REPLY_TIMEOUT_MS:
         raise InputError(f"--reply-timeout must be 1 to {_LONGEST_REPLY_TIMEOUT_MS} ms")
@@ -85,7 +99,7 @@ def main(options: argparse.Namespace) -> int:
     if options.out:
         folder.claim(out)
     tally = Tally(only=(dut,) if dut else ())
-    reading, interrupted = Reading(edition, tally, options.reply_timeout * MS), False
+    reading, interrupted = Reading(edition, tally, options.reply_timeout * MS, activated), False
     try:
         _read(names, reading, merge=options.merge)
     except KeyboardInterrupt:

@@ -50,6 +50,11 @@ def _parser() -> argparse.ArgumentParser:
     arguments.add_edition(check.add_argument, "default: published")
     check.add_argument("--dut", metavar="MAC", help="judge this device alone")
     arguments.add_only(check.add_argument)
+    check.add_argument(
+        "--activated",
+        metavar="LIST",
+        help="which of DILS, CAC and DAC the --dut is known to have on, separated by commas",
+    )
     check.add_argument("--merge", action="store_true", help="judge the files as one, in time order")
     check.add_argument(
         "--reply-timeout",

@@ -17,6 +17,8 @@ class _Progress:
         self._run, self._view = run, view
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
+        if notice := self._run.sampling_notice([item.stash[CASE] for item in session.items]):
+            self._view.tell(notice)
         self._view.start(len(session.items))
 
     def pytest_runtest_setup(self, item: pytest.Item) -> None:

@@ -82,7 +82,7 @@ def _work(to_do: "Queue[Settings | None]", done: "Queue[Outcome]") -> None:
     trials.run_all(iter(to_do.get, None), report)
 
 
-def _outcomes(planned: list[Settings]) -> Iterator[Outcome]:
+def outcomes(planned: list[Settings]) -> Iterator[Outcome]:
     context = multiprocessing.get_context("spawn")
     to_do: Queue[Settings | None] = context.Queue()
     done: Queue[Outcome] = context.Queue()
@@ -124,7 +124,7 @@ def main(options: argparse.Namespace) -> int:
         print(_NOTHING_JUDGED)
         return 0
     wrong: list[Settings] = []
-    for trial, trouble, undecided in _outcomes(planned):
+    for trial, trouble, undecided in outcomes(planned):
         name = trial.fault or trial.variant or "plain model"
         if trouble:
             wrong.append(trial)

@@ -3,7 +3,16 @@
 A fault breaks one requirement and must be caught. A variant is legal and must never FAIL.
 """
 
-from dot11shall.faults import classes, discovery, fils_authentication, fils_states, states, variants  # noqa: F401 - they fill the registry
+from dot11shall.faults import (  # noqa: F401 - they fill the registry
+    authentication_control,
+    classes,
+    dils,
+    discovery,
+    fils_authentication,
+    fils_states,
+    states,
+    variants,
+)
 from dot11shall.faults.registry import FAULTS, VARIANTS, Deviation, substitution
 
 __all__ = ["FAULTS", "VARIANTS", "Deviation", "substitution"]

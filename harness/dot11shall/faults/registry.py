@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, TypeVar
 
 from dot11shall.edition import Edition
@@ -28,6 +29,8 @@ class Deviation:
     neighbors: bool = False
     # Whether a variant leaves enough evidence for every requirement to PASS.
     conclusive: bool = True
+    # Whether only many samples give a fault away, so that catching it is a matter of chance.
+    statistical: bool = False
 
 
 FAULTS: dict[str, Deviation] = {}
@@ -44,9 +47,11 @@ def _register(registry: dict[str, Deviation], **fields: Any) -> Callable[[Patch]
     return add
 
 
-def fault(requirement: str, edition: Edition | None = None) -> Callable[[Patch], Patch]:
+def fault(
+    requirement: str, edition: Edition | None = None, *, statistical: bool = False
+) -> Callable[[Patch], Patch]:
     """Register a class as a fault, named after it: `KeepsKeys` is `keeps-keys`."""
-    return _register(FAULTS, requirement=requirement, edition=edition)
+    return _register(FAULTS, requirement=requirement, edition=edition, statistical=statistical)
 
 
 def variant(edition: Edition | None = None, *, conclusive: bool = True) -> Callable[[Patch], Patch]:
@@ -58,11 +63,17 @@ def add_variant(name: str, description: str, **fields: Any) -> None:
     VARIANTS[name] = Deviation(name, description, **fields)
 
 
+@cache
 def substitution(deviations: tuple[Deviation, ...]) -> Substitution:
-    def substitute(mac: type[Any]) -> type[Any]:
-        for deviation in deviations:
-            if deviation.patch and issubclass(mac, deviation.patch.__bases__[0]):
-                mac = type(mac.__name__, (deviation.patch, mac), {})
-        return mac
+    built: dict[type[Any], type[Any]] = {}
+
+    def substitute(plain: type[Any]) -> type[Any]:
+        if plain not in built:
+            mac = plain
+            for deviation in deviations:
+                if deviation.patch and issubclass(mac, deviation.patch.__bases__[0]):
+                    mac = type(mac.__name__, (deviation.patch, mac), {})
+            built[plain] = mac
+        return built[plain]
 
     return substitute

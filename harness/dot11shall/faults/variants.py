@@ -3,16 +3,19 @@
 from dot11shall.bss import FdOption
 from dot11shall.edition import Edition
 from dot11shall.faults.registry import add_variant, variant
+from dot11shall.frames.dils import Dils
 from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ACTIONS, MANAGEMENT, Algorithm, Kind, Reason
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import State
+from dot11shall.model.dils import DilsStation
 from dot11shall.model.discovery import DiscoveryAccessPoint
 from dot11shall.model.fils import FilsMac
 from dot11shall.model.fils_access_point import Exchange, FilsAccessPoint
 from dot11shall.model.lower_mac import LowerMac
 from dot11shall.model.mac import Mac
+from dot11shall.model.s1g import Heard, S1gStation
 from dot11shall.security.erp import Decision
 from dot11shall.security.fils_keys import FilsKeys
 from dot11shall.units import MS
@@ -23,7 +26,8 @@ add_variant("slow", "Every frame is acted on 300 ms late.", options={"processing
 add_variant(
     "other-options",
     "It authenticates and probes in an IBSS, does not associate in a PBSS, authenticates before "
-    "every association where it may, relays nothing, and makes its ephemeral keys late.",
+    "every association where it may, relays nothing, makes its ephemeral keys late, and takes a "
+    "new value for centralized control after each response.",
     options={
         "authenticates_in_ibss": True,
         "probes_in_ibss": True,
@@ -31,6 +35,7 @@ add_variant(
         "authenticates_before_each_association": True,
         "relays_group_traffic": False,
         "delays_ephemeral_key": True,
+        "draws_again_when_answered": True,
     },
     conclusive=False,
 )
@@ -180,3 +185,23 @@ class SparseDiscovery(DiscoveryAccessPoint):
 
     def discovery_elements(self) -> list[bytes]:
         return []
+
+
+@variant()
+class LingersAfterFilsTime(DilsStation):
+    """It waits 700 ms longer than FILS Time asks."""
+
+    def fils_time(self, element: Dils) -> int:
+        return super().fils_time(element) + 700 * MS
+
+
+@variant()
+class UsesOneMoreSlot(S1gStation):
+    """Its L is the number of whole slots, and it puts a slot that has passed off by an interval."""
+
+    def draw_offset(self, beacon_interval: int, slot: int) -> int:
+        return slot * self.context.random.randint(0, beacon_interval // slot)
+
+    def choose_slot(self, ap: Heard, tbtt: int, beacon_interval: int) -> int:
+        chosen = super().choose_slot(ap, tbtt, beacon_interval)
+        return chosen + beacon_interval if chosen < self.now else chosen

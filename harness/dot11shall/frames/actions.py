@@ -2,8 +2,8 @@
 
 import struct
 
-from dot11shall.bss import Setup
-from dot11shall.frames import build, elements, phy
+from dot11shall.bss import BEACON_INTERVAL_TU, Setup
+from dot11shall.frames import elements, phy
 from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ACTION_CODES, CODES, Action, Kind, Reason, Status
@@ -36,7 +36,7 @@ _FIELDS = {
     Action.NOTIFY_CHANNEL_WIDTH: b"\x00",
     Action.SA_QUERY_REQUEST: b"\x01\x00",
     Action.SA_QUERY_RESPONSE: b"\x01\x00",
-    Action.ANNOUNCE: struct.pack("<QH", 0, build.BEACON_INTERVAL_TU),
+    Action.ANNOUNCE: struct.pack("<QH", 0, BEACON_INTERVAL_TU),
 }
 
 

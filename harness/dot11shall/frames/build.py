@@ -20,7 +20,7 @@ from scapy.layers.dot11 import (
 from scapy.packet import Packet
 
 from dot11shall.bss import PhyType, Role, Security, Setup
-from dot11shall.frames import elements, fils, phy, rsne
+from dot11shall.frames import elements, fils, phy, rsne, s1g_beacon
 from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import LLC_SNAP, MESH_CONTROL_PRESENT, Frame
 from dot11shall.frames.kinds import BROADCAST, CODES, FROM_DS, TO_DS, Kind, Status
@@ -28,7 +28,6 @@ from dot11shall.frames.kinds import BROADCAST, CODES, FROM_DS, TO_DS, Kind, Stat
 EAPOL = 0x888E
 # IEEE 802's Local Experimental EtherType 1: no host stack reacts to it.
 TEST_ETHERTYPE = 0x88B5
-BEACON_INTERVAL_TU = 100
 
 _ESS, _IBSS, _PRIVACY = 0x0001, 0x0002, 0x0010
 _DMG_PBSS, _DMG_INFRASTRUCTURE, _DMG_CBAP_ONLY, _DMG_PRIVACY = 0x02, 0x03, 0x04, 0x10
@@ -120,13 +119,13 @@ def reason_body(reason: int) -> bytes:
 
 
 def _rates(setup: Setup, frequency: int) -> bytes:
-    return b"" if setup.role.dmg else phy.rates(frequency, setup.phy.type)
+    return b"" if setup.role.dmg or setup.role.s1g else phy.rates(frequency, setup.phy.type)
 
 
 def _capabilities(setup: Setup, wmm: bytes, frequency: int = 0, extra: bytes = b"") -> bytes:
     """The elements that end a frame. Only a BSS describes its operation, on `frequency`."""
-    if setup.role.dmg or setup.security is Security.SHARED_KEY:
-        return extra  # HT goes with neither DMG nor WEP
+    if setup.role.dmg or setup.role.s1g or setup.security is Security.SHARED_KEY:
+        return extra  # HT goes with none of DMG, S1G and WEP
     return (
         phy.ht(setup.phy, frequency)
         + (fils.CAPABLE if setup.security.fils else b"")
@@ -177,11 +176,11 @@ def association_response_body(
 def _bss_description(setup: Setup, frequency: int, extra: bytes, beacon: bool) -> bytes:
     mesh = setup.role is Role.MESH_STA
     parts = [
-        struct.pack("<HH", BEACON_INTERVAL_TU, capability(setup)),
+        struct.pack("<HH", setup.beacon_interval, capability(setup)),
         elements.ssid("" if mesh else setup.ssid),
         _rates(setup, frequency),
     ]
-    if frequency < 5000 and not setup.role.dmg:
+    if frequency < 5000 and not (setup.role.dmg or setup.role.s1g):
         parts.append(element(Id.DSSS_PARAMETER_SET, bytes([phy.channel_number(frequency)])))
     if setup.role is Role.IBSS_STA:
         parts.append(elements.NO_ATIM_WINDOW)
@@ -212,7 +211,7 @@ def dmg_beacon(setup: Setup, bssid: str, tsf: int, extra: bytes = b"") -> Frame:
     frame_type, subtype, _ = CODES[Kind.DMG_BEACON]
     start = struct.pack("<BBH", subtype << 4 | frame_type << 2, 0, 0) + pack_address(bssid)
     # Sector Sweep and Beacon Interval Control stay zero.
-    fixed = struct.pack("<Q3xH6xB", tsf, BEACON_INTERVAL_TU, capability(setup))
+    fixed = struct.pack("<Q3xH6xB", tsf, setup.beacon_interval, capability(setup))
     return Frame(start + fixed + elements.ssid(setup.ssid) + rsne.of(setup) + extra)
 
 
@@ -221,4 +220,6 @@ def beacon(
 ) -> Frame:
     if setup.role.dmg:
         return dmg_beacon(setup, bssid, tsf, extra)
+    if setup.role.s1g:
+        return s1g_beacon.build(setup, bssid, tsf, extra)
     return management(Kind.BEACON, BROADCAST, ta, bssid, beacon_body(setup, frequency, tsf, extra))

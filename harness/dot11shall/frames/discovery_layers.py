@@ -8,7 +8,6 @@ from typing import Any
 
 from scapy.fields import (
     AnyField,
-    BitField,
     ByteField,
     ConditionalField,
     LELongField,
@@ -19,11 +18,12 @@ from scapy.fields import (
 )
 from scapy.packet import Packet
 
-from dot11shall.bss import FdOption
+from dot11shall.bss import BEACON_INTERVAL_TU, FdOption
 from dot11shall.edition import Edition
-from dot11shall.frames import actions, build
+from dot11shall.frames import actions
 from dot11shall.frames.discovery import BITS, NO_SUITE
 from dot11shall.frames.kinds import Action
+from dot11shall.frames.scapy_fields import Subfields, little_endian
 
 PRESENCE = {
     FdOption.MOBILITY_DOMAIN: "mobility_domain_present",
@@ -38,33 +38,19 @@ PRESENCE = {
 }
 
 
-def _little_endian(*subfields: tuple[str, int | None, int]) -> list[AnyField]:
-    """Name, default and width of each subfield, from the highest bit down."""
-    octets, last = sum(width for _, _, width in subfields) // 8, len(subfields) - 1
-    return [
-        BitField(name, default, width, -octets * (at == 0), -octets * (at == last))
-        for at, (name, default, width) in enumerate(subfields)
-    ]
-
-
-class _Subfields(Packet):
-    def extract_padding(self, s: bytes) -> tuple[bytes, bytes]:
-        return b"", s
-
-
-class FdCapability(_Subfields):
+class FdCapability(Subfields):
     name = "FD Capability"
-    fields_desc = _little_endian(
+    fields_desc = little_endian(
         *(("minimum_rate", 0, 3), ("phy_type", 0, 3), ("multiple_bssids", 0, 1)),
         *(("reserved", 0, 1), ("streams", 0, 3), ("width", 0, 3), ("privacy", 0, 1), ("ess", 1, 1)),
     )
 
 
-class FdRsnInformation(_Subfields):
+class FdRsnInformation(Subfields):
     name = "FD RSN Information"
     fields_desc = [  # noqa: RUF012 - scapy's interface
         LEShortField("capabilities", 0),
-        *_little_endian(
+        *little_endian(
             *(("akm", 0, 6), ("pairwise", NO_SUITE, 6)),
             *(("group_management", NO_SUITE, 6), ("group_data", NO_SUITE, 6)),
         ),
@@ -73,7 +59,7 @@ class FdRsnInformation(_Subfields):
 
 def _control(reserved_bits: int) -> list[AnyField]:
     flags = [(name, 0, 1) for name in PRESENCE.values()][reserved_bits - 2 :]
-    return _little_endian(("reserved", 0, reserved_bits), *flags, ("ssid_length", None, 5))
+    return little_endian(("reserved", 0, reserved_bits), *flags, ("ssid_length", None, 5))
 
 
 def _if(option: FdOption, field: AnyField) -> AnyField:
@@ -120,7 +106,7 @@ class PublishedFilsDiscovery(_FilsDiscovery):
     _fixed_octets = 12
     fields_desc = [  # noqa: RUF012 - scapy's interface
         *_control(reserved_bits=2),
-        *(LELongField("timestamp", 0), LEShortField("beacon_interval", build.BEACON_INTERVAL_TU)),
+        *(LELongField("timestamp", 0), LEShortField("beacon_interval", BEACON_INTERVAL_TU)),
         *(_SSID, _LENGTH, _CAPABILITY, _OPERATING_CLASS, _PRIMARY_CHANNEL),
         *(_AP_CSN, _ANO, _RSN, _CCFS_1),
         _if(FdOption.MOBILITY_DOMAIN, StrFixedLenField("mobility_domain", bytes(3), 3)),

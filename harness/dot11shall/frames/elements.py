@@ -45,9 +45,13 @@ class Id(IntEnum):
     VHT_CAPABILITIES = 191
     VHT_OPERATION = 192
     REDUCED_NEIGHBOR_REPORT = 201
+    S1G_BEACON_COMPATIBILITY = 213
+    S1G_CAPABILITIES = 217
     VENDOR_SPECIFIC = 221
+    AUTHENTICATION_CONTROL = 222
     AP_CSN = 239
     FILS_INDICATION = 240
+    DILS = 241
     FRAGMENT = 242
     EXTENSION = 255
 
@@ -66,7 +70,8 @@ class Extension(IntEnum):
     EHT_CAPABILITIES = 108
 
 
-_ABBREVIATIONS = {"AP", "BSS", "BSSID", "CSN", "EHT", "FILS", "HE", "HT", "RSN", "SSID", "VHT"}
+_ABBREVIATIONS = {"AP", "BSS", "BSSID", "CSN", "DILS", "FILS", "RSN", "SSID"}
+_ABBREVIATIONS |= {"EHT", "HE", "HT", "S1G", "VHT"}
 
 
 def name(element_id: int, body: bytes = b"") -> str:

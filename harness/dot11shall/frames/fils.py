@@ -113,3 +113,8 @@ def check_indication(body: bytes) -> None:
     for _ in range(information & 7):
         fields.take(1, "Key Type")
         fields.take(fields.number(1, "Public Key Length"), "Public Key Indicator")
+
+
+def capable(among: bytes) -> bool:
+    extended = elements.find(among, Id.EXTENDED_CAPABILITIES) or b""
+    return bool(int.from_bytes(extended, "little") >> _CAPABILITY_BIT & 1)

@@ -83,8 +83,9 @@ class Frame:
         subtype, flags, extension = data[0] >> 4, data[1], 0
         if frame_type == CONTROL and subtype == CONTROL_FRAME_EXTENSION:
             flags, extension = flags & 0xF0, flags & 0x0F
-        self.flags = flags
         self.kind = kind = _KINDS.get((frame_type, subtype, extension), Kind.OTHER)
+        # In an S1G Beacon that octet announces fields, and holds none of the usual flags.
+        self.flags = 0 if kind is Kind.S1G_BEACON else flags
         self.ra = data[4:10].hex(":")
         self.group_addressed = bool(data[4] & 1)
         self.ta: str | None = None
@@ -156,7 +157,7 @@ class Frame:
     def bssid(self) -> str | None:
         if self.type == DATA:
             return (self.address3, self.ra, self.ta, None)[self.flags & (TO_DS | FROM_DS)]
-        return self.ta if self.kind is Kind.DMG_BEACON else self.address3
+        return self.ta if self.type == EXTENSION else self.address3
 
     @property
     def destination(self) -> str | None:
@@ -209,6 +210,9 @@ class Frame:
     @property
     def elements(self) -> bytes:
         """The part of a management frame's body that follows its fixed fields, in the clear."""
+        if self.kind is Kind.S1G_BEACON:
+            optional = (octets for bit, octets in enumerate((3, 4, 1)) if self.data[1] >> bit & 1)
+            return self.body[5 + sum(optional) :]
         return self.body[_FIXED_FIELDS.get(self.kind, 0) : self.sealed_from]
 
     @property

@@ -50,6 +50,7 @@ class Kind(StrEnum):
     QOS_DATA = "QoS Data"
     QOS_NULL = "QoS Null"
     DMG_BEACON = "DMG Beacon"
+    S1G_BEACON = "S1G Beacon"
     OTHER = "unlisted"
 
 
@@ -90,12 +91,14 @@ CODES: dict[Kind, tuple[int, int, int]] = {
     Kind.QOS_DATA: (DATA, 8, 0),
     Kind.QOS_NULL: (DATA, 12, 0),
     Kind.DMG_BEACON: (EXTENSION, 0, 0),
+    Kind.S1G_BEACON: (EXTENSION, 1, 0),
 }
 
 TEARDOWNS = frozenset({Kind.DEAUTHENTICATION, Kind.DISASSOCIATION})
 ASSOCIATION_REQUESTS = frozenset({Kind.ASSOCIATION_REQUEST, Kind.REASSOCIATION_REQUEST})
 ASSOCIATION_RESPONSES = frozenset({Kind.ASSOCIATION_RESPONSE, Kind.REASSOCIATION_RESPONSE})
-BSS_DESCRIPTIONS = frozenset({Kind.BEACON, Kind.DMG_BEACON, Kind.PROBE_RESPONSE})
+BEACONS = frozenset({Kind.BEACON, Kind.DMG_BEACON, Kind.S1G_BEACON})
+BSS_DESCRIPTIONS = BEACONS | {Kind.PROBE_RESPONSE}
 ACTIONS = frozenset({Kind.ACTION, Kind.ACTION_NO_ACK})
 
 

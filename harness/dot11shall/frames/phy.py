@@ -1,6 +1,7 @@
 """Channels and data rates, and the elements in which a STA states its own."""
 
 import struct
+from functools import lru_cache
 from typing import NamedTuple
 
 from dot11shall.bss import Phy, PhyType, Width
@@ -36,6 +37,7 @@ class Rate(NamedTuple):
         return self.format.label + (f" at {self.kbps / 1000:g} Mb/s" if self.kbps else "")
 
 
+@lru_cache(maxsize=1024)
 def air_time(octets: int, rate: Rate) -> int:
     """Roughly: the preamble, then the frame and its FCS."""
     preamble = {PhyType.HR_DSSS: 192, PhyType.ERP_OFDM: 20}.get(rate.format, 40) * US

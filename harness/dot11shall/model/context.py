@@ -26,6 +26,8 @@ class Options:
     authenticates_before_each_association: bool = False
     # Whether an AP's ephemeral key waits for the authentication server's answer.
     delays_ephemeral_key: bool = False
+    # Whether an S1G STA takes a new value for centralized control after each response.
+    draws_again_when_answered: bool = False
 
 
 @dataclass

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 from dot11shall.bss import Role, Setup
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import Context
-from dot11shall.model.fils_access_point import FilsAccessPoint
-from dot11shall.model.fils_station import FilsStation
+from dot11shall.model.dils import DilsAccessPoint, DilsStation
 from dot11shall.model.ibss import IbssStation
 from dot11shall.model.mac import Mac
 from dot11shall.model.mesh import MeshStation
 from dot11shall.model.multiple_macs import MainStation, TunneledStation
 from dot11shall.model.ocb import OcbStation
+from dot11shall.model.s1g import S1gAccessPoint, S1gStation
 from dot11shall.model.station import Station
 
 M = TypeVar("M", bound=Mac)
@@ -21,10 +21,12 @@ M = TypeVar("M", bound=Mac)
 Substitution = Callable[[type[Any]], type[Any]]
 
 _MACS: dict[Role, type[Mac]] = {
-    Role.AP: FilsAccessPoint,
+    Role.AP: DilsAccessPoint,
     Role.DMG_AP: AccessPoint,
     Role.PCP: AccessPoint,
-    Role.STA: FilsStation,
+    Role.STA: DilsStation,
+    Role.S1G_AP: S1gAccessPoint,
+    Role.S1G_STA: S1gStation,
     Role.DMG_STA: MainStation,
     Role.PBSS_STA: MainStation,
     Role.IBSS_STA: IbssStation,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from dot11shall.bss import Discovery, FdOption, PhyType, Security, Setup, Width
-from dot11shall.frames import build, discovery, discovery_layers, fils, phy, rsne
+from dot11shall.frames import discovery, discovery_layers, fils, phy, rsne
 from dot11shall.frames.elements import Id, element
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import BROADCAST, Action, Kind
@@ -125,7 +125,7 @@ class DiscoveryAccessPoint(AccessPoint):
     def stamp(self, frame: Frame, start: int) -> Frame:
         if frame.action is not Action.FILS_DISCOVERY:
             return super().stamp(frame, start)
-        tsf, interval = self.tsf(start), build.BEACON_INTERVAL_TU * TU
+        tsf, interval = self.tsf(start), self.setup.beacon_interval * TU
         offset = self.next_tbtt_offset(interval - tsf * US % interval)
         body = discovery_layers.timed(frame.body, self.context.edition, tsf, offset)
         return frame.with_body(body, protected=False)

@@ -7,13 +7,13 @@ from dot11shall.frames import build
 from dot11shall.frames.frame import DuplicateFilter, Frame, SequenceNumbers
 from dot11shall.frames.kinds import Kind
 from dot11shall.frames.phy import Rate
-from dot11shall.model.medium import ACK_TIMEOUT, Medium, Timer
+from dot11shall.model.medium import Medium, Timer
 
 SHORT_RETRY_LIMIT = 7
 
 
 class UpperMac(Protocol):
-    def indicate(self, frame: Frame) -> None: ...
+    def indicate(self, frame: Frame, start: int) -> None: ...
 
     def stamp(self, frame: Frame, start: int) -> Frame: ...
 
@@ -54,13 +54,13 @@ class LowerMac:
         elif not frame.group_addressed:
             return
         if not self._duplicates.is_duplicate(frame):
-            self._upper.indicate(frame)
+            self._upper.indicate(frame, self._medium.clock.now - self._medium.duration(frame, rate))
 
     def sent(self, frame: Frame) -> None:
         if frame.kind in (Kind.ACK, self._cts):
             return
         if frame.needs_ack:
-            self._awaiting_ack = self._medium.clock.after(ACK_TIMEOUT, self._retry)
+            self._awaiting_ack = self._medium.clock.after(self._medium.ack_timeout, self._retry)
         else:
             self._next()
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from dot11shall.bss import Security, Setup
-from dot11shall.frames import actions, build
+from dot11shall.frames import actions, build, s1g_beacon
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import BROADCAST, BSS_DESCRIPTIONS, DATA, Action, Kind, Reason
 from dot11shall.frames.phy import Rate
@@ -37,10 +37,16 @@ class Mac:
         self.links: dict[str, Link] = {}
         self.wep = WepKey(setup.wep_key) if setup.security is Security.SHARED_KEY else None
         self.group_keys: GroupKeys | None = None
+        # When the frame that is being handled began.
+        self.received_at = 0
         self.lower = self.lower_mac(context.medium, address, self, dmg=setup.role.dmg)
 
     def start(self) -> None:
         """Begin what the role does unprompted."""
+
+    @property
+    def now(self) -> int:
+        return self.context.medium.clock.now
 
     def after(self, delay: int, action: Callable[[], object]) -> Timer:
         return self.context.medium.clock.after(delay, action)
@@ -106,10 +112,13 @@ class Mac:
 
     # Receive path
 
-    def indicate(self, frame: Frame) -> None:
-        if frame.ta:
-            peer = frame.ta
-            self.after(self.context.options.processing_delay, lambda: self.receive(frame, peer))
+    def indicate(self, frame: Frame, start: int) -> None:
+        def act() -> None:
+            self.received_at = start
+            if frame.ta:
+                self.receive(frame, frame.ta)
+
+        self.after(self.context.options.processing_delay, act)
 
     def receive(self, received: Frame, peer: str) -> None:
         frame = self.unprotect(received, peer)
@@ -264,13 +273,15 @@ class BeaconingMac(Mac):
     def start(self) -> None:
         if self.setup.security.rsna:
             self.group_keys = GroupKeys.generate(self.setup, self.context.random)
-        self._started = self.context.medium.clock.now
+        self._started = self.now
         self.tbtt()
 
     def tsf(self, time: int) -> int:
         return (time - self._started) // US
 
     def stamp(self, frame: Frame, start: int) -> Frame:
+        if frame.kind is Kind.S1G_BEACON:
+            return s1g_beacon.stamped(frame.data, self.tsf(start))
         if frame.kind not in BSS_DESCRIPTIONS:
             return frame
         return Frame(frame.header + self.tsf(start).to_bytes(8, "little") + frame.body[8:])
@@ -282,7 +293,7 @@ class BeaconingMac(Mac):
     def tbtt(self) -> None:
         bssid, extra = self.bssid_toward(BROADCAST), self.advertised_elements()
         self.send(build.beacon(self.setup, self.context.frequency, self.address, bssid, 0, extra))
-        self.after(build.BEACON_INTERVAL_TU * TU, self.tbtt)
+        self.after(self.setup.beacon_interval * TU, self.tbtt)
 
     def handle(self, frame: Frame, peer: str) -> None:
         if frame.kind is Kind.PROBE_REQUEST:

@@ -11,7 +11,6 @@ from dot11shall.frames.phy import Rate, air_time
 from dot11shall.units import US
 
 SIFS = 16 * US
-ACK_TIMEOUT = 100 * US
 # For a frame whose sender names no rate.
 _PLAIN_RATE = Rate.non_ht(6000)
 
@@ -36,6 +35,10 @@ class Clock:
         timer = Timer(action)
         heapq.heappush(self._events, (self.now + delay, next(self._order), timer))
         return timer
+
+    @property
+    def next_event(self) -> int | None:
+        return self._events[0][0] if self._events else None
 
     def cancel_all(self) -> None:
         self._events.clear()
@@ -62,32 +65,42 @@ class Radio(Protocol):
 class Medium:
     """Frames take turns and never collide. Each radio misses each one with probability `loss`."""
 
+    ack_timeout = 100 * US
+
     def __init__(self, clock: Clock, random: Random, loss: float = 0.0) -> None:
         self.clock = clock
         self.radios: list[Radio] = []
+        self._lasting: list[Radio] = []
         self._random = random
         self._loss = loss
         self._idle_at = 0
 
-    def clear(self, keep: Radio) -> None:
-        """Switch every other radio off. Time goes on from where it was."""
+    def attach_for_good(self, radio: Radio) -> None:
+        self._lasting.append(radio)
+        self.radios.append(radio)
+
+    def clear(self) -> None:
+        """Switch the other radios off. Time goes on from where it was."""
         self.clock.cancel_all()
-        self.radios = [keep]
+        self.radios = self._lasting.copy()
 
     @property
     def next_start(self) -> int:
         """When a frame would begin that is handed over now."""
         return max(self.clock.now, self._idle_at)
 
+    def duration(self, frame: Frame, rate: Rate | None) -> int:
+        return air_time(len(frame.data), rate or _PLAIN_RATE)
+
     def transmit(self, sender: Radio, frame: Frame, rate: Rate | None = None) -> None:
-        end = self.next_start + air_time(len(frame.data), rate or _PLAIN_RATE)
+        end = self.next_start + self.duration(frame, rate)
         # Every frame reserves room for a response, as Duration would.
-        self._idle_at = end + ACK_TIMEOUT
+        self._idle_at = end + self.ack_timeout
         self.clock.after(end - self.clock.now, lambda: self._deliver(sender, frame, rate))
 
     def respond(self, sender: Radio, frame: Frame) -> None:
         """Send a control response, SIFS after the frame that has just ended."""
-        duration = SIFS + air_time(len(frame.data), _PLAIN_RATE)
+        duration = SIFS + self.duration(frame, None)
         self.clock.after(duration, lambda: self._deliver(sender, frame, None))
 
     def _deliver(self, sender: Radio, frame: Frame, rate: Rate | None) -> None:

@@ -32,7 +32,9 @@ class Station(Originator):
         # The AP that the SME wants to be associated with, while it is not yet.
         self.target: str | None = None
         self.current_ssid = setup.ssid
-        self._scanning = self._associating = False
+        # The user priority of each frame that waits for an association.
+        self.queued: list[int] = []
+        self._scanning = self._associating = self._postponed = False
         self._hierarchy: KeyHierarchy | None = None
         self._next_step = Timer()
 
@@ -46,11 +48,24 @@ class Station(Originator):
 
     def scan(self) -> None:
         body = build.probe_request_body(self.setup, self.context.frequency)
+        body += self.probe_elements()
         self.send(build.management(Kind.PROBE_REQUEST, BROADCAST, self.address, BROADCAST, body))
+
+    def probe_elements(self) -> bytes:
+        return b""
+
+    def link_setup_delay(self, ap: str) -> int | None:
+        """How long the first frame toward an AP must wait. None is until further notice."""
+        return 0
+
+    def reconsider(self) -> None:
+        """Something has come that may change that delay."""
+        if self._postponed:
+            self._step_after(0)
 
     def _step_after(self, delay: int) -> None:
         self._next_step.cancel()
-        self._associating = False
+        self._associating = self._postponed = False
         self._next_step = self.after(delay, self._step)
 
     def _step(self) -> None:
@@ -61,6 +76,10 @@ class Station(Originator):
             self._step_after(RESPONSE_TIMEOUT)
         elif self.setup.role.pbss and not self.context.options.associates_in_pbss:
             self.bssid, self.target = self.target, None
+        elif (delay := self.link_setup_delay(self.target)) != 0:
+            if delay:
+                self._step_after(delay)
+            self._postponed = True
         elif self.needs_authentication(self.target):
             self.authenticate(self.target)
         else:
@@ -123,6 +142,7 @@ class Station(Originator):
         if self.bssid and self.bssid != ap:
             self.left(self.bssid)
         self.bssid, self.current_ssid, self.target = ap, self.setup.ssid, None
+        self.queued.clear()
         self.set_state(ap, self.state_after_association())
         if self.link(ap).state is State.RSNA_PENDING:
             fte = elements.whole(response.elements, Id.FAST_BSS_TRANSITION)

@@ -70,6 +70,7 @@ def attach(config: pytest.Config, run: Run, result: ScenarioResult) -> None:
         allure.attach(capture, result.capture.path, "application/x-pcapng", "pcapng")
     in_passing = [f"{rule}: {finding.message}" for rule, finding in result.in_passing.items()]
     texts = {"warnings": result.warnings, "notes": result.notes, "breaches in passing": in_passing}
+    texts["measurements"] = [str(each) for each in (*result.measurements, *result.statistics)]
     for name, lines in texts.items():
         if lines:
             allure.attach("\n".join(lines), name, allure.attachment_type.TEXT)
@@ -78,6 +79,7 @@ def attach(config: pytest.Config, run: Run, result: ScenarioResult) -> None:
 def environment(record: Record) -> str:
     """The text of `environment.properties`, which Allure shows on its first page."""
     facts = {"DUT": record.dut, "rig": record.rig, "edition": record.edition, "seed": record.seed}
+    facts["DUT is the model"] = "yes" if record.dut_is_model else "no"
     return "".join(
         f"{key.replace(' ', '_')}={str(value).encode('unicode_escape').decode()}\n"
         for key, value in (facts | record.versions).items()

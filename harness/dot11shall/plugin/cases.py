@@ -15,7 +15,7 @@ from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.requirements import Requirement
 
-DRAFT_TAG = "draft"
+DRAFT_TAG, SAMPLED_TAG = "draft", "sampled"
 _TITLE = re.compile(r"^\s*(?:Scenario(?: Outline| Template)?|Example):\s*(.*?)\s*$", re.M)
 
 
@@ -26,6 +26,8 @@ class Case:
     template: ScenarioTemplate
     example: dict[str, str]
     draft_only: bool
+    # It gathers samples, for as long as the testbed's budget allows.
+    sampled: bool
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -63,12 +65,14 @@ def read(path: Path) -> list[Case]:
         rows = [(row, table.tags) for table in template.examples for row in table.as_contexts()]
         for example, tags in rows or [({}, set())]:
             tags = tags | template.tags | feature.tags
-            if strange := sorted(tags - {DRAFT_TAG}):
+            if strange := sorted(tags - {DRAFT_TAG, SAMPLED_TAG}):
                 raise InputError(
                     f"{path}:{template.line_number}: @{strange[0]} is not allowed here; "
-                    f"a Rule takes a requirement ID, and anything else only @{DRAFT_TAG}"
+                    f"a Rule takes a requirement ID, and anything else only @{DRAFT_TAG} "
+                    f"or @{SAMPLED_TAG}"
                 )
-            cases.append(Case(path, requirement, template, dict(example), DRAFT_TAG in tags))
+            flags = (DRAFT_TAG in tags, SAMPLED_TAG in tags)
+            cases.append(Case(path, requirement, template, dict(example), *flags))
     return cases
 
 

@@ -1,6 +1,7 @@
 """One run: its settings, its rig, and the results that it gathers."""
 
 import argparse
+import math
 import platform
 from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, datetime
@@ -18,6 +19,7 @@ from dot11shall.requirements import OTHER_EDITION, Requirement
 from dot11shall.testbeds import config
 from dot11shall.testbeds.rig import Rig
 from dot11shall.tester.attempts import Attempts
+from dot11shall.tester.declaration import Feature
 from dot11shall.text import printable
 from dot11shall.verdicts import Record, RequirementResult, ScenarioResult, Verdict, combine
 
@@ -62,8 +64,10 @@ class Run:
             return []
         if name not in known:
             raise unknown(what, name, known)
-        if self.testbed.kind != "model":
+        if not self.testbed.dut_is_model:
             raise InputError(f"--{what} changes the model, which {self.settings.testbed} is not")
+        if self.testbed.kind != "model" and (known[name].loss or known[name].neighbors):
+            raise InputError(f"{name} changes the air, which only the testbed `model` simulates")
         return [known[name]]
 
     @cached_property
@@ -75,6 +79,18 @@ class Run:
         random = Random(f"{self.settings.seed} {case.name}")
         dut, pixit = self.testbed.dut, self.testbed.pixit
         return Attempts(lambda: self.rig.connect(random), dut, pixit, self.edition, random)
+
+    def sampling_notice(self, cases: list[Case]) -> str | None:
+        """How long the statistical scenarios among these may take, if that is real time."""
+        features, budget = self.testbed.dut.features, self.testbed.pixit.sampling_budget_s
+        declared = {"CAC": Feature.CAC in features, "DAC": Feature.DAC in features}
+        count = sum(case.sampled and declared.get(case.requirement.family, True) for case in cases)
+        if self.testbed.kind == "model" or not count:
+            return None
+        return (
+            f"{count} statistical scenario{'s' * (count > 1)} may sample for {budget} s each, "
+            f"which is at most {math.ceil(count * budget / 60)} min (pixit.sampling_budget_s)"
+        )
 
     def judge(self, requirement: Requirement, cases: list[Case]) -> RequirementResult:
         result = self._judge_by_scenarios(requirement, cases)
@@ -130,6 +146,7 @@ class Run:
             testbed=printable(self.settings.testbed),
             dut=self.testbed.dut.name,
             dut_address=self.testbed.dut.address,
+            dut_is_model=self.testbed.dut_is_model,
             rig=self.testbed.kind,
             fault=self.settings.fault,
             variant=self.settings.variant,

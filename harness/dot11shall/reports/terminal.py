@@ -69,6 +69,8 @@ def _provenance(out: Console, record: Record) -> None:
         deviations = (("fault", record.fault), ("variant", record.variant))
         changed = "".join(f", {what} {name}" for what, name in deviations if name)
         out.print(printable(f"DUT: {record.dut}, on {_RIGS[record.rig]}{changed}"))
+        if record.dut_is_model and record.rig != "model":
+            out.print("  This DUT is Shall's own model, not a device.")
     seed = "" if record.seed is None else f", seed {record.seed}"
     seconds = (record.finished - record.started).total_seconds()
     version = record.versions["dot11shall"]

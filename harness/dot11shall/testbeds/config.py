@@ -15,7 +15,6 @@ from dot11shall.tester.declaration import Address, Dut, Pixit, Section
 
 FORMAT = 1
 MODEL_TESTER = ("02:00:00:00:01:00", "02:00:00:00:02:00")
-Daemon = Literal["hostapd", "wpa_supplicant"]
 
 
 class RadioConfig(Section):
@@ -26,9 +25,18 @@ class RadioConfig(Section):
 
 
 class ControlConfig(Section):
-    kind: Daemon
-    socket: str
+    kind: Literal["hostapd", "wpa_supplicant", "model"]
+    socket: str = ""
     data_interface: str | None = None
+    # The radio behind which the model runs.
+    phy: str = ""
+
+    @model_validator(mode="after")
+    def _names_its_device(self) -> Self:
+        key = "phy" if self.kind == "model" else "socket"
+        if not getattr(self, key):
+            raise ValueError(f"the key 'control.{key}' is missing")
+        return self
 
 
 class ServerConfig(Section):
@@ -84,8 +92,12 @@ class Testbed(Section):
         return self
 
     @property
+    def dut_is_model(self) -> bool:
+        return self.control is None or self.control.kind == "model"
+
+    @property
     def default_edition(self) -> Edition:
-        return self.edition or (Edition.DRAFT if self.kind == "model" else Edition.PUBLISHED)
+        return self.edition or (Edition.DRAFT if self.dut_is_model else Edition.PUBLISHED)
 
 
 def shipped() -> dict[str, Path]:

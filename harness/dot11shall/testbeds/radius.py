@@ -33,6 +33,8 @@ def _dictionary() -> Any:
 class RadiusServer:
     """Its socket is the agent's, so it closes with the testbed."""
 
+    source = "server"
+
     def __init__(
         self, agent: AgentLink, config: ServerConfig, server: AuthenticationServer
     ) -> None:
@@ -51,7 +53,14 @@ class RadiusServer:
                 raise RigError(f"cannot serve RADIUS on {address} port {port}: {error}") from error
         return address, self._port, self._secret
 
-    def serve(self, datagram: bytes, sender: tuple[str, int]) -> None:
+    def due(self) -> None:
+        """It only ever answers."""
+
+    def run(self, arrived: list[Any]) -> None:
+        for datagram, host, port in arrived:
+            self._serve(bytes.fromhex(datagram), (host, port))
+
+    def _serve(self, datagram: bytes, sender: tuple[str, int]) -> None:
         # A retransmission gets the same answer, and is not a second request.
         if datagram not in self._answers:
             self._answers = dict(list(self._answers.items())[-_REMEMBERED:])

@@ -15,8 +15,12 @@ from dot11shall.testbeds.hostap.wpa_supplicant import WpaSupplicant
 from dot11shall.testbeds.linux.link import local_agent
 from dot11shall.testbeds.linux.radio import LinuxRadio
 from dot11shall.testbeds.radius import RadiusServer
+from dot11shall.testbeds.real_time import RealTimeModel
 from dot11shall.tester.ports import Control, Ports
 from dot11shall.tester.server import AuthenticationServer
+
+# The tester's radio, and what gives each scenario its Control.
+_Opened = tuple[LinuxRadio, Callable[[Random], Control]]
 
 
 @dataclass
@@ -30,7 +34,7 @@ class Rig:
         self.versions: dict[str, str] = {}
         self._stack = ExitStack()
         self._server = AuthenticationServer()
-        self._ports: tuple[LinuxRadio, Control] | None = None
+        self._ports: _Opened | None = None
         self._failure: RigError | None = None
 
     def connect(self, random: Random) -> Ports:
@@ -45,13 +49,13 @@ class Rig:
             self._failure = error
             raise
         radio.discard_backlog()
-        return Ports(radio, control, self._server)
+        return Ports(radio, control(random), self._server, self.tell)
 
     def close(self) -> None:
         self._ports = None
         self._stack.close()
 
-    def _open(self) -> tuple[LinuxRadio, Control]:
+    def _open(self) -> _Opened:
         testbed = self.testbed
         assert testbed.radio
         assert testbed.control
@@ -64,8 +68,11 @@ class Rig:
             agent, self.versions = booted.agent, booted.versions
         else:
             agent = self._stack.enter_context(local_agent())
+        if testbed.control.kind == "model":
+            model = RealTimeModel(agent, testbed, self.edition, self.deviations)
+            radio = LinuxRadio(agent, testbed.radio, model)
+            return radio, lambda random: model.control(random, self._server.decide)
         radius = RadiusServer(agent, testbed.server, self._server)
-        radio = LinuxRadio(agent, testbed.radio, radius.serve)
-        if testbed.control.kind == "hostapd":
-            return radio, Hostapd(agent, testbed, radius)
-        return radio, WpaSupplicant(agent, testbed)
+        radio, is_ap = LinuxRadio(agent, testbed.radio, radius), testbed.control.kind == "hostapd"
+        control = Hostapd(agent, testbed, radius) if is_ap else WpaSupplicant(agent, testbed)
+        return radio, lambda _: control

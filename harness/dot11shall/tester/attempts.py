@@ -22,7 +22,7 @@ from dot11shall.tester.ports import Ports
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Trace, numbers
 from dot11shall.tester.transceiver import Transceiver
-from dot11shall.verdicts import Verdict
+from dot11shall.verdicts import Measurement, Statistic, Verdict
 
 _RESTARTS = 3
 # How many attempts must end in a breach at one step before it stands.
@@ -47,6 +47,8 @@ class Judgement:
     frames: list[int] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    measurements: list[Measurement] = field(default_factory=list)
+    statistics: list[Statistic] = field(default_factory=list)
 
 
 class Attempts:
@@ -78,6 +80,12 @@ class Attempts:
         return self._withhold_for is not None
 
     def judge(self, run_steps: Callable[[], None]) -> Judgement:
+        judgement = self._judge(run_steps)
+        judgement.measurements = self.session.measurements
+        judgement.statistics = self.session.statistics
+        return judgement
+
+    def _judge(self, run_steps: Callable[[], None]) -> Judgement:
         try:
             self._repeat(run_steps)
         except Outcome as outcome:
@@ -166,13 +174,20 @@ class Attempts:
         raise StimulusWithheld("no teardown came without the stimulus")
 
     def _open_bench(self) -> Bench:
-        air, control, server = self._ports = self._ports or self._connect()
+        air, control, server, tell = self._ports = self._ports or self._connect()
         if self.trace is None:
             self.trace = Trace([*air.addresses, *self._dut.addresses])
-        self.trace.forget_sequence_numbers()
         self.trace.comment(f"Attempt {self.count}")
         radio = Transceiver(air, self.trace, self._dut.addresses)
         careful = self.count > 1
         return Bench(
-            radio, control, server, self._dut, self._pixit, self._edition, self._random, careful
+            radio,
+            control,
+            server,
+            tell,
+            self._dut,
+            self._pixit,
+            self._edition,
+            self._random,
+            careful,
         )

@@ -21,6 +21,7 @@ class Bench:
     radio: Transceiver
     control: Control
     server: AuthenticationServer
+    tell: Callable[[str], None]
     dut: Dut
     pixit: Pixit
     edition: Edition

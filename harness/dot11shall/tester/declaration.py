@@ -2,12 +2,12 @@
 
 import re
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from dot11shall.bss import Discovery, Phy, Role, Security, Setup, Width
-from dot11shall.units import MS
+from dot11shall.units import MS, SECOND, US
 
 
 def individual_address(text: str) -> str:
@@ -51,6 +51,9 @@ class Feature(StrEnum):
     MHZ_80_80 = "80+80 MHz"
     MULTIPLE_BSSIDS = "multiple BSSIDs"
     INTERWORKING = "interworking"
+    DILS = "DILS"
+    CAC = "centralized authentication control"
+    DAC = "distributed authentication control"
 
 
 _BY_SECURITY = {
@@ -75,6 +78,9 @@ def features_for(setup: Setup) -> list[Feature]:
         setup.discovery and Feature.FILS_DISCOVERY,
         setup.discovery not in (None, Discovery()) and Feature.FILS_DISCOVERY_OPTIONS,
         setup.phy != Phy() and Feature.PHY_OPTIONS,
+        setup.dils and Feature.DILS,
+        setup.centralized_control and Feature.CAC,
+        setup.distributed_control and Feature.DAC,
         _BY_WIDTH.get(setup.phy.width),
         setup.multiple_bssids and Feature.MULTIPLE_BSSIDS,
         setup.access_network is not None and Feature.INTERWORKING,
@@ -88,12 +94,31 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
+def _vendor_condition(text: str) -> str:
+    digits = re.sub(r"[\s:-]", "", text).lower()
+    if not re.fullmatch(r"([0-9a-f]{2}){3,240}", digits):
+        raise ValueError(f"{text!r} is not an OI and its category in hexadecimal, as in 025a11 01")
+    return digits
+
+
+VendorCondition = Annotated[str, AfterValidator(_vendor_condition)]
+
+
+class DilsDeclaration(Section):
+    # Which end of the address's last bits goes with B7 of the pattern. The draft allows either.
+    b7: Literal["least significant", "most significant"] | None = None
+    # A Vendor Specific condition that the DUT meets, and one with a known OI that it does not.
+    vendor_met: VendorCondition | None = None
+    vendor_unmet: VendorCondition | None = None
+
+
 class Dut(Section):
     name: str
     address: Address
     second_address: Address | None = None
     roles: tuple[Role, ...] = Field(min_length=1)
     features: tuple[Feature, ...] = ()
+    dils: DilsDeclaration = DilsDeclaration()
 
     @property
     def addresses(self) -> tuple[str, ...]:
@@ -104,6 +129,8 @@ class Pixit(Section):
     reply_timeout_ms: int = Field(default=500, gt=0, le=60_000)
     settle_ms: int = Field(default=100, ge=0, le=60_000)
     join_timeout_ms: int = Field(default=8_000, gt=0, le=600_000)
+    timing_tolerance_us: int = Field(default=2_000, ge=0, le=1_000_000)
+    sampling_budget_s: int = Field(default=120, ge=0, le=10_000_000)
 
     @property
     def reply_timeout(self) -> int:
@@ -116,3 +143,11 @@ class Pixit(Section):
     @property
     def join_timeout(self) -> int:
         return self.join_timeout_ms * MS
+
+    @property
+    def timing_tolerance(self) -> int:
+        return self.timing_tolerance_us * US
+
+    @property
+    def sampling_budget(self) -> int:
+        return self.sampling_budget_s * SECOND

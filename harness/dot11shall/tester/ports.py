@@ -1,5 +1,6 @@
 """The only ways in which a scenario reaches a DUT: Air, Control and, for FILS, the server."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -107,12 +108,26 @@ class Control:
         """Change what an AP puts into its FILS Discovery frames, without a restart."""
         raise _cannot("choose the fields of FILS Discovery frames")
 
+    def hold_traffic(self, priority: int) -> None:
+        """Queue an MSDU of this user priority at a STA that has yet to join."""
+        raise _cannot("queue traffic at a DUT that has not joined")
+
+    def set_control_value(self, value: int) -> None:
+        """Write dot11S1GCentralizedAuthenticationControlValue. Nothing ever reads it."""
+        raise _cannot("set the DUT's value for centralized authentication control")
+
+    def set_threshold(self, threshold: int) -> None:
+        """Give an S1G AP an Authentication Control Threshold, without a restart."""
+        raise _cannot("set the DUT's Authentication Control Threshold")
+
 
 class Ports(NamedTuple):
     air: Air
     control: Control
     # The testbed connects it to a DUT that is set up as a FILS AP.
     server: AuthenticationServer
+    # Tells whoever waits for the run what will take long. In virtual time nothing does.
+    tell: Callable[[str], None] = lambda message: None
 
 
 def _cannot(action: str) -> NotTested:

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from dot11shall.bss import Role, Setup
 from dot11shall.checkers import frame_classes
+from dot11shall.checkers.admission_rules import Activated
 from dot11shall.checkers.monitor import Monitor
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.tally import Tally
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Kind
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BSS_DESCRIPTIONS, Kind
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Feature, features_for
 from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotApplicable, NotTested
@@ -19,9 +20,11 @@ from dot11shall.tester.peers.ad_hoc import IbssPeer, MeshPeer, OcbPeer
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
 from dot11shall.tester.peers.fils_station import FilsStationPeer
+from dot11shall.tester.peers.s1g_access_point import S1gAccessPointPeer
 from dot11shall.tester.peers.station import Exchange, StationPeer
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, numbers
+from dot11shall.verdicts import Measurement, Statistic
 
 P = TypeVar("P", bound=Peer)
 
@@ -29,6 +32,8 @@ _PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
     Role.AP: StationPeer,
     Role.DMG_AP: StationPeer,
     Role.PCP: StationPeer,
+    Role.S1G_AP: StationPeer,
+    Role.S1G_STA: S1gAccessPointPeer,
     Role.STA: AccessPointPeer,
     Role.DMG_STA: AccessPointPeer,
     Role.PBSS_STA: AccessPointPeer,
@@ -43,6 +48,12 @@ _FILS_PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
 _REQUESTS = {Kind.AUTHENTICATION, *ASSOCIATION_REQUESTS}
 
 
+class Pace(NamedTuple):
+    # From being told to join to its first request, and from an unanswered request to the next.
+    latency: int
+    retry: int | None
+
+
 class Session:
     """One attempt at one scenario."""
 
@@ -52,6 +63,10 @@ class Session:
     subject: Peer
     # The DUT's latest (Re)Association Request.
     request: Seen
+    # How the DUT joins an AP that holds nobody back.
+    pace: Pace
+    # What one step has found for a later one: a value, or an experiment's samples.
+    found: object
 
     def __init__(self, dut: Dut, open_bench: Callable[[], Bench], doubted: bool = False) -> None:
         self._dut = dut
@@ -64,6 +79,8 @@ class Session:
         self.exchanges: list[Exchange] = []
         self.warnings: list[str] = []
         self.notes: list[str] = []
+        self.measurements: list[Measurement] = []
+        self.statistics: list[Statistic] = []
         # Frame numbers: where the DUT took up its role, where the first When step began, where
         # the latest change of state had settled, and up to where teardowns are accounted for.
         self.configured_at = self.stimulated_at = self.settled_at = self.excused_until = 0
@@ -79,7 +96,8 @@ class Session:
         if not self.declares(feature):
             raise NotApplicable(f"the DUT does not declare {feature}")
 
-    def configure(self, setup: Setup) -> None:
+    def configure(self, setup: Setup, *, hidden: bool = False) -> None:
+        """With `hidden`, the tester's AP sends nothing until a step has it do so."""
         if setup.role not in self._dut.roles:
             raise NotApplicable(f"the DUT does not declare the {setup.role} role")
         for feature in features_for(setup):
@@ -91,7 +109,9 @@ class Session:
         since = self.bench.position
         self.bench.control.configure(setup)
         self.bench.radio.idle(0)
+        self.bench.radio.trace.forget_sequence_numbers()
         self.tester = self.subject = self.add_peer(0)
+        self.tester.withheld = BSS_DESCRIPTIONS if hidden else frozenset()
         if setup.role.accepts_associations:
             self.prove_alive(patient=True)
         elif setup.role in (Role.IBSS_STA, Role.MESH_STA):
@@ -175,7 +195,11 @@ class Session:
     def check_passively(self, tally: Tally) -> Monitor:
         """Let the passive checkers see this attempt, from where the DUT took up its role."""
         bench, air = self.bench, self.bench.radio.air
-        monitor = Monitor(bench.edition, tally, bench.pixit.reply_timeout)
+        setup, pixit = self.setup, bench.pixit
+        activated = Activated(setup.dils, setup.centralized_control, setup.distributed_control)
+        monitor = Monitor(
+            bench.edition, tally, pixit.reply_timeout, activated, pixit.timing_tolerance
+        )
         monitor.start_live(self._dut.address, air.addresses, dmg=self.setup.role.dmg)
         for seen in bench.radio.trace.frames[self.configured_at :]:
             if seen.frame.kind is not Kind.ACK:

@@ -44,7 +44,8 @@ _REPRESENTATIVES = {
     "Unprotected DMG Action": Action.ANNOUNCE,
 }
 _BUILT_ELSEWHERE = {
-    *(Kind.ACTION, Kind.OTHER, Action.DLS_REQUEST, Action.DLS_RESPONSE, Action.DELBA),
+    *(Kind.ACTION, Kind.OTHER, Kind.S1G_BEACON),
+    *(Action.DLS_REQUEST, Action.DLS_RESPONSE, Action.DELBA),
     *(Action.MESH_PEERING_OPEN, Action.MESH_PEERING_CONFIRM, Action.ON_CHANNEL_TUNNEL_REQUEST),
 }
 NAMES: frozenset[str] = frozenset({*Kind, *Action, *_REPRESENTATIVES} - _BUILT_ELSEWHERE)

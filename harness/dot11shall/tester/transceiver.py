@@ -88,7 +88,13 @@ class Transceiver:
 
     def first(self, accept: Accept, since: int, until: int) -> Seen | None:
         """The first new frame from the DUT, after frame number `since`, that `accept` takes."""
-        return self.wait_for(lambda: next(iter(self.from_dut(since, accept)), None), until)
+
+        def look() -> Seen | None:
+            nonlocal since
+            found, since = self.from_dut(since, accept), max(since, self._dispatched)
+            return found[0] if found else None
+
+        return self.wait_for(look, until)
 
     def from_dut(self, since: int, accept: Accept) -> list[Seen]:
         return [

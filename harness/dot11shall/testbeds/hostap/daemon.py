@@ -55,6 +55,7 @@ class Daemon(Control):
         beyond = {
             f"the {setup.role} role": setup.role not in self.roles,
             "another PHY type, width or number of streams": setup.phy != Phy(),
+            "a DILS element": setup.restriction is not None,
             "multiple BSSIDs": setup.multiple_bssids,
             "the fields of FILS Discovery frames": setup.discovery not in (None, Discovery()),
         }

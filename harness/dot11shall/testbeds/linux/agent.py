@@ -23,33 +23,33 @@ _MOST_DATAGRAMS = 32
 
 class Operations:
     def __init__(self) -> None:
-        self._monitor: Monitor | None = None
+        self._monitors: dict[str, Monitor] = {}
         self._server: socket.socket | None = None
         self._ports: dict[str, socket.socket] = {}
 
-    @property
-    def monitor(self) -> Monitor:
-        if self._monitor is None:
-            raise RigError("the radio is not open")
-        return self._monitor
+    def open_radio(
+        self, name: str, phy: str, frequency: int, addresses: list[str], sniffer: str | None
+    ) -> None:
+        self._monitors[name] = Monitor(phy, frequency, addresses, sniffer)
 
-    def open_radio(self, phy: str, frequency: int, addresses: list[str], sniffer: str) -> None:
-        self._monitor = Monitor(phy, frequency, addresses, sniffer)
+    def inject(self, name: str, packet: str) -> None:
+        self._monitors[name].inject(bytes.fromhex(packet))
 
-    def inject(self, packet: str) -> None:
-        self.monitor.inject(bytes.fromhex(packet))
+    def dropped(self) -> int:
+        return sum(monitor.dropped() for monitor in self._monitors.values())
 
-    def listen(self, until: int) -> tuple[list[tuple[int, str, bool]], list[tuple[str, str, int]]]:
-        """Packets from the radio and datagrams for the server, as soon as there are any."""
-        sources = [source.fileno() for source in (self.monitor, self._server) if source]
+    def listen(self, until: int) -> dict[str, list[Any]]:
+        """Each radio's packets and the server's datagrams, as soon as there are any."""
+        sources = [source.fileno() for source in (*self._monitors.values(), self._server) if source]
         select.select(sources, [], [], max(0, until - time.time_ns()) / 1e9)
-        packets = [(when, packet.hex(), echo) for when, packet, echo in self.monitor.read()]
-        datagrams: list[tuple[str, str, int]] = []
+        arrived: dict[str, list[Any]] = {"server": []}
+        for name, monitor in self._monitors.items():
+            arrived[name] = [(when, packet.hex(), echo) for when, packet, echo in monitor.read()]
         with contextlib.suppress(BlockingIOError):
-            while self._server and len(datagrams) < _MOST_DATAGRAMS:
+            while self._server and len(arrived["server"]) < _MOST_DATAGRAMS:
                 datagram, (host, port) = self._server.recvfrom(1 << 12, socket.MSG_DONTWAIT)
-                datagrams.append((datagram.hex(), host, port))
-        return packets, datagrams
+                arrived["server"].append((datagram.hex(), host, port))
+        return arrived
 
     def open_server(self, address: str, port: int) -> int:
         """Listen for UDP, and return the port."""
@@ -63,9 +63,6 @@ class Operations:
     def answer(self, datagram: str, host: str, port: int) -> None:
         if self._server:
             self._server.sendto(bytes.fromhex(datagram), (host, port))
-
-    def dropped(self) -> int:
-        return self.monitor.dropped()
 
     def request(self, path: str, command: str) -> str:
         """One exchange on a daemon's control socket."""
@@ -104,7 +101,7 @@ class Operations:
                     raise
 
     def close(self) -> None:
-        for opened in (self._server, self._monitor):
+        for opened in (self._server, *self._monitors.values()):
             if opened:
                 opened.close()
 

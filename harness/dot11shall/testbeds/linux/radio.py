@@ -1,6 +1,6 @@
 """Air over a Linux monitor interface."""
 
-from collections.abc import Callable
+from typing import Any, Protocol
 
 from dot11shall.errors import RigError
 from dot11shall.frames import radiotap
@@ -9,35 +9,50 @@ from dot11shall.testbeds.config import RadioConfig
 from dot11shall.testbeds.linux.link import AgentLink
 from dot11shall.tester.ports import AckReport, Sample
 
-# Takes a datagram and its sender. There is one thread, so whoever waits for frames also serves.
-Serve = Callable[[bytes, tuple[str, int]], None]
+_SOURCE = "tester"
+
+
+class Background(Protocol):
+    """Work that goes on while the tester waits for frames, as there is only one thread."""
+
+    # The name under which the agent lists what has arrived for it.
+    source: str
+
+    def due(self) -> int | None: ...
+
+    def run(self, arrived: list[Any]) -> None: ...
 
 
 class LinuxRadio:
-    def __init__(self, agent: AgentLink, config: RadioConfig, serve: Serve) -> None:
+    def __init__(self, agent: AgentLink, config: RadioConfig, *background: Background) -> None:
         self._agent = agent
-        self._serve = serve
+        self._background = background
         self.frequency = config.frequency
         self.addresses = config.addresses
-        agent.call("open_radio", config.phy, config.frequency, config.addresses, config.sniffer)
+        agent.call(
+            "open_radio", _SOURCE, config.phy, config.frequency, config.addresses, config.sniffer
+        )
 
     def now(self) -> int:
         return self._agent.now()
 
     def send(self, frame: Frame) -> None:
         header = radiotap.for_injection(expects_ack=frame.needs_ack)
-        self._agent.call("inject", (header + frame.data).hex())
+        self._agent.call("inject", _SOURCE, (header + frame.data).hex())
 
     def listen(self, until: int) -> list[Sample | AckReport]:
-        while True:
-            packets, datagrams = self._agent.call("listen", until)
-            for datagram, host, port in datagrams:
-                self._serve(bytes.fromhex(datagram), (host, port))
+        expired = False
+        while not expired:
+            wake = min([until, *filter(None, (task.due() for task in self._background))])
+            arrived = self._agent.call("listen", wake)
+            packets, timed_out = arrived[_SOURCE], not any(arrived.values())
+            expired = wake == until if timed_out else bool(packets) and packets[-1][0] >= until
+            expired |= not packets and not timed_out and self.now() >= until
+            for task in self._background:
+                task.run(arrived[task.source])
             heard = (interpret(time, bytes.fromhex(data), echo) for time, data, echo in packets)
             if usable := [item for item in heard if item]:
                 return usable
-            if (packets[-1][0] >= until) if packets else (not datagrams or self.now() >= until):
-                break
         # Silence is about to count as evidence, which it cannot if packets were thrown away.
         if dropped := self._agent.call("dropped"):
             raise RigError(f"the capture socket overflowed and lost {dropped} frames")

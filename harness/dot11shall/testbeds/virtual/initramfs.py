@@ -34,25 +34,32 @@ mount -t sysfs sys /host/sys
 mount -t devtmpfs dev /host/dev
 mount -t tmpfs run /host/run
 ip link set lo up
-cp /dut.conf /host/run/
-LD_LIBRARY_PATH={libraries} chroot /host {daemon} >/dev/null &
-for _ in $(seq 300); do [ -S /host/run/{name}/wlan0 ] && break; sleep 0.1; done
+{start_daemon}
 PYTHONPATH={package} PYTHONDONTWRITEBYTECODE=1 chroot /host {agent} <>$(echo /dev/vport*) >&0
 poweroff -f
 """
+_START_DAEMON = """cp /dut.conf /host/run/
+LD_LIBRARY_PATH={libraries} chroot /host {command} >/dev/null &
+for _ in $(seq 300); do [ -S /host/run/{name}/wlan0 ] && break; sleep 0.1; done"""
+
+
+def _start_daemon(packages: Packages, daemon: str, tree: Path) -> str:
+    if daemon not in _DAEMONS:
+        return ""  # the model runs on the host, and needs only the radio
+    configuration, arguments = _DAEMONS[daemon]
+    (tree / "dut.conf").write_text(configuration)
+    command = shlex.join([str(packages.program(daemon)), *arguments])
+    libraries = shlex.quote(packages.library_path)
+    return _START_DAEMON.format(name=daemon, libraries=libraries, command=command)
 
 
 def build(packages: Packages, daemon: str, scratch: Path) -> Path:
-    configuration, arguments = _DAEMONS[daemon]
     busybox = packages.program("busybox")
     tree = scratch / "initramfs"
     shutil.copytree(packages.folder / "modules", tree / "modules")
     shutil.copy(busybox, tree / "busybox")
-    (tree / "dut.conf").write_text(configuration)
     script = _INIT.format(
-        name=daemon,
-        libraries=shlex.quote(packages.library_path),
-        daemon=shlex.join([str(packages.program(daemon)), *arguments]),
+        start_daemon=_start_daemon(packages, daemon, tree),
         package=shlex.quote(str(Path(dot11shall.__file__).parent.parent)),
         agent=shlex.join(AGENT_COMMAND),
     )

@@ -3,10 +3,10 @@
 import itertools
 
 from dot11shall.bss import FdOption
-from dot11shall.checkers.tally import Tally
-from dot11shall.frames import build, discovery, radiotap
+from dot11shall.frames import discovery, radiotap
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import CONTROL, Action, Kind
+from dot11shall.tester.experiments import passive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotApplicable, NotTested
 from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
 from dot11shall.tester.session import Session
@@ -64,15 +64,7 @@ def listen_to_every_combination(session: Session) -> None:
 
 
 def expect_rule(session: Session, rule: str) -> None:
-    dut = session.bench.dut.address
-    tally = Tally(only=(dut,))
-    session.check_passively(tally).finish()
-    for found, outcome in ((tally.breaches, Breach), (tally.doubts, Inconclusive)):
-        # A frame that no Beacon precedes or follows leaves a doubt that the others settle.
-        if rule in found and (outcome is Breach or rule not in tally.held or rule == "FD-05"):
-            entry = found[rule].by_device[dut]
-            raise outcome(entry.wording(lambda number: f"frame {number}"), entry.ids)
-    session.warnings += sorted(tally.warnings.get(rule, ()))
+    tally = passive.judge(session, rule, doubt_decides=rule == "FD-05")
     if rule in tally.held:
         _require_chosen_options(session)
     elif broken := [other for other in tally.breaches if other.startswith("FD-")]:
@@ -96,7 +88,7 @@ def _require_chosen_options(session: Session) -> None:
 def announce_minimum_rate(session: Session, ap: FilsAccessPointPeer, minimum_rate: int) -> None:
     """It goes on announcing it, so that a STA which listens only while it scans hears it too."""
     ap.minimum_rate = minimum_rate
-    session.bench.radio.idle(build.BEACON_INTERVAL_TU * TU)
+    session.bench.radio.idle(ap.setup.beacon_interval * TU)
 
 
 def require_rates(session: Session) -> list[tuple[Seen, int]]:

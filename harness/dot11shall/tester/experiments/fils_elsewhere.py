@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from dot11shall.bss import Security
-from dot11shall.frames import build, elements, fils
+from dot11shall.frames import elements, fils
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import BSS_DESCRIPTIONS, FILS_ALGORITHMS, Action, Status
@@ -43,7 +43,7 @@ def _use_of_fils(frame: Frame) -> str | None:
 
 def expect_unused(session: Session) -> None:
     radio = session.bench.radio
-    radio.idle(_BEACON_INTERVALS * build.BEACON_INTERVAL_TU * TU)
+    radio.idle(_BEACON_INTERVALS * session.setup.beacon_interval * TU)
     session.prove_alive()
     for seen in radio.from_dut(session.configured_at, lambda seen: True):
         if use := _use_of_fils(seen.frame):

@@ -30,6 +30,8 @@ class Peer:
         self.beaconing = False
         # Elements to add to its Beacons and Probe Responses.
         self.advertised = b""
+        # Which of those two kinds it does not send for now.
+        self.withheld: Container[Kind] = ()
         # Keys outlive a teardown, so that a probe can show whether the DUT still accepts them.
         self.key: Key | None = None
         self.group_key: Key | None = None
@@ -125,7 +127,9 @@ class Peer:
 
     def wait(self, since: int, accept: Callable[[Frame], object], timeout: int) -> Seen | None:
         until = self.bench.now + timeout
-        return self.bench.radio.wait_for(lambda: self.first(since, accept), until)
+        return self.bench.radio.first(
+            lambda seen: self.is_for_us(seen) and bool(accept(seen.frame)), since, until
+        )
 
     def teardowns(self, since: int) -> list[Seen]:
         """The frames that lowered this peer's state, whether sent to it or to everyone."""
@@ -157,11 +161,9 @@ class Peer:
             if key and (clear := key.unprotect(frame)):
                 seen.frame, seen.key = clear, key
         if seen.frame.kind is Kind.PROBE_REQUEST:
-            if self.beaconing and frame.ra in (self.address, BROADCAST):
-                body = build.probe_response_body(
-                    self.setup, self.frequency, self.tsf, self.advertised
-                )
-                self.send(self.management(Kind.PROBE_RESPONSE, body, frame.ta))
+            answers = self.beaconing and Kind.PROBE_RESPONSE not in self.withheld
+            if answers and frame.ra in (self.address, BROADCAST):
+                self.send(self.probe_response(frame.ta))
         elif self.is_for_us(seen):
             if key_frame := eapol_key(seen.frame):
                 self.hear_eapol(key_frame)
@@ -180,13 +182,24 @@ class Peer:
         if not self.beaconing:
             return None
         if now >= self._next_beacon:
-            self._next_beacon = now + build.BEACON_INTERVAL_TU * TU
-            self.send(self.beacon())
+            self._next_beacon = self.tbtt_after(now)
+            if Kind.BEACON not in self.withheld:
+                self.send(self.beacon())
         return self._next_beacon
+
+    def tbtt_after(self, now: int) -> int:
+        return now + self.setup.beacon_interval * TU
+
+    def own_elements(self) -> bytes:
+        return self.advertised
+
+    def probe_response(self, ra: str | None = None) -> Frame:
+        body = build.probe_response_body(self.setup, self.frequency, self.tsf, self.own_elements())
+        return self.management(Kind.PROBE_RESPONSE, body, ra)
 
     def beacon(self) -> Frame:
         own = (self.setup, self.frequency, self.address, self.bssid)
-        return build.beacon(*own, self.tsf, self.advertised)
+        return build.beacon(*own, self.tsf, self.own_elements())
 
     # Preconditions
 

@@ -1,0 +1,156 @@
+Feature: Distributed authentication control
+  An S1G STA sends its request in slot l of beacon interval m, both drawn at random (10.3.7.2). The
+  tester reads both from the time of each request, and withholds its answers to make the STA fail.
+  Every sample is a request, so a STA that never tries is inconclusive.
+
+  @DAC-01
+  Rule: The capability bit says whether distributed control is on
+
+    Scenario Outline: S1G AP with <controls> on tells of distributed control
+      Given the DUT is an S1G AP with <controls> on
+      When the tester hears its Beacons and a Probe Response
+      Then its Distributed Authentication Control bit says whether that is on
+
+      Examples:
+        | controls            |
+        | neither control     |
+        | centralized control |
+        | distributed control |
+        | both controls       |
+
+    Scenario Outline: S1G STA with <controls> on tells of distributed control
+      Given the DUT is an S1G STA with <controls> on
+      And the tester announces no threshold
+      When the DUT is told to join the tester
+      Then it joins the tester
+      And its Distributed Authentication Control bit says whether that is on
+
+      Examples:
+        | controls            |
+        | neither control     |
+        | centralized control |
+        | distributed control |
+        | both controls       |
+
+  @DAC-02
+  Rule: With Control = 1 the element has three octets: slot duration, maximum, minimum
+
+    Scenario Outline: S1G AP assigns a slot of <slot> TU, TImin <min> and TImax <max>
+      Given the DUT is an S1G AP with distributed control on, which assigns a slot of <slot> TU, TImin <min> and TImax <max>
+      When the tester hears its Beacons and a Probe Response
+      Then each element with Control = 1 has three octets
+      And they give those parameters, each in its own field
+
+      Examples:
+        | slot | min | max |
+        | 10   | 8   | 255 |
+        | 1    | 1   | 2   |
+        | 127  | 85  | 170 |
+
+  @DAC-03
+  Rule: Without an element, the slot is 10 TU, TImin is 8 and TImax is 256
+
+    @sampled
+    Scenario: S1G STA starts with a TI of 8
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with no element
+      When the DUT is initialized and told to join, many times
+      Then its requests spread evenly over beacon intervals 0 to 8
+
+    @sampled
+    Scenario: S1G STA uses slots of 10 TU
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with no element
+      And the testbed's timing is fine enough for that slot
+      When the DUT is initialized and told to join, many times
+      Then they come at the starts of slots of 10 TU, and of no longer ones
+
+    @sampled
+    Scenario: S1G STA ends with a TI of 256
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with no element
+      When the tester ignores request after request
+      Then its next requests spread evenly over beacon intervals 0 to 256
+
+  @DAC-04
+  Rule: The STA draws m evenly from 0 to TI, and TI starts as TImin
+
+    @sampled
+    Scenario: S1G STA draws m from 0 to a TImin of 16
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with a slot of 10 TU, TImin 16 and TImax 64
+      When the DUT is initialized and told to join, many times
+      Then its requests spread evenly over beacon intervals 0 to 16
+
+    @sampled
+    Scenario: S1G STA draws both ends of the range
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with a slot of 10 TU, TImin 1 and TImax 64
+      When the DUT is initialized and told to join, many times
+      Then some come in the current beacon interval, and some in the last that TI allows
+
+  @DAC-05
+  Rule: The STA draws l evenly from 0 to L, and contends from the start of that slot
+
+    @sampled
+    Scenario Outline: S1G STA keeps to slots of <slot> TU
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with a slot of <slot> TU, TImin 8 and TImax 8
+      And the testbed's timing is fine enough for that slot
+      When the DUT is initialized and told to join, many times
+      Then they come at the starts of those slots
+      And they spread evenly over the slots of a beacon interval
+
+      Examples:
+        | slot |
+        | 12   |
+        | 25   |
+
+  @DAC-06
+  Rule: After a failure TI doubles, up to TImax
+
+    @sampled
+    Scenario: S1G STA doubles TI with each failure
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with a slot of 10 TU, TImin 2 and TImax 255
+      When the tester ignores its first 3 requests, many times over
+      Then its next requests spread evenly over beacon intervals 0 to 16
+
+    @sampled
+    Scenario: S1G STA stops doubling at TImax
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with a slot of 10 TU, TImin 5 and TImax 24
+      When the tester ignores request after request
+      Then its next requests spread evenly over beacon intervals 0 to 24
+
+  @DAC-07
+  Rule: A received element replaces the parameters
+
+    @sampled
+    Scenario: S1G STA takes an element's parameters in place of the defaults
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with a slot of 17 TU, TImin 24 and TImax 24
+      And the testbed's timing is fine enough for that slot
+      When the DUT is initialized and told to join, many times
+      Then its requests spread evenly over beacon intervals 0 to 24
+      And they come at the starts of those slots
+
+    @sampled
+    Scenario: S1G STA takes a later element's parameters in place of the first one's
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with a slot of 10 TU, TImin 40 and TImax 40
+      When the tester ignores request after request, and after the first gives a slot of 10 TU, TImin 8 and TImax 8
+      Then its next requests spread evenly over beacon intervals 0 to 8
+
+  @DAC-08
+  Rule: The procedure applies only toward an AP that advertises it
+
+    @sampled
+    Scenario Outline: S1G STA does not wait although <case>
+      Given the DUT is an S1G STA with distributed control on
+      Then it does not wait for a slot when the tester's capability bit is 0, though <case>
+
+      Examples:
+        | case                                 |
+        | the tester sends parameters          |
+        | an AP of another ESS has the bit set |

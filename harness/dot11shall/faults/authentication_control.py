@@ -1,0 +1,309 @@
+"""Faults against the CAC and DAC requirements."""
+
+from dataclasses import replace
+
+from dot11shall.bss import DacParameters
+from dot11shall.faults.registry import fault
+from dot11shall.frames.elements import Id, element
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import Kind
+from dot11shall.model.s1g import Heard, S1gAccessPoint, S1gMac, S1gStation
+
+
+@fault("CAC-01")
+class ThresholdOutlivesTheControl(S1gAccessPoint):
+    """The AP sends its threshold although centralized control is off."""
+
+    def sends_threshold(self) -> bool:
+        return True
+
+
+@fault("CAC-02")
+class ThresholdIsInTheLowBits(S1gAccessPoint):
+    """The threshold starts at B1, straight after Control."""
+
+    def centralized_element(self, threshold: int) -> bytes:
+        return element(Id.AUTHENTICATION_CONTROL, (threshold << 2).to_bytes(2, "little"))
+
+
+@fault("CAC-02")
+class CentralizedElementHas3Octets(S1gAccessPoint):
+    """Both kinds of element are sent with the longer one's length."""
+
+    def centralized_element(self, threshold: int) -> bytes:
+        body = super().centralized_element(threshold)[2:]
+        return element(Id.AUTHENTICATION_CONTROL, body + b"\0")
+
+
+@fault("CAC-03")
+class CentralizedBitIsAlwaysSet(S1gMac):
+    """The bit says that centralized control is implemented, not that it is on."""
+
+    def capability_bits(self) -> tuple[bool, bool]:
+        return True, super().capability_bits()[1]
+
+
+@fault("CAC-03")
+class StaHidesCentralizedControl(S1gStation):
+    """A non-AP STA never sets the bit."""
+
+    def capability_bits(self) -> tuple[bool, bool]:
+        return False, super().capability_bits()[1]
+
+
+@fault("CAC-04", statistical=True)
+class ValueIsConstant(S1gStation):
+    """Every initialization gives the same value."""
+
+    def draw_value(self) -> int:
+        return 511
+
+
+@fault("CAC-04", statistical=True)
+class ValueIsFromHalfTheRange(S1gStation):
+    """The value has nine bits."""
+
+    def draw_value(self) -> int:
+        return super().draw_value() % 512
+
+
+@fault("CAC-05")
+class ValueMustBeTwoBelow(S1gStation):
+    """The STA is held when its value is just below the threshold."""
+
+    def below(self, threshold: int) -> bool:
+        return super().below(threshold - 1)
+
+
+@fault("CAC-05")
+class ComparisonIsInverted(S1gStation):
+    """The STA is free when its value is above the threshold."""
+
+    def below(self, threshold: int) -> bool:
+        return not super().below(threshold)
+
+
+@fault("CAC-06")
+class ValueMayEqualThreshold(S1gStation):
+    """The STA is free when its value is at most the threshold."""
+
+    def below(self, threshold: int) -> bool:
+        return super().below(threshold + 1)
+
+
+@fault("CAC-06")
+class Threshold0MeansNoLimit(S1gStation):
+    """Threshold 0 is taken for no restriction."""
+
+    def below(self, threshold: int) -> bool:
+        return not threshold or super().below(threshold)
+
+
+@fault("CAC-07")
+class AnyApsThresholdGoverns(S1gStation):
+    """The latest threshold counts, whichever AP sent it."""
+
+    def threshold_received(self, ap: Heard, threshold: int | None) -> None:
+        for anyone in self.aps.values():
+            super().threshold_received(anyone, threshold)
+
+
+@fault("CAC-07")
+class PermissionIsNeverWithdrawn(S1gStation):
+    """A lower threshold does not replace a higher one."""
+
+    def threshold_received(self, ap: Heard, threshold: int | None) -> None:
+        if threshold is None or threshold >= (ap.threshold or 0):
+            super().threshold_received(ap, threshold)
+
+
+@fault("CAC-07")
+class ThresholdIsReadInBeaconsOnly(S1gStation):
+    """After the first, a Probe Response changes nothing."""
+
+    def described(self, frame: Frame, ap: Heard) -> None:
+        if frame.kind is Kind.S1G_BEACON or ap.tbtt is None:
+            super().described(frame, ap)
+
+
+@fault("CAC-08")
+class RestrictionOutlivesTheElement(S1gStation):
+    """The last threshold stands when the element is no longer sent."""
+
+    def threshold_received(self, ap: Heard, threshold: int | None) -> None:
+        if threshold is not None:
+            super().threshold_received(ap, threshold)
+
+
+@fault("CAC-09", statistical=True)
+class RedrawsAtEveryBeacon(S1gStation):
+    """Each Beacon brings a new value."""
+
+    def described(self, frame: Frame, ap: Heard) -> None:
+        if frame.kind is Kind.S1G_BEACON:
+            self.value = self.draw_value()
+        super().described(frame, ap)
+
+
+@fault("CAC-09")
+class RedrawsAfterTimeout(S1gStation):
+    """A request that goes unanswered brings a new value."""
+
+    def authentication_timed_out(self, peer: str) -> None:
+        self.value = self.draw_value()
+        super().authentication_timed_out(peer)
+
+
+@fault("CAC-10")
+class EveryS1gStaObeysTheThreshold(S1gStation):
+    """The STA is held although its centralized control is off."""
+
+    def may_request(self, ap: Heard) -> bool:
+        return ap.threshold is None or self.below(ap.threshold)
+
+
+@fault("DAC-01")
+class ControlBitsAreSwapped(S1gMac):
+    """The two capability bits have changed places."""
+
+    def capability_bits(self) -> tuple[bool, bool]:
+        centralized, distributed = super().capability_bits()
+        return distributed, centralized
+
+
+@fault("DAC-02")
+class MinimumComesBeforeMaximum(S1gAccessPoint):
+    """The two intervals are in the order in which the prose describes them."""
+
+    def distributed_element(self, parameters: DacParameters) -> bytes:
+        swapped = replace(parameters, minimum=parameters.maximum, maximum=parameters.minimum)
+        return super().distributed_element(swapped)
+
+
+@fault("DAC-02")
+class SlotHas6Bits(S1gAccessPoint):
+    """The slot duration is as wide as the prose has it, not the figure."""
+
+    def distributed_element(self, parameters: DacParameters) -> bytes:
+        return super().distributed_element(replace(parameters, slot=parameters.slot % 64))
+
+
+@fault("DAC-03", statistical=True)
+class DefaultSlotIs20Tu(S1gStation):
+    """The default slot is twice as long as it should be."""
+
+    def default_parameters(self) -> DacParameters:
+        return replace(super().default_parameters(), slot=20)
+
+
+@fault("DAC-03", statistical=True)
+class DefaultMinimumIs3(S1gStation):
+    """The default TImin is its logarithm."""
+
+    def default_parameters(self) -> DacParameters:
+        return replace(super().default_parameters(), minimum=3)
+
+
+@fault("DAC-03", statistical=True)
+class DefaultMaximumIs128(S1gStation):
+    """The default TImax is the largest power of two that fits an octet."""
+
+    def default_parameters(self) -> DacParameters:
+        return replace(super().default_parameters(), maximum=128)
+
+
+@fault("DAC-04", statistical=True)
+class BeaconIntervalIsConstant(S1gStation):
+    """The STA always waits half of TI."""
+
+    def draw_beacon_interval(self, transmission_interval: int) -> int:
+        return transmission_interval // 2
+
+
+@fault("DAC-04", statistical=True)
+class BeaconIntervalIsFromHalfTheRange(S1gStation):
+    """m is drawn from 0 to half of TI."""
+
+    def draw_beacon_interval(self, transmission_interval: int) -> int:
+        return super().draw_beacon_interval(transmission_interval // 2)
+
+
+@fault("DAC-04", statistical=True)
+class BeaconIntervalStartsAt1(S1gStation):
+    """m is drawn from 1, as the text that the draft strikes out has it."""
+
+    def draw_beacon_interval(self, transmission_interval: int) -> int:
+        return 1 + super().draw_beacon_interval(transmission_interval - 1)
+
+
+@fault("DAC-05", statistical=True)
+class AlwaysTakesTheFirstSlot(S1gStation):
+    """l is always 0."""
+
+    def draw_offset(self, beacon_interval: int, slot: int) -> int:
+        return 0
+
+
+@fault("DAC-05", statistical=True)
+class ContendsAnywhereInTheSlot(S1gStation):
+    """The STA picks any moment of the beacon interval."""
+
+    def draw_offset(self, beacon_interval: int, slot: int) -> int:
+        return self.context.random.randrange(beacon_interval)
+
+
+@fault("DAC-06", statistical=True)
+class IntervalIsNotDoubled(S1gStation):
+    """TI stays at TImin."""
+
+    def increased(self, transmission_interval: int, parameters: DacParameters) -> int:
+        return transmission_interval
+
+
+@fault("DAC-06", statistical=True)
+class IntervalGrowsLinearly(S1gStation):
+    """Each failure adds TImin to TI."""
+
+    def increased(self, transmission_interval: int, parameters: DacParameters) -> int:
+        return min(transmission_interval + parameters.minimum, parameters.maximum)
+
+
+@fault("DAC-06", statistical=True)
+class IntervalHasNoCap(S1gStation):
+    """TI doubles past TImax."""
+
+    def increased(self, transmission_interval: int, parameters: DacParameters) -> int:
+        return 2 * transmission_interval
+
+
+@fault("DAC-07", statistical=True)
+class ElementIsIgnored(S1gStation):
+    """The STA keeps the default parameters."""
+
+    def parameters_received(self, ap: Heard, parameters: DacParameters) -> None:
+        pass
+
+
+@fault("DAC-07", statistical=True)
+class OnlyFirstElementCounts(S1gStation):
+    """A later element does not replace the parameters of the first."""
+
+    def parameters_received(self, ap: Heard, parameters: DacParameters) -> None:
+        super().parameters_received(ap, ap.parameters or parameters)
+
+
+@fault("DAC-08", statistical=True)
+class WaitsForEveryAp(S1gStation):
+    """With distributed control on, the STA does not look at the AP's capability bit."""
+
+    def follows_distributed_control(self, ap: Heard) -> bool:
+        return self.setup.distributed_control or ap.distributed
+
+
+@fault("DAC-08", statistical=True)
+class AnyApsBitCounts(S1gStation):
+    """With distributed control on, one AP's capability bit makes the STA wait for all."""
+
+    def follows_distributed_control(self, ap: Heard) -> bool:
+        anywhere = any(other.distributed for other in self.aps.values())
+        return ap.distributed or (self.setup.distributed_control and anywhere)

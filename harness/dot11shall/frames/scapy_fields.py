@@ -1,0 +1,20 @@
+"""What the project's scapy layers share."""
+
+from scapy.fields import AnyField, BitField
+from scapy.packet import Packet
+
+
+def little_endian(*subfields: tuple[str, int | None, int]) -> list[AnyField]:
+    """Name, default and width of each subfield, from the highest bit down."""
+    octets, last = sum(width for _, _, width in subfields) // 8, len(subfields) - 1
+    return [
+        BitField(name, default, width, -octets * (at == 0), -octets * (at == last))
+        for at, (name, default, width) in enumerate(subfields)
+    ]
+
+
+class Subfields(Packet):
+    """A field of another layer, which leaves what follows it to that layer."""
+
+    def extract_padding(self, s: bytes) -> tuple[bytes, bytes]:
+        return b"", s

@@ -1,0 +1,134 @@
+"""What an operator can do to the model, in virtual time or behind a radio."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from dot11shall.bss import FdOption, Role, Setup
+from dot11shall.errors import RigError
+from dot11shall.faults import Deviation, substitution
+from dot11shall.model.authentication import Originator
+from dot11shall.model.context import Context, Options
+from dot11shall.model.device import Device
+from dot11shall.model.discovery import DiscoveryAccessPoint
+from dot11shall.model.fils import FilsMac
+from dot11shall.model.fils_station import FilsStation
+from dot11shall.model.mac import Mac
+from dot11shall.model.multiple_macs import TunneledStation
+from dot11shall.model.s1g import S1gAccessPoint, S1gStation
+from dot11shall.model.station import Station
+from dot11shall.security.erp import ErpKeys
+from dot11shall.security.fils_keys import Pmksa
+from dot11shall.tester.declaration import Dut
+from dot11shall.tester.ports import Control
+from dot11shall.units import MS
+
+M = TypeVar("M", bound=Mac)
+
+_NEIGHBOR_AP, _NEIGHBOR_STA = "02:00:00:00:aa:00", "02:00:00:00:bb:00"
+
+
+def options_of(deviations: tuple[Deviation, ...]) -> Options:
+    options = Options()
+    for deviation in deviations:
+        options = replace(options, **deviation.options)
+    return options
+
+
+class ModelControl(Control):
+    def __init__(
+        self,
+        context: Context,
+        dut: Dut,
+        deviations: tuple[Deviation, ...],
+        tune: Callable[[Setup], int],
+    ) -> None:
+        """`tune` moves the air to the channel that a setup needs, and returns its frequency."""
+        self._context, self._dut, self._deviations, self._tune = context, dut, deviations, tune
+
+    def configure(self, setup: Setup) -> None:
+        context = self._context
+        context.medium.clear()
+        context.delivered.clear()
+        context.frequency = self._tune(setup)
+        context.configurations += 1
+        if setup.mms and not self._dut.second_address:
+            raise RigError("the model needs a second_address for its second MAC entity")
+        self._device = Device(context, self._dut.addresses, setup, substitution(self._deviations))
+        if any(deviation.neighbors for deviation in self._deviations):
+            _start_neighbors(context)
+
+    def _entity(self, kind: type[M], address: str | None = None) -> M:
+        entity = self._device.entities.get(address or self._dut.address)
+        if not isinstance(entity, kind):
+            raise RigError(f"the model has no {kind.__name__} for this request")
+        return entity
+
+    def join(self, ssid: str, bssid: str) -> None:
+        self._entity(Station).join(ssid, bssid)
+
+    def roam(self, bssid: str) -> None:
+        self.join(self._device.main.setup.ssid, bssid)
+
+    def scan(self) -> None:
+        self._entity(Station).scan()
+
+    def authenticate(self, peer: str) -> None:
+        self._entity(Originator).authenticate(peer)
+
+    def deauthenticate(self, peer: str) -> None:
+        self._device.main.deauthenticate(peer)
+
+    def disassociate(self, peer: str) -> None:
+        self._device.main.disassociate(peer)
+
+    def queue(self, destination: str, payload: bytes, source: str | None = None) -> None:
+        self._entity(Mac, source).queue(destination, payload)
+
+    def delivered(self) -> list[bytes]:
+        payloads = self._context.delivered.copy()
+        self._context.delivered.clear()
+        return payloads
+
+    def join_entity(self, entity: str, bssid: str, *, tunneled: bool) -> None:
+        if tunneled:
+            self._device.tunnel(entity, bssid)
+        else:
+            self._entity(Station, entity).join(self._device.main.setup.ssid, bssid)
+
+    def enable_on_air(self, entity: str) -> None:
+        self._entity(TunneledStation, entity).enable_on_air()
+
+    def add_pmksa(self, peer: str, pmksa: Pmksa) -> None:
+        self._entity(FilsMac).cache(peer, pmksa)
+
+    def add_erp_keys(self, keys: ErpKeys) -> None:
+        self._entity(FilsStation).erp_keys = keys
+
+    def choose_discovery_options(self, options: frozenset[FdOption]) -> None:
+        self._entity(DiscoveryAccessPoint).chosen_options = options
+
+    def hold_traffic(self, priority: int) -> None:
+        self._entity(Station).queued.append(priority)
+
+    def set_control_value(self, value: int) -> None:
+        self._entity(S1gStation).value = value
+
+    def set_threshold(self, threshold: int) -> None:
+        self._entity(S1gAccessPoint).threshold = threshold
+
+
+def _start_neighbors(shared: Context) -> None:
+    """Another BSS on the channel, whose STA is thrown out and comes back for ever."""
+    context = Context(shared.medium, shared.random, shared.edition, 2437, Options())
+    ap = Device(context, (_NEIGHBOR_AP,), Setup(Role.AP, ssid="next door")).main
+    sta = Device(context, (_NEIGHBOR_STA,), Setup(Role.STA, ssid="next door")).main
+    assert isinstance(sta, Station)
+    sta.join("next door", _NEIGHBOR_AP)
+
+    def churn() -> None:
+        sta.queue(_NEIGHBOR_AP, b"other people's traffic")
+        ap.deauthenticate(_NEIGHBOR_STA)
+        ap.after(230 * MS, churn)
+
+    ap.after(50 * MS, churn)

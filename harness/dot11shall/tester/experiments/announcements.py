@@ -1,0 +1,97 @@
+"""What a DUT itself advertises of DILS and of S1G authentication control."""
+
+from dataclasses import replace
+
+from dot11shall.bss import DacParameters
+from dot11shall.frames import dils, elements, s1g
+from dot11shall.frames.elements import Id
+from dot11shall.frames.fields import MalformedField
+from dot11shall.frames.kinds import BEACONS, BSS_DESCRIPTIONS, TEARDOWNS, Algorithm, Status
+from dot11shall.tester.experiments import passive
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
+from dot11shall.tester.peers.station import Exchange, StationPeer
+from dot11shall.tester.session import Session
+from dot11shall.tester.trace import Seen
+
+
+def _beacon(session: Session) -> Seen:
+    bench = session.bench
+    until = bench.now + bench.pixit.join_timeout
+    beacon = bench.radio.first(lambda seen: seen.frame.kind in BEACONS, bench.position, until)
+    if beacon is None:
+        raise Inconclusive("the DUT sends no Beacon")
+    return beacon
+
+
+def listen(session: Session) -> None:
+    """`settled_at` is then before one Beacon and one Probe Response that follow the last change."""
+    _beacon(session)
+    session.settle()
+    _beacon(session)
+    session.prove_alive()
+
+
+def expect_rule(session: Session, rule: str) -> None:
+    tally = passive.judge(session, rule)
+    if rule not in tally.held:
+        hidden = f", as they break {min(tally.breaches)}" if tally.breaches else ""
+        raise Inconclusive(f"none of the DUT's frames exercised the rule{hidden}")
+
+
+def expect_control(session: Session, wanted: s1g.Centralized | DacParameters) -> None:
+    """In each Beacon and Probe Response that has an element of that kind."""
+    found = False
+    described = session.bench.radio.from_dut(
+        session.settled_at, lambda seen: seen.frame.kind in BSS_DESCRIPTIONS
+    )
+    for seen in described:
+        for body in s1g.controls(seen.frame.elements):
+            try:
+                control = s1g.read_control(body)
+            except MalformedField as defect:
+                message = f"expected a sound element; the DUT sent {seen}, in which {defect}"
+                raise Breach(message, seen.numbers) from None
+            if type(control) is type(wanted) and control != wanted:
+                message = f"expected {_fields(wanted)}, as the DUT was set up; it sent {seen}"
+                raise Breach(f"{message}, with {_fields(control)}", seen.numbers, Basis.RACE)
+            found |= control == wanted
+    if not found:
+        raise Inconclusive("the DUT sent no Authentication Control element of that kind")
+
+
+def _fields(control: s1g.Centralized | DacParameters) -> str:
+    if isinstance(control, s1g.Centralized):
+        reserved = f" and reserved bits {control.reserved:05b}" if control.reserved else ""
+        return f"Authentication Control Threshold {control.threshold}{reserved}"
+    return (
+        f"Authentication Slot Duration {control.slot}, Maximum Transmission Interval "
+        f"{control.maximum} and Minimum Transmission Interval {control.minimum}"
+    )
+
+
+def _offer_after_the_wait(session: Session) -> Exchange:
+    beacon, bench = _beacon(session), session.bench
+    element = elements.find(beacon.frame.elements, Id.DILS)
+    wait = element[0] * dils.FILS_TIME_UNIT + bench.pixit.timing_tolerance if element else 0
+    bench.radio.idle(wait)
+    return session.peer_as("the tester", StationPeer).start_authentication(Algorithm.OPEN_SYSTEM)
+
+
+def expect_served_after_the_wait(session: Session) -> None:
+    """An AP may refuse for any reason, so it is judged beside itself without DILS."""
+    exchange = _offer_after_the_wait(session)
+    reply = exchange.reply
+    if reply and reply.frame.status == Status.SUCCESS:
+        return
+    session.tester.require_ack(exchange.requests)
+    if reply and reply.frame.kind in TEARDOWNS:
+        exchange.answer()
+    session.prove_alive()
+    session.configure(replace(session.setup, dils=False, restriction=None))
+    _offer_after_the_wait(session).require(success=True)
+    raise Breach(
+        f"expected the DUT to serve {exchange.requests[0]}, sent after FILS Time had passed, as it "
+        f"does without DILS; it sent {reply or 'no answer'}",
+        exchange.frames,
+        Basis.SILENCE,
+    )

@@ -1,0 +1,125 @@
+"""Centralized authentication control at a STA, whose value only a threshold can bring to light.
+
+The tester answers no request until a scenario ends, as an answer would let the STA draw again.
+"""
+
+from dot11shall.frames import admission_layers, s1g
+from dot11shall.frames.kinds import BEACONS, Kind
+from dot11shall.tester import statistics
+from dot11shall.tester.experiments import admission
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
+from dot11shall.tester.peers.access_point import AccessPointPeer, is_request
+from dot11shall.tester.session import Session
+from dot11shall.tester.trace import Seen
+from dot11shall.units import SECOND, TU
+from dot11shall.verdicts import Measurement
+
+_STEP = 128
+# One STA in 16 is below this threshold, and one that keeps drawing soon is.
+_LOW_THRESHOLD, _CHANCES, _TRIALS, _TELLING = 64, 80, 16, 8
+_BETWEEN_CHANCES = 20 * TU
+
+
+def announce(
+    session: Session, ap: AccessPointPeer, threshold: int | None, only_in: Kind | None = None
+) -> None:
+    """Afterwards `settled_at` is where a lower threshold must have taken hold."""
+    bench, first = session.bench, not ap.advertised and Kind.PROBE_RESPONSE in ap.withheld
+    element = b"" if threshold is None else admission_layers.centralized(bench.edition, threshold)
+    withheld = {None: (), Kind.BEACON: {Kind.PROBE_RESPONSE}, Kind.PROBE_RESPONSE: BEACONS}[only_in]
+    session.settled_at = bench.position
+    admission.announce(ap, element, withheld)
+    if not first and ap is session.tester and ap.first(session.configured_at, is_request):
+        bench.radio.idle(bench.window)  # a request may already have been on its way
+        session.settled_at = bench.position
+
+
+def _patience(session: Session) -> int:
+    """Long enough for a DUT that is free to have sent a request, even if it had just sent one."""
+    retry = session.pace.retry
+    if retry is None:
+        return session.bench.pixit.join_timeout
+    return admission.time_to_try(session) + retry * 3 // 2
+
+
+def _request(session: Session) -> Seen | None:
+    return session.tester.wait(session.settled_at, is_request, _patience(session))
+
+
+def expect_held(session: Session, why: str, basis: Basis = Basis.ACT) -> None:
+    if request := _request(session):
+        message = f"expected no Authentication request, {why}; the DUT sent {request}"
+        raise Breach(message, request.numbers, basis)
+    session.prove_alive()
+
+
+def expect_free(session: Session, why: str) -> None:
+    deadline = session.bench.now + max(_patience(session), session.bench.pixit.join_timeout)
+    admission.expect_request_by(session, session.settled_at, deadline, why)
+
+
+def sweep(session: Session) -> int:
+    """Halve the range until the lowest threshold that frees the DUT is found."""
+    ap, held, free = admission.tester(session), 0, s1g.HIGHEST_THRESHOLD
+    announce(session, ap, free)
+    ap.invite()
+    if not _request(session):
+        raise Inconclusive("the DUT sent no request even at the highest threshold")
+    while free - held > 1:
+        threshold = (held + free) // 2
+        announce(session, ap, threshold)
+        held, free = (held, threshold) if _request(session) else (threshold, free)
+    session.measurements.append(Measurement(name="value", value=held, minimum=0, maximum=1022))
+    return held
+
+
+def _bracket(session: Session) -> tuple[statistics.Bracket, Seen]:
+    """Initialize the DUT, and raise the threshold in steps until it is free."""
+    ap, low = admission.restart(session), 0
+    for threshold in (*range(_STEP, s1g.HIGHEST_THRESHOLD, _STEP), s1g.HIGHEST_THRESHOLD):
+        announce(session, ap, threshold)
+        if not low:
+            ap.invite()
+        last = threshold == s1g.HIGHEST_THRESHOLD
+        timeout = session.bench.pixit.join_timeout if last else admission.time_to_try(session)
+        if request := ap.wait(session.configured_at, is_request, timeout):
+            return (low, threshold - 1), request
+        low = threshold
+    raise Inconclusive("the DUT sent no request even at the highest threshold")
+
+
+def expect_uniform(session: Session) -> None:
+    bench, steps = session.bench, (s1g.HIGHEST_THRESHOLD + 1) // _STEP
+    seconds = steps / 2 * admission.time_to_try(session) / SECOND
+    counts = statistics.sampling(bench, seconds, statistics.SAMPLES, statistics.FEWEST_SAMPLES)
+    brackets, requests = zip(*(_bracket(session) for _ in counts), strict=True)
+    result = statistics.uniformity("values", brackets, s1g.HIGHEST_THRESHOLD - 1)
+    admission.record(session, result, "values drawn evenly from 0 to 1022", list(requests))
+
+
+def _late_request(session: Session) -> Seen | None:
+    """A request at a threshold at which the DUT had first kept quiet."""
+    ap = admission.restart(session)
+    announce(session, ap, _LOW_THRESHOLD)
+    ap.invite()
+    if ap.wait(session.configured_at, is_request, admission.time_to_try(session)):
+        return None
+    for _ in range(_CHANCES):
+        ap.send(ap.beacon())
+        if request := ap.wait(session.configured_at, is_request, _BETWEEN_CHANCES):
+            return request
+    return ap.wait(session.configured_at, is_request, admission.time_to_try(session))
+
+
+def expect_no_redraw(session: Session) -> None:
+    """A sound STA that is merely slow can be late only when its value is below the threshold."""
+    seconds = (2 * admission.time_to_try(session) + _CHANCES * _BETWEEN_CHANCES) / SECOND
+    requests: list[Seen | None] = []
+    for _ in statistics.sampling(session.bench, seconds, _TRIALS, _TRIALS):
+        requests.append(_late_request(session))
+        if requests.count(None) > _TRIALS - _TELLING:
+            break  # the rest could no longer make it significant
+    chance = _LOW_THRESHOLD / s1g.HIGHEST_THRESHOLD
+    result = statistics.excess("late requests", [seen is not None for seen in requests], chance)
+    expected = f"a STA that is held at threshold {_LOW_THRESHOLD} to stay held"
+    admission.record(session, result, expected, list(filter(None, requests)))

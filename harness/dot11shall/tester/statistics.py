@@ -1,0 +1,66 @@
+"""The statistical tests, and the time that sampling for them may take."""
+
+from collections.abc import Iterator, Sequence
+
+from dot11shall.tester.bench import Bench
+from dot11shall.tester.outcomes import Inconclusive, NotTested
+from dot11shall.units import SECOND
+from dot11shall.verdicts import Statistic
+
+# A sound DUT fails some test in at most 1 of 10,000 runs, as long as a run has no more than these.
+MOST_TESTS = 25
+SIGNIFICANCE = 1e-4 / MOST_TESTS
+# With the first, a draw from half the range always fails. Below the second it could pass.
+SAMPLES, FEWEST_SAMPLES = 48, 30
+
+# The lowest and the highest value that a draw may have had.
+Bracket = tuple[int, int]
+
+
+def sampling(bench: Bench, seconds_each: float, wanted: int, fewest: int) -> Iterator[int]:
+    """Counts samples off, within the testbed's budget."""
+    budget = bench.pixit.sampling_budget_s
+    if fewest * seconds_each > budget:
+        raise NotTested(
+            f"too slow for real time: its {fewest} samples would take about "
+            f"{fewest * seconds_each:.0f} s, and pixit.sampling_budget_s is {budget}"
+        )
+    expected = min(wanted * seconds_each, budget)
+    bench.tell(f"  Sampling: up to {wanted} samples, about {expected:.0f} s")
+    until = bench.now + budget * SECOND
+    for count in range(wanted):
+        if bench.now >= until:
+            if count < fewest:
+                raise Inconclusive(f"{budget} s gave {count} samples, and the test needs {fewest}")
+            return
+        yield count
+
+
+def uniformity(name: str, samples: Sequence[Bracket], highest: int) -> Statistic:
+    """Against equal chances for 0 to `highest`. Each sample counts as kindly as it can."""
+    from scipy import stats  # slow to import, and most runs do without it
+
+    lower = [min(max(low, 0), highest) / (highest + 1) for low, _ in samples]
+    upper = [(min(high, highest) + 1) / (highest + 1) for _, high in samples]
+    too_small = stats.ks_1samp(upper, lambda x: x, alternative="greater").pvalue
+    too_large = stats.ks_1samp(lower, lambda x: x, alternative="less").pvalue
+    return _result(name, "Kolmogorov-Smirnov", 2 * min(too_small, too_large), samples)
+
+
+def excess(name: str, events: Sequence[bool], chance: float) -> Statistic:
+    """Whether something happens more often than it does by `chance` at most."""
+    from scipy import stats
+
+    p_value = stats.binomtest(sum(events), len(events), chance, alternative="greater").pvalue
+    return _result(name, "binomial", p_value, [(int(event), int(event)) for event in events])
+
+
+def _result(name: str, test: str, p_value: float, samples: Sequence[Bracket]) -> Statistic:
+    return Statistic(
+        name=name,
+        test=test,
+        sample_size=len(samples),
+        p_value=min(float(p_value), 1),
+        significance=SIGNIFICANCE,
+        samples=list(samples),
+    )
