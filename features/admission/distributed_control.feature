@@ -127,13 +127,19 @@ Feature: Distributed authentication control
   Rule: A received element replaces the parameters
 
     @sampled
-    Scenario: S1G STA takes an element's parameters in place of the defaults
+    Scenario: S1G STA takes an element's TImin in place of the default
       Given the DUT is an S1G STA with distributed control on
-      And the tester advertises distributed control with a slot of 17 TU, TImin 24 and TImax 24
+      And the tester advertises distributed control with a slot of 10 TU, TImin 2 and TImax 2
+      When the DUT is initialized and told to join, many times
+      Then its requests spread evenly over beacon intervals 0 to 2
+
+    @sampled
+    Scenario: S1G STA takes an element's slot in place of the default
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with a slot of 17 TU, TImin 8 and TImax 8
       And the testbed's timing is fine enough for that slot
       When the DUT is initialized and told to join, many times
-      Then its requests spread evenly over beacon intervals 0 to 24
-      And they come at the starts of those slots
+      Then they come at the starts of those slots
 
     @sampled
     Scenario: S1G STA takes a later element's parameters in place of the first one's

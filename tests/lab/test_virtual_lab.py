@@ -22,6 +22,7 @@ from support import SHALL, by_id, record, require, scenarios, shall, shipped_tes
 pytestmark = pytest.mark.lab
 
 TESTBEDS = ["virtual-hostapd", "virtual-wpa-supplicant"]
+IN_REAL_TIME = "DILS,CAC,DAC-01,DAC-02,DAC-06,DAC-08"
 DUT = "02:00:00:00:00:00"
 ACK, DISASSOCIATION, AUTHENTICATION, DEAUTHENTICATION = 0x1D, 0x0A, 0x0B, 0x0C
 
@@ -35,13 +36,15 @@ def _tools():
 
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
-    """Both whole runs, side by side: each spends most of its time waiting."""
-    folders = {name: tmp_path_factory.mktemp(name) for name in TESTBEDS}
+    """The long runs, side by side: each spends most of its time waiting."""
+    arguments = {name: [] for name in TESTBEDS} | {"virtual-model": ["--only", IN_REAL_TIME]}
+    folders = {name: tmp_path_factory.mktemp(name) for name in arguments}
     started = [
-        subprocess.Popen([*SHALL, "run", "--testbed", name, "--out", folder])
+        subprocess.Popen([*SHALL, "run", "--testbed", name, *arguments[name], "--out", folder])
         for name, folder in folders.items()
     ]
-    assert [process.wait() for process in started] == [1, 1]
+    statuses = [process.wait() for process in started]
+    assert statuses[:2] == [1, 1]
     return folders
 
 
@@ -178,6 +181,38 @@ def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
     in_passing = {rule for scenario in scenarios(runs[testbed]) for rule in scenario["in_passing"]}
     always = set(expected(testbed)["in_passing"]["always"])
     assert always <= in_passing <= always | set(expected(testbed)["offline"]["FAIL"])
+
+
+def test_the_model_passes_behind_a_radio(runs):
+    folder = runs["virtual-model"]
+    assert [record(folder)[key] for key in ("rig", "dut_is_model")] == ["virtual", True]
+    judged = {name: result for name, result in by_id(folder).items() if result["scenarios"]}
+    assert "too slow for real time" in judged.pop("DAC-06")["reason"]
+    assert len(judged) == 25
+    problems = {n: r for n, r in judged.items() if (r["verdict"], r["partial"]) != ("PASS", False)}
+    assert not problems
+
+
+@pytest.mark.parametrize("testbed", ["virtual-model", "virtual-wpa-supplicant"])
+def test_a_sta_that_does_not_postpone_fails(testbed, tmp_path):
+    declared = tmp_path / "declared.toml"
+    declared.write_text(shipped_testbed(testbed).replace("features = [", 'features = ["DILS",'))
+    fault = ["--fault", "does-not-postpone"] if testbed == "virtual-model" else []
+    shall("run", "--testbed", declared, "--only", "DILS-06", *fault, "--out", tmp_path / "out")
+    (finding,) = (
+        finding
+        for finding in by_id(tmp_path / "out")["DILS-06"]["findings"]
+        if finding["scenario"] == "STA waits out FILS Time 255"
+    )
+    capture, first = tmp_path / "out" / finding["capture"], finding["frames"][0]
+    element, request = (
+        float(tshark(capture, "frame.time_relative", where=where)[0]["frame.time_relative"])
+        for where in (
+            f"frame.number == {first} && wlan.tag.number == 241",
+            f"frame.number > {first} && wlan.fixed.auth_seq == 1",
+        )
+    )
+    assert request - element < 2.5
 
 
 def test_no_secret_is_in_the_output_or_the_results(tmp_path):

@@ -69,6 +69,7 @@ class Station(Originator):
         self._next_step = self.after(delay, self._step)
 
     def _step(self) -> None:
+        self._postponed = False
         if self.target is None:
             return
         if self._scanning:

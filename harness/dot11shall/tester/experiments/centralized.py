@@ -90,7 +90,7 @@ def _bracket(session: Session) -> tuple[statistics.Bracket, Seen]:
 
 def expect_uniform(session: Session) -> None:
     bench, steps = session.bench, (s1g.HIGHEST_THRESHOLD + 1) // _STEP
-    seconds = steps / 2 * admission.time_to_try(session) / SECOND
+    seconds = (steps + 1) / 2 * (admission.time_to_try(session) + session.pace.latency) / SECOND
     counts = statistics.sampling(bench, seconds, statistics.SAMPLES, statistics.FEWEST_SAMPLES)
     brackets, requests = zip(*(_bracket(session) for _ in counts), strict=True)
     result = statistics.uniformity("values", brackets, s1g.HIGHEST_THRESHOLD - 1)

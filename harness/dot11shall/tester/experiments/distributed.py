@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from dot11shall.bss import BEACON_INTERVAL_TU, DacParameters
-from dot11shall.frames import admission_layers
+from dot11shall.frames import admission_layers, s1g
+from dot11shall.frames.kinds import Kind
 from dot11shall.tester import statistics
 from dot11shall.tester.experiments import admission
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotTested
@@ -177,7 +178,23 @@ class Experiment:
             result = statistics.excess(f"m other than {end}", missed, chance)
             self._record(result, f"m to be {end} in some of the draws")
 
+    def _require_punctual_beacons(self) -> None:
+        """The DUT's grid is only as good as the timestamps that the tester gives it."""
+        bench, tolerance = self.session.bench, self.session.bench.pixit.timing_tolerance
+        late = sorted(
+            seen.time - timing[0] * US
+            for seen in bench.radio.trace.frames[self.session.stimulated_at :]
+            if seen.frame.kind is Kind.S1G_BEACON and (timing := s1g.timing(seen.frame))
+        )
+        # The rest of the tolerance is the DUT's.
+        if late and (usual := late[len(late) * 9 // 10]) > tolerance / 2:
+            raise Inconclusive(
+                f"one in ten of the tester's Beacons left {usual // US} us or more after its "
+                "timestamp, which is over half of pixit.timing_tolerance_us"
+            )
+
     def _slotted(self) -> list[Draw]:
+        self._require_punctual_beacons()
         draws = [draw for draw in self.draws if not draw.maybe_passed]
         if len(draws) < FEWEST_SAMPLES:
             raise Inconclusive(f"only {len(draws)} requests waited for a later beacon interval")
@@ -201,12 +218,12 @@ class Experiment:
     def expect_slots_spread(self) -> None:
         """L may be the last whole slot, or one more."""
         slots, whole = self._slots(), self._interval // self.slot
-        wraps = self._interval % self.slot == 0
+        exact = [(slot, slot) for slot in slots]
+        # If that one more starts at the next TBTT, it looks like slot 0, which then counts twice.
+        folded = [(slot + 1 if slot else 0, slot + 1) for slot in slots]
         readings = [
-            statistics.uniformity("l", [(slot, slot) for slot in slots], whole - 1),
-            statistics.uniformity(
-                "l", [(n, whole if wraps and not n else n) for n in slots], whole
-            ),
+            statistics.uniformity("l", exact, whole - 1),
+            statistics.uniformity("l", exact if self._interval % self.slot else folded, whole),
         ]
         self._record(max(readings, key=lambda r: r.p_value), "l drawn evenly from 0 to L")
 
