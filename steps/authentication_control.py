@@ -106,6 +106,11 @@ def announces_other_kind(session: Session) -> None:
     )
 
 
+@given("the tester's Distributed Authentication Control bit is set")
+def distributed_too(session: Session) -> None:
+    centralized.advertise_distributed_control(session)
+
+
 @when("a sweep of the threshold finds its value")
 def sweep(session: Session) -> None:
     session.found = centralized.sweep(session)

@@ -96,6 +96,11 @@ def sends_another(session: Session, delay: str, time: str, conditions: str) -> N
     dils.send_once_more(session, found.element(int(time)), int(delay) * MS)
 
 
+@when(parsers.re(rf"the tester then sends a last element, of {ELEMENT}"))
+def shuts_out(session: Session, time: str, conditions: str) -> None:
+    dils.shut_out(session, read(session, conditions).element(int(time)))
+
+
 @then("the DUT postpones its link setup until the latest FILS Time has passed")
 def postpones(session: Session) -> None:
     dils.expect_postponed(session)
@@ -141,6 +146,12 @@ def listens(session: Session) -> None:
 @then(parsers.re(rf"each DILS element (?P<phrase>{one_of(RULES)})"))
 def each_element(session: Session, phrase: str) -> None:
     announcements.expect_rule(session, RULES[phrase])
+
+
+@then("they give that time and those conditions")
+def gives_restriction(session: Session) -> None:
+    assert session.setup.restriction
+    announcements.expect_restriction(session, session.setup.restriction)
 
 
 @then("the DUT serves the tester, which misses that condition, once the time has passed")

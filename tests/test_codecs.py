@@ -94,7 +94,11 @@ def compare_with_tshark(capture, where="frame"):
 def everything_sent(model_runs, tmp_path_factory):
     require("mergecap")
     merged = tmp_path_factory.mktemp("merged") / "all.pcapng"
-    captures = sorted(model_runs["published"][0].glob("evidence/*/*.pcapng"))
+    # Once an address has sent an S1G frame, tshark reads all its later frames as S1G.
+    captures = sorted(
+        model_runs["published"][0].glob("evidence/*/*.pcapng"),
+        key=lambda path: (path.parent.name.startswith(("CAC", "DAC")), path),
+    )
     subprocess.run(["mergecap", "-a", "-w", merged, *captures], check=True)
     return merged
 

@@ -130,6 +130,14 @@ Feature: Centralized authentication control
         | 768   | 255       |
         | 1022  | 1022      |
 
+    Scenario: S1G STA that also follows distributed control is held at threshold 0
+      Given the DUT is an S1G STA with both controls on
+      And the tester's Distributed Authentication Control bit is set
+      And the tester announces threshold 0
+      When the DUT is told to join the tester
+      Then the DUT sends no Authentication request
+      But it joins the tester at threshold 1023
+
     Scenario: S1G STA is held at the value that a sweep finds, and free just above it
       Given the DUT is an S1G STA with centralized control on
       When a sweep of the threshold finds its value

@@ -10,6 +10,7 @@ Feature: Differentiated initial link setup
       Given the DUT is a FILS AP that announces FILS Time 50 for all but <whom>
       When the tester hears its Beacons and a Probe Response
       Then each DILS element has FILS Time, FILSC Type and just the subfields that the type names
+      And they give that time and those conditions
 
       Examples:
         | whom                                                                          |
@@ -179,6 +180,15 @@ Feature: Differentiated initial link setup
         | Beacons         |
         | Probe Responses |
 
+    Scenario: STA is not let in by another AP
+      Given the DUT is a STA with FILS on and DILS on
+      And the tester announces FILS Time 100 with a condition that it misses
+      And an AP of another ESS announces FILS Time 255 with a condition that it meets
+      When the DUT is told to join the tester
+      And the tester drops the element once the DUT has had time to try
+      Then the DUT postpones its link setup until the latest FILS Time has passed
+      But it joins the tester
+
   @DILS-07
   Rule: Each new element is checked again, and a STA that waits takes the latest FILS Time
 
@@ -213,6 +223,15 @@ Feature: Differentiated initial link setup
       And after 100 ms it sends one more, of FILS Time 255 with a condition that it meets
       Then the DUT starts its link setup without added delay
       And it joins the tester
+
+    Scenario: STA that was admitted waits when it misses the conditions of a later element
+      Given the DUT is a STA with FILS on and DILS on
+      And the tester announces FILS Time 255 with a condition that it meets
+      When the DUT is told to join the tester
+      And the tester ignores its Authentication request
+      And the tester then sends a last element, of FILS Time 255 with a condition that it misses
+      Then the DUT postpones its link setup until the latest FILS Time has passed
+      But it joins the tester
 
   @DILS-08
   Rule: When the time has passed, every STA may start
@@ -301,10 +320,16 @@ Feature: Differentiated initial link setup
         | 2 | 0   |
         | 2 | 1   |
         | 3 | 0   |
+        | 3 | 1   |
         | 3 | 2   |
         | 4 | 0   |
+        | 4 | 1   |
+        | 4 | 2   |
         | 4 | 3   |
         | 5 | 0   |
+        | 5 | 1   |
+        | 5 | 2   |
+        | 5 | 3   |
         | 5 | 4   |
 
   @DILS-11

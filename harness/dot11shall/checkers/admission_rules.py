@@ -47,7 +47,7 @@ class _Findings(NamedTuple):
 
 _OURS = frozenset({Id.DILS, Id.S1G_CAPABILITIES, Id.AUTHENTICATION_CONTROL})
 # The rules that an element breaks when its frame ends inside it.
-_CUT_OFF: dict[int, tuple[str, ...]] = {
+_FORMAT_RULES: dict[int, tuple[str, ...]] = {
     Id.DILS: ("DILS-01",),
     Id.S1G_CAPABILITIES: ("CAC-03", "DAC-01"),
 }
@@ -127,7 +127,7 @@ def _judge(ours: tuple[tuple[int, bytes], ...], edition: Edition, on: Activated)
                 if isinstance(control, s1g.Centralized):
                     announced = announced._replace(threshold=control.threshold)
         except MalformedField as defect:
-            rules = _CUT_OFF.get(element_id, (_control_rule(body),))
+            rules = _FORMAT_RULES.get(element_id, (_control_rule(body),))
             findings.rulings.extend((rule, str(defect)) for rule in rules)
     findings.rulings.extend(_bits(capabilities, kinds, on, findings))
     return findings._replace(announcement=announced, capabilities=capabilities)
@@ -157,9 +157,9 @@ class AdmissionRules:
 
     def announced(self, ap: Device, seen: Observed) -> Announcement:
         """Any kind of Beacon, or a Probe Response."""
-        announcement = self._read(ap, seen).announcement
-        ap.restricts |= announcement != Announcement()
-        return announcement
+        findings = self._read(ap, seen)
+        ap.restricts |= findings.announcement != Announcement() or bool(findings.doubts)
+        return findings.announcement
 
     def requested(self, sta: Device, seen: Observed) -> None:
         """A Probe Request or a (Re)Association Request."""
@@ -188,7 +188,7 @@ class AdmissionRules:
                 self._tally.warn(rule, sender.address, problem)
             if problem and rule != "DILS-04":
                 self._tally.fail(rule, sender.address, [seen.id], _wording(seen, problem))
-            elif rule != "CAC-01" or (describes and not seen.cut):
+            elif rule not in ("CAC-01", "DILS-01") or (describes and not seen.cut):
                 self._tally.hold(rule, sender.address)
         for rule, problem in findings.doubts:
             why = f"{problem}, and nothing else tells whether that control is on"
@@ -200,7 +200,7 @@ class AdmissionRules:
         try:
             elements.require_whole(rest if len(rest) != 4 else b"")
         except MalformedField as defect:
-            for rule in _CUT_OFF.get(rest[0], (_control_rule(rest[2:]),)):
+            for rule in _FORMAT_RULES.get(rest[0], (_control_rule(rest[2:]),)):
                 self._tally.fail(rule, sender.address, [seen.id], _wording(seen, str(defect)))
 
 

@@ -38,6 +38,7 @@ class _Announcer:
     holds: dict[tuple[str, bool], _Hold] = field(default_factory=dict)
     # Its present conditions, and the time and the end of the latest frames that gave them.
     conditions: object = None
+    latest: Announcement = field(default_factory=Announcement)
     steady: deque[tuple[int, int]] = field(default_factory=lambda: deque(maxlen=_MOST_HELD))
     # When a Beacon was last missing, and when the next one will be.
     missed_at: int = 0
@@ -96,6 +97,7 @@ class Holds:
         if (conditions := (element and element[1:], closed)) != announcer.conditions:
             announcer.conditions = conditions
             announcer.steady.clear()
+        announcer.latest = announcement
         if element or closed:
             announcer.steady.append((seen.time, _end(seen, element) if element else _FOR_EVER))
         for (sta, by_dils), hold in announcer.holds.items():
@@ -134,8 +136,21 @@ class Holds:
                 self._early(side, seen, announcer, hold, known=bool(bound))
                 continue
             del announcer.holds[sta.address, by_dils]
-            for rule in hold.rules if bound else ():
-                self._tally.hold(rule, sta.address)
+            element = announcer.latest.dils
+            renewed = bool(element and _shuts_out(element, sta.address)) or not by_dils
+            if bound and renewed and announcer.held_at(seen.time + self._tolerance, self._grace):
+                self._unheeded(side, seen, hold)
+            elif bound:
+                for rule in hold.rules:
+                    self._tally.hold(rule, sta.address)
+
+    def _unheeded(self, side: Side, seen: Observed, hold: _Hold) -> None:
+        def wording(cite: Cite) -> str:
+            return f"{side.owner.address} sent {seen.cited(cite)} while its AP still shut it out"
+
+        for rule in hold.rules:
+            why = "nothing shows that it heard the AP's latest frames"
+            self._suspicions.doubt(rule, side, [seen.id], wording, why)
 
     def _early(
         self, side: Side, seen: Observed, announcer: _Announcer, hold: _Hold, *, known: bool

@@ -84,6 +84,14 @@ class ComparisonIsInverted(S1gStation):
 
 
 @fault("CAC-06")
+class DistributedControlOverridesThreshold(S1gStation):
+    """At an AP that advertises distributed control, the STA overlooks the threshold."""
+
+    def may_request(self, ap: Heard) -> bool:
+        return ap.distributed or super().may_request(ap)
+
+
+@fault("CAC-06")
 class ValueMayEqualThreshold(S1gStation):
     """The STA is free when its value is at most the threshold."""
 

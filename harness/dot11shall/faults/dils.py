@@ -1,5 +1,7 @@
 """Faults against the DILS requirements."""
 
+from dataclasses import replace
+
 from dot11shall.bss import Admits, Restriction
 from dot11shall.faults.registry import fault
 from dot11shall.frames import dils
@@ -27,6 +29,15 @@ class VendorConditionHasNoHeader(DilsAccessPoint):
     def dils_element(self, restriction: Restriction) -> bytes:
         body = super().dils_element(restriction)[2:]
         return element(Id.DILS, body[:-6] + body[-4:] if restriction.by_vendor else body)
+
+
+@fault("DILS-01")
+class FilsTimeIsSentInTus(DilsAccessPoint):
+    """FILS Time holds the low octet of the time in TUs."""
+
+    def dils_element(self, restriction: Restriction) -> bytes:
+        in_tus = restriction.fils_time * dils.FILS_TIME_UNIT // TU
+        return super().dils_element(replace(restriction, fils_time=in_tus & 0xFF))
 
 
 @fault("DILS-02")
@@ -170,6 +181,29 @@ class PlainBeaconEndsTheWait(DilsStation):
         if frame.kind is Kind.BEACON:
             self.held_until.pop(peer, None)
         super().handle(frame, peer)
+
+
+@fault("DILS-06")
+class AnyApsElementFrees(DilsStation):
+    """An element that admits the STA ends its wait for every AP."""
+
+    def dils_received(self, element: Dils, ap: str) -> None:
+        if self.satisfied(self.conditions(element)):
+            self.held_until.clear()
+        super().dils_received(element, ap)
+
+
+@fault("DILS-07")
+class AdmissionIsNeverRevoked(DilsStation):
+    """A STA that has once met an AP's conditions reads no more of its elements."""
+
+    admitted_by: str | None = None
+
+    def dils_received(self, element: Dils, ap: str) -> None:
+        if ap != self.admitted_by:
+            super().dils_received(element, ap)
+        if ap not in self.held_until:
+            self.admitted_by = ap
 
 
 @fault("DILS-07")

@@ -16,9 +16,10 @@ from dot11shall.model.fils_access_point import Exchange, FilsAccessPoint
 from dot11shall.model.lower_mac import LowerMac
 from dot11shall.model.mac import Mac
 from dot11shall.model.s1g import Heard, S1gStation
+from dot11shall.model.station import Station
 from dot11shall.security.erp import Decision
 from dot11shall.security.fils_keys import FilsKeys
-from dot11shall.units import MS
+from dot11shall.units import MS, SECOND
 
 add_variant("lossy", "Each radio misses one frame in ten.", loss=0.1, conclusive=False)
 add_variant("neighbors", "Another BSS keeps joining and leaving on the channel.", neighbors=True)
@@ -193,6 +194,23 @@ class LingersAfterFilsTime(DilsStation):
 
     def fils_time(self, element: Dils) -> int:
         return super().fils_time(element) + 700 * MS
+
+
+@variant(conclusive=False)
+class JoinsUnsteadily(S1gStation):
+    """Its S1G scan starts up to 1.5 s late, and it rests for 10 s after every third failure."""
+
+    failures = 0
+
+    def join(self, ssid: str, bssid: str) -> None:
+        late = self.context.random.randrange(1500 * MS)
+        self.after(late, lambda: Station.join(self, ssid, bssid))
+
+    def confirm(self, peer: str, *, success: bool) -> None:
+        super().confirm(peer, success=success)
+        self.failures += not success
+        if not success and self.failures % 3 == 0:
+            self._step_after(10 * SECOND)
 
 
 @variant()

@@ -162,8 +162,12 @@ def association_response_body(
     setup: Setup, frequency: int, status: int, aid: int = 1, extra: bytes = b""
 ) -> bytes:
     aid_field = _AID_MARK | aid if status == Status.SUCCESS else 0
+    fixed = _layer(Dot11AssoResp, cap=_big_endian(capability(setup)), status=status, AID=aid_field)
+    if setup.role.s1g:
+        # An S1G AP gives the AID in an element, and has no AID field.
+        fixed = fixed[:-2] + element(Id.AID_RESPONSE, struct.pack("<HBH", aid, 0, 0))
     return (
-        _layer(Dot11AssoResp, cap=_big_endian(capability(setup)), status=status, AID=aid_field)
+        fixed
         + _rates(setup, frequency)
         + elements.mobility_domain(setup)
         + extra

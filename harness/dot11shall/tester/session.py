@@ -49,9 +49,13 @@ _REQUESTS = {Kind.AUTHENTICATION, *ASSOCIATION_REQUESTS}
 
 
 class Pace(NamedTuple):
-    # From being told to join to its first request, and from an unanswered request to the next.
+    setup: Setup
+    # The longest from being told to join to its first request.
     latency: int
+    # The longest from an unanswered request to the next. None if the DUT gave up.
     retry: int | None
+    # Whether those pauses were all about as long.
+    steady: bool
 
 
 class Session:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dot11shall.bss import DacParameters
+from dot11shall.bss import DacParameters, Restriction
 from dot11shall.frames import dils, elements, s1g
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
@@ -67,6 +67,32 @@ def _fields(control: s1g.Centralized | DacParameters) -> str:
         f"Authentication Slot Duration {control.slot}, Maximum Transmission Interval "
         f"{control.maximum} and Minimum Transmission Interval {control.minimum}"
     )
+
+
+def expect_restriction(session: Session, wanted: Restriction) -> None:
+    """Which priority bits go with a policy is for DILS-04 to judge."""
+    b7, bits = session.bench.dut.dils.b7, list(wanted.pattern or ())
+    orders = {"least significant": [bits], "most significant": [bits[::-1]]}
+    described = session.bench.radio.from_dut(
+        session.settled_at, lambda seen: seen.frame.kind in BSS_DESCRIPTIONS
+    )
+    for seen in described:
+        if (body := elements.find(seen.frame.elements, Id.DILS)) is None:
+            continue
+        sent = dils.read(body)
+        agrees = {
+            "FILS Time": sent.fils_time == wanted.fils_time,
+            "FILS User Priority": (sent.user_priority is None) == (wanted.admits is None),
+            "MAC Address Filter": sent.pattern in orders.get(b7 or "", [bits, bits[::-1]]),
+            "Vendor Specific": (sent.vendor_specific is not None) == wanted.by_vendor,
+        }
+        if field := next((name for name, same in agrees.items() if not same), None):
+            raise Breach(
+                f"expected the element that the DUT was set up with; it sent {seen}, in which the "
+                f"{field} field differs",
+                seen.numbers,
+                Basis.RACE,
+            )
 
 
 def _offer_after_the_wait(session: Session) -> Exchange:

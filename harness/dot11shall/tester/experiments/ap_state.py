@@ -27,6 +27,7 @@ class _Inquiry:
     frames: list[int] = field(default_factory=list)
     # A teardown sets the state that it reports, so no later probe could contradict it.
     torn_down: bool = False
+    refusal: Seen | None = None
 
     @property
     def decided(self) -> bool:
@@ -111,6 +112,7 @@ class _Inquiry:
         if self.learn_from_teardown(exchange.requests, since) or exchange.reply is None:
             return
         if exchange.reply.frame.status != Status.SUCCESS:
+            self.refusal = exchange.reply
             return
         observation = f"{exchange.requests[0]} was accepted in frame {exchange.reply.number}"
         self.learn({2, 3, 4}, observation, [exchange.requests[0], exchange.reply])
@@ -142,6 +144,12 @@ def confirm(session: Session, peer: StationPeer, expected: set[int]) -> None:
     shown = f"{peer.states(inquiry.possible)}: {'; '.join(inquiry.observations)}"
     if not inquiry.decided:
         raise Inconclusive(f"no probe narrows the state down beyond {shown}", inquiry.frames)
+    if inquiry.refusal and inquiry.torn_down and peer.setup.security.fils:
+        # Without a new authentication, FILS keys may be gone and the request rightly refused.
+        raise Inconclusive(
+            f"the DUT answered a Class 2 frame with {inquiry.refusal}, and then showed {shown}",
+            [inquiry.refusal.number, *inquiry.frames],
+        )
     if expected == {3} and not inquiry.torn_down and not peer.data_passed:
         # A message 2 may also go unanswered for a wrong key. A new association tells.
         peer.reach(4)

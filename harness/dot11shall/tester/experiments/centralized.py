@@ -3,10 +3,13 @@
 The tester answers no request until a scenario ends, as an answer would let the STA draw again.
 """
 
+from dataclasses import replace
+
 from dot11shall.frames import admission_layers, s1g
-from dot11shall.frames.kinds import BEACONS, Kind
+from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
 from dot11shall.tester import statistics
 from dot11shall.tester.experiments import admission
+from dot11shall.tester.experiments.distributed import DEFAULTS
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer, is_request
 from dot11shall.tester.session import Session
@@ -24,26 +27,37 @@ def announce(
     session: Session, ap: AccessPointPeer, threshold: int | None, only_in: Kind | None = None
 ) -> None:
     """Afterwards `settled_at` is where a lower threshold must have taken hold."""
-    bench, first = session.bench, not ap.advertised and Kind.PROBE_RESPONSE in ap.withheld
+    bench, hidden = session.bench, ap.withheld == BSS_DESCRIPTIONS
     element = b"" if threshold is None else admission_layers.centralized(bench.edition, threshold)
-    withheld = {None: (), Kind.BEACON: {Kind.PROBE_RESPONSE}, Kind.PROBE_RESPONSE: BEACONS}[only_in]
+    trying = ap is session.tester and ap.first(session.configured_at, is_request)
     session.settled_at = bench.position
-    admission.announce(ap, element, withheld)
-    if not first and ap is session.tester and ap.first(session.configured_at, is_request):
+    received = admission.announce(ap, element, only_in)
+    # A STA cannot find a hidden AP without hearing the element.
+    if only_in is Kind.PROBE_RESPONSE and not (received or hidden):
+        raise Inconclusive("the DUT did not acknowledge the Probe Response")
+    if trying:
         bench.radio.idle(bench.window)  # a request may already have been on its way
         session.settled_at = bench.position
 
 
 def _patience(session: Session) -> int:
     """Long enough for a DUT that is free to have sent a request, even if it had just sent one."""
-    retry = session.pace.retry
+    retry, ap = session.pace.retry, session.tester.setup
+    slot = (DEFAULTS.minimum + 2) * ap.beacon_interval * TU if ap.distributed_control else 0
     if retry is None:
-        return session.bench.pixit.join_timeout
-    return admission.time_to_try(session) + retry * 3 // 2
+        return slot + session.bench.pixit.join_timeout
+    return slot + admission.time_to_try(session) + retry * 3 // 2
 
 
 def _request(session: Session) -> Seen | None:
+    if session.pace.retry is None and session.tester.first(session.configured_at, is_request):
+        admission.tester(session).invite()  # it may have given up
     return session.tester.wait(session.settled_at, is_request, _patience(session))
+
+
+def advertise_distributed_control(session: Session) -> None:
+    ap = admission.tester(session)
+    ap.setup = replace(ap.setup, distributed_control=True)
 
 
 def expect_held(session: Session, why: str, basis: Basis = Basis.ACT) -> None:

@@ -17,6 +17,7 @@ from dot11shall.verdicts import Measurement
 # A locally administered OI, which no vendor owns.
 _UNKNOWN_OI = b"\x06\x5a\x7e"
 _LONGEST_WAIT = 255 * dils.FILS_TIME_UNIT
+_COMPARISONS = 8
 
 
 @dataclass(frozen=True)
@@ -59,26 +60,35 @@ def vendor_condition(session: Session, *, met: bool | None) -> bytes:
 def announce(session: Session, element: bytes, only_in: Kind | None = None) -> None:
     ap = admission.tester(session)
     ap.on_authentication = ap.on_association = Answer.ACCEPT
-    others = {Kind.BEACON: {Kind.PROBE_RESPONSE}, Kind.PROBE_RESPONSE: {Kind.BEACON}}
-    admission.announce(ap, element, others[only_in] if only_in else ())
+    admission.announce(ap, element, only_in)
 
 
 def _request(session: Session, timeout: int) -> Seen | None:
-    return session.tester.wait(session.configured_at, is_request, timeout)
+    return session.tester.wait(session.settled_at, is_request, timeout)
 
 
 def stop_announcing(session: Session) -> None:
     """Until now the DUT can have heard no frame without the element."""
     ap = admission.tester(session)
     if not _request(session, admission.time_to_try(session)):
-        admission.announce(ap, ap.advertised, ap.withheld)
+        admission.repeat(ap)
     ap.advertised, ap.withheld = b"", ()
 
 
 def send_once_more(session: Session, element: bytes, after: int) -> None:
+    if not _request(session, after):
+        _send_last(session, element)
+
+
+def shut_out(session: Session, element: bytes) -> None:
+    """After a request that went unanswered. One that is already on its way does not count."""
+    _send_last(session, element)
+    session.bench.radio.idle(session.bench.window)
+    session.settled_at = session.bench.position
+
+
+def _send_last(session: Session, element: bytes) -> None:
     ap = admission.tester(session)
-    if _request(session, after):
-        return
     if not admission.announce(ap, element):
         raise Inconclusive("the DUT did not acknowledge the later element")
     ap.advertised = b""
@@ -112,10 +122,10 @@ def _sent(session: Session, before: int | None = None) -> list[_Sent]:
     ]
 
 
-def _governing(session: Session, request: Seen) -> tuple[_Sent, bool]:
+def _governing(session: Session, request: Seen) -> tuple[_Sent, _Sent | None]:
     """Of the elements that the DUT may have acted on last, the one that frees it first.
 
-    Also whether it has surely had one.
+    For a DUT that stayed on the channel, and for one that may have left it and missed every Beacon.
     """
     sent = _sent(session, request.number)
     carrying = [each for each in sent if each.fils_time is not None]
@@ -123,13 +133,15 @@ def _governing(session: Session, request: Seen) -> tuple[_Sent, bool]:
         raise Inconclusive(f"the DUT sent {request} before any element", request.numbers)
     # It has had time to act on one that it acknowledged, and on the last of so many Beacons.
     old = [each for each in carrying if each.seen.time <= request.time - session.bench.window]
-    surely = [each for each in old if each.seen.acknowledged] + old[
-        : 1 - session.bench.radio.copies
-    ]
-    since = max((each.seen.number for each in surely), default=0)
-    governing = min((each for each in carrying if each.seen.number >= since), key=lambda e: e.end)
-    told = surely or len(carrying) == len(sent) or any(e.seen.acknowledged for e in carrying)
-    return governing, bool(told)
+    acknowledged = [each for each in old if each.seen.acknowledged]
+
+    def soonest(heard: list[_Sent]) -> _Sent:
+        since = max((each.seen.number for each in heard), default=0)
+        return min((each for each in carrying if each.seen.number >= since), key=lambda e: e.end)
+
+    told = len(carrying) == len(sent) or any(each.seen.acknowledged for each in carrying)
+    likely = soonest(acknowledged + old[: 1 - session.bench.radio.copies])
+    return likely, soonest(acknowledged) if told else None
 
 
 def _first_request(session: Session) -> Seen:
@@ -141,7 +153,9 @@ def _first_request(session: Session) -> Seen:
 
 def expect_postponed(session: Session) -> None:
     request, tolerance = _first_request(session), session.bench.pixit.timing_tolerance
-    governing, told = _governing(session, request)
+    governing, sure = _governing(session, request)
+    if proven := sure is not None and request.time < sure.end - tolerance:
+        governing = sure or governing
     delay, wanted = (milliseconds(t - governing.start) for t in (request.time, governing.end))
     session.measurements.append(
         Measurement(
@@ -158,7 +172,7 @@ def expect_postponed(session: Session) -> None:
         f"expected no link setup for the {wanted:g} ms of the FILS Time in {governing.seen.place}, "
         f"within {milliseconds(tolerance):g} ms; after {delay:g} ms the DUT sent {request}"
     )
-    if not told:
+    if not proven:
         raise Inconclusive(f"{message}, but it may not have heard that element", request.numbers)
     raise Breach(message, numbers([governing.seen, request]))
 
@@ -191,12 +205,15 @@ def expect_shortened(session: Session, conditions: Conditions) -> None:
     """A STA may start later than it could, so this is judged beside the short time alone."""
     request, latest, late = _lateness(session)
     fils_time, most = latest.fils_time or 0, _allowance(session)
-    if late > most:
+    # Several times, as a STA may add a wait of random length.
+    for _ in range(_COMPARISONS):
+        if late <= most:
+            break
         ap = admission.restart(session)
         announce(session, conditions.element(fils_time))
         ap.invite()
         stop_announcing(session)
-        most += max(_lateness(session)[2], 0)
+        most = max(most, _allowance(session) + _lateness(session)[2])
     session.measurements.append(
         Measurement(
             name="lateness", value=milliseconds(late), unit="ms", maximum=milliseconds(most)

@@ -61,6 +61,8 @@ class Experiment:
     def _retry(self) -> int:
         if self.session.pace.retry is None:
             raise Inconclusive("the DUT does not try again after an unanswered request")
+        if not self.session.pace.steady:
+            raise Inconclusive("the DUT's own pause after a failure varies, and hides its draws")
         return self.session.pace.retry
 
     def _levels(self, failures: int) -> list[int]:
@@ -102,6 +104,7 @@ class Experiment:
         first, last = earliest // interval, latest // interval + 1
         m = (max(number - last, 0), max(number - first, 0))
         if m[0] > transmission_interval:
+            admission.require_known_pace(session)
             raise Breach(
                 f"expected a request within {transmission_interval} beacon intervals of "
                 f"{interval // TU} TU, counted from after frame {since}; the DUT sent {request} "
@@ -171,6 +174,8 @@ class Experiment:
         highest = self.parameters.minimum
         # Half its chance, as the tester or the STA may have missed a frame.
         chance = 1 - 0.5 / (highest + 1)
+        if chance ** len(self.draws) >= statistics.SIGNIFICANCE:
+            raise Inconclusive(f"{len(self.draws)} samples are too few to miss a value among them")
         for end, missed in (
             (0, [draw.m[1] > 0 for draw in self.draws]),
             (highest, [draw.m[1] < highest for draw in self.draws]),
@@ -240,7 +245,9 @@ class Experiment:
 def expect_unbound(session: Session, element: bytes, *, neighbor: bool) -> None:
     """Beside its pace with the procedure off, at an AP whose capability bit is 0."""
     setup, bench = replace(session.setup, beacon_interval=5 * BEACON_INTERVAL_TU), session.bench
-    usual = admission.time_pace(session, replace(setup, distributed_control=False)).latency
+    off = replace(setup, distributed_control=False)
+    session.pace = admission.time_pace(session, off, thorough=bench.careful)
+    usual = session.pace.latency
     allowance, late, requests = 2 * usual + bench.window, [], []
     seconds = (usual + bench.pixit.settle) / SECOND
     for _ in statistics.sampling(bench, seconds, _UNBOUND_SAMPLES, _UNBOUND_SAMPLES):

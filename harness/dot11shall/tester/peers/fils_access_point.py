@@ -79,6 +79,8 @@ class FilsAccessPointPeer(AccessPointPeer):
         fils_exchange.require_suites(fields, self.setup.security)
         if fields.wrapped_data is not None:
             Reauth.read(fields.wrapped_data, erp.INITIATE)
+        elif not fields.pmkids:
+            raise MalformedField("FILS Wrapped Data element", "is missing, and so is a PMKID")
         basis = self._basis(fields)
         if basis is None:
             return Status.CHALLENGE_FAILURE if fields.wrapped_data else Status.INVALID_PMKID, b""
