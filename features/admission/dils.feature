@@ -194,10 +194,10 @@ Feature: Differentiated initial link setup
 
     Scenario: STA waits longer when a later element extends the time
       Given the DUT is a STA with FILS on and DILS on
-      And the tester announces FILS Time 120 with a condition that it misses
+      And the tester announces FILS Time 200 with a condition that it misses
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      And after 300 ms it sends one more, of FILS Time 180 with a condition that it misses
+      And after 300 ms it sends one more, of FILS Time 255 with a condition that it misses
       Then the DUT postpones its link setup until the latest FILS Time has passed
       But it joins the tester
 
