@@ -65,7 +65,7 @@ def test_tshark_finds_the_same_fields(model_runs, tmp_path):
         assert frame.body[frame.sealed_from :].hex() == encrypted
 
 
-@pytest.mark.parametrize(("group", "wrong"), itertools.product(ecdh.CURVES, BadKey))
+@pytest.mark.parametrize(("group", "wrong"), [*itertools.product(ecdh.CURVES, BadKey)])
 def test_an_invalid_public_key_is_rejected(group, wrong):
     own, peer = (ecdh.EphemeralKey(group, Random(seed)) for seed in (1, 2))
     assert own.shared_secret(peer.public_key) == peer.shared_secret(own.public_key)

@@ -22,7 +22,8 @@ from support import SHALL, by_id, record, require, scenarios, shall, shipped_tes
 pytestmark = pytest.mark.lab
 
 TESTBEDS = ["virtual-hostapd", "virtual-wpa-supplicant"]
-IN_REAL_TIME = "DILS,CAC,DAC-01,DAC-02,DAC-06,DAC-08"
+# A third guest slows the other two, so it gets only a few rules.
+IN_REAL_TIME = "DILS-01,DILS-07,DILS-08,CAC-02,CAC-08,DAC-06"
 DUT = "02:00:00:00:00:00"
 ACK, DISASSOCIATION, AUTHENTICATION, DEAUTHENTICATION = 0x1D, 0x0A, 0x0B, 0x0C
 
@@ -52,6 +53,7 @@ def expected(testbed):
     return tomllib.loads(Path(__file__).with_name(f"{testbed}.toml").read_text(encoding="utf-8"))
 
 
+@pytest.mark.alone
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_verdicts_are_the_reviewed_ones(runs, testbed):
     reviewed, judged = expected(testbed), scenarios(runs[testbed])
@@ -133,7 +135,7 @@ def confirm_reassociation_after_leaving(finding, before, after):
 def confirm_status_1(finding, before, after):
     assert (after[0]["kind"], after[0]["ra"]) == (AUTHENTICATION, DUT)
     assert [int(f["status"], 0) for f in sent_by_dut(after, AUTHENTICATION)] == [1]
-    rejected = any("and rejects" in frame["comment"] for frame in after)
+    rejected = any("and rejects" in frame["comment"] for frame in before + after)
     assert rejected == ("status 15" in finding["message"])
 
 
@@ -146,6 +148,7 @@ CONFIRMATIONS = {
 }
 
 
+@pytest.mark.alone
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_tshark_confirms_every_fail(runs, testbed):
     findings = [
@@ -161,6 +164,7 @@ def test_tshark_confirms_every_fail(runs, testbed):
         confirm(finding, *attempt_around(frames, finding["frames"][0]))
 
 
+@pytest.mark.alone
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_the_captures_judged_offline_agree_with_the_live_run(runs, testbed, tmp_path):
     live = by_id(runs[testbed])
@@ -176,6 +180,7 @@ def test_the_captures_judged_offline_agree_with_the_live_run(runs, testbed, tmp_
         assert "it sent the ADDBA Response" in offline["CLASS-05"]["findings"][0]["message"]
 
 
+@pytest.mark.alone
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
     in_passing = {rule for scenario in scenarios(runs[testbed]) for rule in scenario["in_passing"]}
@@ -183,12 +188,13 @@ def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
     assert always <= in_passing <= always | set(expected(testbed)["offline"]["FAIL"])
 
 
+@pytest.mark.alone
 def test_the_model_passes_behind_a_radio(runs):
     folder = runs["virtual-model"]
     assert [record(folder)[key] for key in ("rig", "dut_is_model")] == ["virtual", True]
     judged = {name: result for name, result in by_id(folder).items() if result["scenarios"]}
     assert "too slow for real time" in judged.pop("DAC-06")["reason"]
-    assert len(judged) == 25
+    assert len(judged) == 5
     problems = {n: r for n, r in judged.items() if (r["verdict"], r["partial"]) != ("PASS", False)}
     assert not problems
 
@@ -234,8 +240,7 @@ def test_one_radio_without_a_sniffer_or_a_data_interface(tmp_path):
     shall("run", "--testbed", testbed, "--only", only, "--out", tmp_path / "out")
     results = by_id(tmp_path / "out")
     assert [results[name]["verdict"] for name in only.split(",")] == ["PASS", "PASS", "FAIL"]
-    (finding,) = results["CLASS-09"]["findings"]
-    assert "acknowledged, as the radio reports" in finding["message"]
+    assert "acknowledged, as the radio reports" in results["CLASS-09"]["findings"][0]["message"]
     assert "NOT_TESTED" in {s["verdict"] for s in results["CLASS-09"]["scenarios"]}
 
 

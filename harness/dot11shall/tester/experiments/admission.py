@@ -82,18 +82,20 @@ def another_ap(session: Session) -> AccessPointPeer:
 def announce(ap: AccessPointPeer, elements: bytes, only_in: Kind | None = None) -> Seen | None:
     """Advertise these elements from now on, and return the frame that proves the DUT got them.
 
-    An idle STA may acknowledge nothing. It is then sent so many Beacons that it has heard one.
+    An idle STA may acknowledge nothing. It is then sent so many Beacons that it has heard one,
+    unless the AP was hidden until now: a STA cannot find it without hearing the elements.
     """
+    hidden = ap.withheld == BSS_DESCRIPTIONS
     ap.advertised, ap.withheld = elements, _WITHHELD[only_in]
-    return repeat(ap)
+    return repeat(ap, wait=not hidden)
 
 
-def repeat(ap: AccessPointPeer) -> Seen | None:
+def repeat(ap: AccessPointPeer, *, wait: bool = True) -> Seen | None:
     if Kind.PROBE_RESPONSE not in ap.withheld:
         sent = ap.send(ap.probe_response())
         if sent.acknowledged:
             return sent
-    if not any(kind in ap.withheld for kind in BEACONS):
+    if wait and not any(kind in ap.withheld for kind in BEACONS):
         ap.bench.radio.idle(ap.bench.radio.copies * ap.setup.beacon_interval * TU)
     return None
 

@@ -144,7 +144,7 @@ def confirm(session: Session, peer: StationPeer, expected: set[int]) -> None:
     shown = f"{peer.states(inquiry.possible)}: {'; '.join(inquiry.observations)}"
     if not inquiry.decided:
         raise Inconclusive(f"no probe narrows the state down beyond {shown}", inquiry.frames)
-    if inquiry.refusal and inquiry.torn_down and peer.setup.security.fils:
+    if inquiry.refusal and inquiry.possible == {1} and peer.setup.security.fils:
         # Without a new authentication, FILS keys may be gone and the request rightly refused.
         raise Inconclusive(
             f"the DUT answered a Class 2 frame with {inquiry.refusal}, and then showed {shown}",

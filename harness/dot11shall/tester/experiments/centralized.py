@@ -32,7 +32,6 @@ def announce(
     trying = ap is session.tester and ap.first(session.configured_at, is_request)
     session.settled_at = bench.position
     received = admission.announce(ap, element, only_in)
-    # A STA cannot find a hidden AP without hearing the element.
     if only_in is Kind.PROBE_RESPONSE and not (received or hidden):
         raise Inconclusive("the DUT did not acknowledge the Probe Response")
     if trying:

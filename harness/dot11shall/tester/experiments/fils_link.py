@@ -95,8 +95,11 @@ def expect_wrong_key_auth_refused(session: Session, peer: Peer) -> None:
         message = f"expected no association from frame {wrong}, whose Key-Auth field is wrong"
         raise Breach(f"{message}; the DUT sent {taken}", [wrong, *taken.numbers])
     peer.wrong_key_auth = False
-    peer.tear_down(Kind.DEAUTHENTICATION)
+    # A STA that has left by itself may no longer be listening.
+    if not any(seen.frame.kind is Kind.DEAUTHENTICATION for seen in peer.teardowns(wrong)):
+        peer.tear_down(Kind.DEAUTHENTICATION)
     session.settle()
+    session.excused_until = session.bench.position
     peer.connect()
     session.settle()
     peer.require_traffic()
