@@ -161,6 +161,18 @@ class DacParameters:
 
 
 @dataclass(frozen=True)
+class Beams:
+    """A DMG STA's antennas, and the transmit sectors of each."""
+
+    antennas: int = 1
+    sectors: int = 4
+
+    @property
+    def total(self) -> int:
+        return self.antennas * self.sectors
+
+
+@dataclass(frozen=True)
 class Setup:
     """One configuration of a device. Its keys are test values, public on purpose."""
 
@@ -188,3 +200,6 @@ class Setup:
     centralized_control: bool = False
     distributed_control: bool = False
     dac_parameters: DacParameters | None = None
+    # A device without DMG options keeps its own, and the tester never relies on these defaults.
+    beams: Beams = Beams()
+    association_time_ms: int = 500

@@ -61,6 +61,15 @@ class Edition(StrEnum):
         return self is Edition.PUBLISHED
 
     @property
+    def limits_iss_restarts(self) -> bool:
+        """Whether the paragraph on restarting an ISS stands. It may have been struck whole."""
+        return self is Edition.DRAFT
+
+    @property
+    def dmg_never_fragments(self) -> bool:
+        return self is Edition.DRAFT
+
+    @property
     def has_links_without_association(self) -> bool:
         """Whether four-address frames outside a mesh, which the drafts do not know, go unjudged."""
         return self is Edition.PUBLISHED

@@ -7,6 +7,7 @@ from dot11shall.checkers import scan
 from dot11shall.checkers.admission_rules import UNKNOWN, Activated
 from dot11shall.checkers.extent import EXTENT
 from dot11shall.checkers.monitor import Monitor
+from dot11shall.checkers.sweeps import SweepSettings
 from dot11shall.checkers.tally import Entries, Entry, Tally
 from dot11shall.edition import Edition
 from dot11shall.frames.capture_file import CaptureFile
@@ -21,9 +22,14 @@ _DEVICES_LISTED = 1000
 
 class Reading:
     def __init__(
-        self, edition: Edition, tally: Tally, reply_timeout: int, activated: Activated = UNKNOWN
+        self,
+        edition: Edition,
+        tally: Tally,
+        reply_timeout: int,
+        activated: Activated = UNKNOWN,
+        sweeps: SweepSettings | None = None,
     ) -> None:
-        self._activated = activated
+        self._activated, self._sweeps = activated, sweeps or SweepSettings()
         self.captures: list[Capture] = []
         self.warnings: list[str] = []
         self._edition, self._tally, self._reply_timeout = edition, tally, reply_timeout
@@ -37,7 +43,9 @@ class Reading:
         """Judge these files as one recording."""
         self._open, first = files, len(self.captures)
         self.captures += [Capture(path=file.name, frames=0) for file in files]
-        monitor = Monitor(self._edition, self._tally, self._reply_timeout, self._activated)
+        monitor = Monitor(
+            self._edition, self._tally, self._reply_timeout, self._activated, sweeps=self._sweeps
+        )
         # The counters are kept apart so that they tell how far each file got, even if interrupted.
         counters = [
             itertools.count(index << _NUMBER_BITS | 1) for index in range(first, len(self.captures))

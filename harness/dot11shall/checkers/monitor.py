@@ -8,6 +8,7 @@ from dot11shall.checkers.admission_rules import UNKNOWN, Activated, AdmissionRul
 from dot11shall.checkers.class_rules import ClassRules
 from dot11shall.checkers.devices import Device
 from dot11shall.checkers.discovery_rules import DiscoveryRules
+from dot11shall.checkers.dmg_rules import DmgRules
 from dot11shall.checkers.fils_rules import FilsRules
 from dot11shall.checkers.holds import Holds
 from dot11shall.checkers.links import Side, Teardown
@@ -15,9 +16,11 @@ from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.role_rules import RoleRules
 from dot11shall.checkers.state_rules import StateRules
 from dot11shall.checkers.suspicions import Suspicions
+from dot11shall.checkers.sweeps import SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
-from dot11shall.frames import elements
+from dot11shall.frames import dmg_timing, elements
+from dot11shall.frames.dmg import SWEEP_KINDS
 from dot11shall.frames.elements import pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
@@ -43,7 +46,8 @@ from dot11shall.units import MS, SECOND, US
 _SET_THE_COUNTER = ASSOCIATION_REQUESTS | ASSOCIATION_RESPONSES | TEARDOWNS | {Kind.AUTHENTICATION}
 _JUDGED_ONCE = _SET_THE_COUNTER | ACTIONS
 _WITHOUT_BSS = (Role.IBSS_STA, Role.MESH_STA, Role.OCB_STA)
-_LOWEST_DMG_FREQUENCY = 56_000
+_ONLY_DMG = SWEEP_KINDS | {Kind.DMG_BEACON}
+_USUAL_SWEEPS = SweepSettings()
 # Devices and sides together. Beyond it everything is forgotten, which makes states unknown again.
 _MOST_TRACKED = 180_000
 _CLOCK_RESET = 5 * SECOND
@@ -65,6 +69,7 @@ class Monitor:
         reply_timeout: int,
         activated: Activated = UNKNOWN,
         tolerance: int = _TOLERANCE,
+        sweeps: SweepSettings = _USUAL_SWEEPS,
     ) -> None:
         """`activated` is what is known of the devices that the tally concerns."""
         self.devices: dict[bytes, Device] = {}
@@ -89,6 +94,9 @@ class Monitor:
         # They say what a STA supports, which matters only once some AP holds STAs back.
         self.reads_probe_requests = activated != UNKNOWN
         self.nameless_beacons = 0
+        self._dmg = DmgRules(tally, edition, sweeps, self._is_complete)
+        # At 60 GHz any frame may fall into a sweep, so none can be skipped.
+        self.reads_everything = False
 
     def start_live(self, dut: str, tester: Iterable[str], *, dmg: bool) -> None:
         """What only a live run knows: the DUT was just reset, and no tester frame is missing."""
@@ -96,7 +104,12 @@ class Monitor:
             self._device(address).complete = True
         self._device(dut).teardown_of_all = Teardown(2 if dmg else 1, 0, 0)
 
+    def _is_complete(self, address: str) -> bool:
+        device = self.devices.get(pack_address(address))
+        return device is not None and device.complete
+
     def finish(self) -> None:
+        self._dmg.finish()
         for device in self.devices.values():
             self._suspicions.give_up_all(device)
             if device.frames:
@@ -109,6 +122,11 @@ class Monitor:
         frame = seen.frame
         if frame.kind is Kind.ACK:
             self._ack(seen)
+        if seen.frequency >= dmg_timing.LOWEST_FREQUENCY or (
+            not seen.frequency and (self.reads_everything or frame.kind in _ONLY_DMG)
+        ):
+            self.reads_everything = True
+            self._dmg.observe(seen)
         if frame.ta is None or frame.ta == frame.ra or int(frame.ta[1], 16) & 1:
             self.nameless_beacons += frame.kind is Kind.S1G_BEACON
             return
@@ -188,7 +206,7 @@ class Monitor:
             sender.unread_beacon = None
             self._discovery.beacon(sender, seen)
         before = (sender.role, sender.bssid)
-        sender.describe(seen.frame, cut=seen.cut, dmg=seen.frequency >= _LOWEST_DMG_FREQUENCY)
+        sender.describe(seen.frame, cut=seen.cut, dmg=seen.frequency >= dmg_timing.LOWEST_FREQUENCY)
         self.generation += before != (sender.role, sender.bssid)
         self._roles.advertised(sender, seen)
         if sender.role is Role.IBSS_STA and len(self._ibss_bssids) < _MOST_TRACKED:
@@ -227,7 +245,7 @@ class Monitor:
                 sender.role, sender.bssid = Role.OCB_STA, BROADCAST
             elif frame.bssid in self._ibss_bssids:
                 sender.role, sender.bssid = Role.IBSS_STA, frame.bssid
-        dmg = seen.frequency >= _LOWEST_DMG_FREQUENCY
+        dmg = seen.frequency >= dmg_timing.LOWEST_FREQUENCY
         if not seen.frequency:
             dmg = any(end and end.dmg and end.bssid == frame.bssid for end in (sender, receiver))
         self._roles.judge(sender, receiver, seen, dmg=dmg)

@@ -100,7 +100,7 @@ def _recall_beacon(ap: Device | None) -> None:
 def scan(monitor: Monitor, packets: Iterable[tuple[int, Packet]]) -> None:
     """Each packet comes with the ID by which findings name it."""
     devices, sides, treatments = monitor.devices, monitor.sides, _TREATMENTS
-    generation, awaiting = monitor.generation, monitor.awaiting_ack
+    generation, awaiting = monitor.generation, monitor.awaiting_ack or monitor.reads_everything
     last_ack = None
     for numbered in packets:
         number, packet = numbered
@@ -166,4 +166,4 @@ def scan(monitor: Monitor, packets: Iterable[tuple[int, Packet]]) -> None:
                 sender.beacon_length = 0 if sender.sends_discovery else len(data)
             elif data[at] != 0x40 and sender.role:
                 sender.probe_length = len(data)
-        generation, awaiting = monitor.generation, monitor.awaiting_ack
+        generation, awaiting = monitor.generation, monitor.awaiting_ack or monitor.reads_everything

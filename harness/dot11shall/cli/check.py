@@ -12,6 +12,7 @@ from pathlib import Path
 from dot11shall import requirements
 from dot11shall.checkers.admission_rules import UNKNOWN, Activated
 from dot11shall.checkers.files import Reading
+from dot11shall.checkers.sweeps import Stamp, SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, nearest, unknown
@@ -19,7 +20,7 @@ from dot11shall.frames.capture_file import CaptureFile
 from dot11shall.reports import folder, progress, terminal
 from dot11shall.tester.declaration import individual_address
 from dot11shall.text import printable
-from dot11shall.units import MS
+from dot11shall.units import MS, US
 from dot11shall.verdicts import Record
 
 STDIN = "-"
@@ -76,6 +77,21 @@ def _activated(text: str | None, dut: str | None) -> Activated:
     return Activated(**{name.lower(): True for name in names})
 
 
+def _sweeps(options: argparse.Namespace) -> SweepSettings:
+    limits = {"ifs_tolerance": 0, "lbifs": 2_000, "bf_retry_limit": 0, "bf_txss_time": 1}
+    for name, least in limits.items():
+        if (value := getattr(options, name)) is not None and not least <= value <= 1_000_000:
+            raise InputError(f"--{name.replace('_', '-')} must be {least} to 1000000")
+    usual = SweepSettings()
+    return SweepSettings(
+        options.timestamps and Stamp(options.timestamps),
+        usual.tolerance if options.ifs_tolerance is None else options.ifs_tolerance,
+        options.lbifs or usual.lbifs,
+        options.bf_retry_limit,
+        options.bf_txss_time and options.bf_txss_time * US,
+    )
+
+
 def _read(names: list[str], reading: Reading, *, merge: bool) -> None:
     with progress.reading(terminal.console(stderr=True), reading.position, _size(names)):
         for group in [names] if merge else [[name] for name in names]:
@@ -86,7 +102,7 @@ def _read(names: list[str], reading: Reading, *, merge: bool) -> None:
 def main(options: argparse.Namespace) -> int:
     started, names = datetime.now(UTC), list(dict.fromkeys(options.captures))
     selected, dut = requirements.select(options.only), _dut(options.dut)
-    activated = _activated(options.activated, dut)
+    activated, sweeps = _activated(options.activated, dut), _sweeps(options)
     edition = Edition(options.edition or Edition.PUBLISHED)
     if not 0 < options.reply_timeout <= _LONGEST_REPLY_TIMEOUT_MS:
         raise InputError(f"--reply-timeout must be 1 to {_LONGEST_REPLY_TIMEOUT_MS} ms")
@@ -99,7 +115,8 @@ def main(options: argparse.Namespace) -> int:
     if options.out:
         folder.claim(out)
     tally = Tally(only=(dut,) if dut else ())
-    reading, interrupted = Reading(edition, tally, options.reply_timeout * MS, activated), False
+    reading = Reading(edition, tally, options.reply_timeout * MS, activated, sweeps)
+    interrupted = False
     try:
         _read(names, reading, merge=options.merge)
     except KeyboardInterrupt:
@@ -116,7 +133,7 @@ def main(options: argparse.Namespace) -> int:
         edition_source=edition.source,
         dut_address=dut,
         rig="capture",
-        pixit={"reply_timeout_ms": options.reply_timeout},
+        pixit={"reply_timeout_ms": options.reply_timeout, "ifs_tolerance_ns": sweeps.tolerance},
         versions={"dot11shall": version("dot11shall"), "python": platform.python_version()},
         started=started,
         finished=datetime.now(UTC),

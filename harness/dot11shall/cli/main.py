@@ -64,6 +64,19 @@ def _parser() -> argparse.ArgumentParser:
         help="how long a device may take to act on a frame (default 500)",
     )
     arguments.add_out(check.add_argument)
+    sweeps = check.add_argument_group("DMG sector sweeps")
+    sweeps.add_argument(
+        "--timestamps",
+        choices=("start", "end"),
+        help="which end of a frame they mark (default: as each sweep shows)",
+    )
+    for name, unit, meaning in (
+        ("--ifs-tolerance", "NS", "for interframe times (default: 2500)"),
+        ("--lbifs", "NS", "the devices' LBIFS (default: 18000)"),
+        ("--bf-retry-limit", "N", "dot11BFRetryLimit, if it is known"),
+        ("--bf-txss-time", "US", "dot11BFTXSSTime, if it is known"),
+    ):
+        sweeps.add_argument(name, metavar=unit, type=int, help=meaning)
     check.set_defaults(module="check")
 
     listing = commands.add_parser("list", help="show the requirements, scenarios and faults")

@@ -8,8 +8,10 @@ from dot11shall.faults import (  # noqa: F401 - they fill the registry
     classes,
     dils,
     discovery,
+    dmg,
     fils_authentication,
     fils_states,
+    sector_sweep,
     states,
     variants,
 )

@@ -40,6 +40,11 @@ add_variant(
     },
     conclusive=False,
 )
+add_variant(
+    "partial-sweeps",
+    "It sends as much of a sector sweep as fits, and tries no phase again.",
+    options={"begins_sweeps_that_do_not_fit": True, "retries_sweeps": False},
+)
 
 
 @variant()

@@ -1,11 +1,10 @@
 """Builds MAC headers and management frames with scapy.
 
-scapy needs a few hundred microseconds a layer, so each distinct header and set of fixed fields
-is built once. Senders add the sequence number with `Frame.numbered`.
+Senders add the sequence number with `Frame.numbered`.
 """
 
 import struct
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from scapy.layers.dot11 import (
@@ -17,13 +16,16 @@ from scapy.layers.dot11 import (
     Dot11QoS,
     Dot11ReassoReq,
 )
-from scapy.packet import Packet
 
 from dot11shall.bss import PhyType, Role, Security, Setup
-from dot11shall.frames import elements, fils, phy, rsne, s1g_beacon
+from dot11shall.frames import dmg_build, dmg_timing, elements, fils, phy, rsne, s1g_beacon
+from dot11shall.frames.dmg import Abft, Allocation
+from dot11shall.frames.dmg_timing import microseconds
 from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import LLC_SNAP, MESH_CONTROL_PRESENT, Frame
 from dot11shall.frames.kinds import BROADCAST, CODES, FROM_DS, TO_DS, Kind, Status
+from dot11shall.frames.scapy_fields import built
+from dot11shall.units import US
 
 EAPOL = 0x888E
 # IEEE 802's Local Experimental EtherType 1: no host stack reacts to it.
@@ -33,28 +35,16 @@ _ESS, _IBSS, _PRIVACY = 0x0001, 0x0002, 0x0010
 _DMG_PBSS, _DMG_INFRASTRUCTURE, _DMG_CBAP_ONLY, _DMG_PRIVACY = 0x02, 0x03, 0x04, 0x10
 _AID_MARK = 0xC000
 
-# Octets after the TA. The DMG bodies are zeros: only their headers matter to the class rules.
+# Octets after the TA.
 _CONTROL_BODIES = {
     Kind.BLOCK_ACK_REQ: b"\x04\x00" + bytes(2),
     Kind.BLOCK_ACK: b"\x04\x00" + bytes(10),
-    Kind.POLL: bytes(2),
-    Kind.SPR: bytes(7),
-    Kind.GRANT: bytes(7),
-    Kind.GRANT_ACK: bytes(7),
-    Kind.SSW: bytes(6),
-    Kind.SSW_FEEDBACK: bytes(8),
-    Kind.SSW_ACK: bytes(8),
 }
-
-
-@lru_cache(maxsize=4096)
-def _layer(layer: type[Packet], **fields: Any) -> bytes:
-    return bytes(layer(**fields))
 
 
 def _header(kind: Kind, flags: int = 0, **fields: Any) -> bytes:
     frame_type, subtype, _ = CODES[kind]
-    return _layer(Dot11, type=frame_type, subtype=subtype, FCfield=flags, **fields)
+    return built(Dot11, type=frame_type, subtype=subtype, FCfield=flags, **fields)
 
 
 def _big_endian(value: int) -> int:
@@ -69,15 +59,15 @@ def management(kind: Kind, ra: str, ta: str, bssid: str, body: bytes = b"") -> F
 
 @lru_cache(maxsize=1024)
 def control(kind: Kind, ra: str, ta: str = BROADCAST, aid: int = 1) -> Frame:
-    """Any control frame. scapy misplaces the extension number and omits some TAs."""
-    frame_type, subtype, extension = CODES[kind]
+    """Any control frame. scapy omits some TAs."""
+    if kind in dmg_build.KINDS:
+        return dmg_build.control(kind, ra, ta)
+    frame_type, subtype, _ = CODES[kind]
     duration_id = _AID_MARK | aid if kind is Kind.PS_POLL else 0
-    start = struct.pack("<BBH", subtype << 4 | frame_type << 2, extension, duration_id)
+    start = struct.pack("<BBH", subtype << 4 | frame_type << 2, 0, duration_id)
     if kind in (Kind.ACK, Kind.CTS):
         return Frame(start + pack_address(ra))
-    # A DMG DTS has NAV-SA and NAV-DA where other frames have a TA.
-    body = pack_address(ra) if kind is Kind.DMG_DTS else _CONTROL_BODIES.get(kind, b"")
-    return Frame(start + pack_address(ra) + pack_address(ta) + body)
+    return Frame(start + pack_address(ra) + pack_address(ta) + _CONTROL_BODIES.get(kind, b""))
 
 
 def llc(ethertype: int, payload: bytes) -> bytes:
@@ -85,7 +75,7 @@ def llc(ethertype: int, payload: bytes) -> bytes:
 
 
 def data(kind: Kind, ds: int, ra: str, ta: str, address3: str, msdu: bytes = b"") -> Frame:
-    qos = _layer(Dot11QoS) if kind in (Kind.QOS_DATA, Kind.QOS_NULL) else b""
+    qos = built(Dot11QoS) if kind in (Kind.QOS_DATA, Kind.QOS_NULL) else b""
     return Frame(_header(kind, ds, addr1=ra, addr2=ta, addr3=address3) + qos + msdu)
 
 
@@ -111,11 +101,11 @@ def capability(setup: Setup) -> int:
 
 
 def authentication_body(algorithm: int, transaction: int, status: int = Status.SUCCESS) -> bytes:
-    return _layer(Dot11Auth, algo=algorithm, seqnum=transaction, status=status)
+    return built(Dot11Auth, algo=algorithm, seqnum=transaction, status=status)
 
 
 def reason_body(reason: int) -> bytes:
-    return _layer(Dot11Deauth, reason=reason)
+    return built(Dot11Deauth, reason=reason)
 
 
 def _rates(setup: Setup, frequency: int) -> bytes:
@@ -145,9 +135,9 @@ def association_request_body(setup: Setup, frequency: int, current_ap: str | Non
     """A Reassociation Request's body when `current_ap` is given."""
     fields = {"cap": _big_endian(capability(setup)), "listen_interval": 10}
     if current_ap:
-        fixed = _layer(Dot11ReassoReq, current_AP=current_ap, **fields)
+        fixed = built(Dot11ReassoReq, current_AP=current_ap, **fields)
     else:
-        fixed = _layer(Dot11AssoReq, **fields)
+        fixed = built(Dot11AssoReq, **fields)
     return (
         fixed
         + elements.ssid(setup.ssid)
@@ -162,7 +152,7 @@ def association_response_body(
     setup: Setup, frequency: int, status: int, aid: int = 1, extra: bytes = b""
 ) -> bytes:
     aid_field = _AID_MARK | aid if status == Status.SUCCESS else 0
-    fixed = _layer(Dot11AssoResp, cap=_big_endian(capability(setup)), status=status, AID=aid_field)
+    fixed = built(Dot11AssoResp, cap=_big_endian(capability(setup)), status=status, AID=aid_field)
     if setup.role.s1g:
         # An S1G AP gives the AID in an element, and has no AID field.
         fixed = fixed[:-2] + element(Id.AID_RESPONSE, struct.pack("<HBH", aid, 0, 0))
@@ -171,7 +161,6 @@ def association_response_body(
         + _rates(setup, frequency)
         + elements.mobility_domain(setup)
         + extra
-        + (elements.DMG_OPERATION if setup.role.dmg else b"")
         + _capabilities(setup, elements.WMM_PARAMETERS, frequency)
     )
 
@@ -211,19 +200,37 @@ def beacon_body(setup: Setup, frequency: int, tsf: int, extra: bytes = b"") -> b
     return struct.pack("<Q", tsf) + _bss_description(setup, frequency, extra, True)
 
 
-def dmg_beacon(setup: Setup, bssid: str, tsf: int, extra: bytes = b"") -> Frame:
-    frame_type, subtype, _ = CODES[Kind.DMG_BEACON]
-    start = struct.pack("<BBH", subtype << 4 | frame_type << 2, 0, 0) + pack_address(bssid)
-    # Sector Sweep and Beacon Interval Control stay zero.
-    fixed = struct.pack("<Q3xH6xB", tsf, setup.beacon_interval, capability(setup))
-    return Frame(start + fixed + elements.ssid(setup.ssid) + rsne.of(setup) + extra)
+def _dmg_elements(setup: Setup, extra: bytes) -> bytes:
+    return elements.ssid(setup.ssid) + rsne.of(setup) + extra
+
+
+def bti(
+    setup: Setup,
+    bssid: str,
+    tsf: int,
+    extra: bytes,
+    sectors: int,
+    abft: Abft | None = None,
+    allocations: tuple[Allocation, ...] = (),
+) -> list[tuple[int, Frame]]:
+    """Each DMG Beacon of a BTI, with its time after the first.
+
+    They start on whole microseconds, so that each Timestamp is exact.
+    """
+    fixed = (setup.beacon_interval, capability(setup), _dmg_elements(setup, extra))
+    beacon_at = partial(dmg_build.beacon, bssid, abft=abft, allocations=allocations)
+    step = microseconds(dmg_timing.air_time(len(beacon_at(tsf, *fixed).data)) + dmg_timing.SBIFS)
+    return [
+        (n * step * US, beacon_at(tsf + n * step, *fixed, duration=left * step, cdown=left))
+        for n, left in enumerate(reversed(range(sectors)))
+    ]
 
 
 def beacon(
     setup: Setup, frequency: int, ta: str, bssid: str, tsf: int, extra: bytes = b""
 ) -> Frame:
     if setup.role.dmg:
-        return dmg_beacon(setup, bssid, tsf, extra)
+        return bti(setup, bssid, tsf, extra, 1)[0][1]
     if setup.role.s1g:
         return s1g_beacon.build(setup, bssid, tsf, extra)
     return management(Kind.BEACON, BROADCAST, ta, bssid, beacon_body(setup, frequency, tsf, extra))

@@ -19,6 +19,8 @@ class Id(IntEnum):
     TIM = 5
     IBSS_PARAMETER_SET = 6
     COUNTRY = 7
+    REQUEST = 10
+    EDCA_PARAMETER_SET = 12
     TSPEC = 13
     CHALLENGE_TEXT = 16
     MEASUREMENT_REQUEST = 38
@@ -39,7 +41,10 @@ class Id(IntEnum):
     MESH_ID = 114
     MESH_PEERING_MANAGEMENT = 117
     EXTENDED_CAPABILITIES = 127
+    EXTENDED_SCHEDULE = 144
+    DMG_CAPABILITIES = 148
     DMG_OPERATION = 151
+    DMG_BEAM_REFINEMENT = 153
     MULTI_BAND = 158
     MMS = 170
     VHT_CAPABILITIES = 191
@@ -72,7 +77,7 @@ class Extension(IntEnum):
 
 
 _ABBREVIATIONS = {"AP", "BSS", "BSSID", "CSN", "DILS", "FILS", "RSN", "SSID"}
-_ABBREVIATIONS |= {"EHT", "HE", "HT", "S1G", "VHT"}
+_ABBREVIATIONS |= {"DMG", "EDCA", "EHT", "HE", "HT", "S1G", "VHT"}
 
 
 def name(element_id: int, body: bytes = b"") -> str:
@@ -148,7 +153,6 @@ WMM_INFORMATION = element(Id.VENDOR_SPECIFIC, bytes.fromhex("0050f2 02 00 01 00"
 WMM_PARAMETERS = element(
     Id.VENDOR_SPECIFIC, bytes.fromhex("0050f2 02 01 01 00 00 03a40000 27a40000 42435e00 62322f00")
 )
-DMG_OPERATION = element(Id.DMG_OPERATION, bytes(10))
 EMPTY_TIM = element(Id.TIM, b"\x00\x01\x00\x00")
 NO_ATIM_WINDOW = element(Id.IBSS_PARAMETER_SET, bytes(2))
 # HWMP, airtime metric, neighbor offset synchronization, no authentication; accepts peerings.

@@ -138,6 +138,11 @@ class Frame:
         return self.data[: len(self.data) - len(self.body)]
 
     @property
+    def duration(self) -> int:
+        """In microseconds."""
+        return self.data[2] | self.data[3] << 8
+
+    @property
     def retry(self) -> bool:
         return bool(self.flags & RETRY)
 
@@ -188,6 +193,11 @@ class Frame:
         return None
 
     @property
+    def aid(self) -> int | None:
+        field = self._field(4) if self.kind in ASSOCIATION_RESPONSES else None
+        return None if field is None else field & 0x3FFF
+
+    @property
     def reason(self) -> int | None:
         return self._field(0) if self.kind in TEARDOWNS else None
 
@@ -213,6 +223,8 @@ class Frame:
         if self.kind is Kind.S1G_BEACON:
             optional = (octets for bit, octets in enumerate((3, 4, 1)) if self.data[1] >> bit & 1)
             return self.body[5 + sum(optional) :]
+        if self.kind is Kind.DMG_BEACON and self.body[13:14] and self.body[13] & 1:
+            return self.body[28:]  # after Clustering Control
         return self.body[_FIXED_FIELDS.get(self.kind, 0) : self.sealed_from]
 
     @property

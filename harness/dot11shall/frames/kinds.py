@@ -9,6 +9,7 @@ CONTROL_FRAME_EXTENSION = 6
 
 TO_DS = 0x01
 FROM_DS = 0x02
+MORE_FRAGMENTS = 0x04
 RETRY = 0x08
 PROTECTED = 0x40
 ORDER = 0x80
@@ -111,6 +112,7 @@ class Category(IntEnum):
     HT = 7
     SA_QUERY = 8
     SELF_PROTECTED = 15
+    DMG = 16
     FST = 18
     UNPROTECTED_DMG = 20
 
@@ -142,6 +144,9 @@ class Action(StrEnum):
     MESH_PEERING_CLOSE = "Mesh Peering Close"
     ON_CHANNEL_TUNNEL_REQUEST = "On-channel Tunnel Request"
     ANNOUNCE = "Announce"
+    BRP = "BRP"
+    INFORMATION_REQUEST = "Information Request"
+    INFORMATION_RESPONSE = "Information Response"
 
 
 ACTION_CODES: dict[Action, tuple[Category, int]] = {
@@ -167,6 +172,9 @@ ACTION_CODES: dict[Action, tuple[Category, int]] = {
     Action.MESH_PEERING_CLOSE: (Category.SELF_PROTECTED, 3),
     Action.ON_CHANNEL_TUNNEL_REQUEST: (Category.FST, 5),
     Action.ANNOUNCE: (Category.UNPROTECTED_DMG, 0),
+    Action.BRP: (Category.UNPROTECTED_DMG, 1),
+    Action.INFORMATION_REQUEST: (Category.DMG, 2),
+    Action.INFORMATION_RESPONSE: (Category.DMG, 3),
 }
 
 

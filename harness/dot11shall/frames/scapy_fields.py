@@ -1,7 +1,16 @@
 """What the project's scapy layers share."""
 
+from functools import lru_cache
+from typing import Any
+
 from scapy.fields import AnyField, BitField
 from scapy.packet import Packet
+
+
+@lru_cache(maxsize=8192)
+def built(layer: type[Packet], **fields: Any) -> bytes:
+    """scapy needs a few hundred microseconds a layer, so each distinct one is built once."""
+    return bytes(layer(**fields))
 
 
 def little_endian(*subfields: tuple[str, int | None, int]) -> list[AnyField]:

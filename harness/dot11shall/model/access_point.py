@@ -18,6 +18,7 @@ _HANDSHAKE_TRIES = 4
 class AccessPoint(Destination, BeaconingMac):
     def start(self) -> None:
         self.bssid = self.address
+        self.aids: dict[str, int] = {}
         super().start()
 
     def handle(self, frame: Frame, peer: str) -> None:
@@ -38,8 +39,9 @@ class AccessPoint(Destination, BeaconingMac):
     def association_requested(self, request: Frame, peer: str) -> None:
         reassociation = request.kind is Kind.REASSOCIATION_REQUEST
         status = self.association_status(request, peer)
+        aid = self.aids.setdefault(peer, len(self.aids) + 1)
         body = build.association_response_body(
-            self.setup, self.context.frequency, status, self._aid(peer), self._fte()
+            self.setup, self.context.frequency, status, aid, self.response_elements()
         )
         kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
         if status is Status.SUCCESS:
@@ -90,8 +92,8 @@ class AccessPoint(Destination, BeaconingMac):
                 build.data(Kind.DATA, FROM_DS, BROADCAST, self.address, frame.ta, frame.body)
             )
 
-    def _aid(self, peer: str) -> int:
-        return 1 + sorted(self.links).index(peer) if peer in self.links else 1
+    def response_elements(self) -> bytes:
+        return self._fte()
 
     def _fte(self) -> bytes:
         if self.setup.security is not Security.FT:

@@ -28,6 +28,9 @@ class Options:
     delays_ephemeral_key: bool = False
     # Whether an S1G STA takes a new value for centralized control after each response.
     draws_again_when_answered: bool = False
+    # Whether a DMG STA sends as much of a sweep as fits, and whether it tries a phase again.
+    begins_sweeps_that_do_not_fit: bool = False
+    retries_sweeps: bool = True
 
 
 @dataclass
@@ -39,6 +42,8 @@ class Context:
     options: Options
     authentication_server: Backend = lambda packet: None
     delivered: list[bytes] = field(default_factory=list)
+    # dot11WEPExcludedCount.
+    excluded: int = 0
     # How often the operator has configured the device since it was switched on.
     configurations: int = 0
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from dot11shall.bss import Role, Setup
-from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import Context
 from dot11shall.model.dils import DilsAccessPoint, DilsStation
+from dot11shall.model.dmg import DmgAccessPoint, DmgStation
 from dot11shall.model.ibss import IbssStation
 from dot11shall.model.mac import Mac
 from dot11shall.model.mesh import MeshStation
@@ -22,13 +22,13 @@ Substitution = Callable[[type[Any]], type[Any]]
 
 _MACS: dict[Role, type[Mac]] = {
     Role.AP: DilsAccessPoint,
-    Role.DMG_AP: AccessPoint,
-    Role.PCP: AccessPoint,
+    Role.DMG_AP: DmgAccessPoint,
+    Role.PCP: DmgAccessPoint,
     Role.STA: DilsStation,
     Role.S1G_AP: S1gAccessPoint,
     Role.S1G_STA: S1gStation,
-    Role.DMG_STA: MainStation,
-    Role.PBSS_STA: MainStation,
+    Role.DMG_STA: DmgStation,
+    Role.PBSS_STA: DmgStation,
     Role.IBSS_STA: IbssStation,
     Role.MESH_STA: MeshStation,
     Role.OCB_STA: OcbStation,

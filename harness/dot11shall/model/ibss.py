@@ -54,6 +54,12 @@ class IbssStation(Originator, Destination, BeaconingMac):
         # No frame class depends on the state here, so the keys are all that is kept.
         self.start_handshakes(peer)
 
+    def rsna_established(self, peer: str) -> None:
+        super().rsna_established(peer)
+        link = self.link(peer)
+        assert isinstance(link.handshake, IbssHandshakes)
+        link.group_key = link.handshake.supplicant.group_key
+
     def authentication_failed(self, peer: str) -> None:
         self.start_handshakes(peer)
 

@@ -34,10 +34,13 @@ class LowerMac:
         self._awaiting_ack: Timer | None = None
         medium.radios.append(self)
 
+    def numbered(self, frame: Frame) -> Frame:
+        return self._sequence_numbers.assign(frame)
+
     def send(self, frame: Frame) -> None:
         if not self.on_air:
             return
-        self._queue.append(self._sequence_numbers.assign(frame))
+        self._queue.append(self.numbered(frame))
         if len(self._queue) == 1:
             self._transmit()
 

@@ -11,7 +11,7 @@ from dot11shall.model import frame_classes
 from dot11shall.model.context import Context, Link, State
 from dot11shall.model.lower_mac import LowerMac
 from dot11shall.model.medium import Timer
-from dot11shall.security.ciphers import WepKey
+from dot11shall.security.ciphers import TemporalKey, WepKey
 from dot11shall.security.handshake import EapolKey, GroupKeys
 from dot11shall.units import TU, US
 
@@ -136,10 +136,13 @@ class Mac:
         link = self.link(peer)
         if not frame.protected:
             return None if frame.robust and self.mfp_in_use(peer) else frame
-        key = self.wep or (link.group_key if frame.group_addressed else link.key)
+        key = self.wep or (self.group_key_of(peer) if frame.group_addressed else link.key)
         clear = key.unprotect(frame) if key else frame
         # Message 3 of a Shared Key authentication is answered even when its ICV is wrong.
         return frame if clear is None and frame.kind is Kind.AUTHENTICATION else clear
+
+    def group_key_of(self, peer: str) -> TemporalKey | None:
+        return self.link(peer).group_key
 
     def mfp_in_use(self, peer: str) -> bool:
         return self.setup.security.mfp and self.link(peer).key is not None
@@ -153,6 +156,11 @@ class Mac:
                 self.receive_eapol(key, peer)
         elif self.port_open(peer, protected=protected):
             self.deliver(frame, payload)
+        else:
+            self.exclude()
+
+    def exclude(self) -> None:
+        self.context.excluded += 1
 
     def port_open(self, peer: str, *, protected: bool) -> bool:
         return protected or self.setup.security is Security.OPEN
@@ -258,9 +266,13 @@ class Mac:
         if frame := self.data_frame(destination, build.llc(build.TEST_ETHERTYPE, payload)):
             self.send_data(frame)
 
+    def own_group_key(self) -> TemporalKey | None:
+        return self.group_keys.gtk if self.group_keys else None
+
     def send_data(self, frame: Frame) -> None:
-        group_key = self.group_keys.gtk if self.group_keys else None
-        key = self.wep or (group_key if frame.group_addressed else self.link(frame.ra).key)
+        key = self.wep or (
+            self.own_group_key() if frame.group_addressed else self.link(frame.ra).key
+        )
         if key:
             self.send(key.protect(frame))
         elif self.port_open(frame.ra, protected=False):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from random import Random
 from typing import Protocol
 
+from dot11shall.frames import dmg_timing
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.phy import Rate, air_time
 from dot11shall.units import US
@@ -74,6 +75,8 @@ class Medium:
         self._random = random
         self._loss = loss
         self._idle_at = 0
+        # At 60 GHz every frame goes in the control PHY.
+        self.dmg = False
 
     def attach_for_good(self, radio: Radio) -> None:
         self._lasting.append(radio)
@@ -90,6 +93,8 @@ class Medium:
         return max(self.clock.now, self._idle_at)
 
     def duration(self, frame: Frame, rate: Rate | None) -> int:
+        if self.dmg:
+            return dmg_timing.air_time(len(frame.data))
         return air_time(len(frame.data), rate or _PLAIN_RATE)
 
     def transmit(self, sender: Radio, frame: Frame, rate: Rate | None = None) -> None:
@@ -98,14 +103,25 @@ class Medium:
         self._idle_at = end + self.ack_timeout
         self.clock.after(end - self.clock.now, lambda: self._deliver(sender, frame, rate))
 
+    def transmit_at(self, sender: Radio, frame: Frame, start: int) -> None:
+        """At that very time, whatever else is on the air. The sender is not told of its end."""
+        end = start + self.duration(frame, None)
+        self.keep_clear(end + dmg_timing.MBIFS + dmg_timing.PIFS)
+        self.clock.after(end - self.clock.now, lambda: self._deliver(None, frame, None, sender))
+
+    def keep_clear(self, until: int) -> None:
+        self._idle_at = max(self._idle_at, until)
+
     def respond(self, sender: Radio, frame: Frame) -> None:
         """Send a control response, SIFS after the frame that has just ended."""
-        duration = SIFS + self.duration(frame, None)
+        duration = (dmg_timing.SIFS if self.dmg else SIFS) + self.duration(frame, None)
         self.clock.after(duration, lambda: self._deliver(sender, frame, None))
 
-    def _deliver(self, sender: Radio, frame: Frame, rate: Rate | None) -> None:
+    def _deliver(
+        self, sender: Radio | None, frame: Frame, rate: Rate | None, untold: Radio | None = None
+    ) -> None:
         for radio in self.radios:
             if radio is sender:
                 radio.sent(frame)
-            elif not self._loss or self._random.random() >= self._loss:
+            elif radio is not untold and (not self._loss or self._random.random() >= self._loss):
                 radio.hear(frame, rate)

@@ -35,6 +35,7 @@ class ModelAir:
     def tune(self, setup: Setup) -> int:
         frequency = _VHT_FREQUENCY if setup.phy.type is PhyType.VHT else _FREQUENCY
         self.frequency = _DMG_FREQUENCY if setup.role.dmg else frequency
+        self._medium.dmg = setup.role.dmg
         return self.frequency
 
     def now(self) -> int:
@@ -42,6 +43,11 @@ class ModelAir:
 
     def send(self, frame: Frame) -> None:
         self._medium.transmit(self, frame)
+
+    def send_at(self, frame: Frame, start: int) -> None:
+        end = start + self._medium.duration(frame, None)
+        self._medium.transmit_at(self, frame, start)
+        self._medium.clock.after(end - self.now(), lambda: self.sent(frame))
 
     def listen(self, until: int) -> list[Sample | AckReport]:
         while not self._heard and self._medium.clock.step(until):

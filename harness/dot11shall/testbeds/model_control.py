@@ -11,6 +11,7 @@ from dot11shall.model.authentication import Originator
 from dot11shall.model.context import Context, Options
 from dot11shall.model.device import Device
 from dot11shall.model.discovery import DiscoveryAccessPoint
+from dot11shall.model.dmg import DmgAccessPoint, DmgMac
 from dot11shall.model.fils import FilsMac
 from dot11shall.model.fils_station import FilsStation
 from dot11shall.model.mac import Mac
@@ -116,6 +117,15 @@ class ModelControl(Control):
 
     def set_threshold(self, threshold: int) -> None:
         self._entity(S1gAccessPoint).threshold = threshold
+
+    def train(self, peer: str, *, in_sp: bool = False) -> None:
+        if in_sp:
+            self._entity(DmgAccessPoint).train_in_sp(peer)
+        else:
+            self._entity(DmgMac).train(peer)
+
+    def excluded_count(self) -> int:
+        return self._context.excluded
 
 
 def _start_neighbors(shared: Context) -> None:

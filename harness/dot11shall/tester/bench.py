@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import TypeVar
 
+from dot11shall.checkers.sweeps import Stamp, SweepSettings
 from dot11shall.edition import Edition
 from dot11shall.tester.declaration import Dut, Pixit
-from dot11shall.tester.ports import Control
+from dot11shall.tester.ports import Control, TimedAir
 from dot11shall.tester.server import AuthenticationServer
 from dot11shall.tester.transceiver import Transceiver
-from dot11shall.units import MS
+from dot11shall.units import MS, US
 
 T = TypeVar("T")
 POLL_INTERVAL = 25 * MS
@@ -42,6 +43,13 @@ class Bench:
     @property
     def window(self) -> int:
         return self.pixit.reply_timeout
+
+    @property
+    def sweep_settings(self) -> SweepSettings:
+        own, timed = self.dut.dmg, isinstance(self.radio.air, TimedAir)
+        txss_time = own.bf_txss_time_us and own.bf_txss_time_us * US
+        stamp, tolerance = Stamp.END if timed else None, self.pixit.ifs_tolerance_ns
+        return SweepSettings(stamp, tolerance, own.lbifs_ns, own.bf_retry_limit, txss_time)
 
     def settle(self) -> None:
         """Let the DUT finish acting on the last frame, before anything rests on its state."""

@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from dot11shall.bss import Discovery, Phy, Role, Security, Setup, Width
+from dot11shall.bss import Beams, Discovery, Phy, Role, Security, Setup, Width
+from dot11shall.checkers.sweeps import SweepSettings
 from dot11shall.units import MS, SECOND, US
 
 
@@ -54,6 +55,8 @@ class Feature(StrEnum):
     DILS = "DILS"
     CAC = "centralized authentication control"
     DAC = "distributed authentication control"
+    BEAMFORMING = "DMG beamforming"
+    DMG_OPTIONS = "DMG options"
 
 
 _BY_SECURITY = {
@@ -81,6 +84,8 @@ def features_for(setup: Setup) -> list[Feature]:
         setup.dils and Feature.DILS,
         setup.centralized_control and Feature.CAC,
         setup.distributed_control and Feature.DAC,
+        (setup.beams, setup.association_time_ms) != (Beams(), Setup.association_time_ms)
+        and Feature.DMG_OPTIONS,
         _BY_WIDTH.get(setup.phy.width),
         setup.multiple_bssids and Feature.MULTIPLE_BSSIDS,
         setup.access_network is not None and Feature.INTERWORKING,
@@ -112,6 +117,14 @@ class DilsDeclaration(Section):
     vendor_unmet: VendorCondition | None = None
 
 
+class DmgDeclaration(Section):
+    """What the draft leaves to an implementation."""
+
+    lbifs_ns: int = Field(default=SweepSettings().lbifs, ge=2_000, le=1_000_000)
+    bf_retry_limit: int | None = Field(default=None, ge=0, le=32)
+    bf_txss_time_us: int | None = Field(default=None, ge=1, le=1_000_000)
+
+
 class Dut(Section):
     name: str
     address: Address
@@ -119,6 +132,7 @@ class Dut(Section):
     roles: tuple[Role, ...] = Field(min_length=1)
     features: tuple[Feature, ...] = ()
     dils: DilsDeclaration = DilsDeclaration()
+    dmg: DmgDeclaration = DmgDeclaration()
 
     @property
     def addresses(self) -> tuple[str, ...]:
@@ -130,6 +144,7 @@ class Pixit(Section):
     settle_ms: int = Field(default=100, ge=0, le=60_000)
     join_timeout_ms: int = Field(default=8_000, gt=0, le=600_000)
     timing_tolerance_us: int = Field(default=2_000, ge=0, le=1_000_000)
+    ifs_tolerance_ns: int = Field(default=SweepSettings().tolerance, ge=0, le=1_000_000)
     sampling_budget_s: int = Field(default=120, ge=0, le=10_000_000)
 
     @property

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from dot11shall.bss import FdOption, Setup
 from dot11shall.frames.frame import Frame
@@ -46,6 +46,14 @@ class Air(Protocol):
 
         Returns as soon as there is something, and returns nothing only once `until` has passed.
         """
+
+
+@runtime_checkable
+class TimedAir(Protocol):
+    """An Air that can also hit a given nanosecond, and stamps each frame at its end."""
+
+    def send_at(self, frame: Frame, start: int) -> None:
+        """Begin the frame at that time, without contending for the medium or awaiting an Ack."""
 
 
 class Control:
@@ -119,6 +127,14 @@ class Control:
     def set_threshold(self, threshold: int) -> None:
         """Give an S1G AP an Authentication Control Threshold, without a restart."""
         raise _cannot("set the DUT's Authentication Control Threshold")
+
+    def train(self, peer: str, *, in_sp: bool = False) -> None:
+        """Start beamforming with a peer: in a CBAP or, at an AP or PCP, in an SP of its making."""
+        raise _cannot("make the DUT start beamforming")
+
+    def excluded_count(self) -> int:
+        """Read dot11WEPExcludedCount."""
+        raise _cannot("read the DUT's count of excluded frames")
 
 
 class Ports(NamedTuple):

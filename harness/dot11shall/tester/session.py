@@ -1,6 +1,6 @@
 """What steps are given: the DUT's role, the tester's peers, and what has happened so far."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -18,6 +18,7 @@ from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotApplicable, N
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.ad_hoc import IbssPeer, MeshPeer, OcbPeer
 from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.dmg import DmgAccessPointPeer, DmgStationPeer
 from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
 from dot11shall.tester.peers.fils_station import FilsStationPeer
 from dot11shall.tester.peers.s1g_access_point import S1gAccessPointPeer
@@ -30,13 +31,13 @@ P = TypeVar("P", bound=Peer)
 
 _PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
     Role.AP: StationPeer,
-    Role.DMG_AP: StationPeer,
-    Role.PCP: StationPeer,
+    Role.DMG_AP: DmgStationPeer,
+    Role.PCP: DmgStationPeer,
     Role.S1G_AP: StationPeer,
     Role.S1G_STA: S1gAccessPointPeer,
     Role.STA: AccessPointPeer,
-    Role.DMG_STA: AccessPointPeer,
-    Role.PBSS_STA: AccessPointPeer,
+    Role.DMG_STA: DmgAccessPointPeer,
+    Role.PBSS_STA: DmgAccessPointPeer,
     Role.IBSS_STA: IbssPeer,
     Role.MESH_STA: MeshPeer,
     Role.OCB_STA: OcbPeer,
@@ -202,18 +203,26 @@ class Session:
         setup, pixit = self.setup, bench.pixit
         activated = Activated(setup.dils, setup.centralized_control, setup.distributed_control)
         monitor = Monitor(
-            bench.edition, tally, pixit.reply_timeout, activated, pixit.timing_tolerance
+            bench.edition,
+            tally,
+            pixit.reply_timeout,
+            activated,
+            pixit.timing_tolerance,
+            bench.sweep_settings,
         )
         monitor.start_live(self._dut.address, air.addresses, dmg=self.setup.role.dmg)
-        for seen in bench.radio.trace.frames[self.configured_at :]:
+        for seen in self.observed():
+            monitor.observe(seen)
+        return monitor
+
+    def observed(self) -> Iterator[Observed]:
+        frequency = self.bench.radio.air.frequency
+        for seen in self.bench.radio.trace.frames[self.configured_at :]:
             if seen.frame.kind is not Kind.ACK:
                 ack = (seen.ack_number or seen.number) if seen.acknowledged else None
-                monitor.observe(
-                    Observed(
-                        seen.number, seen.time, seen.on_air, False, air.frequency, seen.packet, ack
-                    )
+                yield Observed(
+                    seen.number, seen.time, seen.on_air, False, frequency, seen.packet, ack
                 )
-        return monitor
 
     def frame_class(self, frame: Frame) -> int | None:
         return frame_classes.frame_class(frame, frame_classes.Context.of(self.setup))

@@ -114,7 +114,7 @@ class AccessPointPeer(Peer):
         elif self.on_association is Answer.REFUSE:
             status, extra = Status.UNSPECIFIED_FAILURE, b""
         else:
-            status, extra = Status.SUCCESS, self._fte()
+            status, extra = Status.SUCCESS, self._fte() + self.response_elements()
             offered = elements.read_mms(request.elements)
             if offered and self.single_aid is not None:
                 extra += elements.mms(offered[0], single_aid=self.single_aid)
@@ -124,13 +124,16 @@ class AccessPointPeer(Peer):
         body = build.association_response_body(self.setup, self.frequency, status, extra=extra)
         self.changed_at = self.send(self.management(kind, self.protect_association(body))).number
 
+    def response_elements(self) -> bytes:
+        return b""
+
     def record_association(self) -> None:
         self.state = 3 if self.setup.security.rsna else 4
         if self.setup.security.rsna:
             keys = KeyHierarchy(self.setup, self.address, self.dut, self._fte())
             group_keys = GroupKeys.generate(self.setup, self.bench.random)
             self._authenticator = Authenticator(keys, group_keys, self.bench.random)
-            self.key = None
+            self.key, self.own_group_key = None, group_keys.gtk
 
     def _fte(self) -> bytes:
         if self.setup.security is not Security.FT:

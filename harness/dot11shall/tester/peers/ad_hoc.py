@@ -32,6 +32,7 @@ class IbssPeer(Originator):
     def _establish_rsna(self) -> None:
         random = self.bench.random
         group_keys = GroupKeys.generate(self.setup, random)
+        self.own_group_key = group_keys.gtk
         handshakes = IbssHandshakes(self.setup, self.address, self.dut, group_keys, random)
         self._handshakes, self.answers_authentication = handshakes, True
         until = self.bench.now + self.bench.pixit.join_timeout
@@ -41,7 +42,7 @@ class IbssPeer(Originator):
             self.send_eapol(handshakes.authenticator.message_1())
             retry_at = self.bench.now + 2 * self.bench.window
             self.bench.radio.wait_for(lambda: handshakes.pairwise_key, retry_at)
-        self.key = handshakes.pairwise_key
+        self.key, self.group_key = handshakes.pairwise_key, handshakes.supplicant.group_key
         if not self.key:
             raise Inconclusive("the two 4-way handshakes of the IBSS did not finish")
         # A STA may take an Authentication frame this early for the other half of a crossed setup.

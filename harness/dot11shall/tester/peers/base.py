@@ -7,7 +7,7 @@ from dot11shall.bss import Security, Setup
 from dot11shall.frames import actions, build
 from dot11shall.frames.frame import Frame, SequenceNumbers
 from dot11shall.frames.kinds import BROADCAST, DATA, TEARDOWNS, Action, Kind, Reason, Status
-from dot11shall.security.ciphers import Key, WepKey
+from dot11shall.security.ciphers import Key, TemporalKey, WepKey
 from dot11shall.security.handshake import EapolKey
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.outcomes import Inconclusive, NotTested
@@ -35,12 +35,14 @@ class Peer:
         # Keys outlive a teardown, so that a probe can show whether the DUT still accepts them.
         self.key: Key | None = None
         self.group_key: Key | None = None
+        # The GTK that it has given the DUT.
+        self.own_group_key: TemporalKey | None = None
         if dut_setup.security is Security.SHARED_KEY:
             self.key = self.group_key = WepKey(dut_setup.wep_key)
         # Whether data has been seen to pass, so that its absence later means something.
         self.data_passed = False
         self._sequence_numbers = SequenceNumbers(bench.random.randrange(2048))
-        self._started = self._next_beacon = bench.now
+        self.started = self._next_beacon = bench.now
         bench.radio.listeners.append(self)
 
     @property
@@ -49,7 +51,7 @@ class Peer:
 
     @property
     def tsf(self) -> int:
-        return (self.bench.now - self._started) // US
+        return (self.bench.now - self.started) // US
 
     def states(self, numbered: set[int]) -> str:
         """Inside the tester State 5 goes by 2, as the same frames show both."""
@@ -69,7 +71,10 @@ class Peer:
         covered = frame.body if frame.type == DATA else frame.robust and self.setup.security.mfp
         if protect and covered and self.key and not frame.group_addressed:
             frame = self.key.protect(frame)
-        return self.bench.radio.send(self._sequence_numbers.assign(frame))
+        return self.bench.radio.send(self.numbered(frame))
+
+    def numbered(self, frame: Frame) -> Frame:
+        return self._sequence_numbers.assign(frame)
 
     def protect_association(self, body: bytes) -> bytes:
         """The body of a (Re)Association frame as it goes on the air."""

@@ -119,10 +119,14 @@ class StationPeer(Originator):
         destination = BROADCAST if msdu.startswith(_TEST_LLC) else self.dut
         return build.data(kind, TO_DS, ra or self.dut, self.address, destination, msdu)
 
+    def request_elements(self) -> bytes:
+        return b""
+
     def request_association(self, current_ap: str | None = None, ssid: str = "") -> Exchange:
         setup = replace(self.setup, ssid=ssid or self.setup.ssid)
         kind = Kind.REASSOCIATION_REQUEST if current_ap else Kind.ASSOCIATION_REQUEST
         body = build.association_request_body(setup, self.frequency, current_ap)
+        body += self.request_elements()
         request = self.management(kind, self.protect_association(body))
         return Exchange(*self.request(request, ASSOCIATION_RESPONSES))
 
@@ -134,7 +138,7 @@ class StationPeer(Originator):
 
     def hear_frame(self, frame: Frame) -> None:
         if frame.kind in ASSOCIATION_RESPONSES and frame.status == Status.SUCCESS:
-            self.aid = int.from_bytes(frame.body[4:6], "little") & 0x3FFF
+            self.aid = frame.aid or self.aid
             if self.setup.security.rsna:
                 self.start_rsna(frame)
 

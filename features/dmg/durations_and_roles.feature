@@ -1,0 +1,179 @@
+Feature: Sector sweep: Duration fields and roles
+  The tester is the AP or PCP, and so makes the schedule, unless the DUT is. An SP is sized from
+  the sweep that the DUT sends in a long one.
+
+  @SLS-01
+  Rule: In the A-BFT, an SSW frame's Duration lasts until its SSW slot ends
+
+    Scenario Outline: STA sweeps in one of <slots> slots of <frames> frames
+      Given a DMG STA has yet to join the tester
+      When the tester holds an A-BFT of <slots> slots of <frames> frames
+      Then the Duration of each SSW frame reaches the end of its slot
+
+      Examples:
+        | slots | frames |
+        | 1     | 1      |
+        | 2     | 4      |
+        | 8     | 8      |
+        | 3     | 16     |
+
+  @SLS-02
+  Rule: Any other SSW frame's Duration lasts until MBIFS after its sweep, but not past the allocation
+
+    Scenario Outline: <DUT> sets the Duration of an ISS in <allocation>
+      Given a <DUT> is associated with the tester
+      When <allocation> has the DUT as initiator
+      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+
+      Examples:
+        | DUT      | allocation |
+        | DMG STA  | a long SP  |
+        | DMG STA  | a CBAP     |
+        | DMG AP   | a CBAP     |
+        | PCP      | a CBAP     |
+        | PBSS STA | a long SP  |
+
+    Scenario Outline: <DUT> sets the Duration of an RSS in <allocation>
+      Given a <DUT> is associated with the tester
+      When <allocation> has the DUT as responder
+      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+
+      Examples:
+        | DUT      | allocation |
+        | DMG STA  | a long SP  |
+        | DMG STA  | a CBAP     |
+        | DMG AP   | a CBAP     |
+        | PCP      | a CBAP     |
+        | PBSS STA | a long SP  |
+
+    Scenario Outline: STA with <own> counts antenna changes into an ISS, facing <other>
+      Given a DMG STA with <own> is associated with the tester, which has <other>
+      When a long SP has the DUT as initiator
+      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+
+      Examples:
+        | own                     | other                   |
+        | 2 antennas of 3 sectors | 1 antenna of 4 sectors  |
+        | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
+        | 4 antennas of 2 sectors | 4 antennas of 2 sectors |
+
+    Scenario Outline: STA with <own> counts antenna changes into an RSS, facing <other>
+      Given a DMG STA with <own> is associated with the tester, which has <other>
+      When a long SP has the DUT as responder
+      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+
+      Examples:
+        | own                     | other                   |
+        | 2 antennas of 3 sectors | 1 antenna of 4 sectors  |
+        | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
+        | 4 antennas of 2 sectors | 4 antennas of 2 sectors |
+
+    Scenario Outline: STA as <role> stops at the end of an SP for <room>
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as <role> is exactly long enough for <room>
+      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+
+      Examples:
+        | role      | room                |
+        | initiator | the ISS             |
+        | responder | the ISS and the RSS |
+
+    Scenario Outline: STA as <role> stays within an SP too short for <room>
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as <role> is 1 us too short for <room>
+      Then any SSW frame has a Duration that ends with the allocation at the latest
+
+      Examples:
+        | role      | room                |
+        | initiator | the ISS             |
+        | responder | the ISS and the RSS |
+
+  @SLS-03
+  Rule: An SSW-Feedback's Duration is 0 in the A-BFT, and elsewhere covers MBIFS and the SSW-Ack
+
+    Scenario Outline: <DUT> gives feedback in its A-BFT
+      Given a <DUT> is associated with the tester
+      When the tester sweeps in the DUT's A-BFT
+      Then the Duration of its SSW-Feedback is the one for that access period
+
+      Examples:
+        | DUT    |
+        | DMG AP |
+        | PCP    |
+
+    Scenario Outline: <DUT> sets the Duration of an SSW-Feedback in <allocation>
+      Given a <DUT> is associated with the tester
+      When <allocation> has the DUT as initiator
+      Then the Duration of its SSW-Feedback is the one for that access period
+
+      Examples:
+        | DUT      | allocation |
+        | DMG STA  | a long SP  |
+        | DMG STA  | a CBAP     |
+        | DMG AP   | a CBAP     |
+        | PCP      | a CBAP     |
+        | PBSS STA | a long SP  |
+
+    Scenario: STA gives feedback at the very end of an SP
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as initiator is exactly long enough for the whole SLS
+      Then the Duration of its SSW-Feedback is the one for that access period
+
+  @SLS-04
+  Rule: The initiator is the AP or PCP in the A-BFT, the source in an SP and the TXOP holder in a CBAP
+
+    Scenario: STA responds in the A-BFT
+      Given a DMG STA has yet to join the tester
+      When the tester holds an A-BFT of 2 slots of 8 frames
+      Then the DUT takes its part in the A-BFT
+
+    Scenario: AP initiates in its A-BFT
+      Given a DMG AP is associated with the tester
+      When the tester sweeps in the DUT's A-BFT
+      Then the DUT takes its part in the A-BFT
+
+    Scenario Outline: <DUT> initiates in <allocation>
+      Given a <DUT> is associated with the tester
+      When <allocation> has the DUT as initiator
+      Then the DUT begins the ISS as the initiator
+
+      Examples:
+        | DUT      | allocation |
+        | DMG STA  | a long SP  |
+        | DMG STA  | a CBAP     |
+        | DMG AP   | a CBAP     |
+        | PCP      | a CBAP     |
+        | PBSS STA | a long SP  |
+
+    Scenario: STA does not initiate as the destination of an SP
+      Given a DMG STA is associated with the tester
+      When a long SP has the DUT as responder, and the tester sends nothing in it
+      Then it sends no ISS
+      When a long SP has the DUT as initiator
+      Then it does send an ISS
+
+  @SLS-05
+  Rule: The initiator learns an associated responder's capabilities before it trains
+
+    Scenario Outline: <DUT> asks about another STA first
+      Given a <DUT> is associated with the tester
+      And the responder is another STA of that BSS
+      When a CBAP has the DUT as initiator
+      Then the DUT has been told the responder's capabilities before its ISS
+
+      Examples:
+        | DUT      |
+        | DMG STA  |
+        | PBSS STA |
+
+  @SLS-20
+  Rule: The initiator should size the allocation from both STAs' capabilities
+
+    Scenario Outline: AP with <own> schedules an SP for <other>
+      Given a DMG AP with <own> is associated with the tester, which has <other>
+      Then an SP that it schedules for beamforming should hold both STAs' sectors
+
+      Examples:
+        | own                     | other                   |
+        | 1 antenna of 4 sectors  | 1 antenna of 32 sectors |
+        | 2 antennas of 4 sectors | 4 antennas of 8 sectors |

@@ -1,0 +1,322 @@
+Feature: Sector sweep: the four phases in the DTI
+  The tester is the AP or PCP, and so makes the schedule, unless the DUT is. An SP is sized from
+  the sweep that the DUT sends in a long one.
+
+  @SLS-06
+  Rule: The ISS begins with the SP or TXOP, as a TXSS unless the SP has IsInitiatorTXSS = 0
+
+    Scenario Outline: <DUT> begins with a TXSS in <allocation>
+      Given a <DUT> is associated with the tester
+      When <allocation> has the DUT as initiator
+      Then its ISS is of the kind called for, from the start of the allocation
+
+      Examples:
+        | DUT      | allocation |
+        | DMG STA  | a long SP  |
+        | DMG STA  | a CBAP     |
+        | DMG AP   | a CBAP     |
+        | PCP      | a CBAP     |
+        | PBSS STA | a long SP  |
+
+    Scenario: STA begins with an RXSS
+      Given a DMG STA is associated with the tester
+      When a long SP has the DUT as initiator, and IsInitiatorTXSS = 0
+      Then its ISS is of the kind called for, from the start of the allocation
+
+    Scenario: STA begins with a TXSS though the RSS is an RXSS
+      Given a DMG STA is associated with the tester
+      When a long SP has the DUT as initiator, and IsResponderTXSS = 0
+      Then its ISS is of the kind called for, from the start of the allocation
+
+  @SLS-07
+  Rule: In a CBAP, the ISS is sent once for each of the responder's antennas, LBIFS apart
+
+    Scenario Outline: STA with <own> repeats its ISS, facing <other>
+      Given a DMG STA with <own> is associated with the tester, which has <other>
+      When a CBAP has the DUT as initiator
+      Then it repeats its ISS for each of the tester's antennas, LBIFS apart
+
+      Examples:
+        | own                     | other                   |
+        | 1 antenna of 4 sectors  | 2 antennas of 2 sectors |
+        | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
+        | 2 antennas of 3 sectors | 4 antennas of 1 sector  |
+
+  @SLS-08
+  Rule: CDOWN counts the frames that are left, over all antennas at both ends
+
+    Scenario Outline: STA with <own> counts down in a CBAP, facing <other>
+      Given a DMG STA with <own> is associated with the tester, which has <other>
+      When a CBAP has the DUT as initiator
+      Then CDOWN counts down to 0 over the whole ISS
+
+      Examples:
+        | own                      | other                   |
+        | 1 antenna of 4 sectors   | 1 antenna of 4 sectors  |
+        | 2 antennas of 3 sectors  | 1 antenna of 4 sectors  |
+        | 1 antenna of 4 sectors   | 3 antennas of 2 sectors |
+        | 4 antennas of 2 sectors  | 4 antennas of 2 sectors |
+        | 4 antennas of 32 sectors | 1 antenna of 1 sector   |
+
+  @SLS-09
+  Rule: An ISS is not split across allocations
+    A STA that sends nothing in a short SP passes, and so does one that begins again in the next.
+
+    Scenario Outline: STA has an SP that is <fit> for <room>
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as initiator is <fit> for <room>, and a long one follows
+      Then it sends a whole ISS within one allocation, and carries none over
+
+      Examples:
+        | fit                 | room    |
+        | 1 us too short      | the ISS |
+        | exactly long enough | the ISS |
+
+  @SLS-10
+  Rule: The RSS is a TXSS, unless the SP or the ISS asks for an RXSS
+
+    Scenario Outline: STA responds where <allocation> asks for <kind>
+      Given a DMG STA is associated with the tester
+      When <allocation> has the DUT as <role>
+      Then its RSS is of the kind called for
+
+      Examples:
+        | allocation | kind                 | role                                     |
+        | a long SP  | a TXSS               | responder                                |
+        | a long SP  | a TXSS after an RXSS | responder, and IsInitiatorTXSS = 0       |
+        | a long SP  | an RXSS              | responder, and IsResponderTXSS = 0       |
+        | a CBAP     | a TXSS               | responder                                |
+        | a CBAP     | an RXSS              | responder, and the ISS has RXSS Length 3 |
+
+  @SLS-11
+  Rule: The RSS begins MBIFS after the ISS if all of it fits, and may if part of it does
+
+    Scenario Outline: <DUT> responds on time in <allocation>
+      Given a <DUT> is associated with the tester
+      When <allocation> has the DUT as responder
+      Then its RSS begins MBIFS after the ISS
+
+      Examples:
+        | DUT      | allocation |
+        | DMG STA  | a long SP  |
+        | DMG STA  | a CBAP     |
+        | DMG AP   | a CBAP     |
+        | PCP      | a CBAP     |
+        | PBSS STA | a long SP  |
+
+    Scenario Outline: STA with <own> responds on time, facing <other>
+      Given a DMG STA with <own> is associated with the tester, which has <other>
+      When a long SP has the DUT as responder
+      Then its RSS begins MBIFS after the ISS
+
+      Examples:
+        | own                     | other                   |
+        | 1 antenna of 1 sector   | 1 antenna of 1 sector   |
+        | 2 antennas of 3 sectors | 1 antenna of 4 sectors  |
+        | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
+        | 4 antennas of 2 sectors | 4 antennas of 2 sectors |
+
+    Scenario Outline: STA responds in an SP that is <fit> for <room>
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as responder is <fit> for <room>
+      Then its RSS begins MBIFS after the ISS
+
+      Examples:
+        | fit                 | room                |
+        | exactly long enough | the whole SLS       |
+        | 1 us too short      | the whole SLS       |
+        | exactly long enough | the ISS and the RSS |
+
+    Scenario Outline: STA may respond in part in an SP that is <fit> for <room>
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as responder is <fit> for <room>
+      Then any RSS begins MBIFS after the ISS
+
+      Examples:
+        | fit                 | room                             |
+        | 1 us too short      | the ISS and the RSS              |
+        | exactly long enough | the ISS and one frame of the RSS |
+
+  @SLS-12
+  Rule: The RSS neither begins nor continues in another allocation than that of the ISS
+    A STA that sends part of its RSS passes, and so does one that sends none.
+
+    Scenario Outline: STA gives up an RSS after an SP that is <fit> for <room>
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as responder is <fit> for <room>, and a long one follows
+      Then it neither begins nor continues the RSS in the next SP
+
+      Examples:
+        | fit                 | room                             |
+        | 1 us too short      | the ISS and the RSS              |
+        | exactly long enough | the ISS and one frame of the RSS |
+        | 1 us too short      | the ISS and one frame of the RSS |
+        | exactly long enough | the ISS                          |
+        | 1 us too short      | the ISS                          |
+
+  @SLS-13
+  Rule: An unanswered ISS may be restarted SIFS after dot11BFTXSSTime, up to dot11BFRetryLimit times
+
+    Scenario: STA gets no RSS in a long SP
+      Given a DMG STA is associated with the tester
+      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
+      And the tester withholds the RSS
+      When a long SP has the DUT as initiator
+      Then any restart is SIFS after dot11BFTXSSTime, and within dot11BFRetryLimit
+      And it does send an ISS
+
+    Scenario: STA gets no RSS in an SP that leaves no room to restart
+      Given a DMG STA is associated with the tester
+      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
+      And the tester withholds the RSS
+      When an SP with the DUT as initiator is exactly long enough for the ISS, and a long one follows
+      Then any restart is SIFS after dot11BFTXSSTime, and within dot11BFRetryLimit
+
+  @SLS-14
+  Rule: The SSW-Feedback begins MBIFS after the RSS if it and the SSW-Ack fit, and else may come later
+
+    Scenario Outline: <DUT> gives feedback on time in <allocation>
+      Given a <DUT> is associated with the tester
+      When <allocation> has the DUT as initiator
+      Then its SSW-Feedback begins MBIFS after the RSS
+
+      Examples:
+        | DUT      | allocation |
+        | DMG STA  | a long SP  |
+        | DMG STA  | a CBAP     |
+        | DMG AP   | a CBAP     |
+        | PCP      | a CBAP     |
+        | PBSS STA | a long SP  |
+
+    Scenario Outline: STA with <own> gives feedback on time, facing <other>
+      Given a DMG STA with <own> is associated with the tester, which has <other>
+      When a long SP has the DUT as initiator
+      Then its SSW-Feedback begins MBIFS after the RSS
+
+      Examples:
+        | own                     | other                   |
+        | 1 antenna of 1 sector   | 1 antenna of 1 sector   |
+        | 2 antennas of 3 sectors | 1 antenna of 4 sectors  |
+        | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
+        | 4 antennas of 2 sectors | 4 antennas of 2 sectors |
+
+    Scenario: STA gives feedback in an SP that just holds the SSW-Ack
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as initiator is exactly long enough for the whole SLS
+      Then its SSW-Feedback begins MBIFS after the RSS
+
+    Scenario Outline: STA may put feedback off in an SP that is <fit> for <room>
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as initiator is <fit> for <room>, and a long one follows
+      Then any SSW-Feedback follows an RSS, MBIFS after it or in the next SP
+
+      Examples:
+        | fit                 | room                |
+        | 1 us too short      | the whole SLS       |
+        | exactly long enough | the ISS and the RSS |
+        | 1 us too short      | the ISS and the RSS |
+
+    Scenario: STA gives no feedback without an RSS
+      Given a DMG STA is associated with the tester
+      And the tester withholds the RSS
+      When a long SP has the DUT as initiator
+      Then any SSW-Feedback follows an RSS, MBIFS after it or in the next SP
+      And it does send an ISS
+
+  @SLS-15
+  Rule: The SSW-Ack begins MBIFS, not SIFS, after the SSW-Feedback
+
+    Scenario Outline: <DUT> acknowledges on time in <allocation>
+      Given a <DUT> is associated with the tester
+      When <allocation> has the DUT as responder
+      Then its SSW-Ack begins MBIFS after the SSW-Feedback
+
+      Examples:
+        | DUT      | allocation |
+        | DMG STA  | a long SP  |
+        | DMG STA  | a CBAP     |
+        | DMG AP   | a CBAP     |
+        | PCP      | a CBAP     |
+        | PBSS STA | a long SP  |
+
+    Scenario: STA acknowledges at the very end of an SP
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as responder is exactly long enough for the whole SLS
+      Then its SSW-Ack begins MBIFS after the SSW-Feedback
+
+    Scenario: STA sends no SSW-Ack without an SSW-Feedback
+      Given a DMG STA is associated with the tester
+      And the tester withholds the SSW-Feedback
+      When a long SP has the DUT as responder
+      Then it sends no SSW-Ack unasked
+      And it does send an RSS
+
+  @SLS-16
+  Rule: An SSW-Feedback may be repeated PIFS after the missing SSW-Ack, up to dot11BFRetryLimit times
+
+    Scenario Outline: STA gets no SSW-Ack in <allocation>
+      Given a DMG STA is associated with the tester
+      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
+      And the tester withholds the SSW-Ack
+      When <allocation> has the DUT as initiator
+      Then any repeat is PIFS after the missing SSW-Ack, fits, and is within dot11BFRetryLimit
+      And it does send an SSW-Feedback
+
+      Examples:
+        | allocation |
+        | a long SP  |
+        | a CBAP     |
+
+    Scenario Outline: STA gets no SSW-Ack in an SP that is <fit> for a repeat
+      Given a DMG STA is associated with the tester
+      And the tester withholds the SSW-Ack
+      When an SP with the DUT as initiator is <fit> for the whole SLS and a second SSW-Feedback and SSW-Ack, and a long one follows
+      Then any repeat is PIFS after the missing SSW-Ack, fits, and is within dot11BFRetryLimit
+      And it does send an SSW-Feedback
+
+      Examples:
+        | fit                 |
+        | exactly long enough |
+        | 1 us too short      |
+
+  @SLS-17
+  Rule: The two STAs exchange nothing else until the SLS is complete
+
+    Scenario Outline: STA as <role> holds its traffic back
+      Given a DMG STA is associated with the tester, which has 1 antenna of 32 sectors
+      And an MSDU for the tester is queued during each ISS
+      When a long SP has the DUT as <role>
+      Then it sends nothing else to the tester until the SLS is complete
+      But the MSDU goes out afterwards
+
+      Examples:
+        | role      |
+        | initiator |
+        | responder |
+
+  @SLS-18
+  Rule: With a TXOP limit of 0, one TXOP may still hold all the beamforming frames
+
+    Scenario Outline: STA completes the tester's SLS under a TXOP limit of <limit>
+      Given a DMG STA is associated with the tester
+      And the tester's BSS has a TXOP limit of <limit>
+      When a CBAP has the DUT as responder
+      Then its RSS begins MBIFS after the ISS
+      And its SSW-Ack begins MBIFS after the SSW-Feedback
+
+      Examples:
+        | limit |
+        | 0     |
+        | 94    |
+
+  @SLS-19
+  Rule: No fixed gap lies between the SSW-Ack and the first BRP frame
+
+    Scenario Outline: STA takes a BRP frame after <gap> us
+      Given a DMG STA is associated with the tester
+      Then it answers a BRP frame <gap> us after its SSW-Ack, if it does after SIFS
+
+      Examples:
+        | gap |
+        | 9   |
+        | 200 |

@@ -1,0 +1,164 @@
+"""A sector-level sweep as a sniffer heard it, and the times that can be read from it."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from dot11shall.checkers.observed import Observed
+from dot11shall.frames.dmg import Allocation, Ssw
+from dot11shall.frames.dmg_timing import (
+    FEEDBACK_TIME,
+    MBIFS,
+    SBIFS,
+    SSW_STEP,
+    SSW_TIME,
+    USUAL_LBIFS,
+)
+from dot11shall.frames.kinds import Kind
+from dot11shall.units import US
+
+# Four antennas at each end.
+_MOST_CHANGES = 15
+_COARSE = 10 * US
+
+
+class Stamp(StrEnum):
+    """Which end of a frame its timestamp marks."""
+
+    START = "start"
+    END = "end"
+
+
+class SweepSettings(NamedTuple):
+    # None lets each SLS show it.
+    stamp: Stamp | None = None
+    # Below half the difference between SIFS and MBIFS, and above the 2.1 us that ns-3 is late.
+    tolerance: int = 2_500
+    lbifs: int = USUAL_LBIFS
+    # dot11BFRetryLimit and dot11BFTXSSTime. What rests on them is judged only if they are given.
+    retry_limit: int | None = None
+    txss_time: int | None = None
+
+
+class Block(NamedTuple):
+    """One allocation on the capture's clock. Its edges are known to within `slack`."""
+
+    start: int
+    end: int
+    slack: int
+    # None in a CBAP.
+    sp: Allocation | None = None
+
+
+class Heard(NamedTuple):
+    seen: Observed
+    ssw: Ssw
+
+
+@dataclass
+class Sls:
+    """What two STAs sent from the start of one ISS, within one allocation."""
+
+    initiator: str
+    responder: str
+    block: Block | None
+    earlier: "Sls | None"
+    # How many ISSs went unanswered before it in the same allocation.
+    restarts: int = 0
+    # A Grant may have chosen the kinds of sweep.
+    granted: bool = False
+    iss: list[Heard] = field(default_factory=list)
+    rss: list[Heard] = field(default_factory=list)
+    feedbacks: list[Observed] = field(default_factory=list)
+    acks: list[Observed] = field(default_factory=list)
+    others: list[Observed] = field(default_factory=list)
+
+    def frames(self) -> list[Observed]:
+        swept = [heard.seen for heard in self.iss + self.rss]
+        return sorted(swept + self.feedbacks + self.acks, key=lambda seen: seen.id)
+
+
+def _air_time(seen: Observed) -> int:
+    return SSW_TIME if seen.frame.kind is Kind.SSW else FEEDBACK_TIME
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One reading of the timestamps."""
+
+    settings: SweepSettings
+    stamped_at_end: frozenset[str | None]
+
+    def start(self, seen: Observed) -> int:
+        return seen.time - (_air_time(seen) if seen.frame.ta in self.stamped_at_end else 0)
+
+    def end(self, seen: Observed) -> int:
+        return self.start(seen) + _air_time(seen)
+
+    def near(self, measured: int, wanted: int) -> bool:
+        return abs(measured - wanted) <= self.settings.tolerance
+
+    def spans(self, frames: int) -> Iterator[int]:
+        """How long so many frames of a sweep take, for each number of antenna changes."""
+        change = self.settings.lbifs - SBIFS
+        return (frames * SSW_STEP + n * change for n in range(min(frames, _MOST_CHANGES) + 1))
+
+    def whole_frames(self, time: int) -> bool:
+        """Whether missed frames of a sweep could fill this time."""
+        most = (time + self.settings.tolerance) // SSW_STEP
+        counts = range(max(most - 2 * _MOST_CHANGES - 2, 1), most + 1)
+        return any(self.near(time, span) for count in counts for span in self.spans(count))
+
+    def sweep_end(self, sweep: list[Heard]) -> tuple[int, bool]:
+        """When its frame with CDOWN = 0 ends or would end, and whether that is certain.
+
+        If that frame is missing, the last one's Duration tells how many antenna changes are left.
+        """
+        seen, ssw = sweep[-1]
+        told = seen.frame.duration * US - MBIFS
+        spans = list(self.spans(ssw.cdown))
+        rest = min(spans, key=lambda span: abs(span - told))
+        return self.end(seen) + rest, not ssw.cdown or (
+            rest == spans[0] and 0 <= told - rest < 2 * US
+        )
+
+    def _gaps(self, sls: Sls) -> list[int]:
+        """Between frames of different senders."""
+        pairs = itertools.pairwise(sls.frames())
+        return [self.start(b) - self.end(a) for a, b in pairs if a.frame.ta != b.frame.ta]
+
+    def overlaps(self, sls: Sls) -> bool:
+        return any(gap < -self.settings.tolerance for gap in self._gaps(sls))
+
+    def misfit(self, sls: Sls) -> int:
+        return sum(abs(gap - MBIFS) for gap in self._gaps(sls) if gap < MBIFS + SSW_TIME // 2)
+
+
+def read_timestamps(sls: Sls, settings: SweepSettings) -> tuple[Timing, bool]:
+    """The reading that fits best, and whether the timestamps are fine enough to go by.
+
+    A device's own capture stamps what it sends at the start, and what it receives at the end. That
+    is assumed only where frames would otherwise overlap.
+    """
+    both = frozenset({sls.initiator, sls.responder})
+    uniform = {Stamp.START: [frozenset[str]()], Stamp.END: [both], None: [frozenset[str](), both]}
+    mixed = [] if settings.stamp else [frozenset({end}) for end in sorted(both)]
+    for group in (uniform[settings.stamp], mixed):
+        readings = [Timing(settings, frozenset(ends)) for ends in group]
+        if possible := [timing for timing in readings if not timing.overlaps(sls)]:
+            best = min(possible, key=lambda timing: timing.misfit(sls))
+            return best, _evenly_spaced(sls, best)
+    return Timing(settings, frozenset(uniform[settings.stamp][0])), False
+
+
+def _evenly_spaced(sls: Sls, timing: Timing) -> bool:
+    steps = [
+        later.seen.time - earlier.seen.time
+        for sweep in (sls.iss, sls.rss)
+        for earlier, later in itertools.pairwise(sweep)
+    ]
+    if not steps:
+        return timing.settings.stamp is not None or any(s.time % _COARSE for s in sls.frames())
+    return all(map(timing.whole_frames, steps))

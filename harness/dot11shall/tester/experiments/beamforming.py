@@ -1,0 +1,291 @@
+"""Stages sector-level sweeps with the DUT, one beacon interval at a time.
+
+Sweep frames are not acknowledged. So a trial is repeated as often as the loss calls for, and the
+passive rules judge each one.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from dot11shall.bss import Beams
+from dot11shall.checkers.dmg_rules import DmgRules
+from dot11shall.checkers.tally import Tally
+from dot11shall.frames import build, dmg, dmg_timing
+from dot11shall.frames.dmg import AP_AID, Abft, Allocation
+from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SSW_TIME, microseconds
+from dot11shall.frames.fields import MalformedField
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import Kind
+from dot11shall.tester.declaration import Feature
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotTested
+from dot11shall.tester.peers.dmg import DmgAccessPointPeer
+from dot11shall.tester.peers.sweeper import Sweeper
+from dot11shall.tester.ports import TimedAir
+from dot11shall.tester.session import Session
+from dot11shall.tester.trace import Seen
+from dot11shall.units import MS, TU, US
+
+_DUT_AID = 1
+# So many that the DUT hears one, even if it misses one frame in ten.
+_BEACONS = 8
+ROOMY = 20 * MS
+# Where the first SP lies in a beacon interval, and the pause between two.
+_FIRST_SP, _BETWEEN = 5 * MS, 1 * MS
+
+
+class Holds(StrEnum):
+    """How much of an SLS an allocation has room for."""
+
+    ISS = "the ISS"
+    ONE_SSW = "the ISS and one frame of the RSS"
+    RSS = "the ISS and the RSS"
+    SLS = "the whole SLS"
+    REPEAT = "the whole SLS and a second SSW-Feedback and SSW-Ack"
+
+
+@dataclass(frozen=True)
+class Sp:
+    dut_is_source: bool
+    duration: int = ROOMY
+    initiator_txss: bool = True
+    responder_txss: bool = True
+    # Whether the tester, as source, sends its ISS.
+    used: bool = True
+
+
+class Stage:
+    def __init__(self, session: Session, beams: Beams, *, joined: bool = True) -> None:
+        session.require(Feature.BEAMFORMING)
+        self.session, self.bench, air = session, session.bench, session.bench.radio.air
+        if not isinstance(air, TimedAir):
+            raise NotTested("this testbed's radio cannot inject frames at an exact time")
+        self.peer = session.tester
+        self.peer.setup = replace(self.peer.setup, beams=beams)
+        if joined:
+            self.peer.reach(4)
+            session.settle()
+        self.peer.beaconing = False
+        antennas = self.capabilities.rx_antennas if joined else 1
+        self.sweeper = Sweeper(self.bench, air, self.peer.address, beams, antennas)
+        # One trial, and what is to happen while the ISS of each is on the air.
+        self.trial: Callable[[], object] = lambda: None
+        self.during: Callable[[], object] | None = None
+        self.token = self.bench.token()
+        self._since = self.bench.position
+
+    @property
+    def capabilities(self) -> dmg.Capabilities:
+        frames = self.bench.radio.from_dut(self.session.configured_at, _describes)
+        own = [c for seen in frames for c in dmg.capabilities(seen.frame)]
+        if not own:
+            raise Inconclusive("the DUT has sent no DMG Capabilities element")
+        return own[-1]
+
+    def idle_until(self, time: int) -> None:
+        self.bench.radio.idle(max(time - self.bench.now, 0))
+
+    def sent(self, accept: Callable[[Frame], object]) -> list[Seen]:
+        """The DUT's frames of the latest trial."""
+        return self.bench.radio.from_dut(self._since, lambda seen: bool(accept(seen.frame)))
+
+    # Beacon intervals
+
+    @property
+    def _interval(self) -> int:
+        return self.peer.setup.beacon_interval * TU
+
+    def _next_tbtt(self) -> int:
+        soon = self.bench.now + MS
+        return soon + -(soon - self.peer.started) % self._interval
+
+    def _bti(self, tbtt: int, abft: Abft | None, allocations: tuple[Allocation, ...]) -> int:
+        """Returns when it ends."""
+        ap = self.peer
+        self.idle_until(tbtt - US)
+        tsf = (tbtt - ap.started) // US
+        beacons = build.bti(
+            ap.setup, ap.address, tsf, ap.own_elements(), _BEACONS, abft, allocations
+        )
+        for offset, beacon in beacons:
+            self.sweeper.send(beacon, tbtt + offset)
+        end = tbtt + offset + dmg_timing.air_time(len(beacon.data))
+        self.idle_until(end)
+        return end
+
+    def dut_beacon(self, accept: Callable[[dmg.Beacon], object]) -> tuple[dmg.Beacon, int, int]:
+        """The DUT's next such DMG Beacon, when it began, and when its BTI ends."""
+
+        def wanted(seen: Seen) -> bool:
+            try:
+                return seen.frame.kind is Kind.DMG_BEACON and bool(
+                    accept(dmg.read_beacon(seen.frame))
+                )
+            except MalformedField:
+                return False
+
+        bench = self.bench
+        seen = bench.radio.first(wanted, bench.position, bench.now + bench.pixit.join_timeout)
+        if seen is None:
+            raise Inconclusive("the DUT sent no DMG Beacon that announces such an access period")
+        start = seen.time - dmg_timing.air_time(len(seen.frame.data))
+        return dmg.read_beacon(seen.frame), start, seen.time + seen.frame.duration * US
+
+    def _open_cbap(self) -> tuple[int, int]:
+        if isinstance(self.peer, DmgAccessPointPeer):
+            tbtt = self._next_tbtt()
+            return self._bti(tbtt, None, ()) + _FIRST_SP, tbtt + self._interval
+        beacon, start, _ = self.dut_beacon(lambda beacon: beacon.cbap_only and beacon.interval)
+        tbtt = start - beacon.tsf * US % (beacon.interval * TU)
+        return tbtt + _FIRST_SP, tbtt + beacon.interval * TU
+
+    def _meanwhile(self, iss_start: int) -> None:
+        if self.during:
+            self.idle_until(iss_start + SSW_TIME + US)
+            self.during()
+
+    # Trials
+
+    def in_sps(self, *sps: Sp, blocks: int = 1, period: int = 0) -> None:
+        self.session.peer_as("the tester", DmgAccessPointPeer)
+        tbtt, fields, spans = self._next_tbtt(), [], []
+        start = tbtt + _FIRST_SP
+        for sp in sps:
+            ends = (_DUT_AID, AP_AID) if sp.dut_is_source else (AP_AID, _DUT_AID)
+            tsf, length = (start - self.peer.started) // US, microseconds(sp.duration)
+            fields.append(
+                Allocation(*ends, tsf, length, blocks, period // US)._replace(
+                    initiator_txss=sp.initiator_txss,
+                    responder_txss=sp.responder_txss,
+                    rxss_length=1,
+                )
+            )
+            spans += [
+                (sp, start + n * period, start + n * period + length * US) for n in range(blocks)
+            ]
+            start += length * US + _BETWEEN
+        self._bti(tbtt, None, tuple(fields))
+        for sp, start, end in spans:
+            txss = sp.responder_txss if sp.dut_is_source else sp.initiator_txss
+            self.sweeper.own_rxss = None if txss else dmg.receive_sectors(1)
+            self.idle_until(start - US)
+            if sp.dut_is_source:
+                self._meanwhile(start)
+                self.sweeper.respond(end)
+            elif sp.used:
+                self._initiate(start, end)
+            self.idle_until(end + _BETWEEN // 2)
+
+    def _initiate(self, start: int, end: int) -> int | None:
+        return self.sweeper.initiate(start, end, lambda: self._meanwhile(start))
+
+    def tester_in_cbap(self) -> int | None:
+        """Returns when the DUT's SSW-Ack ended."""
+        start, end = self._open_cbap()
+        self.idle_until(start - US)
+        return self._initiate(start, end)
+
+    def dut_in_cbap(self) -> None:
+        start, end = self._open_cbap()
+        self.idle_until(start)
+        self.bench.control.train(self.sweeper.address)
+        self.sweeper.respond(end - MS)
+        self.idle_until(end - MS)
+
+    def in_abft(self, abft: Abft) -> None:
+        """The DUT is the STA, and has yet to join."""
+        self.session.peer_as("the tester", DmgAccessPointPeer).invite()
+        end = self._bti(self._next_tbtt(), abft, ()) + MBIFS
+        self.idle_until(end + abft.slots * dmg_timing.ssw_slot(abft.frames_per_slot))
+
+    def in_dut_abft(self) -> None:
+        beacon, _, bti_end = self.dut_beacon(lambda beacon: beacon.abft)
+        assert beacon.abft
+        self.sweeper.in_slot(bti_end + MBIFS, beacon.abft.frames_per_slot)
+        self.idle_until(bti_end + 2 * dmg_timing.ssw_slot(beacon.abft.frames_per_slot))
+
+    # Sizes
+
+    def dut_sweep_length(self, *, dut_is_source: bool) -> int:
+        """Measured in a long SP, since a STA may sweep fewer sectors than it has."""
+        withheld, self.sweeper.withheld = self.sweeper.withheld, set()
+        for _ in range(self.bench.radio.copies):
+            self._since, start = self.bench.position, self._next_tbtt() + _FIRST_SP
+            self.in_sps(Sp(dut_is_source))
+            frames = self.sent(lambda f: f.kind is Kind.SSW and len(f.body) >= 3)
+            last = next((seen for seen in frames if not dmg.read_ssw(seen.frame).cdown), None)
+            if last and last.time - frames[0].time < MS:
+                self.sweeper.withheld = withheld
+                return last.time - start - (0 if dut_is_source else self.sweeper.length + MBIFS)
+        raise Inconclusive("the DUT finished no sweep even in a long SP, so no SP can be sized")
+
+    def room_for(self, holds: Holds, *, dut_is_source: bool) -> int:
+        lengths = self.dut_sweep_length(dut_is_source=dut_is_source), self.sweeper.length
+        iss, rss = lengths if dut_is_source else lengths[::-1]
+        closing = 2 * FEEDBACK_TIME + MBIFS
+        whole = iss + MBIFS + rss + MBIFS + closing
+        return {
+            Holds.ISS: iss,
+            Holds.ONE_SSW: iss + MBIFS + SSW_TIME,
+            Holds.RSS: iss + MBIFS + rss,
+            Holds.SLS: whole,
+            Holds.REPEAT: whole + dmg_timing.PIFS + closing,
+        }[holds]
+
+    # Judgements
+
+    def run(self, rule: str) -> Tally:
+        """One trial, and what the passive rules make of it."""
+        self._since, bench = self.bench.position, self.bench
+        self.trial()
+        tally = Tally(only=(bench.dut.address,))
+        rules = DmgRules(
+            tally, bench.edition, bench.sweep_settings, bench.radio.air.addresses.__contains__
+        )
+        for seen in self.session.observed():
+            if seen.id > self._since or seen.frame.kind not in dmg.SWEEP_KINDS:
+                rules.observe(seen)
+        rules.finish()
+        if rule in tally.breaches:
+            entry = tally.breaches[rule].by_device[bench.dut.address]
+            raise Breach(entry.wording(_cite), entry.ids, Basis.RACE)
+        return tally
+
+    def expect_no_breach(self, rule: str) -> None:
+        """Once more if frames get lost, since the DUT may have missed what it was to act on."""
+        for _ in range(2 if self.bench.radio.copies > 4 else 1):
+            if rule in (tally := self.run(rule)).doubts:
+                entry = tally.doubts[rule].by_device[self.bench.dut.address]
+                raise Inconclusive(entry.wording(_cite), entry.ids)
+
+    def expect(self, rule: str, shown: Callable[[Tally], object], what: str, *, owed: bool) -> None:
+        """Repeat the trial until it shows `what`. The DUT fails without it only if it is `owed`."""
+        dut, first, doubt = self.bench.dut.address, self.bench.position + 1, None
+        for _ in range(2 * self.bench.radio.copies):
+            tally = self.run(rule)
+            if shown(tally):
+                return
+            doubt = (
+                tally.doubts[rule].by_device[dut].wording(_cite) if rule in tally.doubts else doubt
+            )
+        message = (
+            f"none of the trials from frame {first} to frame {self.bench.position} showed {what}"
+        )
+        if doubt or not owed:
+            raise Inconclusive(doubt or message, [first])
+        alive = self.session.prove_alive()
+        raise Breach(
+            f"{message}, though the DUT was there in {alive.place}", [first], Basis.SILENCE
+        )
+
+
+def _describes(seen: Seen) -> bool:
+    return (
+        not seen.frame.category
+        and not seen.frame.protected
+        and seen.frame.sequence_control is not None
+    )
+
+
+def _cite(number: int) -> str:
+    return f"frame {number}"

@@ -1,0 +1,36 @@
+"""The tester in a DMG BSS: as the AP or PCP, which owns the schedule, or as a STA."""
+
+from dot11shall.bss import Setup
+from dot11shall.frames import dmg, dmg_build
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import Action, Kind
+from dot11shall.tester.bench import Bench
+from dot11shall.tester.peers.access_point import AccessPointPeer
+from dot11shall.tester.peers.station import StationPeer
+
+
+class DmgAccessPointPeer(AccessPointPeer):
+    def __init__(self, bench: Bench, address: str, dut_setup: Setup) -> None:
+        super().__init__(bench, address, dut_setup)
+        # The DMG Capabilities element of each other STA in its BSS.
+        self.members: dict[str, bytes] = {}
+
+    def response_elements(self) -> bytes:
+        own = dmg_build.capabilities(self.address, self.setup.beams)
+        return own + dmg_build.operation(self.setup.association_time_ms)
+
+    def own_elements(self) -> bytes:
+        return self.response_elements() + self.advertised
+
+    def hear_frame(self, frame: Frame) -> None:
+        if frame.action is Action.INFORMATION_REQUEST and len(frame.body) >= 8:
+            subject = dmg.subject(frame)
+            provided = self.members.get(subject) or b"".join(self.members.values())
+            body = dmg_build.information(Action.INFORMATION_RESPONSE, subject, provided)
+            self.send(self.management(Kind.ACTION, body))
+        super().hear_frame(frame)
+
+
+class DmgStationPeer(StationPeer):
+    def request_elements(self) -> bytes:
+        return dmg_build.capabilities(self.address, self.setup.beams)

@@ -1,0 +1,268 @@
+"""DMG beamforming, and the other rules for 60 GHz."""
+
+from dataclasses import replace
+from functools import partial
+
+from pytest_bdd import given, parsers, step, then, when
+
+from dot11shall.bss import Beams, Role, Setup
+from dot11shall.frames import dmg, dmg_build
+from dot11shall.frames.dmg import Abft
+from dot11shall.frames.kinds import Kind
+from dot11shall.tester.experiments import around_sweeps, dmg_frames
+from dot11shall.tester.experiments.beamforming import Holds, Sp, Stage
+from dot11shall.tester.outcomes import NotTested
+from dot11shall.tester.session import Session
+from dot11shall.tester.vocabulary import PEER, one_of
+from dot11shall.units import US
+
+BEAMS = r"(?P<{0}antennas>[1-4]) antennas? of (?P<{0}sectors>\d+) sectors?"
+ROLE = r"the DUT as (?P<role>initiator|responder)"
+FRAMES = {"an ISS": Kind.SSW, "an RSS": Kind.SSW, "an SSW-Feedback": Kind.SSW_FEEDBACK}
+WITHHELD = {"RSS": Kind.SSW, "SSW-Feedback": Kind.SSW_FEEDBACK, "SSW-Ack": Kind.SSW_ACK}
+# What the DUT owes, so that its absence is a breach.
+OWED = {
+    "the DUT begins the ISS as the initiator": "SLS-04",
+    "its ISS is of the kind called for, from the start of the allocation": "SLS-06",
+    "it repeats its ISS for each of the tester's antennas, LBIFS apart": "SLS-07",
+    "CDOWN counts down to 0 over the whole ISS": "SLS-08",
+    "its RSS begins MBIFS after the ISS": "SLS-11",
+    "its SSW-Feedback begins MBIFS after the RSS": "SLS-14",
+    "its SSW-Ack begins MBIFS after the SSW-Feedback": "SLS-15",
+}
+# What has to hold of the frames that it does send.
+SHOWN = {
+    "the Duration of each SSW frame reaches the end of its slot": "SLS-01",
+    "the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end": "SLS-02",
+    "the Duration of its SSW-Feedback is the one for that access period": "SLS-03",
+    "the DUT takes its part in the A-BFT": "SLS-04",
+    "the DUT has been told the responder's capabilities before its ISS": "SLS-05",
+    "it sends a whole ISS within one allocation, and carries none over": "SLS-09",
+    "its RSS is of the kind called for": "SLS-10",
+    "it sends nothing else to the tester until the SLS is complete": "SLS-17",
+}
+# What it must not do, whether or not it sends anything.
+KEPT = {
+    "it sends no ISS": "SLS-04",
+    "any SSW frame has a Duration that ends with the allocation at the latest": "SLS-02",
+    "any RSS begins MBIFS after the ISS": "SLS-11",
+    "it neither begins nor continues the RSS in the next SP": "SLS-12",
+    "any restart is SIFS after dot11BFTXSSTime, and within dot11BFRetryLimit": "SLS-13",
+    "any SSW-Feedback follows an RSS, MBIFS after it or in the next SP": "SLS-14",
+    "it sends no SSW-Ack unasked": "SLS-15",
+    "any repeat is PIFS after the missing SSW-Ack, fits, and is within dot11BFRetryLimit": "SLS-16",
+}
+
+
+def stage(session: Session) -> Stage:
+    assert isinstance(session.found, Stage)
+    return session.found
+
+
+def beams(antennas: str | None, sectors: str | None) -> Beams:
+    return Beams(int(antennas), int(sectors)) if antennas and sectors else Beams()
+
+
+@given(
+    parsers.re(
+        rf"a (?P<role>DMG STA|PBSS STA|DMG AP|PCP)(?: with {BEAMS.format('')})? "
+        rf"(?P<state>is associated with|has yet to join) the tester"
+        rf"(?:, which has {BEAMS.format('peer_')})?"
+    )
+)
+def ready_to_train(
+    session: Session,
+    role: str,
+    antennas: str | None,
+    sectors: str | None,
+    state: str,
+    peer_antennas: str | None,
+    peer_sectors: str | None,
+) -> None:
+    session.configure(Setup(Role(role), beams=beams(antennas, sectors)))
+    joined = state == "is associated with"
+    session.found = Stage(session, beams(peer_antennas, peer_sectors), joined=joined)
+
+
+@given(parsers.re(rf"the tester withholds the (?P<phase>{one_of(WITHHELD)})"))
+def withholds(session: Session, phase: str) -> None:
+    stage(session).sweeper.withheld.add(WITHHELD[phase])
+
+
+@given("the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime")
+def declares_limits(session: Session) -> None:
+    own = session.bench.dut.dmg
+    if own.bf_retry_limit is None or own.bf_txss_time_us is None:
+        raise NotTested("the testbed gives no dut.dmg.bf_retry_limit or dut.dmg.bf_txss_time_us")
+
+
+@given(parsers.re(r"the tester's BSS has a TXOP limit of (?P<limit>\d+)"))
+def txop_limit(session: Session, limit: str) -> None:
+    session.tester.advertised = dmg_build.edca_parameters(int(limit))
+
+
+@given("the responder is another STA of that BSS")
+def other_member(session: Session) -> None:
+    around_sweeps.add_member(stage(session))
+
+
+@given("an MSDU for the tester is queued during each ISS")
+def traffic(session: Session) -> None:
+    around_sweeps.queue_during_the_iss(stage(session))
+
+
+# Each When step sets up a trial. The Then step runs it, as often as the loss calls for.
+
+
+@when(
+    parsers.re(
+        rf"a long SP has {ROLE}(?:, and (?P<field>IsInitiatorTXSS|IsResponderTXSS) = 0)?"
+        r"(?P<unused>, and the tester sends nothing in it)?"
+    )
+)
+def long_sp(session: Session, role: str, field: str | None, unused: str | None) -> None:
+    sp = Sp(role == "initiator", used=not unused)
+    txss = {
+        "initiator_txss": field != "IsInitiatorTXSS",
+        "responder_txss": field != "IsResponderTXSS",
+    }
+    stage(session).trial = partial(stage(session).in_sps, replace(sp, **txss))
+
+
+@when(
+    parsers.re(
+        rf"an SP with {ROLE} is (?P<fit>exactly long enough|1 us too short) for "
+        rf"(?P<holds>{one_of(Holds)})(?P<another>, and a long one follows)?"
+    )
+)
+def sized_sp(session: Session, role: str, fit: str, holds: str, another: str | None) -> None:
+    source = role == "initiator"
+    room = stage(session).room_for(Holds(holds), dut_is_source=source)
+    first = Sp(source, room if fit.startswith("exactly") else room - US)
+    later = [Sp(source, used=False)] if another else []
+    stage(session).trial = partial(stage(session).in_sps, first, *later)
+
+
+@when(parsers.re(rf"a CBAP has {ROLE}(?:, and the ISS has RXSS Length (?P<length>\d+))?"))
+def cbap(session: Session, role: str, length: str | None) -> None:
+    found = stage(session)
+    found.sweeper.asks_rxss = int(length or 0)
+    found.trial = found.dut_in_cbap if role == "initiator" else found.tester_in_cbap
+
+
+@when(parsers.re(r"the tester holds an A-BFT of (?P<slots>\d) slots of (?P<frames>\d+) frames"))
+def abft(session: Session, slots: str, frames: str) -> None:
+    stage(session).trial = partial(stage(session).in_abft, Abft(int(slots), int(frames)))
+
+
+@when("the tester sweeps in the DUT's A-BFT")
+def dut_abft(session: Session) -> None:
+    stage(session).trial = stage(session).in_dut_abft
+
+
+@then(parsers.re(rf"(?P<phrase>{one_of(OWED | SHOWN)})"))
+def holds(session: Session, phrase: str) -> None:
+    rule = (OWED | SHOWN)[phrase]
+    stage(session).expect(
+        rule, lambda tally: rule in tally.held, f"that {phrase}", owed=phrase in OWED
+    )
+
+
+@then(parsers.re(rf"(?P<phrase>{one_of(KEPT)})"))
+def keeps(session: Session, phrase: str) -> None:
+    stage(session).expect_no_breach(KEPT[phrase])
+
+
+@then(parsers.re(rf"it does send (?P<what>{one_of(FRAMES)})"))
+def does_send(session: Session, what: str) -> None:
+    found = stage(session)
+    found.expect("", lambda _: found.sent(lambda f: f.kind is FRAMES[what]), what, owed=False)
+
+
+@then("the MSDU goes out afterwards")
+def msdu_sent(session: Session) -> None:
+    around_sweeps.expect_traffic_sent(stage(session))
+
+
+@then(
+    parsers.re(r"it answers a BRP frame (?P<gap>\d+) us after its SSW-Ack, if it does after SIFS")
+)
+def brp(session: Session, gap: str) -> None:
+    around_sweeps.expect_brp_answered(stage(session), int(gap) * US)
+
+
+@then("an SP that it schedules for beamforming should hold both STAs' sectors")
+def sp_size(session: Session) -> None:
+    around_sweeps.expect_sp_sized(stage(session))
+
+
+@then(parsers.re(r"it begins an ISS in each of 3 blocks that recur every (?P<period>\d+) us"))
+def blocks(session: Session, period: str) -> None:
+    around_sweeps.expect_each_block_used(stage(session), 3, int(period) * US)
+
+
+# Beside beamforming
+
+
+@given(parsers.re(r"a (?P<role>DMG AP|PCP) expects to answer associations in (?P<time>\d+) ms"))
+def association_time(session: Session, role: str, time: str) -> None:
+    session.configure(Setup(Role(role), association_time_ms=int(time)))
+
+
+@then(
+    parsers.re(
+        rf"its AssocRespConfirmTime gives that in units of {dmg.ASSOCIATION_TIME_UNIT_MS} ms"
+    )
+)
+def gives_association_time(session: Session) -> None:
+    dmg_frames.expect_association_time(session)
+
+
+@then(parsers.re("it answers a Probe Request to (?P<to>the broadcast address|its own address)"))
+def answers_probe(session: Session, to: str) -> None:
+    dmg_frames.expect_probe_answered(session, broadcast="broadcast" in to)
+
+
+@when(parsers.re(r"it is given an MSDU of (?P<octets>\d+) octets for the tester"))
+def long_msdu(session: Session, octets: str) -> None:
+    dmg_frames.send_msdu(session, int(octets))
+
+
+@then("it sends no fragment")
+def no_fragment(session: Session) -> None:
+    dmg_frames.expect_rule(session, "DMG-09")
+
+
+@when("the tester sets up block ack and sends a BlockAckReq")
+def block_ack(session: Session) -> None:
+    dmg_frames.request_block_ack(session)
+
+
+@then("the TA of its BlockAck is its own address, with the group bit clear")
+def own_ta(session: Session) -> None:
+    dmg_frames.expect_rule(session, "DMG-07")
+
+
+@step("the second peer takes part in its BSS")
+def second_takes_part(session: Session) -> None:
+    session.second.introduce()
+
+
+@then(parsers.re(rf"it delivers group addressed data under the GTK of {PEER}"))
+def group_data(session: Session, peer: str) -> None:
+    dmg_frames.expect_group_data_delivered(session, session.peer(peer))
+
+
+@then("it discards group addressed data that the tester protects with the DUT's own GTK")
+def wrong_gtk(session: Session) -> None:
+    dmg_frames.expect_discarded(session, under_its_gtk=True)
+
+
+@then("it discards and counts unprotected group addressed data from the tester")
+def unprotected(session: Session) -> None:
+    dmg_frames.expect_discarded(session, under_its_gtk=False)
+
+
+@then("it protects its group addressed data with the GTK that it gave the tester")
+def own_gtk(session: Session) -> None:
+    dmg_frames.expect_own_gtk_used(session)
