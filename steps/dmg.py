@@ -33,7 +33,7 @@ OWED = {
 # What has to hold of the frames that it does send.
 SHOWN = {
     "the Duration of each SSW frame reaches the end of its slot": "SLS-01",
-    "the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end": "SLS-02",
+    "each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end": "SLS-02",
     "the Duration of its SSW-Feedback is the one for that access period": "SLS-03",
     "the DUT takes its part in the A-BFT": "SLS-04",
     "the DUT has been told the responder's capabilities before its ISS": "SLS-05",

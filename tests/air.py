@@ -170,9 +170,9 @@ def enhanced(items, index=0, order="<", per_second=10**6):
     return b"".join(parts)
 
 
-def read(*contents, edition=Edition.PUBLISHED, dut=None, activated=UNKNOWN):
+def read(*contents, edition=Edition.PUBLISHED, dut=None, activated=UNKNOWN, sweeps=None):
     """Judge the contents of capture files as one recording."""
-    reading = Reading(edition, Tally(only=(dut,) if dut else ()), 500 * MS, activated)
+    reading = Reading(edition, Tally(only=(dut,) if dut else ()), 500 * MS, activated, sweeps)
     reading.judge([CaptureFile(io.BytesIO(data), f"file{n}") for n, data in enumerate(contents)])
     return reading
 

@@ -10,6 +10,7 @@ import sys
 from dot11shall.errors import RigError
 from dot11shall.model.lower_mac import LowerMac
 from dot11shall.model.mac import Mac
+from dot11shall.model.sector_sweep import Sweeper
 from dot11shall.plugin import trials
 from dot11shall.plugin.run import Settings
 from dot11shall.tester.attempts import Attempts
@@ -35,11 +36,15 @@ def silent():
     return stopped and how != "unreachable"
 
 
+def goes_out(frame):
+    return not silent() or (how == "hung" and "Beacon" in frame.name)
+
+
+timed = Sweeper.transmit_at
 Attempts.before_step, Control.check = stop_at_stimulus, check
 # A hung DUT is the hard case: its hardware goes on with Acks and Beacons.
-LowerMac.send = lambda self, frame: (
-    send(self, frame) if not silent() or (how == "hung" and "Beacon" in frame.name) else None
-)
+LowerMac.send = lambda self, frame: send(self, frame) if goes_out(frame) else None
+Sweeper.transmit_at = lambda self, at, frame: timed(self, at, frame) if goes_out(frame) else None
 LowerMac.hear = lambda self, *heard: None if stopped and how == "dead" else hear(self, *heard)
 Mac.deliver = lambda self, frame, payload: None if silent() else deliver(self, frame, payload)
 trials.run_all(

@@ -135,11 +135,12 @@ def test_frames_are_numbered_as_in_tshark_around_other_blocks(tmp_path):
 
 
 @pytest.mark.parametrize("name", sorted(p.name for p in CAPTURES.glob("*.pcap*")) or ["absent"])
-def test_a_public_capture_opens_as_in_tshark_and_fails_nothing(name):
+def test_a_public_capture_opens_as_in_tshark_and_fails_only_what_is_known(name):
     path = public_capture(name)
     # Every frame of that one has a bad FCS.
     assert agrees_with_tshark(path) or "rx-stbc" in name
-    assert not having("FAIL", results(read(path.read_bytes())))
+    known = {"SLS-01"} if name.startswith("ns3-dmg") else set()  # see docs/findings.md
+    assert having("FAIL", results(read(path.read_bytes()))) == known
 
 
 @pytest.mark.parametrize("form", ["pcap", "pcapng", "gzip"])

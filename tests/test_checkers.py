@@ -16,7 +16,8 @@ each_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
 
 def test_every_checker_has_a_case():
-    assert {case.rule for case in CASES.values()} == set(EXTENT) - {"DILS-04"}  # it only warns
+    # One only warns, and the other can fail only where no frame is missing, as in a live run.
+    assert {case.rule for case in CASES.values()} == set(EXTENT) - {"DILS-04", "SLS-05"}
 
 
 @each_case

@@ -23,7 +23,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: <DUT> sets the Duration of an ISS in <allocation>
       Given a <DUT> is associated with the tester
       When <allocation> has the DUT as initiator
-      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
 
       Examples:
         | DUT      | allocation |
@@ -36,7 +36,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: <DUT> sets the Duration of an RSS in <allocation>
       Given a <DUT> is associated with the tester
       When <allocation> has the DUT as responder
-      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
 
       Examples:
         | DUT      | allocation |
@@ -49,7 +49,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: STA with <own> counts antenna changes into an ISS, facing <other>
       Given a DMG STA with <own> is associated with the tester, which has <other>
       When a long SP has the DUT as initiator
-      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
 
       Examples:
         | own                     | other                   |
@@ -60,7 +60,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: STA with <own> counts antenna changes into an RSS, facing <other>
       Given a DMG STA with <own> is associated with the tester, which has <other>
       When a long SP has the DUT as responder
-      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
 
       Examples:
         | own                     | other                   |
@@ -71,7 +71,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: STA as <role> stops at the end of an SP for <room>
       Given a DMG STA is associated with the tester
       When an SP with the DUT as <role> is exactly long enough for <room>
-      Then the Duration of each SSW frame reaches MBIFS past its sweep, or the allocation's end
+      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
 
       Examples:
         | role      | room                |

@@ -1,4 +1,4 @@
-from cases import admission, discovery, fils, states  # noqa: F401 - they fill the registry
+from cases import admission, discovery, dmg, fils, states  # noqa: F401 - they fill the registry
 from cases.registry import CASES
 
 __all__ = ["CASES"]

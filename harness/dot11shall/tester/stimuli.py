@@ -78,7 +78,7 @@ class Stimulus:
             return peer.management(Kind.ACTION, _action_body(peer, Action(name)), ra)
         kind = Kind(name)
         if kind is Kind.DMG_BEACON:
-            return build.dmg_beacon(peer.setup, peer.address, peer.tsf)
+            return build.bti(peer.setup, peer.address, peer.tsf, b"", 1)[0][1]
         if CODES[kind][0] == CONTROL:
             aid = peer.aid if isinstance(peer, StationPeer) else 1
             return build.control(kind, ra, peer.address, aid)

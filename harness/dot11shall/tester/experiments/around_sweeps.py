@@ -15,7 +15,7 @@ _MEMBER_AID = 2
 
 
 def add_member(stage: Stage) -> None:
-    """From here on the DUT trains with another STA of the tester's BSS, of which it knows nothing."""
+    """From here on the DUT trains with another STA of the BSS, of which it knows nothing."""
     ap, addresses = (
         stage.session.peer_as("the tester", DmgAccessPointPeer),
         stage.bench.radio.air.addresses,
@@ -52,7 +52,9 @@ def expect_each_block_used(stage: Stage, blocks: int, period: int) -> None:
         return len({round((seen.time - frames[0].time) / period) for seen in frames}) == count
 
     for count in (1, blocks):
-        stage.trial = partial(stage.in_sps, Sp(True, 2 * MS), blocks=count, period=period)
+        stage.trial = partial(
+            stage.in_sps, Sp(True, 2 * MS), blocks=count, period=period * (count > 1)
+        )
         shown = partial(lambda count, _: trains_in(count), count)
         stage.expect("DMG-05", shown, f"an ISS in each of {count} blocks", owed=count > 1)
 
@@ -89,6 +91,7 @@ def expect_sp_sized(stage: Stage) -> None:
             break
     else:
         raise Inconclusive("the DUT scheduled no SP for beamforming")
+    session.prove_alive()
     frames = stage.capabilities.sectors * beams.antennas + beams.total * sweeper.dut_antennas
     least = frames * dmg_timing.SSW_STEP - 2 * dmg_timing.SBIFS + 3 * MBIFS + 2 * FEEDBACK_TIME
     given, needed = sps[0].duration, dmg_timing.microseconds(least)

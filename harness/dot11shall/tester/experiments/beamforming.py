@@ -213,8 +213,10 @@ class Stage:
             self._since, start = self.bench.position, self._next_tbtt() + _FIRST_SP
             self.in_sps(Sp(dut_is_source))
             frames = self.sent(lambda f: f.kind is Kind.SSW and len(f.body) >= 3)
-            last = next((seen for seen in frames if not dmg.read_ssw(seen.frame).cdown), None)
-            if last and last.time - frames[0].time < MS:
+            counts = [dmg.read_ssw(seen.frame).cdown for seen in frames]
+            # Only one sweep that was heard to its end will do: a restart begins elsewhere.
+            if counts and counts[-1] == 0 and counts == sorted(set(counts), reverse=True):
+                last = frames[-1]
                 self.sweeper.withheld = withheld
                 return last.time - start - (0 if dut_is_source else self.sweeper.length + MBIFS)
         raise Inconclusive("the DUT finished no sweep even in a long SP, so no SP can be sized")
@@ -257,6 +259,7 @@ class Stage:
             if rule in (tally := self.run(rule)).doubts:
                 entry = tally.doubts[rule].by_device[self.bench.dut.address]
                 raise Inconclusive(entry.wording(_cite), entry.ids)
+        self.session.prove_alive()
 
     def expect(self, rule: str, shown: Callable[[Tally], object], what: str, *, owed: bool) -> None:
         """Repeat the trial until it shows `what`. The DUT fails without it only if it is `owed`."""

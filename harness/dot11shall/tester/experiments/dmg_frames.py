@@ -29,9 +29,11 @@ def expect_association_time(session: Session) -> None:
             found = True
     if not found:
         raise Inconclusive("the DUT sent no DMG Operation element")
+    session.prove_alive()
 
 
 def expect_probe_answered(session: Session, *, broadcast: bool) -> None:
+    session.bench.radio.idle(session.bench.window)  # answers to earlier requests may still come
     peer, since = session.tester, session.bench.position
     ra = BROADCAST if broadcast else peer.dut
     body = build.probe_request_body(peer.setup, peer.frequency)
