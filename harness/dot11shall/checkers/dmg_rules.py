@@ -5,7 +5,7 @@ from typing import Any
 
 from dot11shall.checkers.dmg_schedule import Schedule, Training
 from dot11shall.checkers.observed import Observed
-from dot11shall.checkers.sweep_rules import SweepJudge, fail
+from dot11shall.checkers.sweep_rules import fail, judge
 from dot11shall.checkers.sweeps import Block, Heard, Sls, Stamp, SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
@@ -192,9 +192,8 @@ class DmgRules:
         return sls
 
     def _close(self, sls: Sls) -> None:
-        judge = SweepJudge(self._tally, self._settings, sls, self._complete)
-        restarts_bind = self._edition.limits_iss_restarts
-        judge.judge(self._rx_antennas.get(sls.responder), restarts_bind=restarts_bind)
+        antennas, binds = self._rx_antennas.get(sls.responder), self._edition.limits_iss_restarts
+        judge(self._tally, self._settings, sls, self._complete, antennas, restarts_bind=binds)
 
     def _initiator(self, seen: Observed, sls: Sls, schedule: Schedule | None) -> None:
         sp = sls.block and sls.block.sp
@@ -254,5 +253,4 @@ class DmgRules:
 
 
 def _same(one: Block | None, other: Block | None) -> bool:
-    """Each DMG Beacon of a BTI puts an allocation's edges a little differently."""
-    return abs(one.start - other.start) < SSW_TIME if one and other else one is other
+    return not (one.precedes(other) or other.precedes(one)) if one and other else one is other

@@ -59,7 +59,8 @@ class Schedule:
         return dmg.AP_AID if address == self.ap else self.aids.get(address)
 
     def in_abft(self, time: int) -> bool:
-        return self.abft is not None and self.abft.start - SSW_TIME <= time <= self.abft.end
+        abft = self.abft
+        return abft is not None and abft.start - abft.slack - SSW_TIME <= time <= abft.end
 
     def block_at(self, time: int, pair: tuple[str, str]) -> Block | None:
         """The allocation that these two may use then. Where there are two, neither is known."""

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from dot11shall.checkers.observed import Cite, Observed
-from dot11shall.checkers.sweeps import Heard, Sls, SweepSettings, read_timestamps
+from dot11shall.checkers.sweeps import Heard, Sls, SweepSettings, Timing, read_timestamps
 from dot11shall.checkers.tally import Tally
 from dot11shall.frames.dmg_timing import (
     FEEDBACK_TIME,
@@ -53,18 +53,41 @@ def _is_txss(sweep: list[Heard]) -> bool | None:
     return any(moves) if moves else None
 
 
-class SweepJudge:
-    def __init__(
-        self, tally: Tally, settings: SweepSettings, sls: Sls, complete: Callable[[str], bool]
-    ) -> None:
-        """`complete` tells of an address whether none of its frames is missing."""
-        self._tally, self._settings, self._sls, self._complete = tally, settings, sls, complete
-        self._timing, self._fine = read_timestamps(sls, settings)
-        self._margin = settings.tolerance + (sls.block.slack if sls.block else 0)
+def judge(
+    tally: Tally,
+    settings: SweepSettings,
+    sls: Sls,
+    complete: Callable[[str], bool],
+    rx_antennas: int | None,
+    *,
+    restarts_bind: bool,
+) -> None:
+    """By the kindest reading of the timestamps. `rx_antennas` is the responder's count.
 
-    def judge(self, rx_antennas: int | None, *, restarts_bind: bool) -> None:
-        """`rx_antennas` is the responder's count."""
+    `complete` tells of an address whether none of its frames is missing.
+    """
+    readings, fine = read_timestamps(sls, settings)
+
+    def breaches(timing: Timing, into: Tally | None = None) -> int:
+        into = into or Tally()
+        _Judge(into, timing, sls, complete, fine).judge(rx_antennas, restarts_bind)
+        return len(into.breaches)
+
+    breaches(min(readings, key=breaches) if readings[1:] else readings[0], tally)
+
+
+class _Judge:
+    def __init__(
+        self, tally: Tally, timing: Timing, sls: Sls, complete: Callable[[str], bool], fine: bool
+    ) -> None:
+        self._tally, self._sls, self._complete = tally, sls, complete
+        self._timing, self._fine, self._settings = timing, fine, timing.settings
+        self._margin = timing.settings.tolerance + (sls.block.slack if sls.block else 0)
+
+    def judge(self, rx_antennas: int | None, restarts_bind: bool) -> None:
         sls = self._sls
+        if not (sls.iss or sls.block or sls.acks):
+            return  # it may be an A-BFT whose DMG Beacons were missed
         for seen in sls.feedbacks:
             self._duration("SLS-03", seen, MBIFS + FEEDBACK_TIME, "an SSW-Ack and MBIFS")
         if not self._fine:
@@ -86,7 +109,7 @@ class SweepJudge:
         for ack in sls.acks:
             if before := [seen for seen in sls.feedbacks if seen.id < ack.id]:
                 self._follows("SLS-15", ack, before[-1], self._timing.end(before[-1]), MBIFS)
-            elif self._complete(sls.initiator):
+            elif self._complete(sls.initiator) and not (sls.earlier and sls.earlier.feedbacks):
                 fail(
                     self._tally,
                     "SLS-15",
@@ -233,7 +256,7 @@ class SweepJudge:
         if offset is None:
             return
         first = sls.iss[0]
-        if before and before.iss and before.block and before.block != sls.block:
+        if before and before.iss and before.block and before.block.precedes(sls.block):
             cut, left = before.iss[-1], before.iss[0].ssw.cdown - first.ssw.cdown
             ran_out = cut.seen.time + (cut.ssw.cdown + 1) * SSW_STEP > before.block.end
             if (
@@ -298,7 +321,9 @@ class SweepJudge:
 
     def _rss_without_iss(self) -> None:
         sls, before, offset = self._sls, self._sls.earlier, self._offset(self._sls.rss)
-        if offset is None or not before or not before.iss or before.block in (None, sls.block):
+        if offset is None or not (before and before.iss and before.block):
+            return
+        if not before.block.precedes(sls.block):
             return
         if self._complete(sls.initiator) or offset + self._margin < SSW_TIME + MBIFS:
             found = f"{us(offset)} into a later allocation, with no ISS before it"

@@ -51,6 +51,10 @@ class Block(NamedTuple):
     # None in a CBAP.
     sp: Allocation | None = None
 
+    def precedes(self, other: "Block | None") -> bool:
+        """Each DMG Beacon of a BTI puts an allocation's edges a little differently."""
+        return other is not None and self.start + SSW_TIME <= other.start
+
 
 class Heard(NamedTuple):
     seen: Observed
@@ -136,8 +140,8 @@ class Timing:
         return sum(abs(gap - MBIFS) for gap in self._gaps(sls) if gap < MBIFS + SSW_TIME // 2)
 
 
-def read_timestamps(sls: Sls, settings: SweepSettings) -> tuple[Timing, bool]:
-    """The reading that fits best, and whether the timestamps are fine enough to go by.
+def read_timestamps(sls: Sls, settings: SweepSettings) -> tuple[list[Timing], bool]:
+    """The possible readings, the likeliest first, and whether the timestamps are fine enough.
 
     A device's own capture stamps what it sends at the start, and what it receives at the end. That
     is assumed only where frames would otherwise overlap.
@@ -148,9 +152,9 @@ def read_timestamps(sls: Sls, settings: SweepSettings) -> tuple[Timing, bool]:
     for group in (uniform[settings.stamp], mixed):
         readings = [Timing(settings, frozenset(ends)) for ends in group]
         if possible := [timing for timing in readings if not timing.overlaps(sls)]:
-            best = min(possible, key=lambda timing: timing.misfit(sls))
-            return best, _evenly_spaced(sls, best)
-    return Timing(settings, frozenset(uniform[settings.stamp][0])), False
+            possible.sort(key=lambda timing: timing.misfit(sls))
+            return possible, _evenly_spaced(sls, possible[0])
+    return [Timing(settings, frozenset(uniform[settings.stamp][0]))], False
 
 
 def _evenly_spaced(sls: Sls, timing: Timing) -> bool:

@@ -25,7 +25,7 @@ _PATIENCE = 16
 # The share of requests that a busy medium or a late timestamp may move, at most.
 _DELAYED = 0.2
 _FEWEST_SLOTS = 4
-_UNBOUND_SAMPLES = 16
+_UNBOUND_SAMPLES = 32
 
 
 @dataclass(frozen=True)
