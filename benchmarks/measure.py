@@ -28,11 +28,12 @@ class Benchmark:
 BENCHMARKS = {
     "help": Benchmark("--help", 9),
     "list": Benchmark("list", 9),
-    "draft": Benchmark("run --edition draft", 9),
-    "published": Benchmark("run --edition published", 9),
-    "selftest": Benchmark("selftest", 3),
+    "draft": Benchmark("run --edition draft", 3),
+    "published": Benchmark("run --edition published", 3),
+    "selftest": Benchmark("selftest", 1),
     "hostapd": Benchmark("run --testbed virtual-hostapd", 1, status=1),
     "wpa-supplicant": Benchmark("run --testbed virtual-wpa-supplicant", 1, status=1),
+    "virtual-model": Benchmark("run --testbed virtual-model --only DILS,CAC", 1),
 }
 
 

@@ -37,8 +37,9 @@ def fail(
     """`{}` in either text stands for the further frames, in their order."""
 
     def wording(cite: Cite) -> str:
-        text = f"expected {expected}; {culprit.frame.ta} sent {culprit.cited(cite)} {found}"
-        return text.format(*(seen.cited(cite) for seen in more))
+        cited = [seen.cited(cite) for seen in more]
+        wanted, seen = expected.format(*cited), found.format(*cited[expected.count("{}") :])
+        return f"expected {wanted}; {culprit.frame.ta} sent {culprit.cited(cite)} {seen}"
 
     tally.fail(rule, culprit.frame.ta or "", [culprit.id, *(seen.id for seen in more)], wording)
 

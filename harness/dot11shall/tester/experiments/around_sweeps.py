@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from dot11shall.frames import build, dmg, dmg_build, dmg_timing
+from dot11shall.frames import build, dmg_build, dmg_timing
 from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SIFS
 from dot11shall.frames.kinds import Action, Kind, Status
-from dot11shall.tester.experiments.beamforming import Sp, Stage
+from dot11shall.tester.experiments.beamforming import Sp, Stage, read_beacon
 from dot11shall.tester.outcomes import Inconclusive, NotTested
 from dot11shall.tester.peers.dmg import DmgAccessPointPeer
 from dot11shall.units import MS, TU, US
@@ -85,9 +85,7 @@ def expect_sp_sized(stage: Stage) -> None:
     for _ in range(stage.bench.radio.copies):
         stage.bench.control.train(sweeper.address, in_sp=True)
         stage.bench.radio.idle(2 * session.setup.beacon_interval * TU)
-        beacons = [
-            dmg.read_beacon(s.frame) for s in stage.sent(lambda f: f.kind is Kind.DMG_BEACON)
-        ]
+        beacons = filter(None, map(read_beacon, stage.sent(lambda f: f.kind is Kind.DMG_BEACON)))
         if sps := [each for beacon in beacons for each in beacon.allocations if each.training]:
             break
     else:

@@ -117,12 +117,8 @@ class Stage:
         """The DUT's next such DMG Beacon, when it began, and when its BTI ends."""
 
         def wanted(seen: Seen) -> bool:
-            try:
-                return seen.frame.kind is Kind.DMG_BEACON and bool(
-                    accept(dmg.read_beacon(seen.frame))
-                )
-            except MalformedField:
-                return False
+            beacon = read_beacon(seen)
+            return bool(beacon and accept(beacon))
 
         bench = self.bench
         seen = bench.radio.first(wanted, bench.position, bench.now + bench.pixit.join_timeout)
@@ -280,6 +276,14 @@ class Stage:
         raise Breach(
             f"{message}, though the DUT was there in {alive.place}", [first], Basis.SILENCE
         )
+
+
+def read_beacon(seen: Seen) -> dmg.Beacon | None:
+    """None for any other frame, and for one that is cut off."""
+    try:
+        return dmg.read_beacon(seen.frame) if seen.frame.kind is Kind.DMG_BEACON else None
+    except MalformedField:
+        return None
 
 
 def _describes(seen: Seen) -> bool:
