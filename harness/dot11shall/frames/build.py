@@ -156,6 +156,8 @@ def association_response_body(
     if setup.role.s1g:
         # An S1G AP gives the AID in an element, and has no AID field.
         fixed = fixed[:-2] + element(Id.AID_RESPONSE, struct.pack("<HBH", aid, 0, 0))
+    if setup.role.dmg and elements.find(extra, Id.DMG_OPERATION) is None:
+        extra += dmg_build.operation(setup.association_time_ms)
     return (
         fixed
         + _rates(setup, frequency)

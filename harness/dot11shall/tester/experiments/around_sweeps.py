@@ -26,7 +26,6 @@ def add_member(stage: Stage) -> None:
     ap.members[member] = dmg_build.capabilities(member, stage.sweeper.beams, _MEMBER_AID)
     # It puts the association into the capture, for whoever judges that later.
     body = build.association_response_body(ap.setup, ap.frequency, Status.SUCCESS, _MEMBER_AID)
-    body += ap.response_elements()
     stage.sweeper.send(
         ap.numbered(ap.management(Kind.ASSOCIATION_RESPONSE, body, member)), stage.bench.now + MS
     )
