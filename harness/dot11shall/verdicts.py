@@ -85,6 +85,23 @@ class Statistic(BaseModel):
         )
 
 
+class Repeat(BaseModel):
+    """An earlier run of a scenario, which was repeated to confirm it or to get a verdict."""
+
+    verdict: Verdict
+    message: str = ""
+    capture: Capture | None = None
+    frames: list[int] = []
+
+
+class Event(BaseModel):
+    """What befell the rig or the DUT during a run, such as a reset."""
+
+    time: datetime
+    message: str
+    scenario: str | None = None
+
+
 class ScenarioResult(BaseModel):
     name: str
     verdict: Verdict
@@ -100,6 +117,7 @@ class ScenarioResult(BaseModel):
     statistics: list[Statistic] = []
     # What the passive checkers found meanwhile, by requirement.
     in_passing: dict[str, Finding] = {}
+    repeats: list[Repeat] = []
 
 
 class RequirementResult(BaseModel):
@@ -128,6 +146,7 @@ class Record(BaseModel):
     edition_source: str
     seed: int | None = None
     testbed: str | None = None
+    only: str | None = None
     dut: str | None = None
     dut_address: str | None = None
     # True also where the model ran behind a radio.
@@ -141,6 +160,7 @@ class Record(BaseModel):
     started: datetime
     finished: datetime
     interrupted: bool = False
+    events: list[Event] = []
     warnings: list[str] = []
     captures: list[Capture]
     # From captures: the busiest transmitters, and how many there were in all.

@@ -1,8 +1,8 @@
 """Options that the commands and the pytest plugin share. It imports nothing slow."""
 
 from collections.abc import Callable
-from pathlib import Path
 
+from dot11shall.cli import outputs
 from dot11shall.edition import Edition
 
 AddOption = Callable[..., object]
@@ -14,10 +14,6 @@ def add_only(add: AddOption) -> None:
 
 def add_edition(add: AddOption, description: str) -> None:
     add("--edition", choices=[edition.value for edition in Edition], help=description)
-
-
-def add_out(add: AddOption) -> None:
-    add("--out", metavar="DIR", type=Path, help="results folder (default: a new one in reports/)")
 
 
 def add_run_options(add: AddOption) -> None:
@@ -32,4 +28,4 @@ def add_run_options(add: AddOption) -> None:
     add("--seed", metavar="N", type=int, default=0, help="seeds every random choice (default 0)")
     add("--fault", metavar="NAME", help="break the model; `shall list --faults` names the faults")
     add("--variant", metavar="NAME", help="use a legal variant of the model, or a lossy medium")
-    add_out(add)
+    outputs.add_options(add)

@@ -8,7 +8,7 @@ import os
 import signal
 import sys
 
-from dot11shall.cli import arguments
+from dot11shall.cli import arguments, outputs
 from dot11shall.errors import InputError
 from dot11shall.text import printable
 
@@ -63,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
         default=500,
         help="how long a device may take to act on a frame (default 500)",
     )
-    arguments.add_out(check.add_argument)
+    outputs.add_options(check.add_argument)
     sweeps = check.add_argument_group("DMG sector sweeps")
     sweeps.add_argument(
         "--timestamps",
@@ -92,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     arguments.add_only(selftest.add_argument)
     selftest.set_defaults(module="selftest")
+    outputs.add_commands(commands.add_parser)
     return parser
 
 

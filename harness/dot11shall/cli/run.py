@@ -7,9 +7,11 @@ import pytest
 
 from dot11shall.plugin import cases, launch
 from dot11shall.plugin.items import CASE
+from dot11shall.plugin.record import finish
 from dot11shall.plugin.recorder import Recorder
 from dot11shall.plugin.run import Run, Settings
 from dot11shall.reports import folder, progress, terminal
+from dot11shall.reports.publish import Outputs
 
 
 class _Progress:
@@ -31,7 +33,7 @@ class _Progress:
 def main(options: argparse.Namespace) -> int:
     settings = Settings.from_arguments(options)
     out = settings.out or folder.new_name(settings.testbed)
-    run = Run(replace(settings, out=out))
+    run = Run(replace(settings, out=out), outputs=Outputs.from_arguments(options))
     launch.check_features()
     folder.claim(out)
     console = terminal.console()
@@ -43,9 +45,6 @@ def main(options: argparse.Namespace) -> int:
     finally:
         view.stop()
         run.rig.close()
-    record = recorder.record
-    if record is None:  # nothing was selected that has scenarios
-        record = run.record(cases.shipped())
-        folder.write_record(out, record)
+    record = recorder.record or finish(run, cases.shipped(), None)
     terminal.summary(console, record, out)
     return record.exit_status

@@ -7,13 +7,12 @@ from typing import Any
 import pytest
 
 from dot11shall.errors import InputError
-from dot11shall.plugin import allure_view, bdd, cases
+from dot11shall.plugin import allure_view, bdd, cases, record
 from dot11shall.plugin.cases import Case
 from dot11shall.plugin.run import Run
-from dot11shall.reports import folder
 from dot11shall.requirements import OTHER_EDITION
 from dot11shall.tester.attempts import Attempts, Judgement
-from dot11shall.verdicts import Finding, ScenarioResult, Verdict
+from dot11shall.verdicts import ScenarioResult, Verdict
 
 RUN = pytest.StashKey[Run]()
 CASE = pytest.StashKey[Case]()
@@ -60,7 +59,7 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
             judgement = Judgement(Verdict.ERROR, f"the suite broke: {error!r}")
             raise
         finally:
-            result = run.results[case.name] = _store(run, case, attempts, judgement)
+            result = run.results[case.name] = record.scenario_result(run, case, attempts, judgement)
             result.seconds = round(time.monotonic() - started, 3)
             item.user_properties[:] = [(RESULT_PROPERTY, result.model_dump_json())]
             del item.stash[ATTEMPTS]
@@ -68,28 +67,6 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
         _report(result)
 
     return test
-
-
-def _store(run: Run, case: Case, attempts: Attempts, judgement: Judgement) -> ScenarioResult:
-    result = ScenarioResult(name=case.name, attempts=attempts.count, **vars(judgement))
-    if attempts.trace and run.settings.out:
-        if judgement.verdict is Verdict.FAIL and judgement.frames:
-            seen = attempts.trace.frames[judgement.frames[0] - 1]
-            seen.comment = f"{seen.comment}\nFAIL: {judgement.message}".strip()
-        out, requirement = run.settings.out, case.requirement.id
-        packets = [(seen.time, seen.packet, seen.comment) for seen in attempts.trace.frames]
-        result.capture = folder.write_capture(out, requirement, case.slug, packets)
-    for rule, entries in attempts.in_passing.breaches.items():
-        entry = next(iter(entries.by_device.values()))
-        result.in_passing[rule] = Finding(
-            capture=result.capture.path if result.capture else "",
-            frames=sorted(set(entry.ids)),
-            message=entry.wording(lambda number: f"frame {number}"),
-            device=entry.device,
-            count=entry.count,
-            scenario=case.name,
-        )
-    return result
 
 
 def _report(result: ScenarioResult) -> None:

@@ -11,6 +11,7 @@ from dot11shall.errors import InputError
 from dot11shall.plugin.recorder import Recorder
 from dot11shall.plugin.run import Run, Settings
 from dot11shall.reports import folder, terminal
+from dot11shall.reports.publish import Outputs
 
 pytest_plugins = ["dot11shall.plugin.hooks"]
 
@@ -28,7 +29,8 @@ def pytest_configure(config: pytest.Config) -> None:
         if worker:
             settings = replace(settings, out=Path(worker["shall_out"]))
         run = Run(
-            replace(settings, out=(settings.out or folder.new_name(settings.testbed)).absolute())
+            replace(settings, out=(settings.out or folder.new_name(settings.testbed)).absolute()),
+            outputs=Outputs.from_arguments(config.option),
         )
         if run.testbed.kind == "lab" and config.getoption("numprocesses", None):
             raise InputError("a lab has one radio and one DUT, so it cannot run with -n")

@@ -4,10 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from dot11shall.plugin import allure_view, cases
+from dot11shall.plugin import cases, record
 from dot11shall.plugin.items import CASE, RESULT_PROPERTY, RUN
 from dot11shall.plugin.run import Run
-from dot11shall.reports import folder
 from dot11shall.verdicts import Record, ScenarioResult
 
 
@@ -41,8 +40,5 @@ class Recorder:
             return
         # Scenarios that were not collected still count, as the untested part of a requirement.
         known = {case.name: case for case in (*cases.shipped(), *self._collected)}
-        self.record = run.record(list(known.values()))
-        folder.write_record(run.settings.out, self.record)
-        if allure_results := config.getoption("allure_report_dir", None):
-            text = allure_view.environment(self.record)
-            Path(allure_results, "environment.properties").write_text(text, encoding="ascii")
+        allure = config.getoption("allure_report_dir", None)
+        self.record = record.finish(run, list(known.values()), allure and Path(allure))

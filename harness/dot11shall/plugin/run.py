@@ -2,11 +2,9 @@
 
 import argparse
 import math
-import platform
 from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, datetime
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from random import Random
 
@@ -15,13 +13,12 @@ from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.faults import Deviation
 from dot11shall.plugin.cases import Case
-from dot11shall.requirements import OTHER_EDITION, Requirement
+from dot11shall.reports.publish import Outputs
 from dot11shall.testbeds import config
 from dot11shall.testbeds.rig import Rig
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.declaration import Feature
-from dot11shall.text import printable
-from dot11shall.verdicts import Record, RequirementResult, ScenarioResult, Verdict, combine
+from dot11shall.verdicts import Event, ScenarioResult
 
 
 @dataclass(frozen=True)
@@ -45,6 +42,8 @@ class Settings:
 class Run:
     settings: Settings
     results: dict[str, ScenarioResult] = field(default_factory=dict)
+    outputs: Outputs = field(default_factory=Outputs)
+    events: list[Event] = field(default_factory=list)
     interrupted: bool = False
 
     def __post_init__(self) -> None:
@@ -90,71 +89,4 @@ class Run:
         return (
             f"{count} statistical scenario{'s' * (count > 1)} may sample for {budget} s each, "
             f"which is at most {math.ceil(count * budget / 60)} min (pixit.sampling_budget_s)"
-        )
-
-    def judge(self, requirement: Requirement, cases: list[Case]) -> RequirementResult:
-        result = self._judge_by_scenarios(requirement, cases)
-        # A scenario that has failed the rule itself has said what its checker would say.
-        reported = {finding.scenario for finding in result.findings}
-        in_passing = [
-            scenario.in_passing[requirement.id]
-            for scenario in self.results.values()
-            if requirement.id in scenario.in_passing and scenario.name not in reported
-        ]
-        if in_passing and requirement.id in self.selected:
-            result.verdict, result.partial, result.reason = Verdict.FAIL, False, ""
-            result.findings += in_passing
-        elif in_passing:
-            first = in_passing[0]
-            result.warnings.append(f"not selected, but broken in {first.capture}: {first.message}")
-        return result
-
-    def _judge_by_scenarios(self, requirement: Requirement, cases: list[Case]) -> RequirementResult:
-        own = [case for case in cases if case.requirement is requirement]
-        if any(case.name in self.results for case in own):
-            results = [self._result(case) for case in own]
-            return combine(requirement, results, self.testbed.dut.address)
-        if not requirement.holds_in(self.edition):
-            return RequirementResult.of(requirement, Verdict.NOT_APPLICABLE, reason=OTHER_EDITION)
-        reason = self._why_not_run(requirement) if own else "the suite has no scenarios for it"
-        return RequirementResult.of(requirement, Verdict.NOT_TESTED, reason=reason)
-
-    def _result(self, case: Case) -> ScenarioResult:
-        if case.name in self.results:
-            return self.results[case.name]
-        if not case.holds_in(self.edition):
-            return ScenarioResult(
-                name=case.name, verdict=Verdict.NOT_APPLICABLE, message=OTHER_EDITION
-            )
-        reason = self._why_not_run(case.requirement)
-        return ScenarioResult(name=case.name, verdict=Verdict.NOT_TESTED, message=reason)
-
-    def _why_not_run(self, requirement: Requirement) -> str:
-        if self.interrupted and requirement.id in self.selected:
-            return "the run was interrupted"
-        return "not selected"
-
-    def record(self, cases: list[Case]) -> Record:
-        judged = [
-            self.judge(requirement, cases) for requirement in requirements.catalogue().values()
-        ]
-        versions = {name: version(name) for name in ("dot11shall", "pytest-bdd", "scapy")}
-        return Record(
-            edition=self.edition,
-            edition_source=self.edition.source,
-            seed=self.settings.seed,
-            testbed=printable(self.settings.testbed),
-            dut=self.testbed.dut.name,
-            dut_address=self.testbed.dut.address,
-            dut_is_model=self.testbed.dut_is_model,
-            rig=self.testbed.kind,
-            fault=self.settings.fault,
-            variant=self.settings.variant,
-            pixit=self.testbed.pixit.model_dump(),
-            versions=versions | {"python": platform.python_version()} | self.rig.versions,
-            started=self.started,
-            finished=datetime.now(UTC),
-            interrupted=self.interrupted,
-            captures=[s.capture for r in judged for s in r.scenarios if s.capture],
-            requirements=judged,
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import pytest
 
 from dot11shall import requirements
-from dot11shall.plugin import cases, launch
+from dot11shall.plugin import cases, launch, record
 from dot11shall.plugin.items import CASE, RUN
 from dot11shall.plugin.run import Run, Settings
 from dot11shall.verdicts import RequirementResult
@@ -27,7 +27,7 @@ class _Loop:
             items = [i for i in session.items if i.stash[CASE].requirement.id in run.selected]
             for item, following in zip(items, [*items[1:], None], strict=False):
                 item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
-            judged = (run.judge(r, shipped) for r in requirements.catalogue().values())
+            judged = (record.judge(run, r, shipped) for r in requirements.catalogue().values())
             self._report(settings, [result for result in judged if result.scenarios])
         return True
 

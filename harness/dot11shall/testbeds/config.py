@@ -67,12 +67,20 @@ class VirtualConfig(Section):
     kvm: bool = True
 
 
+class LabConfig(Section):
+    """Who tests, for the report."""
+
+    name: str = ""
+    operator: str = ""
+
+
 class Testbed(Section):
     __test__ = False  # its name would make pytest take it for a test class
 
     format: Literal[1]
     kind: Literal["model", "virtual", "lab"]
     edition: Edition | None = None
+    lab: LabConfig = LabConfig()
     dut: Dut
     pixit: Pixit = Pixit()
     radio: RadioConfig | None = None
@@ -94,6 +102,18 @@ class Testbed(Section):
     @property
     def dut_is_model(self) -> bool:
         return self.control is None or self.control.kind == "model"
+
+    @property
+    def equipment(self) -> dict[str, str]:
+        """The rig in a few words, for the report."""
+        if not (self.radio and self.control):
+            return {}
+        radio = self.radio
+        return {
+            "Radio": f"{radio.phy} at {radio.frequency} MHz",
+            "Tester's addresses": ", ".join(radio.addresses),
+            "Control": self.control.kind,
+        }
 
     @property
     def default_edition(self) -> Edition:

@@ -127,6 +127,10 @@ class DmgDeclaration(Section):
 
 class Dut(Section):
     name: str
+    vendor: str = ""
+    model: str = ""
+    firmware: str = ""
+    serial: str = ""
     address: Address
     second_address: Address | None = None
     roles: tuple[Role, ...] = Field(min_length=1)
