@@ -5,7 +5,13 @@ from pytest_bdd import given, parsers, step, then, when
 from dot11shall.bss import DacParameters, Role, Setup
 from dot11shall.frames import admission_layers, s1g
 from dot11shall.frames.kinds import Kind
-from dot11shall.tester.experiments import admission, announcements, centralized, distributed
+from dot11shall.tester.experiments import (
+    admission,
+    announcements,
+    centralized,
+    distributed,
+    passive,
+)
 from dot11shall.tester.experiments.distributed import Experiment
 from dot11shall.tester.outcomes import Basis
 from dot11shall.tester.peers.access_point import Answer, is_request
@@ -63,7 +69,7 @@ def set_threshold(session: Session, threshold: str) -> None:
 
 @then(parsers.re(rf"(?P<phrase>{one_of(RULES)})"))
 def advertises(session: Session, phrase: str) -> None:
-    announcements.expect_rule(session, RULES[phrase])
+    passive.expect_rule(session, RULES[phrase])
 
 
 @then(parsers.re(r"they give threshold (?P<threshold>\d+)"))

@@ -9,7 +9,7 @@ from dot11shall.bss import Admits, Restriction, Role, Security, Setup
 from dot11shall.frames.dils import EMPTY_QUEUE, HIGH_PRIORITY, LOW_PRIORITY
 from dot11shall.frames.kinds import Kind
 from dot11shall.tester.declaration import Feature
-from dot11shall.tester.experiments import admission, announcements, dils
+from dot11shall.tester.experiments import admission, announcements, dils, passive
 from dot11shall.tester.experiments.dils import Conditions
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import one_of
@@ -145,7 +145,7 @@ def listens(session: Session) -> None:
 
 @then(parsers.re(rf"each DILS element (?P<phrase>{one_of(RULES)})"))
 def each_element(session: Session, phrase: str) -> None:
-    announcements.expect_rule(session, RULES[phrase])
+    passive.expect_rule(session, RULES[phrase])
 
 
 @then("they give that time and those conditions")

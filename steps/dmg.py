@@ -9,9 +9,17 @@ from dot11shall.bss import Beams, Role, Setup
 from dot11shall.frames import dmg, dmg_build
 from dot11shall.frames.dmg import Abft
 from dot11shall.frames.kinds import Kind
-from dot11shall.tester.experiments import around_sweeps, dmg_frames
+from dot11shall.tester.experiments import (
+    aggregation,
+    around_sweeps,
+    dmg_frames,
+    group_keys,
+    passive,
+)
 from dot11shall.tester.experiments.beamforming import Holds, Sp, Stage
-from dot11shall.tester.outcomes import NotTested
+from dot11shall.tester.experiments.observed_pair import ObservedPair
+from dot11shall.tester.experiments.sweep_trials import Trials
+from dot11shall.tester.outcomes import NEEDS_INJECTION, NotTested
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER, one_of
 from dot11shall.units import US
@@ -54,8 +62,15 @@ KEPT = {
 }
 
 
+def trials(session: Session) -> Trials:
+    assert isinstance(session.found, Trials)
+    return session.found
+
+
 def stage(session: Session) -> Stage:
-    assert isinstance(session.found, Stage)
+    """For what only the tester's own frames can bring about."""
+    if not isinstance(session.found, Stage):
+        raise NotTested(NEEDS_INJECTION)
     return session.found
 
 
@@ -79,14 +94,34 @@ def ready_to_train(
     peer_antennas: str | None,
     peer_sectors: str | None,
 ) -> None:
-    session.configure(Setup(Role(role), beams=beams(antennas, sectors)))
-    joined = state == "is associated with"
-    session.found = Stage(session, beams(peer_antennas, peer_sectors), joined=joined)
+    setup, joined = Setup(Role(role), beams=beams(antennas, sectors)), state == "is associated with"
+    session.require_declared(setup)
+    if session.bench.partner and joined and not peer_antennas:
+        session.configure_with_partner(setup)
+        session.found = ObservedPair(session)
+    else:
+        session.configure(setup)
+        session.found = Stage(session, beams(peer_antennas, peer_sectors), joined=joined)
 
 
 @given(parsers.re(rf"the tester withholds the (?P<phase>{one_of(WITHHELD)})"))
 def withholds(session: Session, phase: str) -> None:
     stage(session).sweeper.withheld.add(WITHHELD[phase])
+
+
+@given("only the first frame of the tester's sweep reaches it")
+def faint(session: Session) -> None:
+    stage(session).sweeper.faint = True
+
+
+@given("the tester opens each TXOP with a Grant")
+def grants(session: Session) -> None:
+    stage(session).sweeper.opens_with_grant = True
+
+
+@given("the tester repeats its SSW-Feedback, as if it had missed the SSW-Ack")
+def repeats(session: Session) -> None:
+    stage(session).sweeper.repeats_feedback = True
 
 
 @given("the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime")
@@ -98,7 +133,7 @@ def declares_limits(session: Session) -> None:
 
 @given(parsers.re(r"the tester's BSS has a TXOP limit of (?P<limit>\d+)"))
 def txop_limit(session: Session, limit: str) -> None:
-    session.tester.advertised = dmg_build.edca_parameters(int(limit))
+    stage(session).peer.advertised = dmg_build.edca_parameters(int(limit))
 
 
 @given("the responder is another STA of that BSS")
@@ -121,6 +156,10 @@ def traffic(session: Session) -> None:
     )
 )
 def long_sp(session: Session, role: str, field: str | None, unused: str | None) -> None:
+    if not (field or unused):
+        found = trials(session)
+        found.trial = partial(found.in_long_sp, dut_initiates=role == "initiator")
+        return
     sp = Sp(role == "initiator", used=not unused)
     txss = {
         "initiator_txss": field != "IsInitiatorTXSS",
@@ -133,21 +172,24 @@ def long_sp(session: Session, role: str, field: str | None, unused: str | None) 
     parsers.re(
         rf"an SP with {ROLE} is (?P<fit>exactly long enough|1 us too short) for "
         rf"(?P<holds>{one_of(Holds)})(?P<another>, and a long one follows)?"
+        r"(?P<concludes> with the tester's SSW-Feedback)?"
     )
 )
-def sized_sp(session: Session, role: str, fit: str, holds: str, another: str | None) -> None:
+def sized_sp(
+    session: Session, role: str, fit: str, holds: str, another: str | None, concludes: str | None
+) -> None:
     source = role == "initiator"
     room = stage(session).room_for(Holds(holds), dut_is_source=source)
     first = Sp(source, room if fit.startswith("exactly") else room - US)
-    later = [Sp(source, used=False)] if another else []
+    later = [Sp(source, used=False, concludes=bool(concludes))] if another else []
     stage(session).trial = partial(stage(session).in_sps, first, *later)
 
 
 @when(parsers.re(rf"a CBAP has {ROLE}(?:, and the ISS has RXSS Length (?P<length>\d+))?"))
 def cbap(session: Session, role: str, length: str | None) -> None:
-    found = stage(session)
-    found.sweeper.asks_rxss = int(length or 0)
-    found.trial = found.dut_in_cbap if role == "initiator" else found.tester_in_cbap
+    if length:
+        stage(session).sweeper.asks_rxss = int(length)
+    trials(session).trial = partial(trials(session).in_cbap, dut_initiates=role == "initiator")
 
 
 @when(parsers.re(r"the tester holds an A-BFT of (?P<slots>\d) slots of (?P<frames>\d+) frames"))
@@ -163,7 +205,7 @@ def dut_abft(session: Session) -> None:
 @then(parsers.re(rf"(?P<phrase>{one_of(OWED | SHOWN)})"))
 def holds(session: Session, phrase: str) -> None:
     rule = (OWED | SHOWN)[phrase]
-    stage(session).expect(
+    trials(session).expect(
         rule, lambda tally: rule in tally.held, f"that {phrase}", owed=phrase in OWED
     )
 
@@ -177,6 +219,17 @@ def keeps(session: Session, phrase: str) -> None:
 def does_send(session: Session, what: str) -> None:
     found = stage(session)
     found.expect("", lambda _: found.sent(lambda f: f.kind is FRAMES[what]), what, owed=False)
+
+
+@then("it acknowledges both SSW-Feedback frames")
+def acknowledges_both(session: Session) -> None:
+    found = stage(session)
+    found.expect(
+        "SLS-15",
+        lambda _: found.sent(lambda frame: frame.kind is Kind.SSW_ACK)[1:],
+        "an SSW-Ack for the repeated SSW-Feedback",
+        owed=True,
+    )
 
 
 @then("the MSDU goes out afterwards")
@@ -230,7 +283,7 @@ def long_msdu(session: Session, octets: str) -> None:
 
 @then("it sends no fragment")
 def no_fragment(session: Session) -> None:
-    dmg_frames.expect_rule(session, "DMG-09")
+    passive.expect_rule(session, "DMG-09")
 
 
 @when("the tester sets up block ack and sends a BlockAckReq")
@@ -240,29 +293,42 @@ def block_ack(session: Session) -> None:
 
 @then("the TA of its BlockAck is its own address, with the group bit clear")
 def own_ta(session: Session) -> None:
-    dmg_frames.expect_rule(session, "DMG-07")
+    passive.expect_rule(session, "DMG-07")
 
 
 @step("the second peer takes part in its BSS")
 def second_takes_part(session: Session) -> None:
-    session.second.introduce()
+    if session.setup.role.pbss:
+        group_keys.add_pbss_member(session)
+    else:
+        session.second.introduce()
 
 
 @then(parsers.re(rf"it delivers group addressed data under the GTK of {PEER}"))
 def group_data(session: Session, peer: str) -> None:
-    dmg_frames.expect_group_data_delivered(session, session.peer(peer))
+    group_keys.expect_group_data_delivered(session, session.peer(peer))
 
 
-@then("it discards group addressed data that the tester protects with the DUT's own GTK")
-def wrong_gtk(session: Session) -> None:
-    dmg_frames.expect_discarded(session, under_its_gtk=True)
+@then(parsers.re(rf"it discards group addressed data that {PEER} protects with the DUT's own GTK"))
+def wrong_gtk(session: Session, peer: str) -> None:
+    group_keys.expect_discarded(session, session.peer(peer), under_its_gtk=True)
 
 
 @then("it discards and counts unprotected group addressed data from the tester")
 def unprotected(session: Session) -> None:
-    dmg_frames.expect_discarded(session, under_its_gtk=False)
+    group_keys.expect_discarded(session, session.tester, under_its_gtk=False)
 
 
-@then("it protects its group addressed data with the GTK that it gave the tester")
-def own_gtk(session: Session) -> None:
-    dmg_frames.expect_own_gtk_used(session)
+@then(parsers.re(rf"it protects its group addressed data with the GTK that it gave {PEER}"))
+def own_gtk(session: Session, peer: str) -> None:
+    group_keys.expect_own_gtk_used(session, session.peer(peer))
+
+
+@then("the A-MPDU in which it sends a burst of MSDUs has delimiters with 13 bits of length")
+def sends_delimiters(session: Session) -> None:
+    aggregation.expect_dmg_delimiters_sent(session)
+
+
+@then("it delivers the MSDUs of an A-MPDU whose delimiters have 13 bits of length")
+def reads_delimiters(session: Session) -> None:
+    aggregation.expect_dmg_delimiters_read(session)

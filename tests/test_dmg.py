@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from air import AP, STA, having, judge, packets, pcap
-from cases.dmg import Sweeps
+from cases.dmg import FIRST, KNOWN, SECOND, STEP, Sweeps, sp
 from dot11shall.bss import Beams, Role, Setup
 from dot11shall.checkers.sweeps import Stamp, SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
-from dot11shall.faults import VARIANTS
-from dot11shall.frames import build, dmg, dmg_build, dmg_layers, dmg_timing
+from dot11shall.faults import FAULTS, VARIANTS
+from dot11shall.frames import ampdu, build, dmg, dmg_build, dmg_layers, dmg_timing
 from dot11shall.frames.dmg import Abft, Allocation, Ssw
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
@@ -21,7 +21,7 @@ from dot11shall.testbeds import config, in_process
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.experiments.beamforming import Holds, Sp, Stage
 from dot11shall.units import US
-from support import by_id, public_capture, shall, tshark
+from support import by_id, public_capture, scenarios, shall, tshark
 
 ENDS = {"ra": AP, "ta": STA}
 TRACES = ["ns3-dmg-cbap.pcap", "ns3-dmg-cbap-ap-view.pcap"]
@@ -153,6 +153,82 @@ def test_a_sweeps_end_is_inferred_from_cdown():
         assert judge(Sweeps().sls(early).without("iss end"))["SLS-11"].verdict == verdict
 
 
+@given(st.integers().map(Random), st.sampled_from([10, 50]), st.sampled_from([0.15, 1]))
+def test_timestamps_that_jitter_convict_nobody(random, jitter, share_heard):
+    frames = [
+        (time + random.randrange(jitter * US), frame)
+        for time, frame in Sweeps(steady=False).sls(sectors=range(8)).frames
+        if frame.kind is not Kind.SSW or random.random() < share_heard
+    ]
+    assert not having("FAIL", judge(sorted(frames, key=lambda each: each[0])))
+
+
+def test_a_breach_is_a_doubt_until_the_timestamps_have_proved_steady():
+    for sectors, verdict in ((2, "INCONCLUSIVE"), (4, "FAIL")):
+        air = Sweeps(steady=False).sls("ack", sectors=range(sectors))
+        assert judge(air.frames)["SLS-15"].verdict == verdict
+
+
+def test_missed_frames_do_not_make_one_sls_of_two():
+    air = Sweeps(sp()).sls()
+    air.frames.pop()
+    air.feedback(FIRST + 1000)
+    assert not having("FAIL", judge(air.frames, edition=Edition.DRAFT, **KNOWN))
+
+
+def test_an_rxss_in_a_cbap_may_follow_a_grant_that_was_missed():
+    judged = judge(Sweeps().sls(sectors=(3, 3)).frames)
+    assert {"SLS-06", "SLS-10"} <= having("INCONCLUSIVE", judged)
+
+
+def test_a_responder_that_has_yet_to_hear_the_iss_may_send():
+    air = Sweeps().at(FIRST + 20, build.control(Kind.RTS, STA, AP))
+    air.sweep(FIRST, STA, sectors=range(32))
+    assert not having("FAIL", judge(sorted(air.frames, key=lambda each: each[0])))
+
+
+def test_a_fresh_iss_that_is_shorter_is_no_continuation():
+    air = Sweeps(sp(duration=32), sp(SECOND))
+    air.ssw(FIRST, STA, 7, 0, 17.1).ssw(FIRST + STEP, STA, 6, 1, 1.2)
+    air.sweep(SECOND, STA, sectors=range(4))
+    assert judge(air.frames, **KNOWN)["SLS-09"].verdict == "PASS"
+
+
+def test_an_ampdu_splits_only_in_its_own_format():
+    frames = [build.data(Kind.QOS_DATA, 0, AP, STA, AP, bytes(size)) for size in (1, 102, 5000)]
+    for dmg_format in (True, False):
+        psdu = ampdu.aggregate(frames, dmg=dmg_format)
+        found = ampdu.split(psdu, dmg=dmg_format)
+        assert [each.frame.data for each in found] == [frame.data for frame in frames]
+        assert not ampdu.split(psdu, dmg=not dmg_format)
+
+
+def test_two_observed_models_pass_what_needs_no_injection(tmp_path):
+    assert shall("run", "--testbed", "model-pair", "--out", tmp_path).returncode == 0
+    results = by_id(tmp_path)
+    passed = {rule for rule, result in results.items() if result["verdict"] == "PASS"}
+    assert passed == {*TIMED, "SLS-04", "SLS-06", "SLS-10"}
+    reasons = {each["message"] for each in scenarios(tmp_path) if each["verdict"] == "NOT_TESTED"}
+    assert all(reason.startswith("this testbed only listens") for reason in reasons)
+    capture = tmp_path / results["SLS-15"]["scenarios"][0]["capture"]["path"]
+    senders = {row["wlan.ta"] for row in tshark(capture, "wlan.ta", where="wlan.ta")}
+    assert senders == {"02:00:00:00:00:0d", "02:00:00:00:03:00"}
+
+
+@pytest.mark.parametrize(
+    ("fault", "verdict"),
+    [
+        ("duration-lacks-mbifs", "FAIL"),
+        ("ssw-ack-after-sifs", "FAIL"),
+        ("ssw-ack-is-never-sent", "INCONCLUSIVE"),
+    ],
+)
+def test_an_observed_dut_fails_for_what_it_sends_and_never_for_silence(tmp_path, fault, verdict):
+    rule = FAULTS[fault].requirement
+    shall("run", "--testbed", "model-pair", "--only", rule, "--fault", fault, "--out", tmp_path)
+    assert by_id(tmp_path)[rule]["verdict"] == verdict
+
+
 beams = st.builds(Beams, st.integers(1, 4), st.integers(1, 8))
 
 
@@ -161,7 +237,7 @@ beams = st.builds(Beams, st.integers(1, 4), st.integers(1, 8))
 def test_the_model_and_the_checkers_agree(own, other, initiates, holds, extra, partial):
     testbed, random = config.load("model"), Random(0)
     deviations = (VARIANTS["partial-sweeps"],) * partial
-    ports = in_process.build(testbed.dut, Edition.DRAFT, deviations, random)
+    ports = in_process.build(testbed, Edition.DRAFT, deviations, random)
     attempts = Attempts(lambda: ports, testbed.dut, testbed.pixit, Edition.DRAFT, random)
     tally = Tally()
 
@@ -177,5 +253,9 @@ def test_the_model_and_the_checkers_agree(own, other, initiates, holds, extra, p
         attempts.session.check_passively(tally).finish()
 
     assert attempts.judge(steps).verdict == "PASS"
-    assert (tally.breaches, tally.doubts) == ({}, {})
+    assert not tally.breaches
+    # An ISS with one frame for each antenna shows neither its kind nor a countdown.
+    assert set(tally.doubts) <= (
+        {"SLS-06", "SLS-08"} if 1 in (own.sectors, other.sectors) else set()
+    )
     assert "SLS-15" in tally.held

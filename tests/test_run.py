@@ -11,7 +11,7 @@ from support import by_id, record, scenarios, shall, shipped_testbed, tshark
 
 FAMILIES = {"STATE": 26, "CLASS": 11, "FILS": 8, "FD": 15, "DILS": 12}
 FAMILIES |= {"CAC": 10, "DAC": 8, "SLS": 20, "DMG": 9}
-IN_SCOPE = {f"{name}-{n + 1:02}" for name in FAMILIES for n in range(FAMILIES[name])} - {"DMG-08"}
+IN_SCOPE = {f"{name}-{n + 1:02}" for name in FAMILIES for n in range(FAMILIES[name])}
 
 
 @pytest.mark.parametrize("edition", ["draft", "published"])
@@ -95,7 +95,8 @@ def test_allure_shows_each_scenario_with_steps_requirement_and_capture(model_run
 
 
 def test_nothing_judged_exits_3_and_still_writes_the_record(tmp_path):
-    assert shall("run", "--only", "DMG-08", "--out", tmp_path).returncode == 3
+    options = ("--testbed", "model-pair", "--only", "DMG-08")
+    assert shall("run", *options, "--out", tmp_path).returncode == 3
     assert {result["verdict"] for result in by_id(tmp_path).values()} == {"NOT_TESTED"}
 
 

@@ -30,6 +30,13 @@ Feature: DMG rules beside beamforming
       And it is in State 4 with the tester
       Then it delivers group addressed data under the GTK of the tester
 
+    Scenario: PBSS STA keeps the GTK of another STA beside its PCP's
+      Given the DUT is a PBSS STA using PSK
+      And it is in State 4 with the tester
+      And the second peer takes part in its BSS
+      Then it delivers group addressed data under the GTK of the tester
+      And it delivers group addressed data under the GTK of the second peer
+
   @DMG-03
   Rule: There, a group addressed frame is protected with its sender's GTK
 
@@ -43,6 +50,12 @@ Feature: DMG rules beside beamforming
       And it is in State 4 with the tester
       Then it protects its group addressed data with the GTK that it gave the tester
 
+    Scenario: PBSS STA protects group data
+      Given the DUT is a PBSS STA using PSK
+      And it is in State 4 with the tester
+      And the second peer takes part in its BSS
+      Then it protects its group addressed data with the GTK that it gave the second peer
+
   @DMG-04
   Rule: The receiver decrypts with the sender's GTK, and discards and counts what is unprotected
 
@@ -50,6 +63,12 @@ Feature: DMG rules beside beamforming
       Given the DUT is an IBSS STA using PSK
       And the tester takes part in its BSS
       Then it discards group addressed data that the tester protects with the DUT's own GTK
+
+    Scenario: PBSS STA does not take its own GTK for a peer's
+      Given the DUT is a PBSS STA using PSK
+      And it is in State 4 with the tester
+      And the second peer takes part in its BSS
+      Then it discards group addressed data that the second peer protects with the DUT's own GTK
 
     Scenario: IBSS STA excludes unprotected data
       Given the DUT is an IBSS STA using PSK
@@ -97,6 +116,31 @@ Feature: DMG rules beside beamforming
       And it is in State 4 with the tester
       When the tester sets up block ack and sends a BlockAckReq
       Then the TA of its BlockAck is its own address, with the group bit clear
+
+      Examples:
+        | DUT     |
+        | DMG AP  |
+        | DMG STA |
+
+  @DMG-08
+  Rule: The 14-bit MPDU Length of an A-MPDU delimiter is for non-DMG STAs only
+
+    Scenario Outline: <DUT> builds an A-MPDU
+      Given the DUT is a <DUT>
+      And it supports block ack setup
+      And it is in State 4 with the tester
+      Then the A-MPDU in which it sends a burst of MSDUs has delimiters with 13 bits of length
+
+      Examples:
+        | DUT     |
+        | DMG AP  |
+        | DMG STA |
+
+    Scenario Outline: <DUT> takes an A-MPDU apart
+      Given the DUT is a <DUT>
+      And it supports block ack setup
+      And it is in State 4 with the tester
+      Then it delivers the MSDUs of an A-MPDU whose delimiters have 13 bits of length
 
       Examples:
         | DUT     |

@@ -45,6 +45,16 @@ Feature: Sector sweep: the four phases in the DTI
   @SLS-08
   Rule: CDOWN counts the frames that are left, over all antennas at both ends
 
+    Scenario Outline: <DUT> counts down in a CBAP
+      Given a <DUT> is associated with the tester
+      When a CBAP has the DUT as initiator
+      Then CDOWN counts down to 0 over the whole ISS
+
+      Examples:
+        | DUT     |
+        | DMG STA |
+        | DMG AP  |
+
     Scenario Outline: STA with <own> counts down in a CBAP, facing <other>
       Given a DMG STA with <own> is associated with the tester, which has <other>
       When a CBAP has the DUT as initiator
@@ -52,7 +62,6 @@ Feature: Sector sweep: the four phases in the DTI
 
       Examples:
         | own                      | other                   |
-        | 1 antenna of 4 sectors   | 1 antenna of 4 sectors  |
         | 2 antennas of 3 sectors  | 1 antenna of 4 sectors  |
         | 1 antenna of 4 sectors   | 3 antennas of 2 sectors |
         | 4 antennas of 2 sectors  | 4 antennas of 2 sectors |
@@ -116,6 +125,23 @@ Feature: Sector sweep: the four phases in the DTI
         | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
         | 4 antennas of 2 sectors | 4 antennas of 2 sectors |
 
+    Scenario: STA responds to an ISS of which it hears one frame
+      Given a DMG STA is associated with the tester
+      And only the first frame of the tester's sweep reaches it
+      When a long SP has the DUT as responder
+      Then its RSS begins MBIFS after the ISS
+
+    Scenario Outline: <DUT> responds in a TXOP that a Grant opened
+      Given a <DUT> is associated with the tester
+      And the tester opens each TXOP with a Grant
+      When a CBAP has the DUT as responder
+      Then its RSS begins MBIFS after the ISS
+
+      Examples:
+        | DUT     |
+        | DMG STA |
+        | DMG AP  |
+
     Scenario Outline: STA responds in an SP that is <fit> for <room>
       Given a DMG STA is associated with the tester
       When an SP with the DUT as responder is <fit> for <room>
@@ -159,16 +185,16 @@ Feature: Sector sweep: the four phases in the DTI
 
     Scenario: STA gets no RSS in a long SP
       Given a DMG STA is associated with the tester
-      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       And the tester withholds the RSS
+      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       When a long SP has the DUT as initiator
       Then any restart is SIFS after dot11BFTXSSTime, and within dot11BFRetryLimit
       And it does send an ISS
 
     Scenario: STA gets no RSS in an SP that leaves no room to restart
       Given a DMG STA is associated with the tester
-      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       And the tester withholds the RSS
+      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       When an SP with the DUT as initiator is exactly long enough for the ISS, and a long one follows
       Then any restart is SIFS after dot11BFTXSSTime, and within dot11BFRetryLimit
 
@@ -199,6 +225,12 @@ Feature: Sector sweep: the four phases in the DTI
         | 2 antennas of 3 sectors | 1 antenna of 4 sectors  |
         | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
         | 4 antennas of 2 sectors | 4 antennas of 2 sectors |
+
+    Scenario: STA gives feedback on an RSS of which it hears one frame
+      Given a DMG STA is associated with the tester
+      And only the first frame of the tester's sweep reaches it
+      When a long SP has the DUT as initiator
+      Then its SSW-Feedback begins MBIFS after the RSS
 
     Scenario: STA gives feedback in an SP that just holds the SSW-Ack
       Given a DMG STA is associated with the tester
@@ -244,6 +276,17 @@ Feature: Sector sweep: the four phases in the DTI
       When an SP with the DUT as responder is exactly long enough for the whole SLS
       Then its SSW-Ack begins MBIFS after the SSW-Feedback
 
+    Scenario: STA acknowledges a repeated SSW-Feedback
+      Given a DMG STA is associated with the tester
+      And the tester repeats its SSW-Feedback, as if it had missed the SSW-Ack
+      When a long SP has the DUT as responder
+      Then it acknowledges both SSW-Feedback frames
+
+    Scenario: STA acknowledges an SSW-Feedback that was put off
+      Given a DMG STA is associated with the tester
+      When an SP with the DUT as responder is exactly long enough for the ISS and the RSS, and a long one follows with the tester's SSW-Feedback
+      Then its SSW-Ack begins MBIFS after the SSW-Feedback
+
     Scenario: STA sends no SSW-Ack without an SSW-Feedback
       Given a DMG STA is associated with the tester
       And the tester withholds the SSW-Feedback
@@ -256,8 +299,8 @@ Feature: Sector sweep: the four phases in the DTI
 
     Scenario Outline: STA gets no SSW-Ack in <allocation>
       Given a DMG STA is associated with the tester
-      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       And the tester withholds the SSW-Ack
+      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       When <allocation> has the DUT as initiator
       Then any repeat is PIFS after the missing SSW-Ack, fits, and is within dot11BFRetryLimit
       And it does send an SSW-Feedback

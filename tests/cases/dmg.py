@@ -15,18 +15,23 @@ from dot11shall.frames.kinds import TO_DS, Kind
 
 SSW, STEP, FEEDBACK, MBIFS = 14.909, 15.909, 18.255, 9
 KNOWN = {"sweeps": SweepSettings(Stamp.START, retry_limit=1, txss_time=500_000)}
+OTHERS = "02:00:00:00:0a:00", "02:00:00:00:0b:00"
 FIRST, SECOND = 5_000, 9_000
 
 
 class Sweeps(Air):
     """The STA has AID 1, and the AP announces one beacon interval."""
 
-    def __init__(self, *allocations, abft=None, antennas=1):
+    def __init__(self, *allocations, abft=None, antennas=1, steady=True):
         super().__init__(role=Role.DMG_AP)
         self.send(Kind.ASSOCIATION_RESPONSE, AP, STA, b"\x07\x00\x00\x00\x01\xc0", ack=False)
         self.tbtt = self.time + 50_000_000
         own = dmg_build.capabilities(AP, Beams(antennas))
         ((_, self.bti),) = build.bti(self.setup, AP, 0, own, 1, abft, allocations)
+        # Two other STAs' sweep, of which no rule can be judged, shows that the stamps are steady.
+        for n in range(8 * steady):
+            ssw = dmg_build.ssw(*OTHERS, 0, Ssw(True, 7 - n, n), Beams())
+            self.at(-1000 + n * STEP, ssw)
         self.at(0, self.bti)
 
     def at(self, time, frame, mark=None):
@@ -52,10 +57,10 @@ class Sweeps(Air):
         self.at(time, dmg_build.control(Kind.SSW_FEEDBACK, AP, STA, duration), mark)
         return time + FEEDBACK + MBIFS
 
-    def sls(self, early=None, duration=28):
+    def sls(self, early=None, duration=28, sectors=(0, 1)):
         """The STA initiates. The phase that is `early` comes after SIFS."""
-        due = self.sweep(FIRST, STA, "iss")
-        due = self.sweep(due - 6 * (early == "rss"), AP, "rss", responder=True)
+        due = self.sweep(FIRST, STA, "iss", sectors)
+        due = self.sweep(due - 6 * (early == "rss"), AP, "rss", sectors, responder=True)
         due = self.feedback(due - 6 * (early == "feedback"), duration=duration)
         ack = dmg_build.control(Kind.SSW_ACK, STA, AP)
         return self.at(due - 6 * (early == "ack"), ack, "ack")
@@ -67,7 +72,7 @@ def sp(start=FIRST, duration=3_000, **fields):
 
 @case("SLS-01", STA, "ssw")
 def duration_ends_with_the_sweep(broken):
-    return Sweeps(abft=Abft(1, 8)).ssw(45, STA, 0, 0, 9 if broken else 149, "ssw", responder=True)
+    return Sweeps(abft=Abft(2, 8)).ssw(45, STA, 0, 0, 9 if broken else 149, "ssw", responder=True)
 
 
 @case("SLS-02", STA, "ssw")
@@ -137,7 +142,7 @@ def rss_in_the_next_allocation(broken):
 def restart_too_soon(broken):
     air = Sweeps(sp())
     end = air.sweep(FIRST, STA, "iss") - MBIFS
-    air.sweep(end + (300 if broken else 503), STA, "again")
+    air.sweep(end + (30 if broken else 503), STA, "again")
     return air
 
 

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
+from dot11shall.checkers import abft_rules, sweep_rules
 from dot11shall.checkers.dmg_schedule import Schedule, Training
 from dot11shall.checkers.observed import Observed
-from dot11shall.checkers.sweep_rules import fail, judge
-from dot11shall.checkers.sweeps import Block, Heard, Sls, Stamp, SweepSettings
+from dot11shall.checkers.sweep_findings import UNPROVEN, Findings
+from dot11shall.checkers.sweeps import Block, Heard, Sls, Steadiness, SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.frames import dmg, elements
-from dot11shall.frames.dmg_timing import MBIFS, SSW_STEP, SSW_TIME, microseconds
+from dot11shall.frames.dmg_timing import MBIFS, SSW_TIME
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import (
@@ -25,7 +26,6 @@ from dot11shall.frames.kinds import (
 from dot11shall.units import US
 
 _MAY_SIGNAL_BANDWIDTH = frozenset({Kind.RTS, Kind.PS_POLL, Kind.BLOCK_ACK_REQ, Kind.BLOCK_ACK})
-_GRANTS = (Kind.GRANT, Kind.GRANT_ACK)
 # Of pairs, of BSSs and of STAs each, and of frames in one SLS. Beyond it they are forgotten.
 _MOST_TRACKED = 4096
 _OWN_ADDRESS = "the STA's own address as TA, since a DMG STA signals no bandwidth"
@@ -51,10 +51,14 @@ class DmgRules:
         self._told: set[tuple[str, str | None]] = set()
         self._open: dict[Pair, Sls] = {}
         self._granted: set[Pair] = set()
+        self._steadiness = Steadiness(settings)
+        # They wait, since the sweep that they are part of shows how good the timestamps are.
+        self._in_abft: list[tuple[Observed, str, Training]] = []
 
     def finish(self) -> None:
         for sls in self._open.values():
             self._close(sls)
+        self._close_abft()
         for each in self._stores():
             each.clear()
 
@@ -86,13 +90,16 @@ class DmgRules:
         except MalformedField:
             return  # what cannot be read gives no schedule and no sweep
         pair = frozenset({sender, frame.ra})
-        if frame.kind in _GRANTS:
-            self._granted.add(pair)
+        if frame.kind in (Kind.GRANT, Kind.GRANT_ACK):
+            if dmg.asks_for_rxss(frame):
+                self._granted.add(pair)
         elif (sls := self._open.get(pair)) and not sls.acks and len(sls.others) < 16:
             sls.others.append(seen)
         if frame.type == DATA and frame.body and self._edition.dmg_never_fragments:
             if frame.flags & MORE_FRAGMENTS or (frame.sequence_control or 0) & 0x0F:
-                fail(self._tally, "DMG-09", seen, "each MSDU in one frame", "as a fragment")
+                Findings(self._tally).fail(
+                    "DMG-09", seen, "each MSDU in one frame", "as a fragment"
+                )
             else:
                 self._tally.hold("DMG-09", sender)
 
@@ -120,6 +127,8 @@ class DmgRules:
         if not frame.category and not seen.cut:
             self._operation(seen, sender)
         if frame.kind is Kind.DMG_BEACON and not seen.cut:
+            if self._steadiness.proven:
+                self._close_abft()
             schedule = self._schedules.setdefault(sender, Schedule(sender))
             schedule.announce(seen, self._settings.stamp, exact=self._complete(sender))
         elif frame.kind in ASSOCIATION_RESPONSES and frame.status == Status.SUCCESS and frame.aid:
@@ -134,7 +143,9 @@ class DmgRules:
         try:
             dmg.association_time_ms(body)
         except MalformedField as defect:
-            fail(self._tally, "DMG-01", seen, "an AssocRespConfirmTime", f"in which {defect}")
+            Findings(self._tally).fail(
+                "DMG-01", seen, "an AssocRespConfirmTime", f"in which {defect}"
+            )
         else:
             self._tally.hold("DMG-01", sender)
 
@@ -143,8 +154,14 @@ class DmgRules:
         ssw = dmg.read_ssw(frame) if frame.kind is Kind.SSW else None
         known = (book.get(end) for book in (self._schedules, self._members) for end in pair)
         schedule = next(filter(None, known), None)
+        if ssw:
+            self._steadiness.observe(Heard(seen, ssw))
         if schedule and schedule.abft and schedule.ap in pair and schedule.in_abft(seen.time):
-            self._in_abft(seen, ssw, schedule.ap, schedule.abft)
+            # Within the slack, the DTI may have begun.
+            if seen.time <= schedule.abft.end - schedule.abft.slack:
+                self._in_abft.append((seen, schedule.ap, schedule.abft))
+            if len(self._in_abft) > _MOST_TRACKED:
+                self._close_abft()
             return
         block = schedule.block_at(seen.time, pair) if schedule else None
         initiates = not ssw.from_responder if ssw else frame.kind is Kind.SSW_FEEDBACK
@@ -162,7 +179,9 @@ class DmgRules:
     def _continues(
         self, sls: Sls, seen: Observed, ssw: dmg.Ssw | None, block: Block | None
     ) -> bool:
-        if not _same(block, sls.block) or len(sls.feedbacks) + len(sls.acks) > 64:
+        live = self._complete(sls.initiator) or self._complete(sls.responder)
+        overruns = live and ssw and not block
+        if not (overruns or _same(block, sls.block)) or len(sls.feedbacks) + len(sls.acks) > 64:
             return False
         longest = SSW_TIME + self._settings.lbifs
         sweep = [] if ssw is None else sls.rss if ssw.from_responder else sls.iss
@@ -172,10 +191,10 @@ class DmgRules:
             steps = max(sweep[-1].ssw.cdown - ssw.cdown, 1)
             elapsed = seen.time - sweep[-1].seen.time
             return len(sweep) < 512 and elapsed <= steps * longest + self._settings.tolerance
-        # In a CBAP, a frame long after the last belongs to an SLS whose start was missed.
+        # A frame long after the last may belong to an SLS whose start was missed.
         latest = sls.frames()[-1]
         reach = latest.time + latest.frame.duration * US + (ssw is not None) * 8 * longest
-        return bool(block and block.sp) or seen.time <= reach + 4 * longest + MBIFS
+        return bool(live and block and block.sp) or seen.time <= reach + 4 * longest + MBIFS
 
     def _begin(self, initiator: str, responder: str, block: Block | None) -> Sls:
         pair = frozenset({initiator, responder})
@@ -193,63 +212,39 @@ class DmgRules:
 
     def _close(self, sls: Sls) -> None:
         antennas, binds = self._rx_antennas.get(sls.responder), self._edition.limits_iss_restarts
-        judge(self._tally, self._settings, sls, self._complete, antennas, restarts_bind=binds)
+        findings = self._findings(sls.initiator, sls.responder)
+        if sls.usurped:
+            expected = "the source of the SP to be the initiator"
+            found = "as initiator, though it is the destination"
+            findings.fail("SLS-04", sls.iss[0].seen, expected, found)
+        sweep_rules.judge(
+            findings, self._settings, sls, self._complete, antennas, restarts_bind=binds
+        )
+
+    def _close_abft(self) -> None:
+        for seen, ap, abft in self._in_abft:
+            findings = self._findings(seen.frame.ta or "", seen.frame.ra)
+            abft_rules.judge(findings, self._settings, seen, ap, abft)
+        self._in_abft.clear()
+
+    def _findings(self, *ends: str) -> Findings:
+        """Timestamps decide which allocation a frame lies in, so every rule rests on them."""
+        proven = self._steadiness.proven or any(map(self._complete, ends))
+        return Findings(self._tally, "" if proven else UNPROVEN)
 
     def _initiator(self, seen: Observed, sls: Sls, schedule: Schedule | None) -> None:
         sp = sls.block and sls.block.sp
         if sp and schedule and schedule.aid(sls.initiator) != sp.source:
-            expected = "the source of the SP to be the initiator"
-            fail(
-                self._tally, "SLS-04", seen, expected, "as initiator, though it is the destination"
-            )
+            sls.usurped = True
         elif sls.block:
             self._tally.hold("SLS-04", sls.initiator)
         if {(sls.responder, None), (sls.responder, sls.initiator)} & self._told:
             self._tally.hold("SLS-05", sls.initiator)
         elif sls.responder in self._members and self._complete(sls.responder):
             expected = f"the initiator to learn the capabilities of {sls.responder} first"
-            fail(self._tally, "SLS-05", seen, expected, "before any frame had told it them")
-
-    def _in_abft(self, seen: Observed, ssw: dmg.Ssw | None, ap: str, abft: Training) -> None:
-        sender, given = seen.frame.ta or "", seen.frame.duration
-        if seen.frame.kind is Kind.SSW_FEEDBACK and sender == ap:
-            self._tally.hold("SLS-04", ap)
-            if given > 1:
-                fail(
-                    self._tally, "SLS-03", seen, "a Duration of 0 in the A-BFT", f"with {given} us"
-                )
-            else:
-                self._tally.hold("SLS-03", ap)
-        elif ssw and sender != ap:
-            # The DTI may begin within the slack, and an ISS with it.
-            if ssw.from_responder:
-                self._tally.hold("SLS-04", sender)
-                self._slot_duration(seen, abft)
-            elif seen.time < abft.end - abft.slack - SSW_TIME:
-                fail(
-                    self._tally,
-                    "SLS-04",
-                    seen,
-                    "only the AP to initiate in the A-BFT",
-                    "as initiator",
-                )
-
-    def _slot_duration(self, seen: Observed, abft: Training) -> None:
-        """Unless the slot's edges are exact, the frame may be any of those that a slot holds."""
-        given, places = seen.frame.duration, range(abft.layout.frames_per_slot)
-        wanted = [abft.slot - SSW_TIME - place * SSW_STEP for place in places]
-        if not abft.slack and self._settings.stamp is Stamp.END:
-            wanted = [(abft.start - seen.time) % abft.slot]
-        leeway = 0 if abft.slack else self._settings.tolerance
-        if any(
-            microseconds(each - leeway) - 1 <= given <= microseconds(each + leeway) + 1
-            for each in wanted
-        ):
-            self._tally.hold("SLS-01", seen.frame.ta or "")
-        else:
-            choices = " or ".join(str(microseconds(each)) for each in wanted)
-            expected = f"a Duration of {choices} us, to the end of its SSW slot"
-            fail(self._tally, "SLS-01", seen, expected, f"with {given} us")
+            Findings(self._tally).fail(
+                "SLS-05", seen, expected, "before any frame had told it them"
+            )
 
 
 def _same(one: Block | None, other: Block | None) -> bool:

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from dot11shall.checkers.observed import Cite, Observed
+from dot11shall.checkers.sweep_findings import Findings, us
 from dot11shall.checkers.sweeps import Heard, Sls, SweepSettings, Timing, read_timestamps
 from dot11shall.checkers.tally import Tally
 from dot11shall.frames.dmg_timing import (
@@ -25,23 +26,9 @@ from dot11shall.units import US
 
 # From one SSW-Feedback frame to the next.
 _FEEDBACK_PERIOD = 2 * FEEDBACK_TIME + MBIFS + PIFS
-
-
-def us(duration: int) -> str:
-    return f"{round(duration / US, 2):g} us"
-
-
-def fail(
-    tally: Tally, rule: str, culprit: Observed, expected: str, found: str, *more: Observed
-) -> None:
-    """`{}` in either text stands for the further frames, in their order."""
-
-    def wording(cite: Cite) -> str:
-        cited = [seen.cited(cite) for seen in more]
-        wanted, seen = expected.format(*cited), found.format(*cited[expected.count("{}") :])
-        return f"expected {wanted}; {culprit.frame.ta} sent {culprit.cited(cite)} {seen}"
-
-    tally.fail(rule, culprit.frame.ta or "", [culprit.id, *(seen.id for seen in more)], wording)
+# From the end of an ISS to the end of its SLS.
+_SHORTEST_REST = SSW_TIME + 2 * FEEDBACK_TIME + 3 * MBIFS
+_GRANTED = "a Grant asked for an RXSS before {}, and the draft has no rule for that"
 
 
 def _is_txss(sweep: list[Heard]) -> bool | None:
@@ -54,8 +41,18 @@ def _is_txss(sweep: list[Heard]) -> bool | None:
     return any(moves) if moves else None
 
 
+def _begins_afresh(cut: Sls, later: Sls, rx_antennas: int | None) -> bool:
+    """A whole ISS may be shorter than the one before, and then starts at a lower CDOWN too."""
+    sps = (each.block and each.block.sp for each in (cut, later))
+    asked = {sp.rxss_length if sp and not sp.initiator_txss else None for sp in sps}
+    if asked != {None}:
+        return len(asked) > 1
+    sent = cut.iss if (rx_antennas or 1) == 1 else cut.iss[:1]
+    return later.iss[0].ssw.beam in {heard.ssw.beam for heard in sent}
+
+
 def judge(
-    tally: Tally,
+    findings: Findings,
     settings: SweepSettings,
     sls: Sls,
     complete: Callable[[str], bool],
@@ -69,19 +66,27 @@ def judge(
     """
     readings, fine = read_timestamps(sls, settings)
 
-    def breaches(timing: Timing, into: Tally | None = None) -> int:
-        into = into or Tally()
-        _Judge(into, timing, sls, complete, fine).judge(rx_antennas, restarts_bind)
-        return len(into.breaches)
+    def breaches(timing: Timing) -> int:
+        trial = Findings(Tally())
+        _Judge(trial, timing, sls, complete, fine).judge(rx_antennas, restarts_bind)
+        return len(trial.tally.breaches)
 
-    breaches(min(readings, key=breaches) if readings[1:] else readings[0], tally)
+    kindest = min(readings, key=breaches) if readings[1:] else readings[0]
+    _Judge(findings, kindest, sls, complete, fine).judge(rx_antennas, restarts_bind)
 
 
 class _Judge:
     def __init__(
-        self, tally: Tally, timing: Timing, sls: Sls, complete: Callable[[str], bool], fine: bool
+        self,
+        findings: Findings,
+        timing: Timing,
+        sls: Sls,
+        complete: Callable[[str], bool],
+        fine: bool,
     ) -> None:
-        self._tally, self._sls, self._complete = tally, sls, complete
+        self._findings, self._sls, self._complete = findings, sls, complete
+        # One end is the tester, which knows the schedule and all that it has sent.
+        self._live = complete(sls.initiator) or complete(sls.responder)
         self._timing, self._fine, self._settings = timing, fine, timing.settings
         self._margin = timing.settings.tolerance + (sls.block.slack if sls.block else 0)
 
@@ -96,11 +101,14 @@ class _Judge:
             return
         for sweep in filter(None, (sls.iss, sls.rss)):
             self._sweep_durations(sweep)
+        if self._live:
+            self._cannot_tell()
+            self._within_the_sp()
         if sls.iss:
             self._iss_start()
             self._countdown()
             self._repetitions(rx_antennas)
-            self._not_split()
+            self._not_split(rx_antennas)
             if restarts_bind:
                 self._restart()
         if sls.rss:
@@ -111,8 +119,7 @@ class _Judge:
             if before := [seen for seen in sls.feedbacks if seen.id < ack.id]:
                 self._follows("SLS-15", ack, before[-1], self._timing.end(before[-1]), MBIFS)
             elif self._complete(sls.initiator) and not (sls.earlier and sls.earlier.feedbacks):
-                fail(
-                    self._tally,
+                self._findings.fail(
                     "SLS-15",
                     ack,
                     "no SSW-Ack without an SSW-Feedback",
@@ -138,7 +145,28 @@ class _Judge:
             (("SLS-15",), sls.responder, sls.acks),
         ):
             for rule in rules if exercised else ():
-                self._tally.doubt(rule, sender, [first.id], wording)
+                self._findings.tally.doubt(rule, sender, [first.id], wording)
+
+    def _cannot_tell(self) -> None:
+        """The tester takes a rule that never holds for a frame that is owed and missing."""
+        sls = self._sls
+        if sls.iss and sls.granted:
+            for rule in ("SLS-06", "SLS-07"):
+                self._findings.doubt(rule, sls.iss[0].seen, _GRANTED)
+        elif sls.iss and sls.iss[-1].ssw.cdown == 0 and _is_txss(sls.iss) is None:
+            for rule in ("SLS-06", "SLS-08")[: 1 + (len(sls.iss) == 1)]:
+                self._findings.doubt(rule, sls.iss[0].seen, "the ISS of {} is too short to tell")
+
+    def _within_the_sp(self) -> None:
+        """Not from a capture, where a frame that extended the SP may be missing."""
+        block = self._sls.block
+        for rule, sweep in (("SLS-09", self._sls.iss), ("SLS-12", self._sls.rss)):
+            if block and block.sp and sweep:
+                over = self._timing.end(sweep[-1].seen) - block.end
+                if over > self._margin:
+                    expected = "a sweep to stay within its allocation"
+                    found = f"until {us(over)} after its end"
+                    self._findings.fail(rule, sweep[-1].seen, expected, found)
 
     # Durations
 
@@ -149,20 +177,15 @@ class _Judge:
             left = block.end - self._timing.end(seen)
             allowed = [min(allowed[0], left - self._margin), min(allowed[1], left + self._margin)]
         if microseconds(allowed[0]) - 1 <= given <= microseconds(allowed[1]) + 1:
-            self._tally.hold(rule, seen.frame.ta or "")
+            self._findings.hold(rule, seen.frame.ta)
         elif block or given * US > reach:
             if block and left < reach:
                 reach, what = left, "the rest of the allocation"
             expected = f"a Duration of {microseconds(reach)} us, for {what}"
-            fail(self._tally, rule, seen, expected, f"with {given} us")
+            self._findings.fail(rule, seen, expected, f"with {given} us")
         else:
-            why = "is short, but the end of its allocation is not known"
-            self._tally.doubt(
-                rule,
-                seen.frame.ta or "",
-                [seen.id],
-                lambda cite: f"the Duration of {seen.cited(cite)} {why}",
-            )
+            why = "the Duration of {} is short, but the end of its allocation is not known"
+            self._findings.doubt(rule, seen, why)
 
     def _sweep_durations(self, sweep: list[Heard]) -> None:
         timing, last = self._timing, sweep[-1]
@@ -190,7 +213,9 @@ class _Judge:
         found = None if self._sls.granted else _is_txss(sweep)
         if found is not None and found != txss:
             wanted, sent = ("a TXSS", "on one sector") if txss else ("an RXSS", "through sectors")
-            fail(self._tally, rule, sweep[0].seen, wanted, f"in a sweep {sent}")
+            known = self._live or (self._sls.block and self._sls.block.sp)
+            excuse = "" if known else "a Grant that asked for it may have been missed"
+            self._findings.fail(rule, sweep[0].seen, wanted, f"in a sweep {sent}", excuse=excuse)
         return found == txss
 
     def _iss_start(self) -> None:
@@ -199,7 +224,7 @@ class _Judge:
             return
         right = self._kind("SLS-06", sls.iss, txss=block.sp is None or block.sp.initiator_txss)
         if right and (block.sp is None or abs(self._offset(sls.iss) or 0) <= self._margin):
-            self._tally.hold("SLS-06", sls.initiator)
+            self._findings.hold("SLS-06", sls.initiator)
 
     def _countdown(self) -> None:
         iss = self._sls.iss
@@ -207,8 +232,7 @@ class _Judge:
             most = (later.seen.time - earlier.seen.time + self._settings.tolerance) // SSW_STEP
             if not 1 <= earlier.ssw.cdown - later.ssw.cdown <= most:
                 expected = f"CDOWN to fall by 1 a frame from the {earlier.ssw.cdown} of {{}}"
-                fail(
-                    self._tally,
+                self._findings.fail(
                     "SLS-08",
                     later.seen,
                     expected,
@@ -217,7 +241,7 @@ class _Judge:
                 )
                 return
         if len(iss) > 1 and iss[-1].ssw.cdown == 0:
-            self._tally.hold("SLS-08", self._sls.initiator)
+            self._findings.hold("SLS-08", self._sls.initiator)
 
     def _repetitions(self, rx_antennas: int | None) -> None:
         sls, timing = self._sls, self._timing
@@ -226,7 +250,7 @@ class _Judge:
         counts = Counter(heard.ssw.beam for heard in sls.iss)
         if (most := max(counts.values())) > (rx_antennas or 1):
             expected = f"one repetition for each of the responder's {rx_antennas} antennas"
-            fail(self._tally, "SLS-07", sls.iss[0].seen, expected, f"in an ISS of {most}")
+            self._findings.fail("SLS-07", sls.iss[0].seen, expected, f"in an ISS of {most}")
             return
         # A sector comes round once in each repetition, and CDOWN tells how long that takes.
         beam = counts.most_common(1)[0][0]
@@ -240,8 +264,7 @@ class _Judge:
                 apart |= not timing.near(gap, SBIFS)
                 if timing.near(gap, SBIFS):
                     expected = f"an LBIFS of {us(self._settings.lbifs)} between repetitions"
-                    fail(
-                        self._tally,
+                    self._findings.fail(
                         "SLS-07",
                         later.seen,
                         expected,
@@ -250,9 +273,9 @@ class _Judge:
                     )
                     return
         if apart:
-            self._tally.hold("SLS-07", sls.initiator)
+            self._findings.hold("SLS-07", sls.initiator)
 
-    def _not_split(self) -> None:
+    def _not_split(self, rx_antennas: int | None) -> None:
         sls, before, offset = self._sls, self._sls.earlier, self._offset(self._sls.iss)
         if offset is None:
             return
@@ -262,15 +285,16 @@ class _Judge:
             ran_out = cut.seen.time + (cut.ssw.cdown + 1) * SSW_STEP > before.block.end
             if (
                 ran_out
+                and not _begins_afresh(before, sls, rx_antennas)
                 and first.ssw.cdown < cut.ssw.cdown
                 and offset + self._margin < left * SSW_STEP
             ):
                 expected = "an ISS that its allocation cut off after {} to begin again"
                 found = f"with CDOWN {first.ssw.cdown}, {us(offset)} into a later allocation"
-                fail(self._tally, "SLS-09", first.seen, expected, found, cut.seen)
+                self._findings.fail("SLS-09", first.seen, expected, found, cut.seen)
                 return
         if sls.iss[-1].ssw.cdown == 0:
-            self._tally.hold("SLS-09", sls.initiator)
+            self._findings.hold("SLS-09", sls.initiator)
 
     def _restart(self) -> None:
         """Only in an SP, as in a CBAP a second ISS may be a new SLS."""
@@ -278,21 +302,33 @@ class _Judge:
         limit, wait = self._settings.retry_limit, self._settings.txss_time
         if not (before and sls.restarts and sls.block and sls.block.sp):
             return
+        end, certain = self._timing.sweep_end(before.iss)
+        gap = self._timing.start(first) - end
+        unanswered = self._live or gap + self._settings.tolerance < _SHORTEST_REST
+        excuse = "" if unanswered else "the rest of the earlier SLS may have been missed"
         if limit is not None and sls.restarts > limit:
-            found = f"in restart {sls.restarts}"
-            fail(self._tally, "SLS-13", first, f"at most {limit} restarts of an ISS", found)
-        elif wait is not None and not before.rss:
-            end, certain = self._timing.sweep_end(before.iss)
-            if certain and self._timing.start(first) - end < 2 * wait:
-                self._follows("SLS-13", first, before.iss[-1].seen, end, wait + SIFS)
+            expected, found = f"at most {limit} restarts of an ISS", f"in restart {sls.restarts}"
+            self._findings.fail("SLS-13", first, expected, found, excuse=excuse)
+        elif wait is not None and certain and not before.rss and (self._live or gap < 2 * wait):
+            late = gap - wait - SIFS
+            if late >= wait or (
+                self._live and late > 4 * SSW_STEP and self._timing.whole_frames(late)
+            ):
+                self._findings.doubt(
+                    "SLS-13", first, f"{{}} is {us(late)} late, unless frames were missed"
+                )
+            else:
+                self._follows("SLS-13", first, before.iss[-1].seen, end, wait + SIFS, excuse)
 
     # What answers it
 
-    def _follows(self, rule: str, seen: Observed, earlier: Observed, end: int, gap: int) -> None:
+    def _follows(
+        self, rule: str, seen: Observed, earlier: Observed, end: int, gap: int, excuse: str = ""
+    ) -> None:
         timing = self._timing
         late = timing.start(seen) - end - gap
         if timing.near(late, 0):
-            self._tally.hold(rule, seen.frame.ta or "")
+            self._findings.hold(rule, seen.frame.ta)
             return
         if seen in self._sls.feedbacks or seen in self._sls.acks:
             periods = round(late / _FEEDBACK_PERIOD)
@@ -303,7 +339,7 @@ class _Judge:
             found = f"after {us(late + gap)}"
             expected = f"a gap of {us(gap)}, within {us(self._settings.tolerance)}, after "
             expected += "{}" if end == timing.end(earlier) else "the sweep of {}"
-            fail(self._tally, rule, seen, expected, found, earlier)
+            self._findings.fail(rule, seen, expected, found, earlier, excuse=excuse)
 
     def _rss(self) -> None:
         sls, block = self._sls, self._sls.block
@@ -317,8 +353,8 @@ class _Judge:
             return
         txss = block.sp.responder_txss if block.sp else not sls.iss[-1].ssw.rxss_length
         if (block.sp is None or block.sp.training) and self._kind("SLS-10", sls.rss, txss=txss):
-            self._tally.hold("SLS-10", sls.responder)
-        self._tally.hold("SLS-12", sls.responder)
+            self._findings.hold("SLS-10", sls.responder)
+        self._findings.hold("SLS-12", sls.responder)
 
     def _rss_without_iss(self) -> None:
         sls, before, offset = self._sls, self._sls.earlier, self._offset(self._sls.rss)
@@ -329,7 +365,7 @@ class _Judge:
         if self._complete(sls.initiator) or offset + self._margin < SSW_TIME + MBIFS:
             found = f"{us(offset)} into a later allocation, with no ISS before it"
             expected = "the RSS in the allocation of the ISS of {}, or not at all"
-            fail(self._tally, "SLS-12", sls.rss[0].seen, expected, found, before.iss[-1].seen)
+            self._findings.fail("SLS-12", sls.rss[0].seen, expected, found, before.iss[-1].seen)
 
     def _feedback(self) -> None:
         sls, timing, limit = self._sls, self._timing, self._settings.retry_limit
@@ -337,15 +373,19 @@ class _Judge:
         if sls.rss and (found := timing.sweep_end(sls.rss))[1]:
             self._follows("SLS-14", first, sls.rss[-1].seen, found[0], MBIFS)
         elif sls.iss and not sls.rss and self._complete(sls.responder):
-            fail(self._tally, "SLS-14", first, "no SSW-Feedback without an RSS", "though none came")
+            self._findings.fail(
+                "SLS-14", first, "no SSW-Feedback without an RSS", "though none came"
+            )
         for count, (earlier, later) in enumerate(zip(sls.feedbacks, again, strict=False), 1):
             needed = timing.end(later) + MBIFS + FEEDBACK_TIME
             if limit is not None and count > limit:
                 expected = f"at most {limit} repeats of an SSW-Feedback"
-                fail(self._tally, "SLS-16", later, expected, f"as repeat {count}")
+                self._findings.fail("SLS-16", later, expected, f"as repeat {count}")
             elif sls.block and needed > sls.block.end + self._margin:
                 found_short = f"with {us(needed - sls.block.end)} too little left"
-                fail(self._tally, "SLS-16", later, "a repeat only if its SSW-Ack fits", found_short)
+                self._findings.fail(
+                    "SLS-16", later, "a repeat only if its SSW-Ack fits", found_short
+                )
             else:
                 gap = _FEEDBACK_PERIOD - FEEDBACK_TIME
                 self._follows("SLS-16", later, earlier, timing.end(earlier), gap)
@@ -355,13 +395,19 @@ class _Judge:
         sls = self._sls
         swept = [heard.seen for heard in sls.iss + sls.rss]
         # The responder may have sent an SSW-Ack that the initiator and the sniffer both missed.
-        proof = {sls.initiator: swept + sls.feedbacks, sls.responder: swept}
+        first = sls.feedbacks[:1] if self._complete(sls.initiator) else []
+        proof = {sls.initiator: swept + sls.feedbacks, sls.responder: swept + first}
+        # In a CBAP, a responder at which no sector has pointed yet knows of no SLS.
+        warned = self._live or (sls.block and sls.block.sp)
         for seen in sls.others:
+            answered = sls.rss and sls.rss[0].seen.id < seen.id
+            if seen.frame.ta == sls.responder and not (warned or answered):
+                continue
             later = [each for each in proof[seen.frame.ta or ""] if each.id > seen.id]
             if later and sls.iss and sls.iss[0].seen.time < seen.time:
                 found = "between {} and {}"
                 expected = "no other frame until the SLS is complete"
-                fail(self._tally, "SLS-17", seen, expected, found, sls.iss[0].seen, later[0])
+                self._findings.fail("SLS-17", seen, expected, found, sls.iss[0].seen, later[0])
         if sls.iss and sls.acks:
             for end in (sls.initiator, sls.responder):
-                self._tally.hold("SLS-17", end)
+                self._findings.hold("SLS-17", end)

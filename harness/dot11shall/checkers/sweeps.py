@@ -22,6 +22,9 @@ from dot11shall.units import US
 # Four antennas at each end.
 _MOST_CHANGES = 15
 _COARSE = 10 * US
+# A jitter of 10 us leaves so many steps within the default tolerance once in 140 captures.
+_STEPS_OF_PROOF = 6
+_ANOTHER_SWEEP = 500 * US
 
 
 class Stamp(StrEnum):
@@ -71,8 +74,10 @@ class Sls:
     earlier: "Sls | None"
     # How many ISSs went unanswered before it in the same allocation.
     restarts: int = 0
-    # A Grant may have chosen the kinds of sweep.
+    # A Grant has asked for an RXSS, of which the draft says nothing.
     granted: bool = False
+    # The destination of the SP began it.
+    usurped: bool = False
     iss: list[Heard] = field(default_factory=list)
     rss: list[Heard] = field(default_factory=list)
     feedbacks: list[Observed] = field(default_factory=list)
@@ -138,6 +143,30 @@ class Timing:
 
     def misfit(self, sls: Sls) -> int:
         return sum(abs(gap - MBIFS) for gap in self._gaps(sls) if gap < MBIFS + SSW_TIME // 2)
+
+
+class Steadiness:
+    """Tells from the steps within sweeps whether a capture's timestamps can convict a device."""
+
+    def __init__(self, settings: SweepSettings) -> None:
+        self._timing = Timing(settings, frozenset())
+        self._previous: Heard | None = None
+        self._even = self._uneven = 0
+
+    def observe(self, heard: Heard) -> None:
+        previous, self._previous = self._previous, heard
+        if (
+            previous
+            and previous.seen.frame.header[4:] == heard.seen.frame.header[4:]
+            and previous.ssw.cdown - 1 == heard.ssw.cdown
+            and (step := heard.seen.time - previous.seen.time) < _ANOTHER_SWEEP
+        ):
+            even = any(self._timing.near(step, span) for span in self._timing.spans(1))
+            self._even, self._uneven = self._even + even, self._uneven + (not even)
+
+    @property
+    def proven(self) -> bool:
+        return self._even >= max(_STEPS_OF_PROOF, 20 * self._uneven)
 
 
 def read_timestamps(sls: Sls, settings: SweepSettings) -> tuple[list[Timing], bool]:

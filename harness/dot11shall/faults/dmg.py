@@ -2,13 +2,14 @@
 
 from dot11shall.edition import Edition
 from dot11shall.faults.registry import fault
-from dot11shall.frames import dmg_build
+from dot11shall.frames import ampdu, dmg_build
 from dot11shall.frames.dmg import Allocation
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import MORE_FRAGMENTS, Kind
 from dot11shall.model.dmg import DmgAccessPoint, DmgMac
 from dot11shall.model.ibss import IbssStation
 from dot11shall.model.mac import Mac
+from dot11shall.model.pbss import PbssStation
 from dot11shall.security.ciphers import TemporalKey
 from dot11shall.units import TU, US
 
@@ -31,6 +32,22 @@ class OneGtkForAllPeers(IbssStation):
         super().rsna_established(peer)
         for link in self.links.values():
             link.group_key = self.link(peer).group_key
+
+
+@fault("DMG-02")
+class OneGtkForThePbss(PbssStation):
+    """Only the PCP's GTK is kept, as in an infrastructure BSS."""
+
+    def group_key_of(self, peer: str) -> TemporalKey | None:
+        return self.link(self.bssid).group_key if self.bssid else None
+
+
+@fault("DMG-03")
+class PbssGroupDataGoesUnderThePcpsGtk(PbssStation):
+    """A non-PCP STA protects group addressed data with the PCP's GTK."""
+
+    def own_group_key(self) -> TemporalKey | None:
+        return self.link(self.bssid).group_key if self.bssid else None
 
 
 @fault("DMG-03")
@@ -99,6 +116,22 @@ class BlockAckSignalsBandwidth(DmgMac):
         if frame.kind is Kind.BLOCK_ACK:
             frame = Frame(frame.data[:10] + bytes([frame.data[10] | 1]) + frame.data[11:])
         super().send(frame)
+
+
+@fault("DMG-08")
+class DelimitersAreSentWith14Bits(DmgMac):
+    """Its A-MPDUs have the delimiter of a non-DMG STA."""
+
+    def aggregate(self, frames: list[Frame]) -> bytes:
+        return ampdu.aggregate(frames, dmg=False)
+
+
+@fault("DMG-08")
+class DelimitersAreReadWith14Bits(DmgMac):
+    """It reads each delimiter as a non-DMG STA does."""
+
+    def deaggregate(self, psdu: bytes) -> list[Frame]:
+        return [subframe.frame for subframe in ampdu.split(psdu, dmg=False)]
 
 
 @fault("DMG-09", Edition.DRAFT)

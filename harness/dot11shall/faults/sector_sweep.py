@@ -2,7 +2,7 @@
 
 from dot11shall.edition import Edition
 from dot11shall.faults.registry import fault
-from dot11shall.frames import dmg_build, elements
+from dot11shall.frames import dmg, dmg_build, elements
 from dot11shall.frames.dmg import Allocation
 from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SBIFS, SIFS, SSW_TIME
 from dot11shall.frames.elements import Id
@@ -184,6 +184,38 @@ class RssNeedsRoomForTheWholeSls(DmgMac):
             self.finish(sls)
 
 
+@fault("SLS-11")
+class OnlyTheLastSswIsAnswered(DmgMac):
+    """No RSS follows unless the frame with CDOWN = 0 was heard."""
+
+    def sweep_frame_received(self, frame: Frame, peer: str, block: Block) -> None:
+        if frame.kind is not Kind.SSW or not dmg.read_ssw(frame).cdown:
+            super().sweep_frame_received(frame, peer, block)
+
+
+@fault("SLS-11")
+class GrantSilencesTheResponder(DmgMac):
+    """It sets its NAV by a Grant to itself, and sends no RSS in that TXOP."""
+
+    granted = False
+
+    def grant_received(self, peer: str) -> None:
+        self.granted = True
+
+    def begin_rss(self, sls: Training) -> None:
+        granted, self.granted = self.granted, False
+        (self.finish if granted else super().begin_rss)(sls)
+
+
+@fault("SLS-12")
+class RssOutlastsTheSp(DmgMac):
+    """The whole RSS is sent, wherever the SP ends."""
+
+    def begin_rss(self, sls: Training) -> None:
+        sls.block = sls.block._replace(end=sls.block.end + 500 * US)
+        super().begin_rss(sls)
+
+
 @fault("SLS-12")
 class RssCarriesOn(DmgMac):
     """What does not fit of an RSS is sent in the next allocation, as it was before the draft."""
@@ -274,6 +306,23 @@ class SswAckComesByTheClock(DmgMac):
     def begin_rss(self, sls: Training) -> None:
         due = self.send_sweep(sls, self.rss(sls)) + MBIFS + FEEDBACK_TIME + 1
         self.next_at(sls, due, self.feedback_received)
+
+
+@fault("SLS-15")
+class SswAckIsNeverSent(DmgMac):
+    """The SLS ends with the SSW-Feedback, as in the A-BFT."""
+
+    def feedback_received(self, sls: Training) -> None:
+        self.finish(sls)
+
+
+@fault("SLS-15")
+class OnlyTheFirstFeedbackIsAcknowledged(DmgMac):
+    """An SSW-Feedback that is repeated or put off gets no SSW-Ack."""
+
+    def sweep_frame_received(self, frame: Frame, peer: str, block: Block) -> None:
+        if frame.kind is not Kind.SSW_FEEDBACK or self.training:
+            super().sweep_frame_received(frame, peer, block)
 
 
 @fault("SLS-16")

@@ -42,8 +42,13 @@ add_variant(
 )
 add_variant(
     "partial-sweeps",
-    "It sends as much of a sector sweep as fits, and tries no phase again.",
-    options={"begins_sweeps_that_do_not_fit": True, "retries_sweeps": False},
+    "It opens a TXOP with a Grant, sends as much of a sector sweep as fits, and tries no phase "
+    "again.",
+    options={
+        "opens_txop_with_grant": True,
+        "begins_sweeps_that_do_not_fit": True,
+        "retries_sweeps": False,
+    },
 )
 
 

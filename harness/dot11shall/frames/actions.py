@@ -56,6 +56,12 @@ def sa_query_response(request: Frame) -> bytes:
     return body(Action.SA_QUERY_RESPONSE, request.body[2:4])
 
 
+def addba_response(request: Frame) -> bytes:
+    """It accepts the request's token, parameters and timeout."""
+    accepted = struct.pack("<H", Status.SUCCESS)
+    return body(Action.ADDBA_RESPONSE, request.body[2:3] + accepted + request.body[3:7])
+
+
 def dls_request(destination: str, source: str, frequency: int) -> bytes:
     addresses = pack_address(destination) + pack_address(source)
     return body(Action.DLS_REQUEST, addresses + bytes(4) + phy.rates(frequency))

@@ -80,6 +80,12 @@ def _allocation(fields: Fields) -> Allocation:
     )
 
 
+def asks_for_rxss(grant: Frame) -> bool:
+    """From the BF Control field of a Grant or Grant Ack frame."""
+    control = int.from_bytes(grant.body[5:7], "little")
+    return bool(control & 1) and control & 6 != 6
+
+
 class Abft(NamedTuple):
     slots: int
     frames_per_slot: int

@@ -36,6 +36,12 @@ def control(kind: Kind, ra: str, ta: str, duration: int = 0) -> Frame:
     return _lasting(built(_CONTROL_FRAMES[kind], ra=ra, ta=ta), duration)
 
 
+def grant(kind: Kind, ra: str, ta: str, duration: int) -> Frame:
+    """A Grant or Grant Ack frame for beamforming with a TXSS each way."""
+    asked = {"training": 1, "initiator_txss": 1, "responder_txss": 1}
+    return _lasting(built(_CONTROL_FRAMES[kind], ra=ra, ta=ta, **asked), duration)
+
+
 def ssw(ra: str, ta: str, duration: int, field: Ssw, own: Beams) -> Frame:
     fields = field._asdict()
     if fields.pop("from_responder"):

@@ -23,6 +23,8 @@ def air_time(octets: int) -> int:
 SSW_TIME = air_time(22)
 # An SSW-Ack takes as long.
 FEEDBACK_TIME = air_time(24)
+# And a Grant Ack.
+GRANT_TIME = air_time(23)
 # From one frame of a sweep to the next on the same antenna.
 SSW_STEP = SSW_TIME + SBIFS
 

@@ -31,6 +31,7 @@ class Options:
     # Whether a DMG STA sends as much of a sweep as fits, and whether it tries a phase again.
     begins_sweeps_that_do_not_fit: bool = False
     retries_sweeps: bool = True
+    opens_txop_with_grant: bool = False
 
 
 @dataclass

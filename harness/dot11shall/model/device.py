@@ -13,6 +13,7 @@ from dot11shall.model.mac import Mac
 from dot11shall.model.mesh import MeshStation
 from dot11shall.model.multiple_macs import MainStation, TunneledStation
 from dot11shall.model.ocb import OcbStation
+from dot11shall.model.pbss import PbssStation
 from dot11shall.model.s1g import S1gAccessPoint, S1gStation
 from dot11shall.model.station import Station
 
@@ -28,7 +29,7 @@ _MACS: dict[Role, type[Mac]] = {
     Role.S1G_AP: S1gAccessPoint,
     Role.S1G_STA: S1gStation,
     Role.DMG_STA: DmgStation,
-    Role.PBSS_STA: DmgStation,
+    Role.PBSS_STA: PbssStation,
     Role.IBSS_STA: IbssStation,
     Role.MESH_STA: MeshStation,
     Role.OCB_STA: OcbStation,

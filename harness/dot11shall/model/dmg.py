@@ -6,11 +6,20 @@ from functools import partial
 from dot11shall.bss import Setup
 from dot11shall.frames import build, dmg, dmg_build, dmg_timing
 from dot11shall.frames.dmg import AP_AID, Abft, Allocation
-from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SBIFS, SIFS, SSW_TIME, microseconds
+from dot11shall.frames.dmg_timing import (
+    FEEDBACK_TIME,
+    GRANT_TIME,
+    MBIFS,
+    SBIFS,
+    SIFS,
+    SSW_TIME,
+    microseconds,
+)
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, MANAGEMENT, Action, Kind, Status
 from dot11shall.model.access_point import AccessPoint
+from dot11shall.model.aggregation import Aggregator
 from dot11shall.model.context import Context
 from dot11shall.model.medium import Timer
 from dot11shall.model.multiple_macs import MainStation
@@ -22,7 +31,7 @@ _ABFT = Abft(slots=2, frames_per_slot=8)
 _SP_OFFSET, _LONGEST_SLS = 5 * MS, 20 * MS
 
 
-class DmgMac(Sweeper):
+class DmgMac(Sweeper, Aggregator):
     aid = AP_AID
 
     def __init__(self, context: Context, address: str, setup: Setup) -> None:
@@ -104,7 +113,19 @@ class DmgMac(Sweeper):
         for block in self.blocks:
             if not block.sp and block.start <= self.now <= block.end - _LONGEST_SLS:
                 self._to_train = None
-                self.initiate(peer, block)
+                self.open_txop(peer, block)
+
+    def open_txop(self, peer: str, block: Block) -> None:
+        if not self.context.options.opens_txop_with_grant:
+            self.initiate(peer, block)
+            return
+        wait = 2 * (GRANT_TIME + SIFS)
+        grant = dmg_build.grant(Kind.GRANT, peer, self.address, microseconds(wait - GRANT_TIME))
+        self.transmit_at(self.now, grant)
+        self.next_at(self.begin(peer, block, initiator=True), self.now + wait, self.begin_iss)
+
+    def grant_received(self, peer: str) -> None:
+        self.transmit_at(self.now + SIFS, dmg_build.grant(Kind.GRANT_ACK, peer, self.address, 0))
 
     # Frames that cannot wait for the upper MAC
 
@@ -118,6 +139,8 @@ class DmgMac(Sweeper):
         if frame.kind in dmg.SWEEP_KINDS and not frame.group_addressed:
             if block := self.now_in(self.blocks):
                 self.sweep_frame_received(frame, peer, block)
+        elif frame.kind is Kind.GRANT and peer in self.capabilities and not frame.group_addressed:
+            self.grant_received(peer)
         elif frame.action is Action.BRP:
             self.brp_received(peer, start)
         elif frame.type == MANAGEMENT and (not frame.category or frame.action):

@@ -7,11 +7,10 @@ from dot11shall.frames.kinds import Kind
 from dot11shall.model.authentication import Destination, Originator
 from dot11shall.model.context import Context
 from dot11shall.model.mac import BeaconingMac
-from dot11shall.security.handshake import IbssHandshakes
-from dot11shall.units import SECOND
+from dot11shall.model.peer_keys import PeerKeys
 
 
-class IbssStation(Originator, Destination, BeaconingMac):
+class IbssStation(PeerKeys, Originator, Destination, BeaconingMac):
     def __init__(self, context: Context, address: str, setup: Setup) -> None:
         super().__init__(context, address, setup)
         self.bssid = setup.ibss_bssid
@@ -54,23 +53,5 @@ class IbssStation(Originator, Destination, BeaconingMac):
         # No frame class depends on the state here, so the keys are all that is kept.
         self.start_handshakes(peer)
 
-    def rsna_established(self, peer: str) -> None:
-        super().rsna_established(peer)
-        link = self.link(peer)
-        assert isinstance(link.handshake, IbssHandshakes)
-        link.group_key = link.handshake.supplicant.group_key
-
     def authentication_failed(self, peer: str) -> None:
         self.start_handshakes(peer)
-
-    def start_handshakes(self, peer: str) -> None:
-        link = self.link(peer)
-        if self.group_keys and link.handshake is None:
-            random = self.context.random
-            link.handshake = IbssHandshakes(self.setup, self.address, peer, self.group_keys, random)
-            self._send_message_1(peer, link.handshake)
-
-    def _send_message_1(self, peer: str, handshakes: IbssHandshakes) -> None:
-        if self.link(peer).handshake is handshakes and not handshakes.authenticator.pairwise_key:
-            self.send_eapol(peer, handshakes.authenticator.message_1())
-            self.after(SECOND, lambda: self._send_message_1(peer, handshakes))

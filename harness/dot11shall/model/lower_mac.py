@@ -15,6 +15,8 @@ SHORT_RETRY_LIMIT = 7
 class UpperMac(Protocol):
     def indicate(self, frame: Frame, start: int) -> None: ...
 
+    def deaggregate(self, psdu: bytes) -> list[Frame]: ...
+
     def stamp(self, frame: Frame, start: int) -> Frame: ...
 
     def rate(self, frame: Frame) -> Rate | None: ...
@@ -58,6 +60,11 @@ class LowerMac:
             return
         if not self._duplicates.is_duplicate(frame):
             self._upper.indicate(frame, self._medium.clock.now - self._medium.duration(frame, rate))
+
+    def hear_ampdu(self, psdu: bytes) -> None:
+        for frame in self._upper.deaggregate(psdu) if self.on_air else ():
+            if frame.ra == self._address and not self._duplicates.is_duplicate(frame):
+                self._upper.indicate(frame, self._medium.clock.now)
 
     def sent(self, frame: Frame) -> None:
         if frame.kind in (Kind.ACK, self._cts):

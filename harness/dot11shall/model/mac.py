@@ -120,6 +120,10 @@ class Mac:
 
         self.after(self.context.options.processing_delay, act)
 
+    def deaggregate(self, psdu: bytes) -> list[Frame]:
+        """Only the DMG roles take A-MPDUs."""
+        return []
+
     def receive(self, received: Frame, peer: str) -> None:
         frame = self.unprotect(received, peer)
         if frame is None:

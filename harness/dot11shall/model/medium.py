@@ -3,6 +3,7 @@
 import heapq
 import itertools
 from collections.abc import Callable
+from functools import partial
 from random import Random
 from typing import Protocol
 
@@ -59,6 +60,9 @@ class Radio(Protocol):
     def hear(self, frame: Frame, rate: Rate | None) -> None:
         """Another radio's frame has ended."""
 
+    def hear_ampdu(self, psdu: bytes) -> None:
+        """Another radio's A-MPDU has ended."""
+
     def sent(self, frame: Frame) -> None:
         """This radio's frame has ended."""
 
@@ -109,6 +113,18 @@ class Medium:
         self.keep_clear(end + dmg_timing.MBIFS + dmg_timing.PIFS)
         self.clock.after(end - self.clock.now, lambda: self._deliver(None, frame, None, sender))
 
+    def transmit_ampdu(self, sender: Radio, psdu: bytes) -> int:
+        """Returns when it ends. The sender is not told of that."""
+        end = self.next_start + dmg_timing.air_time(len(psdu))
+        self._idle_at = end + self.ack_timeout
+        for radio in self.radios:
+            if radio is not sender and self._gets_through():
+                self.clock.after(end - self.clock.now, partial(radio.hear_ampdu, psdu))
+        return end
+
+    def _gets_through(self) -> bool:
+        return not self._loss or self._random.random() >= self._loss
+
     def keep_clear(self, until: int) -> None:
         self._idle_at = max(self._idle_at, until)
 
@@ -123,5 +139,5 @@ class Medium:
         for radio in self.radios:
             if radio is sender:
                 radio.sent(frame)
-            elif radio is not untold and (not self._loss or self._random.random() >= self._loss):
+            elif radio is not untold and self._gets_through():
                 radio.hear(frame, rate)

@@ -160,8 +160,8 @@ class Station(Originator):
     def rsna_established(self, peer: str) -> None:
         super().rsna_established(peer)
         link = self.link(peer)
-        assert isinstance(link.handshake, Supplicant)
-        link.group_key = link.handshake.group_key
+        if isinstance(link.handshake, Supplicant):
+            link.group_key = link.handshake.group_key
 
     def set_state(self, peer: str, state: State) -> None:
         super().set_state(peer, state)

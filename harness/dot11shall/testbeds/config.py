@@ -82,6 +82,7 @@ class Testbed(Section):
     edition: Edition | None = None
     lab: LabConfig = LabConfig()
     dut: Dut
+    partner: Dut | None = None
     pixit: Pixit = Pixit()
     radio: RadioConfig | None = None
     control: ControlConfig | None = None

@@ -37,6 +37,9 @@ def options_of(deviations: tuple[Deviation, ...]) -> Options:
 
 
 class ModelControl(Control):
+    # A second model on the medium is configured after the first, and must leave that running.
+    owns_medium = True
+
     def __init__(
         self,
         context: Context,
@@ -49,7 +52,8 @@ class ModelControl(Control):
 
     def configure(self, setup: Setup) -> None:
         context = self._context
-        context.medium.clear()
+        if self.owns_medium:
+            context.medium.clear()
         context.delivered.clear()
         context.frequency = self._tune(setup)
         context.configurations += 1
@@ -85,6 +89,9 @@ class ModelControl(Control):
 
     def queue(self, destination: str, payload: bytes, source: str | None = None) -> None:
         self._entity(Mac, source).queue(destination, payload)
+
+    def queue_burst(self, destination: str, payloads: list[bytes]) -> None:
+        self._entity(DmgMac).queue_burst(destination, payloads)
 
     def delivered(self) -> list[bytes]:
         payloads = self._context.delivered.copy()

@@ -40,7 +40,7 @@ class Rig:
     def connect(self, random: Random) -> Ports:
         """The ports for one scenario."""
         if self.testbed.kind == "model":
-            return in_process.build(self.testbed.dut, self.edition, self.deviations, random)
+            return in_process.build(self.testbed, self.edition, self.deviations, random)
         if self._failure:
             raise self._failure
         try:

@@ -97,7 +97,7 @@ class Attempts:
 
     def before_step(self, text: str, *, precondition: bool) -> None:
         session, self._step = self.session, text
-        if not session.peers:
+        if not (session.peers or session.configured):
             return
         if self._stimulus_time is None:
             session.require_undisturbed()
@@ -174,9 +174,10 @@ class Attempts:
         raise StimulusWithheld("no teardown came without the stimulus")
 
     def _open_bench(self) -> Bench:
-        air, control, server, tell = self._ports = self._ports or self._connect()
+        air, control, server, tell, partner = self._ports = self._ports or self._connect()
         if self.trace is None:
             self.trace = Trace([*air.addresses, *self._dut.addresses])
+            self.trace.follow([partner.device.address] if partner else [])
         self.trace.comment(f"Attempt {self.count}")
         radio = Transceiver(air, self.trace, self._dut.addresses)
         careful = self.count > 1
@@ -185,6 +186,7 @@ class Attempts:
             control,
             server,
             tell,
+            partner,
             self._dut,
             self._pixit,
             self._edition,

@@ -8,7 +8,8 @@ from typing import TypeVar
 from dot11shall.checkers.sweeps import Stamp, SweepSettings
 from dot11shall.edition import Edition
 from dot11shall.tester.declaration import Dut, Pixit
-from dot11shall.tester.ports import Control, TimedAir
+from dot11shall.tester.outcomes import NEEDS_INJECTION, NotTested
+from dot11shall.tester.ports import Control, Partner, TimedAir
 from dot11shall.tester.server import AuthenticationServer
 from dot11shall.tester.transceiver import Transceiver
 from dot11shall.units import MS, US
@@ -23,6 +24,7 @@ class Bench:
     control: Control
     server: AuthenticationServer
     tell: Callable[[str], None]
+    partner: Partner | None
     dut: Dut
     pixit: Pixit
     edition: Edition
@@ -50,6 +52,15 @@ class Bench:
         txss_time = own.bf_txss_time_us and own.bf_txss_time_us * US
         stamp, tolerance = Stamp.END if timed else None, self.pixit.ifs_tolerance_ns
         return SweepSettings(stamp, tolerance, own.lbifs_ns, own.bf_retry_limit, txss_time)
+
+    def address(self, index: int) -> str:
+        """One of the tester's addresses."""
+        addresses = self.radio.air.addresses
+        if not addresses:
+            raise NotTested(NEEDS_INJECTION)
+        if index >= len(addresses):
+            raise NotTested("this testbed's radio has no second address to play a second peer")
+        return addresses[index]
 
     def settle(self) -> None:
         """Let the DUT finish acting on the last frame, before anything rests on its state."""

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from enum import Enum, auto
 
+NEEDS_INJECTION = "this testbed only listens, and the scenario needs to inject frames"
+
 
 class Outcome(Exception):
     def __init__(self, message: str, frames: Iterable[int] = ()) -> None:

@@ -8,6 +8,7 @@ from dot11shall.bss import FdOption, Setup
 from dot11shall.frames.frame import Frame
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Pmksa
+from dot11shall.tester.declaration import Dut
 from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.server import AuthenticationServer
 
@@ -35,7 +36,10 @@ class Air(Protocol):
 
     @property
     def addresses(self) -> tuple[str, ...]:
-        """The tester's addresses. The radio acknowledges frames sent to any of them."""
+        """The tester's addresses. The radio acknowledges frames sent to any of them.
+
+        An Air that only listens has none.
+        """
 
     def now(self) -> int: ...
 
@@ -54,6 +58,16 @@ class TimedAir(Protocol):
 
     def send_at(self, frame: Frame, start: int) -> None:
         """Begin the frame at that time, without contending for the medium or awaiting an Ack."""
+
+
+@runtime_checkable
+class AggregatingAir(Protocol):
+    """An Air that carries A-MPDUs as they are, delimiters and all."""
+
+    def send_ampdu(self, psdu: bytes) -> None: ...
+
+    def ampdus(self) -> list[bytes]:
+        """Those that `listen` has met since the last call."""
 
 
 class Control:
@@ -92,6 +106,11 @@ class Control:
     def queue(self, destination: str, payload: bytes, source: str | None = None) -> None:
         """Hand the DUT an MSDU to send, from its main address or from another MAC entity's."""
         raise _cannot("queue traffic at the DUT")
+
+    def queue_burst(self, destination: str, payloads: list[bytes]) -> None:
+        """Hand the DUT several MSDUs at once, so that it may aggregate them."""
+        for payload in payloads:
+            self.queue(destination, payload)
 
     def delivered(self) -> list[bytes]:
         """The test payloads that the DUT has passed up since the last call."""
@@ -137,6 +156,13 @@ class Control:
         raise _cannot("read the DUT's count of excluded frames")
 
 
+class Partner(NamedTuple):
+    """The device that faces the DUT on a testbed that only listens."""
+
+    device: Dut
+    control: Control
+
+
 class Ports(NamedTuple):
     air: Air
     control: Control
@@ -144,6 +170,7 @@ class Ports(NamedTuple):
     server: AuthenticationServer
     # Tells whoever waits for the run what will take long. In virtual time nothing does.
     tell: Callable[[str], None] = lambda message: None
+    partner: Partner | None = None
 
 
 def _cannot(action: str) -> NotTested:

@@ -103,10 +103,8 @@ class Session:
 
     def configure(self, setup: Setup, *, hidden: bool = False) -> None:
         """With `hidden`, the tester's AP sends nothing until a step has it do so."""
-        if setup.role not in self._dut.roles:
-            raise NotApplicable(f"the DUT does not declare the {setup.role} role")
-        for feature in features_for(setup):
-            self.require(feature)
+        self.require_declared(setup)
+        self.bench.address(0)
         self.setup = setup
         self.peers.clear()
         self.bench.radio.listeners.clear()
@@ -125,6 +123,24 @@ class Session:
             self._await_quiet(since)
         self.configured_at = self.settled_at = self.excused_until = self.bench.position
         self.configured = True
+
+    def configure_with_partner(self, setup: Setup) -> None:
+        """For a testbed that only listens: its second device takes the tester's place."""
+        self.setup, bench = setup, self.bench
+        assert bench.partner
+        if setup.role.partner not in bench.partner.device.roles:
+            raise NotTested(f"the partner does not declare the {setup.role.partner} role")
+        bench.control.configure(setup)
+        bench.partner.control.configure(Setup(setup.role.partner))
+        bench.radio.idle(0)
+        self.configured_at = self.settled_at = self.excused_until = bench.position
+        self.configured = True
+
+    def require_declared(self, setup: Setup) -> None:
+        if setup.role not in self._dut.roles:
+            raise NotApplicable(f"the DUT does not declare the {setup.role} role")
+        for feature in features_for(setup):
+            self.require(feature)
 
     def _await_quiet(self, since: int) -> None:
         """Requests left over from an earlier configuration must not be judged under this one."""
@@ -145,12 +161,9 @@ class Session:
             raise Inconclusive("the DUT sends no Beacon")
 
     def add_peer(self, index: int, setup: Setup | None = None) -> Peer:
-        addresses = self.bench.radio.air.addresses
-        if index >= len(addresses):
-            raise NotTested("this testbed's radio has no second address to play a second peer")
         setup = setup or self.setup
         peers = _FILS_PEERS if setup.security.fils else _PEERS
-        self.peers.append(peers[setup.role](self.bench, addresses[index], setup))
+        self.peers.append(peers[setup.role](self.bench, self.bench.address(index), setup))
         return self.peers[-1]
 
     @cached_property

@@ -75,6 +75,9 @@ class Trace:
     def __len__(self) -> int:
         return len(self.frames)
 
+    def follow(self, addresses: Iterable[str]) -> None:
+        self._addresses |= frozenset(addresses)
+
     def comment(self, text: str) -> None:
         """Add a line to the comment of the next frame."""
         self._comments.append(text)

@@ -7,7 +7,6 @@ from dot11shall.frames import dils, elements, s1g
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import BEACONS, BSS_DESCRIPTIONS, TEARDOWNS, Algorithm, Status
-from dot11shall.tester.experiments import passive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
 from dot11shall.tester.peers.station import Exchange, StationPeer
 from dot11shall.tester.session import Session
@@ -29,13 +28,6 @@ def listen(session: Session) -> None:
     session.settle()
     _beacon(session)
     session.prove_alive()
-
-
-def expect_rule(session: Session, rule: str) -> None:
-    tally = passive.judge(session, rule)
-    if rule not in tally.held:
-        hidden = f", as they break {min(tally.breaches)}" if tally.breaches else ""
-        raise Inconclusive(f"none of the DUT's frames exercised the rule{hidden}")
 
 
 def expect_control(session: Session, wanted: s1g.Centralized | DacParameters) -> None:

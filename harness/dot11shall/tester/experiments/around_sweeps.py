@@ -6,7 +6,7 @@ from dot11shall.frames import build, dmg_build, dmg_timing
 from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SIFS
 from dot11shall.frames.kinds import Action, Kind, Status
 from dot11shall.tester.experiments.beamforming import Sp, Stage, read_beacon
-from dot11shall.tester.outcomes import Inconclusive, NotTested
+from dot11shall.tester.outcomes import Inconclusive
 from dot11shall.tester.peers.dmg import DmgAccessPointPeer
 from dot11shall.units import MS, TU, US
 from dot11shall.verdicts import Measurement
@@ -16,13 +16,8 @@ _MEMBER_AID = 2
 
 def add_member(stage: Stage) -> None:
     """From here on the DUT trains with another STA of the BSS, of which it knows nothing."""
-    ap, addresses = (
-        stage.session.peer_as("the tester", DmgAccessPointPeer),
-        stage.bench.radio.air.addresses,
-    )
-    if len(addresses) < 2:
-        raise NotTested("this testbed's radio has no second address to play a second peer")
-    stage.sweeper.address = member = addresses[1]
+    ap = stage.session.peer_as("the tester", DmgAccessPointPeer)
+    stage.sweeper.address = member = stage.bench.address(1)
     ap.members[member] = dmg_build.capabilities(member, stage.sweeper.beams, _MEMBER_AID)
     # It puts the association into the capture, for whoever judges that later.
     body = build.association_response_body(ap.setup, ap.frequency, Status.SUCCESS, _MEMBER_AID)

@@ -1,24 +1,17 @@
-"""Stages sector-level sweeps with the DUT, one beacon interval at a time.
-
-Sweep frames are not acknowledged. So a trial is repeated as often as the loss calls for, and the
-passive rules judge each one.
-"""
+"""Stages sector-level sweeps with the DUT, one beacon interval at a time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from dot11shall.bss import Beams
-from dot11shall.checkers.dmg_rules import DmgRules
-from dot11shall.checkers.tally import Tally
 from dot11shall.frames import build, dmg, dmg_timing
 from dot11shall.frames.dmg import AP_AID, Abft, Allocation
 from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SSW_TIME, microseconds
 from dot11shall.frames.fields import MalformedField
-from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
-from dot11shall.tester.declaration import Feature
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotTested
+from dot11shall.tester.experiments.sweep_trials import Trials
+from dot11shall.tester.outcomes import Inconclusive, NotTested
 from dot11shall.tester.peers.dmg import DmgAccessPointPeer
 from dot11shall.tester.peers.sweeper import Sweeper
 from dot11shall.tester.ports import TimedAir
@@ -52,12 +45,14 @@ class Sp:
     responder_txss: bool = True
     # Whether the tester, as source, sends its ISS.
     used: bool = True
+    # Whether it sends only the SSW-Feedback, which the SP before had no room for.
+    concludes: bool = False
 
 
-class Stage:
+class Stage(Trials):
     def __init__(self, session: Session, beams: Beams, *, joined: bool = True) -> None:
-        session.require(Feature.BEAMFORMING)
-        self.session, self.bench, air = session, session.bench, session.bench.radio.air
+        super().__init__(session)
+        air = session.bench.radio.air
         if not isinstance(air, TimedAir):
             raise NotTested("this testbed's radio cannot inject frames at an exact time")
         self.peer = session.tester
@@ -68,8 +63,7 @@ class Stage:
         self.peer.beaconing = False
         antennas = self.capabilities.rx_antennas if joined else 1
         self.sweeper = Sweeper(self.bench, air, self.peer.address, beams, antennas)
-        # One trial, and what is to happen while the ISS of each is on the air.
-        self.trial: Callable[[], object] = lambda: None
+        # What is to happen while the ISS of each trial is on the air.
         self.during: Callable[[], object] | None = None
         self.token = self.bench.token()
         self._since = self.bench.position
@@ -84,10 +78,6 @@ class Stage:
 
     def idle_until(self, time: int) -> None:
         self.bench.radio.idle(max(time - self.bench.now, 0))
-
-    def sent(self, accept: Callable[[Frame], object]) -> list[Seen]:
-        """The DUT's frames of the latest trial."""
-        return self.bench.radio.from_dut(self._since, lambda seen: bool(accept(seen.frame)))
 
     # Beacon intervals
 
@@ -168,6 +158,8 @@ class Stage:
             if sp.dut_is_source:
                 self._meanwhile(start)
                 self.sweeper.respond(end)
+            elif sp.concludes:
+                self.sweeper.give_feedback(start, end)
             elif sp.used:
                 self._initiate(start, end)
             self.idle_until(end + _BETWEEN // 2)
@@ -175,13 +167,19 @@ class Stage:
     def _initiate(self, start: int, end: int) -> int | None:
         return self.sweeper.initiate(start, end, lambda: self._meanwhile(start))
 
+    def in_cbap(self, *, dut_initiates: bool) -> None:
+        (self._dut_in_cbap if dut_initiates else self.tester_in_cbap)()
+
+    def in_long_sp(self, *, dut_initiates: bool) -> None:
+        self.in_sps(Sp(dut_initiates))
+
     def tester_in_cbap(self) -> int | None:
         """Returns when the DUT's SSW-Ack ended."""
         start, end = self._open_cbap()
         self.idle_until(start - US)
         return self._initiate(start, end)
 
-    def dut_in_cbap(self) -> None:
+    def _dut_in_cbap(self) -> None:
         start, end = self._open_cbap()
         self.idle_until(start)
         self.bench.control.train(self.sweeper.address)
@@ -230,52 +228,8 @@ class Stage:
             Holds.REPEAT: whole + dmg_timing.PIFS + closing,
         }[holds]
 
-    # Judgements
-
-    def run(self, rule: str) -> Tally:
-        """One trial, and what the passive rules make of it."""
-        self._since, bench = self.bench.position, self.bench
-        self.trial()
-        tally = Tally(only=(bench.dut.address,))
-        rules = DmgRules(
-            tally, bench.edition, bench.sweep_settings, bench.radio.air.addresses.__contains__
-        )
-        for seen in self.session.observed():
-            if seen.id > self._since or seen.frame.kind not in dmg.SWEEP_KINDS:
-                rules.observe(seen)
-        rules.finish()
-        if rule in tally.breaches:
-            entry = tally.breaches[rule].by_device[bench.dut.address]
-            raise Breach(entry.wording(_cite), entry.ids, Basis.RACE)
-        return tally
-
-    def expect_no_breach(self, rule: str) -> None:
-        """Once more if frames get lost, since the DUT may have missed what it was to act on."""
-        for _ in range(2 if self.bench.radio.copies > 4 else 1):
-            if rule in (tally := self.run(rule)).doubts:
-                entry = tally.doubts[rule].by_device[self.bench.dut.address]
-                raise Inconclusive(entry.wording(_cite), entry.ids)
-        self.session.prove_alive()
-
-    def expect(self, rule: str, shown: Callable[[Tally], object], what: str, *, owed: bool) -> None:
-        """Repeat the trial until it shows `what`. The DUT fails without it only if it is `owed`."""
-        dut, first, doubt = self.bench.dut.address, self.bench.position + 1, None
-        for _ in range(2 * self.bench.radio.copies):
-            tally = self.run(rule)
-            if shown(tally):
-                return
-            doubt = (
-                tally.doubts[rule].by_device[dut].wording(_cite) if rule in tally.doubts else doubt
-            )
-        message = (
-            f"none of the trials from frame {first} to frame {self.bench.position} showed {what}"
-        )
-        if doubt or not owed:
-            raise Inconclusive(doubt or message, [first])
-        alive = self.session.prove_alive()
-        raise Breach(
-            f"{message}, though the DUT was there in {alive.place}", [first], Basis.SILENCE
-        )
+    def prove_alive(self) -> Seen:
+        return self.session.prove_alive()
 
 
 def read_beacon(seen: Seen) -> dmg.Beacon | None:
@@ -292,7 +246,3 @@ def _describes(seen: Seen) -> bool:
         and not seen.frame.protected
         and seen.frame.sequence_control is not None
     )
-
-
-def _cite(number: int) -> str:
-    return f"frame {number}"

@@ -1,4 +1,4 @@
-"""The tester as an equal of the DUT: in an IBSS, in a mesh, or outside any BSS."""
+"""The tester as an equal of the DUT: in an IBSS, a PBSS or a mesh, or outside any BSS."""
 
 from dot11shall.bss import Setup
 from dot11shall.frames import actions, build
@@ -14,6 +14,9 @@ from dot11shall.units import SECOND
 
 
 class IbssPeer(Originator):
+    # The DUT's own handshake goes first: whatever makes it start one may also wipe its keys.
+    lets_dut_begin = True
+
     def __init__(self, bench: Bench, address: str, dut_setup: Setup) -> None:
         super().__init__(bench, address, dut_setup, dut_setup.ibss_bssid)
         self.answers_authentication = False
@@ -36,15 +39,15 @@ class IbssPeer(Originator):
         handshakes = IbssHandshakes(self.setup, self.address, self.dut, group_keys, random)
         self._handshakes, self.answers_authentication = handshakes, True
         until = self.bench.now + self.bench.pixit.join_timeout
-        # The DUT's own handshake goes first: whatever makes it start one may also wipe its keys.
-        self.bench.radio.wait_for(lambda: handshakes.supplicant.pairwise_key, until)
+        if self.lets_dut_begin:
+            self.bench.radio.wait_for(lambda: handshakes.supplicant.pairwise_key, until)
         while not handshakes.pairwise_key and self.bench.now < until:
             self.send_eapol(handshakes.authenticator.message_1())
             retry_at = self.bench.now + 2 * self.bench.window
             self.bench.radio.wait_for(lambda: handshakes.pairwise_key, retry_at)
         self.key, self.group_key = handshakes.pairwise_key, handshakes.supplicant.group_key
         if not self.key:
-            raise Inconclusive("the two 4-way handshakes of the IBSS did not finish")
+            raise Inconclusive("the two 4-way handshakes with the DUT did not finish")
         # A STA may take an Authentication frame this early for the other half of a crossed setup.
         self.bench.radio.idle(SECOND)
         # From here on no new key is made, so that the fate of this one shows.
@@ -59,6 +62,19 @@ class IbssPeer(Originator):
         if first and self.answers_authentication:
             body = build.authentication_body(Algorithm.OPEN_SYSTEM, 2)
             self.send(self.management(Kind.AUTHENTICATION, body))
+
+
+class PbssMemberPeer(IbssPeer):
+    """Another non-PCP STA. Nothing prompts the DUT to set up keys with it."""
+
+    lets_dut_begin = False
+
+    def __init__(self, bench: Bench, address: str, dut_setup: Setup, pcp: str) -> None:
+        super().__init__(bench, address, dut_setup)
+        self.setup, self.bssid = dut_setup, pcp
+
+    def introduce(self) -> None:
+        self._establish_rsna()
 
 
 class MeshPeer(Peer):

@@ -41,6 +41,7 @@ class Peer:
             self.key = self.group_key = WepKey(dut_setup.wep_key)
         # Whether data has been seen to pass, so that its absence later means something.
         self.data_passed = False
+        self.agrees_to_block_ack = False
         self._sequence_numbers = SequenceNumbers(bench.random.randrange(2048))
         self.started = self._next_beacon = bench.now
         bench.radio.listeners.append(self)
@@ -174,6 +175,8 @@ class Peer:
                 self.hear_eapol(key_frame)
             elif seen.frame.action is Action.SA_QUERY_REQUEST and seen.key:
                 self.send(self.management(Kind.ACTION, actions.sa_query_response(seen.frame)))
+            elif seen.frame.action is Action.ADDBA_REQUEST and self.agrees_to_block_ack:
+                self.send(self.management(Kind.ACTION, actions.addba_response(seen.frame)))
             else:
                 self.hear_frame(seen.frame)
 

@@ -1,6 +1,6 @@
 """The tester's side of a sector-level sweep, sent to the nanosecond. It obeys no SLS rule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 
 from dot11shall.bss import Beams
@@ -10,8 +10,11 @@ from dot11shall.frames import dmg, dmg_build, dmg_timing
 from dot11shall.frames.dmg import Ssw
 from dot11shall.frames.dmg_timing import (
     FEEDBACK_TIME,
+    GRANT_TIME,
     MBIFS,
+    PIFS,
     SBIFS,
+    SIFS,
     SSW_STEP,
     SSW_TIME,
     microseconds,
@@ -35,6 +38,11 @@ class Sweeper:
     # The RXSS Length that its ISS carries, and the length of its own sweep if that is an RXSS.
     asks_rxss: int = 0
     own_rxss: int | None = None
+    # Whether only the first frame of its sweep goes out, as if no other sector pointed at the DUT.
+    faint: bool = False
+    opens_with_grant: bool = False
+    # Whether it sends its SSW-Feedback again, as if it had missed the SSW-Ack.
+    repeats_feedback: bool = False
 
     def send(self, frame: Frame, start: int) -> None:
         self.air.send_at(frame, start)
@@ -56,7 +64,7 @@ class Sweeper:
     def sweep(self, start: int, limit: int, *, responder: bool) -> int:
         """As much as ends by `limit`. Returns when the whole would end."""
         plan, end, dut = self.plan(), start + self.length, self.bench.dut.address
-        for count, (offset, sector, antenna) in enumerate(plan, 1):
+        for count, (offset, sector, antenna) in enumerate(plan[:1] if self.faint else plan, 1):
             if (ends := start + offset + SSW_TIME) <= limit:
                 ssw = Ssw(
                     responder,
@@ -81,10 +89,10 @@ class Sweeper:
                 dmg_build.ssw(self.bench.dut.address, self.address, duration, ssw, self.beams), at
             )
 
-    def _await(self, kind: Kind, since: int, until: int) -> Seen | None:
+    def _await(self, kinds: Container[Kind], since: int, until: int) -> Seen | None:
         return self.bench.radio.first(
             lambda seen: (
-                seen.frame.kind is kind
+                seen.frame.kind in kinds
                 and seen.frame.ra == self.address
                 and len(seen.frame.body) >= 3
             ),
@@ -97,26 +105,41 @@ class Sweeper:
         timing = Timing(self.bench.sweep_settings, frozenset({self.bench.dut.address}))
         since, end = self.bench.position, None
         while seen := self._await(
-            Kind.SSW, since, until if end is None else min(end + SBIFS, until)
+            {Kind.SSW, Kind.GRANT}, since, until if end is None else min(end + SBIFS, until)
         ):
-            since, ssw = seen.number, dmg.read_ssw(seen.frame)
-            if ssw.from_responder == responder:
+            since = seen.number
+            if seen.frame.kind is Kind.GRANT:
+                self._grant(Kind.GRANT_ACK, seen.time + SIFS)
+            elif (ssw := dmg.read_ssw(seen.frame)).from_responder == responder:
                 end = timing.sweep_end([Heard(Observed(since, seen.time, seen.frame), ssw)])[0]
         return end
 
     def initiate(self, start: int, limit: int, meanwhile: Callable[[], None]) -> int | None:
         """Returns when the DUT's SSW-Ack ended."""
+        if self.opens_with_grant:
+            self._grant(Kind.GRANT, start, GRANT_TIME + 2 * SIFS)
+            start += 2 * (GRANT_TIME + SIFS)
         iss_end = self.sweep(start, limit, responder=False)
         meanwhile()
         rss_end = self.hear_sweep(min(iss_end + 600 * SSW_STEP, limit), responder=True)
         if rss_end is None or Kind.SSW_FEEDBACK in self.withheld:
             return None
-        at = rss_end + MBIFS
+        ack_end = self.give_feedback(rss_end + MBIFS, limit)
+        if ack_end and self.repeats_feedback:
+            return self.give_feedback(ack_end + PIFS, limit)
+        return ack_end
+
+    def _grant(self, kind: Kind, start: int, duration: int = 0) -> None:
+        dut = self.bench.dut.address
+        self.send(dmg_build.grant(kind, dut, self.address, microseconds(duration)), start)
+
+    def give_feedback(self, at: int, limit: int) -> int | None:
+        """Returns when the DUT's SSW-Ack ended."""
         if at + 2 * FEEDBACK_TIME + MBIFS > limit or at < self.bench.now:
             return None
         duration, dut = microseconds(MBIFS + FEEDBACK_TIME), self.bench.dut.address
         self.send(dmg_build.control(Kind.SSW_FEEDBACK, dut, self.address, duration), at)
-        ack = self._await(Kind.SSW_ACK, self.bench.position, at + 4 * FEEDBACK_TIME)
+        ack = self._await({Kind.SSW_ACK}, self.bench.position, at + 4 * FEEDBACK_TIME)
         return ack.time if ack else None
 
     def respond(self, limit: int) -> None:
@@ -128,7 +151,7 @@ class Sweeper:
             and iss_end + MBIFS >= self.bench.now
         ):
             self.sweep(iss_end + MBIFS, limit, responder=True)
-        feedback = self._await(Kind.SSW_FEEDBACK, self.bench.position, limit)
+        feedback = self._await({Kind.SSW_FEEDBACK}, self.bench.position, limit)
         if feedback and Kind.SSW_ACK not in self.withheld:
             ack = dmg_build.control(Kind.SSW_ACK, self.bench.dut.address, self.address)
             self.send(ack, feedback.time + MBIFS)
