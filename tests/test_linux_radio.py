@@ -8,8 +8,8 @@ from scapy.layers.dot11 import RadioTap
 from dot11shall.errors import RigError
 from dot11shall.frames import build, radiotap
 from dot11shall.frames.kinds import Kind
-from dot11shall.testbeds.config import RadioConfig
 from dot11shall.testbeds.linux.radio import LinuxRadio
+from dot11shall.testbeds.tables import RadioConfig
 from dot11shall.tester.trace import Trace
 
 DUT, TESTER, STRANGER = "02:00:00:00:00:00", "02:00:00:00:01:00", "02:00:00:00:99:00"

@@ -16,16 +16,19 @@ def add_edition(add: AddOption, description: str) -> None:
     add("--edition", choices=[edition.value for edition in Edition], help=description)
 
 
-def add_run_options(add: AddOption) -> None:
+def add_testbed(add: AddOption) -> None:
+    """Plain pytest runs each that is given, and a command the last."""
+    names = "model (default), model-pair, virtual-hostapd, virtual-wpa-supplicant, virtual-iwd"
     add(
-        "--testbed",
-        metavar="NAME|FILE",
-        default="model",
-        help="model (default), virtual-hostapd, virtual-wpa-supplicant, virtual-model, or a file",
+        "--testbed", metavar="NAME|FILE", action="append", help=f"{names}, virtual-model, or a file"
     )
+
+
+def add_run_options(add: AddOption) -> None:
+    add_testbed(add)
     add_edition(add, "default: draft for the model, published for real devices")
     add_only(add)
-    add("--seed", metavar="N", type=int, default=0, help="seeds every random choice (default 0)")
+    add("--seed", metavar="N", type=int, help="seeds every random choice (default 0)")
     add("--fault", metavar="NAME", help="break the model; `shall list --faults` names the faults")
     add("--variant", metavar="NAME", help="use a legal variant of the model, or a lossy medium")
     outputs.add_options(add)

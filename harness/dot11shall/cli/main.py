@@ -8,7 +8,7 @@ import os
 import signal
 import sys
 
-from dot11shall.cli import arguments, outputs
+from dot11shall.cli import arguments, lab_arguments, outputs
 from dot11shall.errors import InputError
 from dot11shall.text import printable
 
@@ -38,7 +38,16 @@ def _parser() -> argparse.ArgumentParser:
         "judged; 2 for bad input; otherwise 0.",
     )
     arguments.add_run_options(run.add_argument)
+    run.add_argument(
+        "--resume",
+        metavar="DIR",
+        nargs="?",
+        const=True,
+        help="finish the run in DIR, or in --out, that was killed or had ERRORs",
+    )
     run.set_defaults(module="run")
+
+    lab_arguments.add_commands(commands.add_parser)
 
     check = commands.add_parser(
         "check",

@@ -44,9 +44,19 @@ def air_time(octets: int, rate: Rate) -> int:
     return preamble + (octets + 4) * 8 * MS // (rate.kbps or OFDM_KBPS[0])
 
 
+_BELOW_DMG = 56_160
+# The usual 20 MHz channels, by number.
+CHANNELS = {number: 2407 + 5 * number for number in range(1, 14)} | {
+    number: 5000 + 5 * number
+    for number in (*range(36, 65, 4), *range(100, 145, 4), *range(149, 178, 4))
+}
+
+
 def channel_number(frequency: int) -> int:
     if frequency == 2484:
         return 14
+    if frequency > _BELOW_DMG:
+        return (frequency - _BELOW_DMG) // 2160
     return (frequency - (2407 if frequency < 5000 else 5000 if frequency < 5950 else 5950)) // 5
 
 

@@ -9,12 +9,13 @@ from pytest_bdd.parser import Step
 from dot11shall import requirements
 from dot11shall.errors import InputError
 from dot11shall.plugin import allure_view, bdd, cases
-from dot11shall.plugin.items import ATTEMPTS, CASE, RUN, FeatureFile
+from dot11shall.plugin.items import ATTEMPTS, CASE, FeatureFile, run_of
 
 
 def pytest_configure(config: pytest.Config) -> None:
     for name in (*requirements.catalogue(), *requirements.families()):
         config.addinivalue_line("markers", f"{name}: scenarios of {name}")
+    config.addinivalue_line("markers", "xdist_group(name): scenarios that share one radio")
     for module in bdd.step_modules():
         config.pluginmanager.register(module)
     bdd.use_resolved_steps(config)
@@ -35,8 +36,8 @@ def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item
         cases.require_unique([item.name for item in ours], "features")
     except InputError as error:
         raise pytest.UsageError(str(error)) from None
-    selected, order = config.stash[RUN].selected, list(requirements.catalogue())
-    kept = [item for item in ours if item.stash[CASE].requirement.id in selected]
+    order = list(requirements.catalogue())
+    kept = [item for item in ours if run_of(item).has_yet_to_run(item.stash[CASE])]
     config.hook.pytest_deselected(items=list(set(ours) - set(kept)))
     kept.sort(key=lambda item: order.index(item.stash[CASE].requirement.id))
     items[:] = [item for item in items if CASE not in item.stash] + kept

@@ -7,14 +7,17 @@ from typing import Any
 import pytest
 
 from dot11shall.errors import InputError
-from dot11shall.plugin import allure_view, bdd, cases, record
+from dot11shall.plugin import allure_view, bdd, cases, record, repeats
 from dot11shall.plugin.cases import Case
+from dot11shall.plugin.journal import Entry
 from dot11shall.plugin.run import Run
 from dot11shall.requirements import OTHER_EDITION
 from dot11shall.tester.attempts import Attempts, Judgement
 from dot11shall.verdicts import ScenarioResult, Verdict
 
-RUN = pytest.StashKey[Run]()
+# By a label for each testbed, which is empty if there is only one.
+RUNS = pytest.StashKey[dict[str, Run]]()
+LABEL = pytest.StashKey[str]()
 CASE = pytest.StashKey[Case]()
 ATTEMPTS = pytest.StashKey[Attempts]()
 # The result travels in the test report, so that it reaches the controller of an xdist run.
@@ -34,35 +37,57 @@ class FeatureFile(pytest.File):
             raise self.CollectError(str(error)) from None
         runners = {id(c.template): c.template for c in found}
         bound = {key: bdd.step_runner(template) for key, template in runners.items()}
-        for case in found:
-            test = _test_function(case, bound[id(case.template)])
-            item = pytest.Function.from_parent(self, name=case.name, callobj=test)
-            item.stash[CASE] = case
-            item.add_marker(case.requirement.id)
-            item.add_marker(case.requirement.family)
-            yield item
+        for label, run in self.config.stash[RUNS].items():
+            for case in found:
+                test = _test_function(case, bound[id(case.template)])
+                name = f"{case.name} [{label}]" if label else case.name
+                item = pytest.Function.from_parent(self, name=name, callobj=test)
+                item.stash[CASE], item.stash[LABEL] = case, label
+                item.add_marker(case.requirement.id)
+                item.add_marker(case.requirement.family)
+                if run.testbed.kind == "lab" or (label and run.testbed.kind == "virtual"):
+                    item.add_marker(pytest.mark.xdist_group(label or "lab"))
+                yield item
+
+
+def run_of(item: pytest.Item) -> Run:
+    return item.config.stash[RUNS][item.stash[LABEL]]
 
 
 def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
     def test(request: pytest.FixtureRequest) -> None:
         __tracebackhide__ = True
-        run, item = request.config.stash[RUN], request.node
+        item, started = request.node, time.monotonic()
+        run, broken = run_of(item), list[Exception]()
         allure_view.describe(request.config, case, run)
-        attempts = item.stash[ATTEMPTS] = run.attempts(case)
-        judgement, started = Judgement(Verdict.ERROR, "the run was interrupted"), time.monotonic()
-        try:
-            if case.holds_in(run.edition):
-                judgement = attempts.judge(lambda: run_steps(request, case.example))
-            else:
-                judgement = Judgement(Verdict.NOT_APPLICABLE, OTHER_EDITION)
-        except Exception as error:
-            judgement = Judgement(Verdict.ERROR, f"the suite broke: {error!r}")
-            raise
-        finally:
-            result = run.results[case.name] = record.scenario_result(run, case, attempts, judgement)
-            result.seconds = round(time.monotonic() - started, 3)
-            item.user_properties[:] = [(RESULT_PROPERTY, result.model_dump_json())]
-            del item.stash[ATTEMPTS]
+        run.rig.scenario, events = case.name, len(run.rig.events)
+
+        def once(repeat: int) -> tuple[ScenarioResult, Attempts]:
+            attempts = item.stash[ATTEMPTS] = run.attempts(case, repeat)
+            judgement = Judgement(Verdict.ERROR, "the run was interrupted")
+            try:
+                if case.holds_in(run.edition):
+                    judgement = attempts.judge(lambda: run_steps(request, case.example))
+                else:
+                    judgement = Judgement(Verdict.NOT_APPLICABLE, OTHER_EDITION)
+            except Exception as error:
+                judgement = Judgement(Verdict.ERROR, f"the suite broke: {error!r}")
+                broken.append(error)
+            except KeyboardInterrupt:
+                run.results[case.name] = record.scenario_result(
+                    run, case, attempts, judgement, repeat
+                )
+                raise
+            finally:
+                del item.stash[ATTEMPTS]
+            return record.scenario_result(run, case, attempts, judgement, repeat), attempts
+
+        result = run.results[case.name] = repeats.settle(run, once)
+        result.seconds = round(time.monotonic() - started, 3)
+        entry = Entry(result=result, events=run.rig.events[events:], versions=run.rig.versions)
+        item.user_properties[:] = [(RESULT_PROPERTY + item.stash[LABEL], entry.model_dump_json())]
+        if broken and result.verdict is Verdict.ERROR:
+            raise broken[-1]
         allure_view.attach(request.config, run, result)
         _report(result)
 

@@ -5,40 +5,43 @@ from pathlib import Path
 import pytest
 
 from dot11shall.plugin import cases, record
-from dot11shall.plugin.items import CASE, RESULT_PROPERTY, RUN
+from dot11shall.plugin.items import CASE, RESULT_PROPERTY, RUNS
+from dot11shall.plugin.journal import Entry
 from dot11shall.plugin.run import Run
-from dot11shall.verdicts import Record, ScenarioResult
+from dot11shall.verdicts import Record
 
 
 class Recorder:
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, run: Run, label: str = "") -> None:
+        self.run, self.label = run, label
         self.record: Record | None = None
         self._collected: list[cases.Case] = []
+        self._in_xdist_worker = False
 
     def pytest_configure(self, config: pytest.Config) -> None:
-        config.stash[RUN] = self.run
+        config.stash.setdefault(RUNS, {})[self.label] = self.run
+        self._in_xdist_worker = hasattr(config, "workerinput")
 
     def pytest_itemcollected(self, item: pytest.Item) -> None:
         if CASE in item.stash:
             self._collected.append(item.stash[CASE])
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        reported = dict(report.user_properties).get(RESULT_PROPERTY)
-        if report.when == "call" and isinstance(reported, str):
-            result = ScenarioResult.model_validate_json(reported)
-            self.run.results[result.name] = result
+        reported = dict(report.user_properties).get(RESULT_PROPERTY + self.label)
+        if report.when == "call" and isinstance(reported, str) and not self._in_xdist_worker:
+            self.run.take(Entry.model_validate_json(reported))
+            self.run.keep(reported)
 
     def pytest_keyboard_interrupt(self) -> None:
         self.run.interrupted = True
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        run, config = self.run, session.config
+        run = self.run
         run.rig.close()
-        in_xdist_worker = hasattr(config, "workerinput")
-        if in_xdist_worker or not run.settings.out or not run.results:
+        if self._in_xdist_worker or not run.settings.out or not run.results:
             return
         # Scenarios that were not collected still count, as the untested part of a requirement.
         known = {case.name: case for case in (*cases.shipped(), *self._collected)}
-        allure = config.getoption("allure_report_dir", None)
+        allure = session.config.getoption("allure_report_dir", None)
         self.record = record.finish(run, list(known.values()), allure and Path(allure))
+        run.close_journal()

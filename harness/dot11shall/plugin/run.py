@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -12,13 +12,17 @@ from dot11shall import faults, requirements
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.faults import Deviation
+from dot11shall.plugin import journal
 from dot11shall.plugin.cases import Case
+from dot11shall.plugin.journal import Entry
 from dot11shall.reports.publish import Outputs
 from dot11shall.testbeds import config
 from dot11shall.testbeds.rig import Rig
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.declaration import Feature
-from dot11shall.verdicts import Event, ScenarioResult
+from dot11shall.text import printable
+from dot11shall.units import SECOND
+from dot11shall.verdicts import Event, ScenarioResult, Verdict
 
 
 @dataclass(frozen=True)
@@ -33,9 +37,10 @@ class Settings:
     out: Path | None = None
 
     @classmethod
-    def from_arguments(cls, arguments: argparse.Namespace) -> "Settings":
-        settings = cls(**{option.name: getattr(arguments, option.name) for option in fields(cls)})
-        return replace(settings, edition=arguments.edition and Edition(arguments.edition))
+    def from_arguments(cls, arguments: argparse.Namespace, testbed: str | None) -> "Settings":
+        given = {option.name: getattr(arguments, option.name) for option in fields(cls)}
+        given |= {"testbed": testbed, "edition": arguments.edition and Edition(arguments.edition)}
+        return cls(**{name: value for name, value in given.items() if value is not None})
 
 
 @dataclass
@@ -55,6 +60,63 @@ class Run:
         )
         self.edition = self.settings.edition or self.testbed.default_edition
         self.started = datetime.now(UTC)
+        # The rules that were broken in passing, and then again.
+        self.breaches_in_passing: set[str] = set()
+        self._journal_begun = False
+
+    def has_yet_to_run(self, case: Case) -> bool:
+        return case.requirement.id in self.selected and case.name not in self.results
+
+    def take(self, entry: Entry) -> None:
+        if entry.result:
+            self.results[entry.result.name] = entry.result
+            self.breaches_in_passing |= entry.result.in_passing.keys()
+        self.events += entry.events
+        self.rig.versions |= entry.versions
+
+    def keep(self, *lines: str) -> None:
+        """Add to the journal, which begins with the first call."""
+        if out := self.settings.out:
+            heading = [] if self._journal_begun else [self._heading().model_dump_json()]
+            journal.append(out, [*heading, *lines], durably=self.testbed.kind != "model")
+            self._journal_begun = True
+
+    def close_journal(self) -> None:
+        """Once the record is written."""
+        errors = any(result.verdict is Verdict.ERROR for result in self.results.values())
+        if self.settings.out and not (self.interrupted or errors):
+            (self.settings.out / journal.NAME).unlink(missing_ok=True)
+
+    def _heading(self) -> journal.Heading:
+        name = self.settings.testbed
+        return journal.Heading.model_validate(
+            vars(self.settings)
+            | {
+                "started": self.started,
+                "edition": self.edition,
+                "testbed": printable(name),
+                "path": name if name in config.shipped() else printable(str(Path(name).absolute())),
+                "declaration": journal.declaration(self.testbed),
+            }
+        )
+
+    def resume(self, heading: journal.Heading, entries: list[Entry]) -> None:
+        """An ERROR is no result, so its scenario runs again."""
+        assert self.settings.out
+        if heading.declaration != journal.declaration(self.testbed):
+            raise InputError(
+                f"{self.settings.testbed}: its [dut] or [pixit] table is not that of the run in "
+                f"{self.settings.out}, so the results would not belong together"
+            )
+        for entry in entries:
+            self.take(entry)
+        kept = {name: r for name, r in self.results.items() if r.verdict is not Verdict.ERROR}
+        self.results, self.started, self._journal_begun = kept, heading.started, True
+        message = f"The run was resumed, with the results of {len(kept)} scenarios"
+        resumed = Entry(events=[Event(time=datetime.now(UTC), message=message)])
+        journal.mend(self.settings.out)
+        self.take(resumed)
+        self.keep(resumed.model_dump_json())
 
     def _deviation(
         self, what: str, name: str | None, known: dict[str, Deviation]
@@ -71,13 +133,22 @@ class Run:
 
     @cached_property
     def rig(self) -> Rig:
-        return Rig(self.testbed, self.edition, self.deviations)
+        return Rig(
+            self.testbed,
+            self.edition,
+            self.deviations,
+            folder=config.locate(self.settings.testbed).parent,
+        )
 
-    def attempts(self, case: Case) -> Attempts:
+    def attempts(self, case: Case, repeat: int = 0) -> Attempts:
         # Seeded by name, so that a scenario's frames do not depend on what else is selected.
-        random = Random(f"{self.settings.seed} {case.name}")
+        random = Random(f"{self.settings.seed} {case.name}" + " again" * repeat)
         dut, pixit = self.testbed.dut, self.testbed.pixit
-        return Attempts(lambda: self.rig.connect(random), dut, pixit, self.edition, random)
+        limit = None
+        if self.testbed.kind != "model":
+            limit = self.testbed.recovery.scenario_limit_s * SECOND
+            limit += pixit.sampling_budget * case.sampled
+        return Attempts(lambda: self.rig.connect(random), dut, pixit, self.edition, random, limit)
 
     def sampling_notice(self, cases: list[Case]) -> str | None:
         """How long the statistical scenarios among these may take, if that is real time."""

@@ -6,7 +6,7 @@ import pytest
 
 from dot11shall import requirements
 from dot11shall.plugin import cases, launch, record
-from dot11shall.plugin.items import CASE, RUN
+from dot11shall.plugin.items import CASE, RUNS
 from dot11shall.plugin.run import Run, Settings
 from dot11shall.verdicts import RequirementResult
 
@@ -18,12 +18,12 @@ class _Loop:
         self._trials, self._report = trials, report
 
     def pytest_configure(self, config: pytest.Config) -> None:
-        config.stash[RUN] = Run(Settings())
+        config.stash[RUNS] = {"": Run(Settings())}
 
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         shipped = cases.shipped()
         for settings in self._trials:
-            run = session.config.stash[RUN] = Run(settings)
+            run = session.config.stash[RUNS][""] = Run(settings)
             items = [i for i in session.items if i.stash[CASE].requirement.id in run.selected]
             for item, following in zip(items, [*items[1:], None], strict=False):
                 item.ihook.pytest_runtest_protocol(item=item, nextitem=following)

@@ -1,80 +1,43 @@
-"""The testbed file: its tables, and how it is found and read."""
+"""The testbed file as a whole, and how it is found and read."""
 
 import codecs
+import json
 import tomllib
-from ipaddress import IPv4Address
 from pathlib import Path
-from typing import Any, Literal, Self, get_args
+from typing import Literal, Self
 
-from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
+from pydantic import ValidationError, model_validator
 
 from dot11shall import resources
 from dot11shall.edition import Edition
-from dot11shall.errors import InputError, nearest, unknown
-from dot11shall.tester.declaration import Address, Dut, Pixit, Section
+from dot11shall.errors import InputError, unknown
+from dot11shall.frames.dmg_timing import LOWEST_FREQUENCY
+from dot11shall.testbeds import mistakes
+from dot11shall.testbeds.tables import (
+    LINUX,
+    ControlConfig,
+    LabConfig,
+    RadioConfig,
+    RecoveryConfig,
+    ServerConfig,
+    VirtualConfig,
+)
+from dot11shall.tester.declaration import Dut, Pixit, Section
 
 FORMAT = 1
 MODEL_TESTER = ("02:00:00:00:01:00", "02:00:00:00:02:00")
+SCHEMA = resources.TESTBEDS / "testbed.schema.json"
 
 
-class RadioConfig(Section):
-    phy: str
-    frequency: int = Field(ge=2412, le=5885)
-    addresses: tuple[Address, ...] = Field(min_length=1, max_length=2)
-    sniffer: str | None = None
+class PartnerConfig(Dut):
+    """A second device, which takes the tester's place on a testbed that only listens."""
 
-
-class ControlConfig(Section):
-    kind: Literal["hostapd", "wpa_supplicant", "model"]
-    socket: str = ""
-    data_interface: str | None = None
-    # The radio behind which the model runs.
-    phy: str = ""
-
-    @model_validator(mode="after")
-    def _names_its_device(self) -> Self:
-        key = "phy" if self.kind == "model" else "socket"
-        if not getattr(self, key):
-            raise ValueError(f"the key 'control.{key}' is missing")
-        return self
-
-
-class ServerConfig(Section):
-    """Where the suite listens as a FILS AP's RADIUS server."""
-
-    address: IPv4Address = IPv4Address("127.0.0.1")
-    # 0 takes any free port.
-    port: int = Field(default=0, ge=0, le=65535)
-    # None makes one up for each run.
-    secret: SecretStr | None = Field(default=None, min_length=1, max_length=128)
-
-    @field_validator("address")
-    @classmethod
-    def _names_one_interface(cls, address: IPv4Address) -> IPv4Address:
-        if address.is_unspecified or address.is_multicast:
-            raise ValueError("the DUT is told this address, so it must be one of this computer's")
-        return address
-
-    @field_validator("secret")
-    @classmethod
-    def _is_one_line(cls, secret: SecretStr | None) -> SecretStr | None:
-        if secret and not secret.get_secret_value().isprintable():
-            raise ValueError("it holds a control character")
-        return secret
-
-
-class VirtualConfig(Section):
-    kvm: bool = True
-
-
-class LabConfig(Section):
-    """Who tests, for the report."""
-
-    name: str = ""
-    operator: str = ""
+    control: ControlConfig | None = None
 
 
 class Testbed(Section):
+    """A DUT, and the rig that tests it."""
+
     __test__ = False  # its name would make pytest take it for a test class
 
     format: Literal[1]
@@ -82,22 +45,66 @@ class Testbed(Section):
     edition: Edition | None = None
     lab: LabConfig = LabConfig()
     dut: Dut
-    partner: Dut | None = None
+    partner: PartnerConfig | None = None
     pixit: Pixit = Pixit()
     radio: RadioConfig | None = None
     control: ControlConfig | None = None
+    recovery: RecoveryConfig = RecoveryConfig()
     server: ServerConfig = ServerConfig()
     virtual: VirtualConfig = VirtualConfig()
 
     @model_validator(mode="after")
     def _tables_fit_the_kind(self) -> Self:
-        for table in ("radio", "control"):
-            if (getattr(self, table) is None) != (self.kind == "model"):
+        tables: dict[str, object] = {"radio": self.radio, "control": self.control}
+        if self.partner:
+            tables["partner.control"] = self.partner.control
+        for name, table in tables.items():
+            if (table is None) != (self.kind == "model"):
                 verb = "has no" if self.kind == "model" else "needs a"
-                raise ValueError(f"a {self.kind} testbed {verb} [{table}] table")
+                raise ValueError(f"a {self.kind} testbed {verb} [{name}] table")
         addresses = [*self.dut.addresses, *(self.radio.addresses if self.radio else MODEL_TESTER)]
+        addresses += self.partner.addresses if self.partner else ()
         if len(set(addresses)) < len(addresses):
             raise ValueError("the DUT's and the tester's addresses must all differ")
+        return self
+
+    @model_validator(mode="after")
+    def _radio_fits(self) -> Self:
+        radio = self.radio
+        if radio is None:
+            return self
+        if bool(radio.addresses) == bool(self.partner):
+            raise ValueError(
+                "a testbed with a [partner] only listens, so remove radio.addresses"
+                if self.partner
+                else f"the key 'radio.addresses' is missing; try [\"{MODEL_TESTER[0]}\"]"
+            )
+        if radio.kind == LINUX and radio.addresses and radio.frequency >= LOWEST_FREQUENCY:
+            raise ValueError(
+                "radio.frequency: Linux cannot inject at 60 GHz; listen to a [partner], or name "
+                "an instrument in radio.kind"
+            )
+        if (self.kind == "virtual" or self.dut_is_model) and radio.kind != LINUX:
+            raise ValueError(f"radio.kind: this testbed needs {LINUX!r}")
+        if self.kind == "virtual" and radio.ssh:
+            raise ValueError("radio.ssh: the radios of a virtual testbed are in its guest")
+        return self
+
+    @model_validator(mode="after")
+    def _control_fits(self) -> Self:
+        pairs = [(self.dut, self.control)]
+        pairs += [(self.partner, self.partner.control)] if self.partner else []
+        for device, control in pairs:
+            stations = [role for role in device.roles if not role.accepts_associations]
+            if control and control.bss and len(stations) == len(device.roles):
+                raise ValueError(
+                    "control.bss describes an AP; a STA needs a Control that can make it join, "
+                    "such as 'operator'"
+                )
+            if control and control.kind == "capi" and stations and not control.interface:
+                raise ValueError("the key 'control.interface' is missing; CAPI needs it for a STA")
+            if control and control.kind == "model" and self.partner:
+                raise ValueError("control.kind: two models face each other with kind = 'model'")
         return self
 
     @property
@@ -107,67 +114,63 @@ class Testbed(Section):
     @property
     def equipment(self) -> dict[str, str]:
         """The rig in a few words, for the report."""
-        if not (self.radio and self.control):
-            return {}
-        radio = self.radio
-        return {
-            "Radio": f"{radio.phy} at {radio.frequency} MHz",
-            "Tester's addresses": ", ".join(radio.addresses),
-            "Control": self.control.kind,
-        }
+        facts: dict[str, object] = {"Partner": self.partner and self.partner.name}
+        if (radio := self.radio) and (control := self.control):
+            facts |= {
+                "Radio": f"{radio.phy or radio.kind} at {radio.frequency} MHz",
+                "Radio's computer": radio.ssh and radio.ssh.host,
+                "Sniffer": radio.sniffer,
+                "Regulatory domain": radio.country,
+                "Tester's addresses": ", ".join(radio.addresses),
+                "Control": control.kind + " over SSH" * bool(control.ssh),
+                "Frames dropped on purpose": self.virtual.loss and f"{self.virtual.loss:.0%}",
+            }
+        return {name: str(fact) for name, fact in facts.items() if fact}
 
     @property
     def default_edition(self) -> Edition:
         return self.edition or (Edition.DRAFT if self.dut_is_model else Edition.PUBLISHED)
 
 
+def schema() -> str:
+    return json.dumps(Testbed.model_json_schema(), indent=1) + "\n"
+
+
 def shipped() -> dict[str, Path]:
     return {path.stem: path for path in sorted(resources.TESTBEDS.glob("*.toml"))}
 
 
+def locate(name: str) -> Path:
+    return shipped().get(name, Path(name))
+
+
 def load(name: str) -> Testbed:
     """Read a testbed that ships with the suite, or the file of that name."""
-    path = shipped().get(name, Path(name))
+    path = locate(name)
     try:
         if not path.exists() and path.name == name and not path.suffix:
             raise unknown("testbed", name, shipped())
-        tables = tomllib.loads(_decode(path.read_bytes()))
+        return parse(_decode(path.read_bytes()), path)
     except OSError as error:
         raise InputError(f"cannot read the testbed file {name}: {error.strerror}") from None
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: byte {error.start} is not UTF-8; save it as UTF-8") from None
+
+
+def parse(text: str, path: Path) -> Testbed:
+    try:
+        tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        curly = "; it has curly quotes, and TOML needs straight ones" * bool({*text} & {*"“”"})
+        raise InputError(f"{path}: not valid TOML: {error}{curly}") from None
     if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
         raise InputError(f"{path}: format {tables['format']} needs a newer version of Shall")
     try:
-        return Testbed.model_validate(tables)
+        return Testbed.model_validate(tables, context=path.parent)
     except ValidationError as error:
-        problems = "; ".join(_explain(problem) for problem in error.errors()[:5])
-        raise InputError(f"{path}: {problems}") from None
+        raise InputError(f"{path}: {mistakes.explain(error, Testbed)}") from None
 
 
 def _decode(raw: bytes) -> str:
     utf_16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     return raw.decode("utf-16" if utf_16 else "utf-8-sig")
-
-
-def _explain(problem: Any) -> str:
-    location = [part for part in problem["loc"] if isinstance(part, str)]
-    key = ".".join(location)
-    if problem["type"] == "extra_forbidden":
-        return f"unknown key {key!r}; did you mean {nearest(location[-1], _keys(location[:-1]))!r}?"
-    if problem["type"] == "missing":
-        return f"the key {key!r} is missing"
-    message = str(problem["msg"]).removeprefix("Value error, ")
-    if problem["type"] in ("enum", "literal_error"):
-        message += f", not {problem['input']!r}"
-    return f"{key}: {message}" if key else message
-
-
-def _keys(location: list[str]) -> list[str]:
-    table: type[BaseModel] = Testbed
-    for name in location:
-        annotation: Any = table.model_fields[name].annotation
-        table = next(iter(get_args(annotation)), annotation)
-    return list(table.model_fields)

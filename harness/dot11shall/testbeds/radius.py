@@ -7,8 +7,8 @@ from typing import Any
 
 from dot11shall.errors import RigError
 from dot11shall.security.erp import Decision
-from dot11shall.testbeds.config import ServerConfig
 from dot11shall.testbeds.linux.link import AgentLink
+from dot11shall.testbeds.tables import ServerConfig
 from dot11shall.tester.server import AuthenticationServer
 
 _EAP_MESSAGE, _ATTRIBUTE_OCTETS = 79, 253
@@ -39,7 +39,7 @@ class RadiusServer:
         self, agent: AgentLink, config: ServerConfig, server: AuthenticationServer
     ) -> None:
         self._agent, self._config, self._server = agent, config, server
-        self._secret = config.secret.get_secret_value() if config.secret else secrets.token_hex(16)
+        self.secret = config.secret.get_secret_value() if config.secret else secrets.token_hex(16)
         self._port: int | None = None
         self._answers: dict[bytes, bytes | None] = {}
 
@@ -51,7 +51,7 @@ class RadiusServer:
                 self._port = self._agent.call("open_server", address, port)
             except RigError as error:
                 raise RigError(f"cannot serve RADIUS on {address} port {port}: {error}") from error
-        return address, self._port, self._secret
+        return address, self._port, self.secret
 
     def due(self) -> None:
         """It only ever answers."""
@@ -72,7 +72,7 @@ class RadiusServer:
         from pyrad import packet
 
         try:
-            secret = self._secret.encode()
+            secret = self.secret.encode()
             request = packet.AuthPacket(secret=secret, dict=_dictionary(), packet=datagram)
         except packet.PacketError:
             self._server.discard(f"a datagram from {host} is no RADIUS packet")

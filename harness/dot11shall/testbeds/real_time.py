@@ -85,8 +85,8 @@ class RealTimeModel:
         self._agent, self._dut, self._frequency = agent, testbed.dut, testbed.radio.frequency
         self._edition, self._deviations = edition, deviations
         self._medium = _RadioMedium(agent)
-        phy, addresses = testbed.control.phy, testbed.dut.addresses
-        agent.call("open_radio", _SOURCE, phy, self._frequency, addresses, None)
+        settings = {"phy": testbed.control.phy, "addresses": testbed.dut.addresses}
+        agent.call("open_radio", _SOURCE, settings | {"frequency": self._frequency})
 
     def control(self, random: Random, server: Backend) -> Control:
         """A device of its own for each scenario, as in virtual time."""

@@ -1,26 +1,23 @@
-"""Opens the rig of a testbed when the first scenario needs it, and closes it after the last."""
+"""Opens a testbed when the first scenario needs it, keeps its DUT going, and closes it."""
 
+import time
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
 from random import Random
 
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.faults import Deviation
-from dot11shall.testbeds import in_process
+from dot11shall.testbeds import doctor, in_process
 from dot11shall.testbeds.config import Testbed
-from dot11shall.testbeds.hostap.hostapd import Hostapd
-from dot11shall.testbeds.hostap.wpa_supplicant import WpaSupplicant
-from dot11shall.testbeds.linux.link import local_agent
-from dot11shall.testbeds.linux.radio import LinuxRadio
-from dot11shall.testbeds.radius import RadiusServer
-from dot11shall.testbeds.real_time import RealTimeModel
-from dot11shall.tester.ports import Control, Ports
-from dot11shall.tester.server import AuthenticationServer
+from dot11shall.testbeds.equipment import Equipment
+from dot11shall.tester.ports import Ports
+from dot11shall.verdicts import Event
 
-# The tester's radio, and what gives each scenario its Control.
-_Opened = tuple[LinuxRadio, Callable[[Random], Control]]
+# So many recoveries in a row may fail before the remaining scenarios are given up.
+_MOST_FAILURES = 3
 
 
 @dataclass
@@ -29,50 +26,109 @@ class Rig:
     edition: Edition
     deviations: tuple[Deviation, ...] = ()
     tell: Callable[[str], None] = print
+    folder: Path = Path()
 
     def __post_init__(self) -> None:
         self.versions: dict[str, str] = {}
-        self._stack = ExitStack()
-        self._server = AuthenticationServer()
-        self._ports: _Opened | None = None
-        self._failure: RigError | None = None
+        self.events: list[Event] = []
+        # The scenario that events are put down to.
+        self.scenario: str | None = None
+        self._equipment: Equipment | None = None
+        self._trouble: RigError | None = None
+        self._failures = 0
+        self._began = False
+
+    @property
+    def equipment(self) -> Equipment:
+        self._equipment = self._equipment or Equipment(
+            self.testbed, self.folder, self.edition, self.deviations, lambda text: self.tell(text)
+        )
+        return self._equipment
+
+    @property
+    def working(self) -> bool:
+        return self._trouble is None
 
     def connect(self, random: Random) -> Ports:
         """The ports for one scenario."""
         if self.testbed.kind == "model":
             return in_process.build(self.testbed, self.edition, self.deviations, random)
-        if self._failure:
-            raise self._failure
-        try:
-            radio, control = self._ports = self._ports or self._open()
-        except RigError as error:
-            self._failure = error
-            raise
-        radio.discard_backlog()
-        return Ports(radio, control(random), self._server, self.tell)
+        if not self._began:
+            self._began = True
+            self._begin()
+        elif self._trouble:
+            self.recover()
+        if self._trouble:
+            raise self._trouble
+        return self.equipment.ports(random)
 
     def close(self) -> None:
-        self._ports = None
-        self._stack.close()
+        equipment, self._equipment = self._equipment, None
+        if equipment:
+            equipment.close()
 
-    def _open(self) -> _Opened:
-        testbed = self.testbed
-        assert testbed.radio
-        assert testbed.control
-        if testbed.kind == "virtual":
-            from dot11shall.testbeds.virtual import guest  # imports what only Unix has
+    def note(self, message: str) -> None:
+        self.events.append(Event(time=datetime.now(UTC), message=message, scenario=self.scenario))
+        self.tell(f"  {message}")
 
-            booted = self._stack.enter_context(
-                guest.boot(testbed.control.kind, kvm=testbed.virtual.kvm, tell=self.tell)
-            )
-            agent, self.versions = booted.agent, booted.versions
-        else:
-            agent = self._stack.enter_context(local_agent())
-        if testbed.control.kind == "model":
-            model = RealTimeModel(agent, testbed, self.edition, self.deviations)
-            radio = LinuxRadio(agent, testbed.radio, model)
-            return radio, lambda random: model.control(random, self._server.decide)
-        radius = RadiusServer(agent, testbed.server, self._server)
-        radio, is_ap = LinuxRadio(agent, testbed.radio, radius), testbed.control.kind == "hostapd"
-        control = Hostapd(agent, testbed, radius) if is_ap else WpaSupplicant(agent, testbed)
-        return radio, lambda _: control
+    def _begin(self) -> None:
+        """A rig that has never worked is set up wrongly, and is not tried again."""
+        try:
+            doctor.require_radio(self.equipment)
+            self.versions |= self.equipment.versions
+            self._revive(has_worked=False)
+        except RigError as error:
+            self._trouble, self._failures = error, _MOST_FAILURES
+
+    def recover(self) -> bool:
+        """See to the rig after a scenario without a verdict. Returns whether it was repaired."""
+        if self._failures >= _MOST_FAILURES:
+            return False
+        events = len(self.events)
+        try:
+            self._revive(has_worked=True)
+        except RigError as error:
+            self._trouble, self._failures = error, self._failures + 1
+            last = "; the remaining scenarios are given up" * (self._failures == _MOST_FAILURES)
+            self.note(f"The DUT did not come back: {error}{last}")
+            return False
+        if self._trouble and len(self.events) == events:
+            self.note("The DUT is back")
+        self._trouble, self._failures = None, 0
+        return len(self.events) > events
+
+    def _ailment(self, *, surveys: bool = False) -> RigError | None:
+        try:
+            doctor.require_dut(self.equipment, surveys=surveys)
+        except RigError as error:
+            return error
+        return None
+
+    def _revive(self, *, has_worked: bool) -> None:
+        """Each remedy in turn, from the mildest."""
+        if not (ailment := self._ailment(surveys=not has_worked)):
+            return
+        if not self.equipment.connected or (has_worked and not doctor.radio_works(self.equipment)):
+            self.note(f"The radio is opened again: {ailment}")
+            self.close()
+            doctor.require_radio(self.equipment)
+            if not (ailment := self._ailment()):
+                return
+        elif has_worked:
+            self.equipment.forget_controls()
+            if not (again := self._ailment()):
+                self.note(f"The DUT was set up again: {ailment}")
+                return
+            ailment = again
+        if not self.equipment.reset_script:
+            raise ailment
+        self.note(f"The DUT is reset: {ailment}")
+        self.equipment.reset_dut()
+        until = time.monotonic() + self.testbed.recovery.reset_timeout_s
+        while True:
+            self.equipment.forget_controls()
+            if not (ailment := self._ailment()):
+                return
+            if time.monotonic() > until:
+                raise ailment
+            time.sleep(1)

@@ -17,6 +17,7 @@ from dot11shall.tester.outcomes import (
     NotApplicable,
     NotTested,
     Outcome,
+    Overdue,
 )
 from dot11shall.tester.ports import Ports
 from dot11shall.tester.session import Session
@@ -32,6 +33,7 @@ _VERDICTS: dict[type[Outcome], Verdict] = {
     NotTested: Verdict.NOT_TESTED,
     Inconclusive: Verdict.INCONCLUSIVE,
     Disturbed: Verdict.INCONCLUSIVE,
+    Overdue: Verdict.INCONCLUSIVE,
     Breach: Verdict.FAIL,
 }
 
@@ -63,7 +65,10 @@ class Attempts:
         pixit: Pixit,
         edition: Edition,
         random: Random,
+        time_limit: int | None = None,
     ) -> None:
+        self._time_limit = time_limit
+        self._radio: Transceiver | None = None
         self.count = 0
         self.trace: Trace | None = None
         self.in_passing = Tally(only=dut.addresses)
@@ -78,6 +83,12 @@ class Attempts:
     @property
     def is_control(self) -> bool:
         return self._withhold_for is not None
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether the latest breach came in more than one attempt."""
+        steps = [step for step, _ in self._breaches]
+        return bool(steps) and steps.count(steps[-1]) > 1
 
     def judge(self, run_steps: Callable[[], None]) -> Judgement:
         judgement = self._judge(run_steps)
@@ -174,22 +185,15 @@ class Attempts:
         raise StimulusWithheld("no teardown came without the stimulus")
 
     def _open_bench(self) -> Bench:
-        air, control, server, tell, partner = self._ports = self._ports or self._connect()
+        self._ports = self._ports or self._connect()
         if self.trace is None:
-            self.trace = Trace([*air.addresses, *self._dut.addresses])
-            self.trace.follow([partner.device.address] if partner else [])
+            self.trace = Trace(self._dut.addresses)
         self.trace.comment(f"Attempt {self.count}")
-        radio = Transceiver(air, self.trace, self._dut.addresses)
-        careful = self.count > 1
-        return Bench(
-            radio,
-            control,
-            server,
-            tell,
-            partner,
-            self._dut,
-            self._pixit,
-            self._edition,
-            self._random,
-            careful,
+        bench = Bench.of(
+            self._ports, self.trace, self._dut, self._pixit, self._edition, self._random
         )
+        bench.careful = self.count > 1
+        if self._time_limit:
+            earlier, self._radio = self._radio, bench.radio
+            bench.radio.deadline = earlier.deadline if earlier else bench.now + self._time_limit
+        return bench

@@ -9,8 +9,9 @@ from dot11shall.checkers.sweeps import Stamp, SweepSettings
 from dot11shall.edition import Edition
 from dot11shall.tester.declaration import Dut, Pixit
 from dot11shall.tester.outcomes import NEEDS_INJECTION, NotTested
-from dot11shall.tester.ports import Control, Partner, TimedAir
+from dot11shall.tester.ports import Control, Partner, Ports, TimedAir
 from dot11shall.tester.server import AuthenticationServer
+from dot11shall.tester.trace import Trace
 from dot11shall.tester.transceiver import Transceiver
 from dot11shall.units import MS, US
 
@@ -32,6 +33,17 @@ class Bench:
     # Set from the second attempt on: every pause is then a long one.
     careful: bool = False
     _delivered: list[bytes] = field(default_factory=list)
+
+    @classmethod
+    def of(
+        cls, ports: Ports, trace: Trace, dut: Dut, pixit: Pixit, edition: Edition, random: Random
+    ) -> "Bench":
+        air, control, server, tell, partner = ports
+        trace.follow([*air.addresses, *(partner.device.addresses if partner else ())])
+        radio = Transceiver(air, trace, dut.addresses)
+        for each in (control, partner.control) if partner else (control,):
+            each.pause = radio.pause
+        return cls(radio, control, server, tell, partner, dut, pixit, edition, random)
 
     @property
     def now(self) -> int:

@@ -96,7 +96,7 @@ def features_for(setup: Setup) -> list[Feature]:
 class Section(BaseModel):
     """A table of the testbed file. A key that it does not know is a mistake."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
 
 
 def _vendor_condition(text: str) -> str:

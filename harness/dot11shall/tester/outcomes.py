@@ -41,6 +41,10 @@ class Disturbed(Inconclusive):
     """The DUT tore a link down unasked, as it may, or missed a precondition. It starts again."""
 
 
+class Overdue(Outcome):
+    """The scenario has used up its time. Nothing may catch this and carry on."""
+
+
 class NotApplicable(Outcome):
     """The DUT's declaration or the edition rules the scenario out."""
 

@@ -1,5 +1,7 @@
 """The only ways in which a scenario reaches a DUT: Air, Control and, for FILS, the server."""
 
+import inspect
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -11,6 +13,7 @@ from dot11shall.security.fils_keys import Pmksa
 from dot11shall.tester.declaration import Dut
 from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.server import AuthenticationServer
+from dot11shall.units import SECOND
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,11 +73,35 @@ class AggregatingAir(Protocol):
         """Those that `listen` has met since the last call."""
 
 
+@runtime_checkable
+class RenewingAir(Protocol):
+    def renew_addresses(self) -> None:
+        """Change `addresses` to ones that the DUT has never met."""
+
+
 class Control:
     """What an operator could do. A driver overrides what its device offers.
 
     Whatever it leaves out makes the scenarios that need it NOT_TESTED.
     """
+
+    # An AP is then left running between scenarios that need the same setup.
+    slow_to_configure = False
+    # Waits so many nanoseconds. Unlike a sleep, it lets the tester beacon and answer meanwhile.
+    pause: Callable[[int], None] = staticmethod(lambda duration: time.sleep(duration / SECOND))
+
+    def can(self, action: str) -> bool:
+        return getattr(type(self), action) is not getattr(Control, action)
+
+    def fit(self, setup: Setup) -> Setup:
+        """The setup with the SSID and keys that the DUT will have. It may raise NotTested."""
+        return setup
+
+    def take_note(self, setup: Setup) -> None:
+        """Called before each scenario, also where `configure` is not."""
+
+    def close(self) -> None:
+        """Release what it holds."""
 
     def configure(self, setup: Setup) -> None:
         """Forget every peer and take up this role. A non-AP STA stays idle until `join`."""
@@ -105,7 +132,7 @@ class Control:
 
     def queue(self, destination: str, payload: bytes, source: str | None = None) -> None:
         """Hand the DUT an MSDU to send, from its main address or from another MAC entity's."""
-        raise _cannot("queue traffic at the DUT")
+        raise _cannot("queue traffic at the DUT, as a data_interface could")
 
     def queue_burst(self, destination: str, payloads: list[bytes]) -> None:
         """Hand the DUT several MSDUs at once, so that it may aggregate them."""
@@ -114,7 +141,7 @@ class Control:
 
     def delivered(self) -> list[bytes]:
         """The test payloads that the DUT has passed up since the last call."""
-        raise _cannot("read what the DUT delivers")
+        raise _cannot("read what the DUT delivers, as a data_interface could")
 
     def join_entity(self, entity: str, bssid: str, *, tunneled: bool) -> None:
         """Associate another of the DUT's MAC entities, over the air or by on-channel tunneling."""
@@ -154,6 +181,11 @@ class Control:
     def excluded_count(self) -> int:
         """Read dot11WEPExcludedCount."""
         raise _cannot("read the DUT's count of excluded frames")
+
+
+_NAMES = [name for name, member in vars(Control).items() if inspect.isfunction(member)]
+# What a Control may be able to do.
+ACTIONS = tuple(_NAMES[_NAMES.index("configure") :])
 
 
 class Partner(NamedTuple):

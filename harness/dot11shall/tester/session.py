@@ -1,6 +1,7 @@
 """What steps are given: the DUT's role, the tester's peers, and what has happened so far."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -105,12 +106,13 @@ class Session:
         """With `hidden`, the tester's AP sends nothing until a step has it do so."""
         self.require_declared(setup)
         self.bench.address(0)
-        self.setup = setup
+        self.setup = setup = self.bench.control.fit(setup)
         self.peers.clear()
         self.bench.radio.listeners.clear()
         self.bench.server.reset(self.bench.radio.trace.comment)
         since = self.bench.position
         self.bench.control.configure(setup)
+        self.bench.radio.trace.follow(self.bench.radio.air.addresses)
         self.bench.radio.idle(0)
         self.bench.radio.trace.forget_sequence_numbers()
         self.tester = self.subject = self.add_peer(0)
@@ -126,12 +128,15 @@ class Session:
 
     def configure_with_partner(self, setup: Setup) -> None:
         """For a testbed that only listens: its second device takes the tester's place."""
-        self.setup, bench = setup, self.bench
+        bench = self.bench
         assert bench.partner
         if setup.role.partner not in bench.partner.device.roles:
             raise NotTested(f"the partner does not declare the {setup.role.partner} role")
+        # Whichever of the two is the AP may have an SSID of its own.
+        other = bench.partner.control.fit(Setup(setup.role.partner))
+        self.setup = setup = bench.control.fit(replace(setup, ssid=other.ssid))
         bench.control.configure(setup)
-        bench.partner.control.configure(Setup(setup.role.partner))
+        bench.partner.control.configure(replace(other, ssid=setup.ssid))
         bench.radio.idle(0)
         self.configured_at = self.settled_at = self.excused_until = bench.position
         self.configured = True
@@ -209,6 +214,19 @@ class Session:
     def settle(self) -> None:
         self.bench.settle()
         self.settled_at = self.bench.position
+
+    def restart(self) -> Seen | None:
+        """The Beacon by which an AP shows that it has started anew since it was set up."""
+        if not (self.configured and self.setup.role is Role.AP):
+            return None
+        beacons = self.bench.radio.from_dut(
+            self.configured_at, lambda s: s.frame.kind is Kind.BEACON
+        )
+        timers = [int.from_bytes(seen.frame.body[:8], "little") for seen in beacons]
+        return next(
+            (seen for seen, a, b in zip(beacons[1:], timers, timers[1:], strict=False) if b < a),
+            None,
+        )
 
     def check_passively(self, tally: Tally) -> Monitor:
         """Let the passive checkers see this attempt, from where the DUT took up its role."""

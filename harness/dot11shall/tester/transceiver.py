@@ -12,6 +12,7 @@ from dot11shall.frames.kinds import (
     BSS_DESCRIPTIONS,
     Kind,
 )
+from dot11shall.tester.outcomes import Overdue
 from dot11shall.tester.ports import Air
 from dot11shall.tester.trace import ACK_WINDOW, Seen, Trace
 from dot11shall.units import MS
@@ -49,16 +50,17 @@ class Transceiver:
         self._dut_addresses = dut_addresses
         self._dispatched = len(trace)
         self._dispatching = False
-        self._transmissions = self._unacknowledged = 0
+        self.transmissions = self.unacknowledged = 0
         self._asked_at: int | None = None
         # The longest that the DUT has taken over a step of joining.
         self.slowest_reply = 0
+        self.deadline: int | None = None
 
     @property
     def copies(self) -> int:
         """How many copies of a stimulus make silence meaningful, at the loss measured so far."""
         # Laplace's estimate, so that a few lucky frames do not pass for a lossless link.
-        loss = (self._unacknowledged + 1) / (self._transmissions + 2)
+        loss = (self.unacknowledged + 1) / (self.transmissions + 2)
         needed = math.ceil(math.log(_MISS_PROBABILITY) / math.log(loss))
         return min(max(needed, _FEWEST_COPIES), _MOST_COPIES)
 
@@ -106,6 +108,12 @@ class Transceiver:
     def idle(self, duration: int) -> None:
         self.wait_for(lambda: None, self.air.now() + duration)
 
+    def pause(self, duration: int) -> None:
+        """While a Control is at work, which has a time limit of its own."""
+        began, deadline, self.deadline = self.air.now(), self.deadline, None
+        self.idle(duration)
+        self.deadline = deadline and deadline + self.air.now() - began
+
     def _transmit(self, frame: Frame) -> Seen | None:
         position = len(self.trace)
         self.air.send(frame)
@@ -122,12 +130,17 @@ class Transceiver:
         until = self.air.now() + ACK_WINDOW
         while not copy.acknowledged and self._listen(until) < until:
             pass
-        self._transmissions += 1
-        self._unacknowledged += not copy.acknowledged
+        self.transmissions += 1
+        self.unacknowledged += not copy.acknowledged
         return copy.acknowledged
 
     def _listen(self, until: int) -> int:
         """Record what the air has, and return the time up to which nothing is missing."""
+        if self.deadline:
+            if self.air.now() > self.deadline:
+                raise Overdue("the scenario ran past its time limit (recovery.scenario_limit_s)")
+            if until > self.deadline + MS:
+                return self._listen(self.deadline + MS)
         heard = self.air.listen(until)
         for item in heard:
             self.trace.record(item)

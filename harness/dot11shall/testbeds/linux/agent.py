@@ -1,4 +1,4 @@
-"""The small program that sits beside the radio and does the run's socket work.
+"""The small program that sits beside the radio and does the run's socket and process work.
 
 It reads one JSON request a line and writes one reply, on standard input and output, and ends
 when its input does. It imports neither scapy nor pytest, so it starts quickly in an emulator.
@@ -8,29 +8,50 @@ import contextlib
 import errno
 import json
 import select
+import signal
 import socket
 import sys
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dot11shall.errors import RigError
-from dot11shall.testbeds.linux.monitor import Monitor
+from dot11shall.testbeds.linux.jobs import Jobs
 
-_CONTROL_TIMEOUT_S = 10
+if TYPE_CHECKING:
+    from dot11shall.testbeds.linux.monitor import Monitor
+
+# Raise it with any change to the operations, as a radio's computer has its own copy of Shall.
+PROTOCOL = 1
 # In one reply, so that a flood cannot keep the radio's frames waiting.
 _MOST_DATAGRAMS = 32
 
 
-class Operations:
+class Operations(Jobs):
     def __init__(self) -> None:
+        super().__init__()
         self._monitors: dict[str, Monitor] = {}
         self._server: socket.socket | None = None
         self._ports: dict[str, socket.socket] = {}
 
-    def open_radio(
-        self, name: str, phy: str, frequency: int, addresses: list[str], sniffer: str | None
-    ) -> None:
-        self._monitors[name] = Monitor(phy, frequency, addresses, sniffer)
+    def describe(self) -> dict[str, Any]:
+        _require_linux()
+        from dot11shall.testbeds.linux import survey
+
+        return survey.describe()
+
+    def open_radio(self, name: str, settings: dict[str, Any]) -> None:
+        _require_linux()
+        from dot11shall.testbeds.linux.monitor import Monitor
+
+        if earlier := self._monitors.pop(name, None):
+            earlier.close()
+        self._monitors[name] = Monitor(**settings)
+
+    def tune(self, name: str, frequency: int) -> None:
+        self._monitors[name].tune(frequency)
+
+    def readdress(self, name: str, addresses: list[str]) -> None:
+        self._monitors[name].readdress(addresses)
 
     def inject(self, name: str, packet: str) -> None:
         self._monitors[name].inject(bytes.fromhex(packet))
@@ -53,6 +74,9 @@ class Operations:
 
     def open_server(self, address: str, port: int) -> int:
         """Listen for UDP, and return the port."""
+        if self._server:
+            self._server.close()
+            self._server = None
         with contextlib.ExitStack() as undo:
             server = undo.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
             server.bind((address, port))
@@ -63,16 +87,6 @@ class Operations:
     def answer(self, datagram: str, host: str, port: int) -> None:
         if self._server:
             self._server.sendto(bytes.fromhex(datagram), (host, port))
-
-    def request(self, path: str, command: str) -> str:
-        """One exchange on a daemon's control socket."""
-        # A socket of its own, so that a late reply is never taken for the next one.
-        with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as client:
-            client.bind("")
-            client.settimeout(_CONTROL_TIMEOUT_S)
-            client.connect(path)
-            client.send(command.encode())
-            return client.recv(1 << 14).decode(errors="replace")
 
     def send_ethernet(self, interface: str, frame: str) -> None:
         with socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0) as port:
@@ -85,7 +99,8 @@ class Operations:
 
     def receive_ethernet(self, interface: str, ethertype: int) -> list[str]:
         """Frames of one EtherType that arrived since the last call."""
-        if interface not in self._ports:
+        # A DUT that restarts may make its interface anew, which unbinds the socket.
+        if interface not in self._ports or self._ports[interface].getsockname()[0] != interface:
             port = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
             port.bind((interface, ethertype))
             port.setblocking(False)
@@ -104,6 +119,12 @@ class Operations:
         for opened in (self._server, *self._monitors.values()):
             if opened:
                 opened.close()
+        super().close()
+
+
+def _require_linux() -> None:
+    if not sys.platform.startswith("linux"):
+        raise RigError("monitor mode and injection need Linux")
 
 
 def _answer(operations: Operations, line: str) -> dict[str, Any]:
@@ -117,8 +138,10 @@ def _answer(operations: Operations, line: str) -> dict[str, Any]:
 
 
 def main() -> None:
-    with contextlib.closing(Operations()) as operations:
-        print(json.dumps({"result": "ready", "time": time.time_ns()}), flush=True)
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, lambda *_: sys.exit(1))
+    with contextlib.closing(Operations()) as operations, contextlib.suppress(ConnectionError):
+        print(json.dumps({"result": PROTOCOL, "time": time.time_ns()}), flush=True)
         for line in sys.stdin:
             print(json.dumps(_answer(operations, line) | {"time": time.time_ns()}), flush=True)
 

@@ -2,16 +2,20 @@
 
 import contextlib
 import json
+import os
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from typing import Any
 
 from dot11shall.errors import RigError
+from dot11shall.testbeds.linux.agent import PROTOCOL
 
-AGENT_COMMAND = [sys.executable, "-m", "dot11shall.testbeds.linux.agent"]
+AGENT_MODULE = "dot11shall.testbeds.linux.agent"
+AGENT_COMMAND = [sys.executable, "-m", AGENT_MODULE]
 _REPLY_TIMEOUT_S = 60
 
 
@@ -20,9 +24,10 @@ class AgentLink:
         self._connection = connection
         self._buffer = b""
         self._clock_offset = 0
-        self._in_step = True
+        self.in_step = True
         connection.settimeout(start_timeout)
-        self._exchange(b"")
+        if self._exchange(b"") != PROTOCOL:
+            raise RigError("it has another version of Shall; install the same one on both")
         connection.settimeout(_REPLY_TIMEOUT_S)
 
     def now(self) -> int:
@@ -33,13 +38,13 @@ class AgentLink:
         return self._exchange(json.dumps([operation, *arguments]).encode() + b"\n")
 
     def _exchange(self, request: bytes) -> Any:
-        if not self._in_step:
+        if not self.in_step:
             raise RigError("the connection to the radio's agent is lost")
         # Stays false if anything interrupts the exchange: replies would no longer match requests.
-        self._in_step = False
+        self.in_step = False
         try:
             self._connection.sendall(request)
-            while b"\n" not in self._buffer:
+            while not self._holds_reply():
                 received = self._connection.recv(1 << 16)
                 if not received:
                     raise RigError("the radio's agent has ended")
@@ -47,30 +52,52 @@ class AgentLink:
         except OSError as error:
             raise RigError(f"the radio's agent does not answer: {error}") from error
         line, self._buffer = self._buffer.split(b"\n", 1)
-        self._in_step = True
+        self.in_step = True
         reply = json.loads(line)
         self._clock_offset = reply["time"] - time.monotonic_ns()
         if "error" in reply:
             raise RigError(reply["error"])
         return reply["result"]
 
+    def _holds_reply(self) -> bool:
+        # A login script may greet before the agent does.
+        while b"\n" in self._buffer and not self._buffer.startswith((b'{"result', b'{"error')):
+            self._buffer = self._buffer.split(b"\n", 1)[1]
+        return b"\n" in self._buffer
+
 
 @contextlib.contextmanager
-def local_agent() -> Iterator[AgentLink]:
-    """An agent on this computer, for a radio that is plugged into it."""
-    if not sys.platform.startswith("linux"):
-        raise RigError("monitor mode and injection need Linux")
+def start_agent(command: list[str]) -> Iterator[AgentLink]:
+    """An agent on this computer, or behind an SSH client."""
+    if os.name != "posix":
+        raise RigError("a lab testbed runs from Linux or another Unix")
     ours, theirs = socket.socketpair()
-    with theirs:
-        # Its own session keeps Ctrl-C from it: it ends, and tidies up, when its input closes.
-        end = theirs.fileno()
-        agent = subprocess.Popen(AGENT_COMMAND, stdin=end, stdout=end, start_new_session=True)
-    try:
-        with ours:
-            yield AgentLink(ours)
-    finally:
+    with ours, tempfile.TemporaryFile() as complaints:
         try:
-            agent.wait(timeout=20)
-        except subprocess.TimeoutExpired:
-            agent.kill()
-            agent.wait()
+            with theirs:
+                # Its own session keeps Ctrl-C from it. It tidies up when its input closes.
+                end = theirs.fileno()
+                agent = subprocess.Popen(
+                    command, stdin=end, stdout=end, stderr=complaints, start_new_session=True
+                )
+        except OSError as error:
+            raise RigError(f"cannot start {command[0]}: {error.strerror}") from error
+        try:
+            try:
+                link = AgentLink(ours)
+            except RigError as error:
+                complaints.seek(0)
+                said = last_lines(complaints.read().decode(errors="replace"))
+                raise RigError(said or str(error)) from error
+            yield link
+        finally:
+            ours.close()
+            try:
+                agent.wait(timeout=20)
+            except subprocess.TimeoutExpired:
+                agent.kill()
+                agent.wait()
+
+
+def last_lines(output: str) -> str:
+    return " | ".join(line.strip() for line in output.strip().splitlines()[-3:])[-400:]

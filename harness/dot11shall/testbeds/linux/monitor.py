@@ -4,58 +4,147 @@ import contextlib
 import errno
 import socket
 import struct
-from pathlib import Path
-from typing import Any
+import time
+from collections.abc import Callable, Iterator
 
-from pyroute2 import IW, IPRoute, NetlinkError
-from pyroute2.netlink import NLM_F_ACK, NLM_F_REQUEST
-from pyroute2.netlink.nl80211 import NL80211_NAMES, nl80211cmd
+from pyroute2 import IPRoute, NetlinkError
 
 from dot11shall.errors import RigError
+from dot11shall.testbeds.linux import nl80211
 
 _ETH_P_ALL = 3
 _SO_RCVBUFFORCE, _SO_TIMESTAMPNS = 33, 35
 _SOL_PACKET, _PACKET_STATISTICS = 263, 6
 _IFTYPE_MONITOR = 6
 _WIDTH_20_NOHT = 0
-# Two nested flag attributes: pass control frames up (3), and acknowledge frames (6).
-_CONTROL_AND_ACTIVE = struct.pack("=HHHH", 4, 3, 4, 6)
+# Nested flag attributes: pass control frames up, and acknowledge frames.
+_CONTROL, _ACTIVE = struct.pack("=HH", 4, 3), struct.pack("=HH", 4, 6)
 _TIMESPEC = struct.Struct("@ll")
+_COUNTRY_TIMEOUT_S = 3
 
 _HINTS = {
     errno.EPERM: "it needs root, or CAP_NET_ADMIN and CAP_NET_RAW",
     errno.EOPNOTSUPP: "the radio has no active monitor mode, so it cannot acknowledge frames",
     errno.EBUSY: "another interface of this radio is up; take it down",
+    errno.ERFKILL: "the radio is blocked; run rfkill unblock wifi",
+    errno.EINVAL: "the radio or the regulatory domain does not allow it",
 }
 
 
 class Monitor:
-    """One active monitor interface for each of the tester's addresses, all on one channel."""
+    """A monitor interface for each of the tester's addresses, all on one channel.
 
-    def __init__(self, phy: str, frequency: int, addresses: list[str], sniffer: str | None) -> None:
-        index_file = Path("/sys/class/ieee80211", phy, "index")
-        if not index_file.exists():
-            present = ", ".join(p.name for p in index_file.parent.parent.glob("*")) or "none"
-            raise RigError(f"this computer has no radio {phy!r} (radios: {present})")
-        wiphy = int(index_file.read_text())
-        names = [f"shall{wiphy}m{position}" for position in range(len(addresses))]
-        with contextlib.ExitStack() as undo:
-            try:
-                for name, address in zip(names, addresses, strict=True):
-                    _add_interface(name, wiphy, address, undo)
-                _tune(names[0], frequency)
-                if sniffer:
-                    with IPRoute() as ip:
-                        ip.link("set", index=socket.if_nametoindex(sniffer), state="up")
-                self._out = undo.enter_context(_packet_socket(names[0], 0))
-                self._in = undo.enter_context(_packet_socket(sniffer or names[0], _ETH_P_ALL))
-                self._in.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
-                self._in.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, 8 << 20)
-            except (NetlinkError, OSError) as error:
-                code = error.errno if isinstance(error, OSError) else error.code
-                hint = _HINTS.get(code or 0, error)
-                raise RigError(f"cannot set up {phy} at {frequency} MHz: {hint}") from error
+    Closing it leaves the interfaces and the regulatory domain as they were found.
+    """
+
+    def __init__(
+        self,
+        phy: str,
+        frequency: int,
+        addresses: list[str],
+        sniffer: str | None = None,
+        country: str | None = None,
+        active: bool = True,
+    ) -> None:
+        self._phy, self._frequency = phy, frequency
+        # One interface of each radio that it has made some on.
+        self._tuned: list[str] = []
+        with contextlib.ExitStack() as undo, self._explained():
+            self._undo = undo
+            if country:
+                self._set_country(country)
+            self._names = self._add_interfaces(phy, addresses, active=active and bool(addresses))
+            if sniffer and not nl80211.is_monitor(sniffer):
+                (sniffer,) = self._add_interfaces(sniffer, [], active=False)
+            elif sniffer and not nl80211.is_up(sniffer):
+                _set_link(sniffer, state="up")
+                self._later(_set_link, sniffer, state="down")
+            self.tune(frequency)
+            self._out = undo.enter_context(_packet_socket(self._names[0], 0))
+            self._in = undo.enter_context(_packet_socket(sniffer or self._names[0], _ETH_P_ALL))
+            self._in.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+            self._in.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, 8 << 20)
             self._undo = undo.pop_all()
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (NetlinkError, OSError) as error:
+            code = error.errno if isinstance(error, OSError) else error.code
+            hint = _HINTS.get(code or 0, error)
+            raise RigError(f"cannot set up {self._phy} at {self._frequency} MHz: {hint}") from error
+
+    def _later(self, action: Callable[..., object], *arguments: object, **named: object) -> None:
+        def undo() -> None:
+            with contextlib.suppress(NetlinkError, OSError):  # the adapter may be unplugged
+                action(*arguments, **named)
+
+        self._undo.callback(undo)
+
+    def _set_country(self, country: str) -> None:
+        if (before := nl80211.country()) == country:
+            return
+        nl80211.command("REQ_SET_REG", REG_ALPHA2=country)
+        self._later(nl80211.command, "REQ_SET_REG", REG_ALPHA2=before)
+        until = time.monotonic() + _COUNTRY_TIMEOUT_S
+        while nl80211.country() == before:
+            if time.monotonic() > until:
+                raise RigError(
+                    f"the regulatory domain stays {before}, not {country}; check radio.country, "
+                    "and that the package wireless-regdb is installed"
+                )
+            time.sleep(0.05)
+
+    def _add_interfaces(self, radio: str, addresses: list[str], *, active: bool) -> list[str]:
+        if (wiphy := nl80211.wiphy(radio)) is None:
+            present = ", ".join(path.name for path in nl80211.RADIOS.glob("*")) or "none"
+            raise RigError(f"this computer has no radio {radio!r} (radios: {present})")
+        self._lock(radio, wiphy)
+        names = [f"shall{wiphy}m{position}" for position in range(2)]
+        for name in names:
+            with contextlib.suppress(OSError):  # left behind by an agent that was killed
+                nl80211.command("DEL_INTERFACE", IFINDEX=socket.if_nametoindex(name))
+        names = names[: len(addresses) or 1]
+        for position, name in enumerate(names):
+            kind = {"IFTYPE": _IFTYPE_MONITOR, "MNTR_FLAGS": _CONTROL + _ACTIVE * active}
+            nl80211.command("NEW_INTERFACE", dump=False, WIPHY=wiphy, IFNAME=name, **kind)
+            self._later(nl80211.command, "DEL_INTERFACE", IFINDEX=socket.if_nametoindex(name))
+            if addresses:
+                _set_link(name, address=addresses[position])
+            _set_link(name, state="up")
+        self._tuned.append(names[0])
+        return names
+
+    def _lock(self, radio: str, wiphy: int) -> None:
+        """An abstract socket's name is free again however its owner ends, and is the same for
+        every user and for a run that comes over SSH."""
+        lock = self._undo.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
+        try:
+            lock.bind(f"\0dot11shall-wiphy-{wiphy}")
+        except OSError:
+            raise RigError(f"another run is using the radio {radio}; wait for its end") from None
+
+    def tune(self, frequency: int) -> None:
+        self._frequency = frequency
+        channel = {
+            "WIPHY_FREQ": frequency,
+            "CHANNEL_WIDTH": _WIDTH_20_NOHT,
+            "CENTER_FREQ1": frequency,
+        }
+        with self._explained():
+            for index in map(socket.if_nametoindex, self._tuned):
+                nl80211.command("SET_CHANNEL", dump=False, IFINDEX=index, **channel)
+
+    def readdress(self, addresses: list[str]) -> None:
+        with self._explained():
+            for name, address in zip(self._names, addresses, strict=True):
+                _set_link(name, state="down")
+                _set_link(name, address=address)
+                _set_link(name, state="up")
+            for opened in (self._in, self._out):
+                opened.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)  # clears ENETDOWN
+        self.tune(self._frequency)
 
     def inject(self, packet: bytes) -> None:
         self._out.send(packet)
@@ -88,31 +177,6 @@ def _packet_socket(interface: str, protocol: int) -> socket.socket:
     return opened
 
 
-def _nl80211(command: str, **attributes: Any) -> None:
-    message = nl80211cmd()
-    message["cmd"] = NL80211_NAMES[f"NL80211_CMD_{command}"]
-    message["attrs"] = [[f"NL80211_ATTR_{name}", value] for name, value in attributes.items()]
-    with IW() as iw:
-        list(iw.nlm_request(message, msg_type=iw.prid, msg_flags=NLM_F_REQUEST | NLM_F_ACK))
-
-
-def _add_interface(name: str, wiphy: int, address: str, undo: contextlib.ExitStack) -> None:
-    with contextlib.suppress(OSError):  # left behind by a run that was killed
-        _nl80211("DEL_INTERFACE", IFINDEX=socket.if_nametoindex(name))
-    flags = _CONTROL_AND_ACTIVE
-    _nl80211("NEW_INTERFACE", WIPHY=wiphy, IFNAME=name, IFTYPE=_IFTYPE_MONITOR, MNTR_FLAGS=flags)
-    index = socket.if_nametoindex(name)
-    undo.callback(_nl80211, "DEL_INTERFACE", IFINDEX=index)
+def _set_link(name: str, **settings: str) -> None:
     with IPRoute() as ip:
-        ip.link("set", index=index, address=address)
-        ip.link("set", index=index, state="up")
-
-
-def _tune(interface: str, frequency: int) -> None:
-    _nl80211(
-        "SET_CHANNEL",
-        IFINDEX=socket.if_nametoindex(interface),
-        WIPHY_FREQ=frequency,
-        CHANNEL_WIDTH=_WIDTH_20_NOHT,
-        CENTER_FREQ1=frequency,
-    )
+        ip.link("set", index=socket.if_nametoindex(name), **settings)

@@ -1,12 +1,13 @@
 """Air over a Linux monitor interface."""
 
+import secrets
 from typing import Any, Protocol
 
 from dot11shall.errors import RigError
 from dot11shall.frames import radiotap
 from dot11shall.frames.frame import Frame, MalformedFrame
-from dot11shall.testbeds.config import RadioConfig
 from dot11shall.testbeds.linux.link import AgentLink
+from dot11shall.testbeds.tables import RadioConfig
 from dot11shall.tester.ports import AckReport, Sample
 
 _SOURCE = "tester"
@@ -29,9 +30,20 @@ class LinuxRadio:
         self._background = background
         self.frequency = config.frequency
         self.addresses = config.addresses
-        agent.call(
-            "open_radio", _SOURCE, config.phy, config.frequency, config.addresses, config.sniffer
+        keys = {"phy", "frequency", "addresses", "sniffer", "country", "active"}
+        agent.call("open_radio", _SOURCE, config.model_dump(include=keys))
+
+    def tune(self, frequency: int) -> None:
+        """To listen elsewhere for a while. `frequency` stays the testbed's."""
+        self._agent.call("tune", _SOURCE, frequency)
+
+    def renew_addresses(self) -> None:
+        """Take local addresses that no device has met. Only the last three octets change."""
+        self.addresses = tuple(
+            f"{int(address[:2], 16) | 2:02x}{address[2:9]}{secrets.token_bytes(3).hex(':')}"
+            for address in self.addresses
         )
+        self._agent.call("readdress", _SOURCE, self.addresses)
 
     def now(self) -> int:
         return self._agent.now()

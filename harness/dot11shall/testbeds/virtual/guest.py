@@ -29,23 +29,23 @@ class Guest:
 
 
 @contextlib.contextmanager
-def boot(daemon: str, *, kvm: bool, tell: Callable[[str], None]) -> Iterator[Guest]:
+def boot(*, kvm: bool, tell: Callable[[str], None]) -> Iterator[Guest]:
     packages.require_host()
     fetched = packages.fetch(tell)
     with contextlib.ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="shall-lab-")))
-        files = (fetched.folder / "vmlinuz", initramfs.build(fetched, daemon, scratch), scratch)
+        files = (fetched.folder / "vmlinuz", initramfs.build(fetched, scratch), scratch)
         agent, accelerator = None, "kvm"
         kvm_failed = fetched.folder / f"kvm-failed-{_BOOT_ID.read_text().strip()}"
         if kvm and os.access("/dev/kvm", os.R_OK | os.W_OK) and not kvm_failed.exists():
-            tell(f"Booting the virtual lab with {daemon}, using KVM")
+            tell("Booting the virtual lab, using KVM")
             with contextlib.suppress(RigError):
                 agent = stack.enter_context(_qemu(accelerator, *files))
             if agent is None:
                 kvm_failed.touch()
         if agent is None:
             accelerator = "tcg"
-            tell(f"Booting the virtual lab with {daemon}, by software emulation")
+            tell("Booting the virtual lab, by software emulation")
             agent = stack.enter_context(_qemu(accelerator, *files))
         shutil.rmtree(scratch)  # QEMU has read it all, and a killed run would leave it behind
         yield Guest(agent, fetched.versions | {"qemu accelerator": accelerator})

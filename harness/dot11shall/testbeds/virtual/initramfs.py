@@ -1,4 +1,4 @@
-"""The guest's first file system: busybox, the kernel modules, and a script that starts the lab."""
+"""The guest's first file system: busybox, the kernel modules, and the agent's start script."""
 
 import shlex
 import shutil
@@ -9,57 +9,50 @@ import dot11shall
 from dot11shall.testbeds.linux.link import AGENT_COMMAND
 from dot11shall.testbeds.virtual.packages import Packages
 
-# The first simulated radio is the DUT's. Each daemon starts idle: the Control configures it.
-_DAEMONS = {
-    "hostapd": (
-        "interface=wlan0\nctrl_interface=/run/hostapd\nssid=idle\nhw_mode=g\nchannel=1\n",
-        ["/run/dut.conf"],
-    ),
-    "wpa_supplicant": (
-        "ctrl_interface=/run/wpa_supplicant\np2p_disabled=1\n",
-        ["-Dnl80211", "-iwlan0", "-c/run/dut.conf"],
-    ),
-}
-
+# The host's files are the guest's, under a layer that takes its writes. The packages' programs and
+# libraries are linked in as if they were installed.
 _INIT = """#!/busybox sh
-/busybox mkdir -p /bin /dev /host /proc
+/busybox mkdir -p /bin /dev /host /proc /changes /root
 /busybox --install -s /bin
 export PATH=/bin
 mount -t proc proc /proc
 mount -t devtmpfs dev /dev
 for module in /modules/*.ko; do insmod "$module"; done
 mount -t 9p -o trans=virtio,version=9p2000.L,ro,cache=loose,msize=262144 host /host
-mount -t proc proc /host/proc
-mount -t sysfs sys /host/sys
-mount -t devtmpfs dev /host/dev
-mount -t tmpfs run /host/run
+mount -t tmpfs changes /changes
+cp -a /links /changes/upper
+mkdir /changes/work
+mount -t overlay -o lowerdir=/host,upperdir=/changes/upper,workdir=/changes/work root /root
+mount -t proc proc /root/proc
+mount -t sysfs sys /root/sys
+mount -t devtmpfs dev /root/dev
+mount -t tmpfs run /root/run
 ip link set lo up
-{start_daemon}
-PYTHONPATH={package} PYTHONDONTWRITEBYTECODE=1 chroot /host {agent} <>$(echo /dev/vport*) >&0
+PYTHONPATH={package} PYTHONDONTWRITEBYTECODE=1 HOME=/run/root /bin/chroot /root /usr/bin/env \\
+    PATH=/usr/local/sbin:/usr/sbin:/usr/bin {agent} <>$(echo /dev/vport*) >&0
 poweroff -f
 """
-_START_DAEMON = """cp /dut.conf /host/run/
-LD_LIBRARY_PATH={libraries} chroot /host {command} >/dev/null &
-for _ in $(seq 300); do [ -S /host/run/{name}/wlan0 ] && break; sleep 0.1; done"""
+_PASSWD = "root:x:0:0:root:/run/root:/bin/sh\n"
 
 
-def _start_daemon(packages: Packages, daemon: str, tree: Path) -> str:
-    if daemon not in _DAEMONS:
-        return ""  # the model runs on the host, and needs only the radio
-    configuration, arguments = _DAEMONS[daemon]
-    (tree / "dut.conf").write_text(configuration)
-    command = shlex.join([str(packages.program(daemon)), *arguments])
-    libraries = shlex.quote(packages.library_path)
-    return _START_DAEMON.format(name=daemon, libraries=libraries, command=command)
+def _link_packages(packages: Packages, links: Path) -> None:
+    places = {"usr/local/sbin": packages.programs, "usr/lib/x86_64-linux-gnu": packages.libraries}
+    for place, files in places.items():
+        (links / place).mkdir(parents=True)
+        for name, file in {file.name: file for file in files}.items():
+            (links / place / name).symlink_to(file)
+    (links / "etc").mkdir()
+    (links / "etc" / "passwd").write_text(_PASSWD)
 
 
-def build(packages: Packages, daemon: str, scratch: Path) -> Path:
-    busybox = packages.program("busybox")
+def build(packages: Packages, scratch: Path) -> Path:
+    busybox = next(path for path in packages.programs if path.name == "busybox")
     tree = scratch / "initramfs"
     shutil.copytree(packages.folder / "modules", tree / "modules")
+    shutil.copytree(packages.folder / "firmware", tree / "lib" / "firmware")
+    _link_packages(packages, tree / "links")
     shutil.copy(busybox, tree / "busybox")
     script = _INIT.format(
-        start_daemon=_start_daemon(packages, daemon, tree),
         package=shlex.quote(str(Path(dot11shall.__file__).parent.parent)),
         agent=shlex.join(AGENT_COMMAND),
     )

@@ -18,13 +18,16 @@ _INSTALL_HINTS = {
     QEMU: "sudo apt-get install qemu-system-x86",
     "dpkg-deb": "sudo apt-get install dpkg",
 }
-_DAEMONS = ("hostapd", "wpasupplicant")
+_DAEMONS = ("hostapd", "wpasupplicant", "iwd")
+_TOOLS = ("dbus-daemon", "dbus-bin", "dropbear-bin", "iw")
 _MODULES = (
-    *("virtio_pci", "virtio_console", "9pnet_virtio", "9p"),
+    *("virtio_pci", "virtio_console", "9pnet_virtio", "9p", "overlay"),
     *("sha512_generic", "ctr", "drbg", "ccm", "gcm", "cmac", "ghash-generic", "mac80211_hwsim"),
+    # iwd has the kernel do all its cryptography.
+    *("algif_hash", "algif_skcipher", "ecb", "cbc", "des_generic", "md4", "md5", "aes_generic"),
 )
 # Raise it when the cache's contents change, so that an older cache is not taken for a newer one.
-_LAYOUT = 1
+_LAYOUT = 2
 
 
 @dataclass(frozen=True)
@@ -33,12 +36,14 @@ class Packages:
 
     folder: Path
 
-    def program(self, name: str) -> Path:
-        return next(path for path in self.folder.glob(f"root/**/*bin/{name}") if path.is_file())
+    @property
+    def programs(self) -> list[Path]:
+        patterns = ("root/*bin/*", "root/usr/*bin/*", "root/usr/libexec/iwd")
+        return [path for each in patterns for path in self.folder.glob(each) if path.is_file()]
 
     @property
-    def library_path(self) -> str:
-        return ":".join(map(str, self.folder.glob("root/**/lib/x86_64-linux-gnu")))
+    def libraries(self) -> list[Path]:
+        return list(self.folder.glob("root/**/lib/x86_64-linux-gnu/*.so*"))
 
     @property
     def versions(self) -> dict[str, str]:
@@ -92,8 +97,10 @@ def _prepare(scratch: Path) -> Path:
     if not kernels:
         raise RigError("apt knows no linux-image-amd64. On Debian, run: sudo apt-get update")
     # The C library is the host's, as the guest's root is.
-    libraries = {name for name in _dependencies(*_DAEMONS) if name.startswith("lib")} - {"libc6"}
-    _run("apt-get", "download", kernels[0], "busybox-static", *_DAEMONS, *libraries, cwd=scratch)
+    programs = (*_DAEMONS, *_TOOLS)
+    libraries = {name for name in _dependencies(*programs) if name.startswith("lib")} - {"libc6"}
+    wanted = (kernels[0], "busybox-static", "wireless-regdb", *programs, *libraries)
+    _run("apt-get", "download", *wanted, cwd=scratch)
     ready, kernel = scratch / "ready", scratch / "kernel"
     (ready / "modules").mkdir(parents=True)
     versions = []
@@ -103,6 +110,9 @@ def _prepare(scratch: Path) -> Path:
         if name in (*kernels, *_DAEMONS):
             versions.append(f"{name} {_run('dpkg-deb', '-f', deb, 'Version')}")
     (ready / "versions").write_text("".join(versions))
+    (ready / "firmware").mkdir()
+    for path in ready.glob("root/**/firmware/regulatory.db*-debian"):
+        shutil.copy(path, ready / "firmware" / path.name.removesuffix("-debian"))
     shutil.copy(next(kernel.rglob("vmlinuz*")), ready / "vmlinuz")
     for position, (name, module) in enumerate(_modules_in_load_order(kernel).items()):
         (ready / "modules" / f"{position:02}-{name}.ko").write_bytes(module)

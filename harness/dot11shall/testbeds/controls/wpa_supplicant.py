@@ -3,16 +3,19 @@
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Pmksa
-from dot11shall.testbeds.hostap.daemon import AKM_BITS, KEY_MANAGEMENT, PMKSA_LIFETIME_S, Daemon
+from dot11shall.testbeds.controls.hostap import AKM_BITS, KEY_MANAGEMENT, PMKSA_LIFETIME_S, Daemon
 from dot11shall.tester.outcomes import NotTested
 
 
 class WpaSupplicant(Daemon):
     roles = (Role.STA, Role.IBSS_STA, Role.MESH_STA)
+    cli = "wpa_cli"
+
+    def take_note(self, setup: Setup) -> None:
+        super().take_note(setup)
+        self._networks: dict[str, str] = {}
 
     def configure(self, setup: Setup) -> None:
-        self._take_up(setup)
-        self._networks: dict[str, str] = {}
         self._order("DISCONNECT")  # FLUSH alone lets the kernel go on with a pending request
         self._order("FLUSH")
         # Only with ap_scan 2 does it start an IBSS at once, with the BSSID that it is given.
@@ -23,7 +26,6 @@ class WpaSupplicant(Daemon):
             self._select(setup.ssid, setup.ibss_bssid, fixed)
         elif setup.role is Role.MESH_STA:
             self._select(setup.ssid, "any", {"mode": 5, "frequency": self._frequency})
-        self._listen_for_data()
 
     def _network_for(self, ssid: str, extra: dict[str, int]) -> str:
         if ssid not in self._networks:

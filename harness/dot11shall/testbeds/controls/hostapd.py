@@ -7,10 +7,8 @@ from dot11shall.errors import RigError
 from dot11shall.frames.elements import pack_address
 from dot11shall.frames.phy import channel_number
 from dot11shall.security.fils_keys import Pmksa
-from dot11shall.testbeds.config import Testbed
-from dot11shall.testbeds.hostap.daemon import AKM_BITS, KEY_MANAGEMENT, PMKSA_LIFETIME_S, Daemon
-from dot11shall.testbeds.linux.link import AgentLink
-from dot11shall.testbeds.radius import RadiusServer
+from dot11shall.testbeds.controls.hostap import AKM_BITS, KEY_MANAGEMENT, PMKSA_LIFETIME_S, Daemon
+from dot11shall.testbeds.controls.site import Site
 from dot11shall.tester.outcomes import NotTested
 
 _OPTIONAL = ("fils_dh_group", "fils_discovery_max_interval", "interworking")
@@ -19,16 +17,14 @@ _NO_DISCOVERY = "hostapd does not start with FILS Discovery on; its radio cannot
 
 
 class Hostapd(Daemon):
-    roles = (Role.AP,)
+    roles, cli = (Role.AP,), "hostapd_cli"
 
-    def __init__(self, agent: AgentLink, testbed: Testbed, radius: RadiusServer) -> None:
-        super().__init__(agent, testbed)
-        self._radius = radius
+    def __init__(self, site: Site) -> None:
+        super().__init__(site)
         self._applied: dict[str, object] = {}
         self._knows_server = self._lacks_discovery = False
 
     def configure(self, setup: Setup) -> None:
-        self._take_up(setup)
         if setup.discovery and self._lacks_discovery:
             raise NotTested(_NO_DISCOVERY)
         self._ask("DISABLE")  # fails, harmlessly, if it is disabled already
@@ -50,10 +46,9 @@ class Hostapd(Daemon):
             self.configure(replace(setup, discovery=None))  # shows that nothing else is the cause
             self._lacks_discovery = True
             raise NotTested(_NO_DISCOVERY) from None
-        self._listen_for_data()
 
     def _name_server(self, realm: str) -> None:
-        address, port, secret = self._radius.start()
+        address, port, secret = self._site.radius_server()
         # Setting auth_server_addr would add a second server behind one that is there.
         if self._ask(f"SET auth_server_addr_replace {address}") != "OK":
             self._order(f"SET auth_server_addr {address}")

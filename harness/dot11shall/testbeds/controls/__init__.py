@@ -1,0 +1,1 @@
+"""The Controls for real devices."""

@@ -1,0 +1,81 @@
+"""One Control for a real device, made of all the ways that its testbed has to reach it."""
+
+import contextlib
+from collections.abc import Callable
+
+from dot11shall.bss import Setup
+from dot11shall.testbeds.controls.capi import Capi
+from dot11shall.testbeds.controls.commands import Commands
+from dot11shall.testbeds.controls.data_interface import DataInterface
+from dot11shall.testbeds.controls.hostapd import Hostapd
+from dot11shall.testbeds.controls.operator import Operator
+from dot11shall.testbeds.controls.site import Site
+from dot11shall.testbeds.controls.switched_on import SwitchedOn
+from dot11shall.testbeds.controls.wpa_supplicant import WpaSupplicant
+from dot11shall.tester.ports import ACTIONS, Control
+
+BUILT_IN: dict[str, Callable[[Site], Control]] = {
+    "hostapd": Hostapd,
+    "wpa_supplicant": WpaSupplicant,
+    "capi": Capi,
+    "operator": Operator,
+    "none": lambda site: Control(),
+    "shell": lambda site: Control(),
+}
+
+
+class Combined(Control):
+    """The user's commands go first, then the data interface, then the device's own Control."""
+
+    def __init__(
+        self,
+        site: Site,
+        own: Control,
+        data: DataInterface | None,
+        renew_addresses: Callable[[], None] | None,
+    ) -> None:
+        self._commands, self._own, self._data = Commands(site), own, data
+        self._renew_addresses = renew_addresses
+        as_it_is = SwitchedOn(site) if site.config.bss else None
+        self._parts = [part for part in (self._commands, data, as_it_is, own) if part]
+        self.setup: Setup | None = None
+        for part in self._parts:
+            part.pause = lambda time: self.pause(time)
+        for action in set(ACTIONS) - {"configure", "check"}:
+            if self.can(action):
+                setattr(self, action, getattr(self._part_for(action), action))
+
+    def _part_for(self, action: str) -> Control:
+        return next((part for part in self._parts if part.can(action)), self._own)
+
+    def can(self, action: str) -> bool:
+        return self._part_for(action).can(action)
+
+    def close(self) -> None:
+        with contextlib.closing(self._own):
+            self._commands.close()
+
+    def fit(self, setup: Setup) -> Setup:
+        return self._part_for("configure").fit(setup)
+
+    def configure(self, setup: Setup) -> None:
+        """An AP that is slow to restart keeps running, and meets the tester under new addresses."""
+        part = self._part_for("configure")
+        renew = self._renew_addresses
+        stays_up = renew and part.slow_to_configure and setup.role.accepts_associations
+        self._commands.take_note(setup)
+        self._own.take_note(setup)
+        if not (stays_up and setup == self.setup):
+            self.setup = None
+            part.configure(setup)
+            self.setup = setup
+        if renew and stays_up:
+            renew()
+        if self._data:
+            self._data.open(setup)
+
+    def check(self) -> None:
+        self._commands.poll()
+        for part in self._parts:
+            if part.can("check"):
+                part.check()

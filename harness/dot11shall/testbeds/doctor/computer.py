@@ -1,0 +1,121 @@
+"""Checks of the radio and of its computer."""
+
+from typing import Any
+
+from dot11shall.errors import RigError
+from dot11shall.frames.phy import channel_number
+from dot11shall.testbeds.doctor.examination import Caution, Examination, Trouble
+from dot11shall.testbeds.tables import LINUX
+
+_OWN = "shall"
+_ADAPTERS = "Use an adapter that has it, such as one with the MT7612U"
+_RELEASE = {
+    "NetworkManager": "nmcli device set {} managed no",
+    "connmand": "add {} to NetworkInterfaceBlacklist in ConnMan's main.conf",
+}
+
+
+def _radio(examination: Examination, name: str) -> dict[str, Any]:
+    radios: dict[str, dict[str, Any]] = examination.computer["radios"]
+    for phy, radio in radios.items():
+        if name == phy or name in radio["interfaces"]:
+            return radio
+    raise Trouble(
+        f"this computer has no radio {name!r} (radios: {', '.join(radios) or 'none'})",
+        "Plug the adapter in, and give the name that `iw dev` shows for it",
+    )
+
+
+def reachable(examination: Examination) -> str:
+    try:
+        count = len(examination.computer["radios"])
+    except RigError as error:
+        raise Trouble(str(error).rstrip("."), "The radio needs Linux, with Shall's agent") from None
+    place = "the guest" if examination.testbed.kind == "virtual" else "this computer"
+    return f"{examination.radio.ssh or place} has {count} radio{'s' * (count != 1)}"
+
+
+def privileges(examination: Examination) -> str:
+    if not examination.computer["privileged"]:
+        raise Trouble(
+            "Shall has no privileges for the radio (CAP_NET_ADMIN and CAP_NET_RAW)",
+            "Log in as root, or begin radio.python with sudo -n"
+            if examination.radio.ssh
+            else "Run it as root: sudo -E, then the full path of shall",
+        )
+    return "CAP_NET_ADMIN and CAP_NET_RAW"
+
+
+def monitor_mode(examination: Examination) -> str:
+    config = examination.radio
+    radio = _radio(examination, config.phy)
+    if radio["blocked"]:
+        raise Trouble(f"{config.phy} is switched off by rfkill", "Run: rfkill unblock wifi")
+    if not radio["monitor"]:
+        raise Trouble(f"{config.phy} has no monitor mode", _ADAPTERS)
+    if config.addresses and config.active and not radio["active"]:
+        raise Trouble(
+            f"{config.phy} has no active monitor mode, so it would acknowledge no frame",
+            f"{_ADAPTERS}. If this one acknowledges frames anyway, set radio.active = false",
+        )
+    return f"{config.phy} ({radio['driver']}) has {'active ' * radio['active']}monitor mode"
+
+
+def daemons(examination: Examination) -> str:
+    config, running = examination.radio, examination.computer["daemons"]
+    own = _radio(examination, config.phy)["interfaces"]
+    others = [name for name in own if not name.startswith(_OWN) and name != config.sniffer]
+    managers = [name for name in running if name in _RELEASE]
+    release = [_RELEASE[manager].format(name) for manager in managers for name in others]
+    if (up := [name for name in others if own[name]]) and config.active:
+        holders = f", and {' or '.join(running)} may be using it" * bool(running)
+        steps = [*release, *(f"ip link set {name} down" for name in up)]
+        raise Trouble(f"the radio's interface {up[0]} is up{holders}", f"Run: {'; '.join(steps)}")
+    if release:
+        raise Caution(
+            f"{managers[0]} is running, and may bring {others[0]} up in the middle of a run",
+            f"Unless it ignores the radio already: {'; '.join(release)}",
+        )
+    return "nothing else uses the radio"
+
+
+def _limit(examination: Examination, facts: dict[str, Any]) -> None:
+    config = examination.radio
+    radio = next(
+        radio for phy, radio in facts["radios"].items() if config.phy in (phy, *radio["interfaces"])
+    )
+    limit = radio["channels"].get(str(config.frequency), "not among this radio's channels")
+    if limit and (config.addresses or not limit.endswith(("only", "radar channel"))):
+        free = [frequency for frequency, limit in radio["channels"].items() if not limit]
+        nearest = min(free, key=lambda other: abs(int(other) - config.frequency), default=None)
+        raise Trouble(
+            f"{config.frequency} MHz is {limit} in the regulatory domain {facts['country']}",
+            "Set radio.country to where you are"
+            + f", or take a channel that is free, such as {nearest} MHz" * bool(nearest),
+        )
+
+
+def opens(examination: Examination) -> str:
+    try:
+        air = examination.equipment.air
+    except RigError as error:
+        if examination.radio.kind == LINUX and not examination.radio.country:
+            _limit(examination, examination.computer)
+        raise Trouble(str(error), "Mend that, or the [radio] table") from None
+    return f"it is the tester as {' and '.join(air.addresses)}" if air.addresses else "it listens"
+
+
+def channel(examination: Examination) -> str:
+    """Once the radio is open, since that sets the regulatory domain."""
+    if examination.radio.country:
+        del examination.computer
+    facts, frequency = examination.computer, examination.radio.frequency
+    _limit(examination, facts)
+    return f"{channel_number(frequency)} ({frequency} MHz) is free in the domain {facts['country']}"
+
+
+def still_open(examination: Examination) -> str:
+    interfaces = _radio(examination, examination.radio.phy)["interfaces"]
+    if not any(name.startswith(_OWN) and up for name, up in interfaces.items()):
+        raise Trouble("the monitor interface is gone or down", "")
+    return ""

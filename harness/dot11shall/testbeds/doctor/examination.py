@@ -1,0 +1,90 @@
+"""What the doctor's checks share, and the ways in which one ends."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from random import Random
+from typing import Any
+
+from dot11shall.bss import Role, Security, Setup
+from dot11shall.testbeds.equipment import Equipment
+from dot11shall.testbeds.tables import LINUX
+from dot11shall.tester.bench import Bench
+from dot11shall.tester.declaration import features_for
+from dot11shall.tester.outcomes import NotTested
+from dot11shall.tester.ports import Ports
+from dot11shall.tester.session import Session
+from dot11shall.tester.trace import Trace
+
+
+class Status(StrEnum):
+    OK = "ok"
+    WARN = "warn"
+    FAIL = "FAIL"
+    SKIP = "skip"
+
+
+class Trouble(Exception):
+    def __init__(self, seen: str, fix: str) -> None:
+        super().__init__(seen)
+        self.seen, self.fix = seen, fix
+
+
+class Caution(Trouble):
+    """A run may go ahead."""
+
+
+class Skipped(Exception):
+    """The check does not apply to this rig."""
+
+
+@dataclass
+class Examination:
+    equipment: Equipment
+    # Whether a DUT that is not heard is sought on the other channels, which takes seconds.
+    surveys: bool = True
+
+    def __post_init__(self) -> None:
+        self.testbed, self.radio = self.equipment.testbed, self.equipment.radio
+        # The latest, in which the DUT was set up.
+        self.session: Session | None = None
+
+    @cached_property
+    def computer(self) -> dict[str, Any]:
+        if self.radio.kind != LINUX:
+            raise Skipped(f"the radio is the plug-in {self.radio.kind!r}")
+        facts: dict[str, Any] = self.equipment.beside_radio.call("describe")
+        return facts
+
+    @cached_property
+    def ports(self) -> Ports:
+        return self.equipment.ports(Random(0))
+
+    def new_session(self) -> Session:
+        testbed, ports = self.testbed, self.ports
+        trace = Trace(testbed.dut.addresses)
+        bench = Bench.of(
+            ports, trace, testbed.dut, testbed.pixit, self.equipment.edition, Random(0)
+        )
+        self.session = Session(testbed.dut, lambda: bench)
+        return self.session
+
+    def plain_setup(self) -> Setup:
+        """The one that the DUT is in, or else the simplest that its Control can make."""
+        dut, present = self.testbed.dut, self.equipment.setup
+        # Only an AP and its STAs can be made to answer.
+        roles = sorted(dut.roles, key=lambda role: Role.AP not in (role, role.partner))
+        if present and present.role is roles[0] and not present.security.fils:
+            return present
+        refusal = None
+        for setup in (Setup(role, security) for role in roles for security in Security):
+            try:
+                if set(features_for(setup)) <= set(dut.features):
+                    self.ports.control.fit(setup)
+                    return setup
+            except NotTested as error:
+                refusal = refusal or error
+        raise Trouble(
+            f"no scenario can set the DUT up: {refusal}",
+            "See that dut.roles, dut.features and the [control] table agree",
+        )

@@ -1,0 +1,226 @@
+"""The agents, the radio and the Controls of a lab or a virtual lab, each opened on first use."""
+
+import contextlib
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from random import Random
+
+from dot11shall.bss import Setup
+from dot11shall.edition import Edition
+from dot11shall.errors import RigError
+from dot11shall.faults import Deviation
+from dot11shall.frames import build
+from dot11shall.frames.kinds import Kind, Reason
+from dot11shall.testbeds import plug_ins, ssh
+from dot11shall.testbeds.config import Testbed
+from dot11shall.testbeds.controls.combined import BUILT_IN, Combined
+from dot11shall.testbeds.controls.data_interface import DataInterface
+from dot11shall.testbeds.controls.site import Site
+from dot11shall.testbeds.linux.link import AGENT_COMMAND, AGENT_MODULE, AgentLink, start_agent
+from dot11shall.testbeds.linux.radio import LinuxRadio
+from dot11shall.testbeds.radius import RadiusServer
+from dot11shall.testbeds.real_time import RealTimeModel
+from dot11shall.testbeds.shell import Shell
+from dot11shall.testbeds.tables import LINUX, ControlConfig, SshConfig
+from dot11shall.testbeds.virtual import daemons
+from dot11shall.testbeds.virtual.loss import LossyRadio
+from dot11shall.tester.declaration import Dut
+from dot11shall.tester.ports import Air, Control, Partner, Ports, RenewingAir
+from dot11shall.tester.server import AuthenticationServer
+from dot11shall.units import MS
+
+
+@dataclass
+class Equipment:
+    testbed: Testbed
+    # Of the testbed file. Commands start in it.
+    folder: Path
+    edition: Edition
+    deviations: tuple[Deviation, ...]
+    tell: Callable[[str], None]
+
+    def __post_init__(self) -> None:
+        assert self.testbed.radio
+        self.radio = self.testbed.radio
+        self.versions: dict[str, str] = {}
+        self._server = AuthenticationServer()
+        self._stack = contextlib.ExitStack()
+        self._links: list[AgentLink] = []
+        self._controls: dict[str, Combined] = {}
+
+    def close(self) -> None:
+        with self._stack:
+            self.forget_controls()
+
+    @property
+    def connected(self) -> bool:
+        return all(link.in_step for link in self._links)
+
+    # Computers
+
+    @cached_property
+    def here(self) -> AgentLink:
+        """On this computer, for which the guest stands in a virtual lab."""
+        if self.testbed.kind == "lab":
+            return self._keep(self._stack.enter_context(start_agent(AGENT_COMMAND)))
+        from dot11shall.testbeds.virtual import guest  # imports what only Unix has
+
+        booted = self._stack.enter_context(guest.boot(kvm=self.testbed.virtual.kvm, tell=self.tell))
+        self.versions = booted.versions
+        shell = Shell(booted.agent, None, self.folder, self.testbed.recovery.reset_timeout_s)
+        if script := daemons.start_script(self.testbed):
+            what = "the command that starts the DUT"
+            shell.require(what, shell.run(what, script))
+        return self._keep(booted.agent)
+
+    @cached_property
+    def beside_radio(self) -> AgentLink:
+        if not (remote := self.radio.ssh):
+            return self.here
+        command = ssh.command(remote, f"{self.radio.python} -m {AGENT_MODULE}")
+        try:
+            return self._keep(self._stack.enter_context(start_agent(command)))
+        except RigError as error:
+            advice = ssh.advice(remote, str(error)) or " Check radio.ssh and radio.python"
+            said = str(error).rstrip(".")
+            raise RigError(f"cannot start Shall's agent on {remote}: {said}.{advice}") from error
+
+    def _keep(self, link: AgentLink) -> AgentLink:
+        self._links.append(link)
+        return link
+
+    def _shell(self, remote: SshConfig | None, timeout_s: int) -> Shell:
+        bss = self.testbed.control and self.testbed.control.bss
+        given = (bss and bss.passphrase, self.testbed.server.secret)
+        secrets = [secret.get_secret_value() for secret in given if secret]
+        secrets += [self._radius.secret] if self._radius else []
+        return Shell(self.here, remote, self.folder, timeout_s, secrets)
+
+    # The radio
+
+    @cached_property
+    def _radius(self) -> RadiusServer | None:
+        if self.radio.kind != LINUX:
+            return None
+        return RadiusServer(self.beside_radio, self.testbed.server, self._server)
+
+    @cached_property
+    def _model(self) -> RealTimeModel:
+        return RealTimeModel(self.beside_radio, self.testbed, self.edition, self.deviations)
+
+    @cached_property
+    def air(self) -> Air:
+        radio = self.radio
+        if not self._radius:
+            self._lock_dut()
+            settings = self._settings(self.testbed.dut, radio.options)
+            air: Air = plug_ins.build(plug_ins.AIRS, radio.kind, settings)
+            self._stack.callback(getattr(air, "close", lambda: None))
+            return air
+        task = self._model if self.testbed.dut_is_model else self._radius
+        if loss := self.testbed.virtual.loss:
+            return LossyRadio(self.beside_radio, radio, task, loss=loss)
+        opened = LinuxRadio(self.beside_radio, radio, task)
+        self._lock_dut()
+        return opened
+
+    def _lock_dut(self) -> None:
+        """The agent locks the radio. This keeps a run with another radio off the same DUT."""
+        from filelock import FileLock  # slow to import
+
+        if self.testbed.kind == "lab":
+            dut = self.testbed.dut.address
+            path = Path(tempfile.gettempdir(), f"dot11shall-{dut.replace(':', '')}.lock")
+            try:
+                self._stack.enter_context(FileLock(path, mode=0o666, timeout=0))
+            except TimeoutError:
+                raise RigError(f"another run is testing {dut}; wait for its end") from None
+            except OSError as error:
+                raise RigError(f"cannot lock {path}: {error.strerror}") from error
+
+    def _settings(self, device: Dut, options: dict[str, object]) -> plug_ins.PlugInSettings:
+        radio = self.radio
+        return plug_ins.PlugInSettings(device.address, radio.frequency, radio.addresses, options)
+
+    def _become_a_stranger(self) -> None:
+        """It says goodbye first, so that the AP's table of STAs does not fill up."""
+        air, dut = self.air, self.testbed.dut.address
+        assert isinstance(air, RenewingAir)
+        goodbye = build.reason_body(Reason.LEAVING_NETWORK)
+        for address in air.addresses:
+            air.send(build.management(Kind.DEAUTHENTICATION, dut, address, dut, goodbye))
+        until = air.now() + 20 * MS
+        while air.listen(until) and air.now() < until:
+            pass
+        air.renew_addresses()
+
+    # The devices
+
+    def control(self, random: Random) -> Control:
+        assert self.testbed.control
+        if self.testbed.dut_is_model:
+            return self._model.control(random, self._server.decide)
+        return self._control_of(self.testbed.dut, self.testbed.control)
+
+    def _control_of(self, device: Dut, config: ControlConfig) -> Combined:
+        if device.address not in self._controls:
+            shell = self._shell(config.ssh, config.timeout_s)
+            site = Site(config, device, self.radio.frequency, shell, self._radius, self.tell)
+            settings = self._settings(device, config.options)
+            build_own = BUILT_IN.get(config.kind)
+            own = (
+                build_own(site)
+                if build_own
+                else plug_ins.build(plug_ins.CONTROLS, config.kind, settings)
+            )
+            interface, data = config.data_interface, None
+            if interface:
+                data = DataInterface(self.beside_radio, interface, device.address)
+            renews = self.air.addresses and isinstance(self.air, RenewingAir)
+            self._controls[device.address] = Combined(
+                site, own, data, self._become_a_stranger if renews else None
+            )
+        return self._controls[device.address]
+
+    @property
+    def setup(self) -> Setup | None:
+        """How the DUT was last set up."""
+        control = self._controls.get(self.testbed.dut.address)
+        return control.setup if control else None
+
+    def forget_controls(self) -> None:
+        """With them goes all that they assume of their devices."""
+        while self._controls:
+            with contextlib.suppress(RigError):
+                self._controls.popitem()[1].close()
+
+    def ports(self, random: Random) -> Ports:
+        air, other = self.air, self.testbed.partner
+        if isinstance(air, LinuxRadio):
+            air.discard_backlog()
+        partner = None
+        if other and other.control:
+            partner = Partner(other, self._control_of(other, other.control))
+        return Ports(air, self.control(random), self._server, self.tell, partner)
+
+    @property
+    def reset_script(self) -> str | None:
+        restarts = self.testbed.kind == "virtual" and not self.testbed.virtual.start
+        return self.testbed.recovery.reset or (
+            daemons.start_script(self.testbed) if restarts else None
+        )
+
+    def reset_dut(self) -> None:
+        recovery, what = self.testbed.recovery, "the reset command"
+        shell = self._shell(recovery.ssh, recovery.reset_timeout_s)
+        ended = shell.run(what, self.reset_script or "")
+        # A DUT that reboots drops the connection that told it to.
+        if not (
+            recovery.ssh
+            and ended.status == ssh.FAILED
+            and not ssh.advice(recovery.ssh, ended.output)
+        ):
+            shell.require(what, ended)

@@ -1,1 +1,0 @@
-"""Controls that speak the control interface of hostapd and wpa_supplicant."""

@@ -1,0 +1,293 @@
+"""The tables of the testbed file that describe the rig. Their docstrings go into its schema."""
+
+import os
+from ipaddress import IPv4Address
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SecretStr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from dot11shall.bss import Security
+from dot11shall.errors import nearest
+from dot11shall.frames.phy import CHANNELS
+from dot11shall.testbeds import placeholders, plug_ins
+from dot11shall.tester.declaration import Address, Section
+
+LINUX = "linux"
+CONTROLS = ("none", "hostapd", "wpa_supplicant", "shell", "capi", "operator", "model")
+
+
+class FromEnvironment(Section):
+    env: str
+    """The name of the environment variable that holds the value."""
+
+
+def _from_environment(value: Any) -> Any:
+    if not (isinstance(value, dict) and value.keys() == {"env"}):
+        return value
+    if not os.environ.get(name := str(value["env"])):
+        raise ValueError(f"the environment variable {name} is not set (sudo keeps it with -E)")
+    return os.environ[name]
+
+
+def _one_line(secret: SecretStr) -> SecretStr:
+    if not secret.get_secret_value().isprintable():
+        raise ValueError("it holds a control character")
+    return secret
+
+
+def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    return Path(info.context or ".", os.path.expanduser(path)).absolute()  # noqa: PTH111 - never raises
+
+
+def _user_at_host(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    user, _, host = value.rpartition("@")
+    return {"host": host, "user": user or None}
+
+
+def _word(text: str) -> str:
+    if not text or text.startswith("-") or not text.isprintable() or set(text) & set(" ,'\"`$;"):
+        raise ValueError(f"{text!r} is not a plain name")
+    return text
+
+
+def _known(kind: str, built_in: tuple[str, ...], group: str) -> str:
+    if kind not in built_in and kind not in (added := plug_ins.names(group)):
+        hint = nearest(kind, [*built_in, *added])
+        raise ValueError(f"{kind!r} is neither built in nor installed; did you mean {hint!r}?")
+    return kind
+
+
+Secret = Annotated[
+    SecretStr,
+    BeforeValidator(_from_environment, json_schema_input_type=str | FromEnvironment),
+    AfterValidator(_one_line),
+]
+Options = dict[str, Annotated[Any, BeforeValidator(_from_environment)]]
+File = Annotated[Path, AfterValidator(_beside_the_file)]
+Word = Annotated[str, AfterValidator(_word)]
+
+
+class SshConfig(Section):
+    """Another computer. Its host key must be known, and a key must log in without a password."""
+
+    host: Word
+    user: Word | None = None
+    port: int | None = Field(default=None, ge=1, le=65535)
+    key: File | None = None
+    """The private key, if the SSH client would not find it."""
+    known_hosts: File | None = None
+    """The file with the host's key, in place of ~/.ssh/known_hosts."""
+
+    def __str__(self) -> str:
+        return f"{self.user}@{self.host}" if self.user else self.host
+
+
+Ssh = Annotated[SshConfig, BeforeValidator(_user_at_host, json_schema_input_type=str | SshConfig)]
+
+
+class RadioConfig(Section):
+    """The tester's radio."""
+
+    kind: str = LINUX
+    """linux, or an Air that another package adds."""
+    phy: str = ""
+    """The radio, as `iw phy` names it, or one of its interfaces."""
+    frequency: int
+    """The channel's centre, in MHz."""
+    addresses: tuple[Address, ...] = Field(default=(), max_length=2)
+    """The tester's own. The second lets it play two peers."""
+    country: str | None = Field(default=None, pattern="^[A-Z]{2}$")
+    """The regulatory domain to set for the run."""
+    sniffer: str | None = None
+    """A second radio to capture with, or a monitor interface that is on the channel."""
+    active: bool = True
+    """false if the radio has no active monitor mode, and acknowledges frames by other means."""
+    ssh: Ssh | None = None
+    """The computer that the radio is plugged into, if not this one."""
+    python: str = "python3"
+    """The command that starts Python there, with Shall installed and with privileges."""
+    options: Options = Field(default={}, repr=False)
+    """For an Air that another package adds."""
+
+    @field_validator("kind")
+    @classmethod
+    def _is_known(cls, kind: str) -> str:
+        return _known(kind, (LINUX,), plug_ins.AIRS)
+
+    @field_validator("country", mode="before")
+    @classmethod
+    def _in_capitals(cls, country: Any) -> Any:
+        return country.upper() if isinstance(country, str) else country
+
+    @field_validator("frequency")
+    @classmethod
+    def _is_in_a_band(cls, frequency: int) -> int:
+        if 2412 <= frequency <= 5885 or 58_320 <= frequency <= 69_120:
+            return frequency
+        meant = CHANNELS.get(frequency) or min(CHANNELS.values(), key=lambda f: abs(f - frequency))
+        raise ValueError(f"{frequency} MHz is not at 2.4, 5 or 60 GHz; did you mean {meant}?")
+
+    @model_validator(mode="after")
+    def _names_its_device(self) -> Self:
+        if self.kind == LINUX and not self.phy:
+            raise ValueError("the key 'radio.phy' is missing")
+        return self
+
+
+class BssConfig(Section):
+    """How an AP is set up that the Control cannot configure."""
+
+    ssid: str
+    security: Security = Security.OPEN
+    passphrase: Secret | None = None
+
+    @field_validator("ssid")
+    @classmethod
+    def _fits_its_element(cls, ssid: str) -> str:
+        if not 1 <= len(ssid.encode()) <= 32:
+            raise ValueError("an SSID has 1 to 32 octets")
+        return ssid
+
+    @model_validator(mode="after")
+    def _can_be_joined(self) -> Self:
+        usable = (Security.OPEN, Security.PSK, Security.PSK_MFP, Security.SAE)
+        if self.security not in usable:
+            raise ValueError(f"security must be one of {', '.join(map(repr, map(str, usable)))}")
+        length = len(self.passphrase.get_secret_value()) if self.passphrase else 0
+        if self.security in (Security.PSK, Security.PSK_MFP) and not 8 <= length <= 63:
+            raise ValueError(f"{self.security} needs a passphrase of 8 to 63 characters")
+        return self
+
+
+class Commands(Section):
+    """Shell commands, each of which takes the place of the Control's own way to do that."""
+
+    configure: str | None = None
+    check: str | None = None
+    join: str | None = None
+    roam: str | None = None
+    scan: str | None = None
+    authenticate: str | None = None
+    deauthenticate: str | None = None
+    disassociate: str | None = None
+    queue: str | None = None
+    delivered: str | None = None
+    train: str | None = None
+
+    @field_validator("*")
+    @classmethod
+    def _has_known_placeholders(cls, command: str, info: ValidationInfo) -> str:
+        placeholders.check(command, info.field_name or "")
+        return command
+
+
+class ControlConfig(Section):
+    """How the suite does to the DUT what an operator could."""
+
+    kind: str
+    """none, hostapd, wpa_supplicant, shell, capi, operator, or one that another package adds."""
+    socket: str = ""
+    """The control socket of hostapd or wpa_supplicant."""
+    ssh: Ssh | None = None
+    """Where that socket is and the commands run, if not on this computer."""
+    cli: str | None = None
+    """Over SSH: the path of hostapd_cli or wpa_cli, if it is not on the PATH."""
+    host: Word | None = None
+    """The CAPI agent."""
+    port: int = Field(default=9000, ge=1, le=65535)
+    interface: Word | None = None
+    """What the CAPI agent of a STA calls its wireless interface."""
+    timeout_s: int = Field(default=60, ge=1, le=3600)
+    """How long one command may take."""
+    commands: Commands = Commands()
+    bss: BssConfig | None = None
+    data_interface: str | None = None
+    """The interface of the radio's computer on which the DUT takes and delivers Ethernet frames."""
+    phy: str = ""
+    """The radio behind which the model runs."""
+    options: Options = Field(default={}, repr=False)
+    """For a Control that another package adds."""
+
+    @field_validator("kind")
+    @classmethod
+    def _is_known(cls, kind: str) -> str:
+        return _known(kind, CONTROLS, plug_ins.CONTROLS)
+
+    @model_validator(mode="after")
+    def _names_its_device(self) -> Self:
+        keys = {"model": "phy", "hostapd": "socket", "wpa_supplicant": "socket", "capi": "host"}
+        if self.kind in keys and not getattr(self, keys[self.kind]):
+            raise ValueError(f"the key 'control.{keys[self.kind]}' is missing")
+        if self.kind in ("none", "shell") and not (self.bss or self.commands.configure):
+            raise ValueError(
+                "nothing configures the DUT, so say how it is set up: add [control.bss] with its "
+                "ssid and security, or a configure command to [control.commands]"
+            )
+        return self
+
+
+class RecoveryConfig(Section):
+    """What keeps a long run going."""
+
+    reset: str | None = None
+    """A shell command that restarts a DUT which no longer answers."""
+    ssh: Ssh | None = None
+    """Where it runs, if not on this computer."""
+    reset_timeout_s: int = Field(default=180, ge=1, le=3600)
+    """How long the command, and then the DUT's return, may each take."""
+    retries: int = Field(default=1, ge=0, le=10)
+    """How often an INCONCLUSIVE scenario is run again."""
+    scenario_limit_s: int = Field(default=300, ge=1, le=86_400)
+    """Beside its sampling budget, and the time that the Control takes."""
+
+
+class ServerConfig(Section):
+    """Where the suite listens as a FILS AP's RADIUS server."""
+
+    address: IPv4Address = IPv4Address("127.0.0.1")
+    port: int = Field(default=0, ge=0, le=65535)
+    """0 takes any free port."""
+    secret: Secret | None = None
+    """Without it, one is made up for each run."""
+
+    @field_validator("address")
+    @classmethod
+    def _names_one_interface(cls, address: IPv4Address) -> IPv4Address:
+        if address.is_unspecified or address.is_multicast:
+            raise ValueError("the DUT is told this address, so it must be one of this computer's")
+        return address
+
+    @field_validator("secret")
+    @classmethod
+    def _fits_radius(cls, secret: SecretStr) -> SecretStr:
+        if not 1 <= len(secret.get_secret_value()) <= 128:
+            raise ValueError("it must have 1 to 128 characters")
+        return secret
+
+
+class VirtualConfig(Section):
+    """The QEMU guest, which stands for this computer in the other tables."""
+
+    kvm: bool = True
+    start: str | None = None
+    """A shell command that starts the DUT. By default: the Control's daemon, idle."""
+    loss: float = Field(default=0, ge=0, lt=1)
+    """The share of frames that the tester's radio drops, each way."""
+
+
+class LabConfig(Section):
+    """Who tests, for the report."""
+
+    name: str = ""
+    operator: str = ""
