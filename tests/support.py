@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -61,3 +62,8 @@ def tshark(capture, *fields, where="frame", options=()):
 
 def shipped_testbed(name):
     return (ROOT / "testbeds" / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]

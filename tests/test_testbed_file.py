@@ -20,8 +20,9 @@ def load(tmp_path, content):
         TEXT.encode("utf-16"),
         TEXT.replace("\n", "\r\n"),
         TEXT.replace("02:00:00:00:01:00", "02-00-00-00-01-00"),
+        TEXT.replace("\n", "\r\n").encode("utf-16-le"),
     ],
-    ids=["byte-order mark", "UTF-16", "CRLF", "dashes"],
+    ids=["byte-order mark", "UTF-16", "CRLF", "dashes", "UTF-16 without a mark"],
 )
 def test_files_as_people_save_them_read_the_same(tmp_path, content):
     assert load(tmp_path, content) == config.load("virtual-hostapd")
@@ -32,7 +33,17 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
     [
         (TEXT.replace("sniffer", "snifer"), "unknown key 'radio.snifer'; did you mean 'sniffer'"),
         (TEXT.replace('["AP"]', '["router"]'), "dut.roles: .* not 'router'"),
-        (TEXT.replace("2437", "6"), "radio.frequency"),
+        (TEXT.replace('"MFP"', '"mfp"'), "dut.features: .*did you mean 'MFP'.$"),
+        (TEXT.replace('["AP"]', '"AP"'), "dut.roles: write a list"),
+        (TEXT.replace('"hostapd"', '"hostap"'), "control.kind: .*did you mean 'hostapd'"),
+        (TEXT.replace('"hostapd"', '"none"'), r"add \[control.bss\]"),
+        (TEXT + "frequency = 1", "'control.frequency'; did you mean 'radio.frequency'"),
+        (TEXT + "ssh = { hots = 'a' }", "'control.ssh.hots'; did you mean 'host'"),
+        (TEXT + "commands = { join = 'go {bsid}' }", "commands.join: .*did you mean {bssid}"),
+        (TEXT + '[server]\nsecret = { env = "NO_SUCH" }', "variable NO_SUCH is not set"),
+        (TEXT.replace("2437", "60480"), "Linux cannot inject at 60 GHz"),
+        (TEXT.replace('"phy1"', "“phy1”"), "curly quotes"),
+        (TEXT.replace("2437", "6"), "radio.frequency: .*did you mean 2437"),
         (TEXT.replace("02:00:00:00:01:00", "ff:ff:ff:ff:ff:ff"), "group address"),
         (TEXT.replace("02:00:00:00:01:00", "02:00:00:00:00:00"), "must all differ"),
         (TEXT.replace("format = 1", "format = 2"), "newer version"),
@@ -44,7 +55,7 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         ("kind = ", "not valid TOML"),
         (b"# caf\xe9", "not UTF-8"),
     ],
-    ids=range(13),
+    ids=range(23),
 )
 def test_a_mistake_is_named(tmp_path, content, message):
     with pytest.raises(InputError, match=f"lab.toml: .*{message}"):
@@ -56,6 +67,13 @@ def test_a_mistake_in_the_secret_does_not_show_it(tmp_path, value):
     with pytest.raises(InputError) as raised:
         load(tmp_path, f"{TEXT}[server]\nsecret = {value}")
     assert "hunter2" not in str(raised.value)
+
+
+def test_an_address_in_capitals_reads_the_same(tmp_path):
+    lower, upper = (
+        TEXT.replace("02:00:00:00:00:00", a) for a in ("0a:00:00:00:00:ff", "0A-00-00-00-00-FF")
+    )
+    assert load(tmp_path, upper) == load(tmp_path, lower)
 
 
 def test_the_example_in_the_docs_is_valid(tmp_path):

@@ -38,7 +38,8 @@ def settle(run: Run, once: Callable[[int], tuple[ScenarioResult, Attempts]]) -> 
         elif len(results) > 1 or result.in_passing.keys() <= run.breaches_in_passing:
             break
     if fails := _having(Verdict.FAIL, results):
-        doubted = fails[0].model_copy(update={"verdict": Verdict.INCONCLUSIVE})
+        doubted = fails[0]
+        doubted.verdict = Verdict.INCONCLUSIVE
         doubted.message = f"it failed in one run of {len(results)}: {doubted.message}"
         return _conclude(run, results, doubted)
     return _conclude(run, results, results[-1])

@@ -173,4 +173,6 @@ def parse(text: str, path: Path) -> Testbed:
 
 def _decode(raw: bytes) -> str:
     utf_16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return raw.decode("utf-16" if utf_16 else "utf-8-sig")
+    # Without a mark, UTF-16 shows by the zero beside the file's first character.
+    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8-sig")
+    return raw.decode("utf-16" if utf_16 else unmarked)

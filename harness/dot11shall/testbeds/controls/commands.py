@@ -103,9 +103,11 @@ class Commands(Control):
         self._start("authenticate", peer=peer)
 
     def deauthenticate(self, peer: str) -> None:
+        self.close()  # or a join that is still trying would undo it
         self._run("deauthenticate", peer=peer)
 
     def disassociate(self, peer: str) -> None:
+        self.close()
         self._run("disassociate", peer=peer)
 
     def queue(self, destination: str, payload: bytes, source: str | None = None) -> None:

@@ -1,0 +1,147 @@
+"""A lab in this process: the model's medium as a plug-in Air, and the model as a plug-in Control.
+
+It is what another package would add. `install` makes its entry points visible. With the option
+`capi_port`, the Air also serves CAPI on loopback in front of the same model.
+"""
+
+import os
+import signal
+import threading
+from pathlib import Path
+from random import Random
+
+from dot11shall import api
+from dot11shall.edition import Edition
+from dot11shall.faults import FAULTS
+from dot11shall.model.context import Context, Options
+from dot11shall.model.medium import Clock, Medium
+from dot11shall.testbeds.in_process import ModelAir
+from dot11shall.testbeds.model_control import ModelControl
+from dot11shall.tester.declaration import Dut
+
+ENTRY_POINTS = """[dot11shall.airs]
+bench = bench_plug_ins:BenchAir
+[dot11shall.controls]
+bench = bench_plug_ins:BenchControl
+broken = bench_plug_ins:nothing_of_this_name
+"""
+DUT = "02:00:00:00:00:0d"
+AIRS = []
+
+
+def install(folder):
+    """Returns the environment in which `shall` finds the plug-ins."""
+    info = folder / "site" / "bench-1.0.dist-info"
+    info.mkdir(parents=True, exist_ok=True)
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: bench\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text(ENTRY_POINTS)
+    paths = os.pathsep.join(map(str, (info.parent, Path(__file__).parent)))
+    # The lock on the DUT is a file there, and the tests share one address.
+    return os.environ | {"PYTHONPATH": paths, "TMPDIR": str(folder)}
+
+
+class BenchAir(ModelAir):
+    """Its options: `loss`, a `fault`, a `security` for an AP that is on from the start, and
+    `events`: what befalls the DUT when the tester sends its n-th Authentication frame."""
+
+    def __init__(self, settings):
+        options, self.lock = settings.options, threading.RLock()
+        self.medium = Medium(Clock(), Random(1), options.get("loss", 0))
+        super().__init__(self.medium)
+        self.addresses = settings.tester_addresses
+        self.dut = Dut(name="", address=settings.dut_address, roles=["AP"])
+        self.events = dict(options.get("events", {}))
+        self.power = Path(options.get("power", os.devnull))
+        self.authentications, self.setup, self.dead = 0, None, False
+        faults = (FAULTS[options["fault"]],) if options.get("fault") else ()
+        context = Context(self.medium, Random(2), Edition.PUBLISHED, 2437, Options())
+        self.model = ModelControl(context, self.dut, faults, self.tune)
+        if "security" in options:
+            own = {"ssid": "Büro, 1", "passphrase": "the lab's own"}
+            self.switch_on(api.Setup(api.Role.AP, api.Security(options["security"]), **own))
+        if "capi_port" in options:
+            import capi_server
+
+            capi_server.start(self, options["capi_port"], Path(options["capi_log"]))
+        AIRS.append(self)
+
+    def switch_on(self, setup):
+        self.setup = setup
+        if not self.dead:
+            self.model.configure(setup)
+
+    def send(self, frame):
+        with self.lock:
+            if frame.name == "Authentication" and not frame.retry:
+                self.authentications += 1
+                self.befall(self.events.get(str(self.authentications)))
+            super().send(frame)
+
+    def befall(self, event):
+        if event == "dies":
+            self.dead = True
+            self.power.unlink(missing_ok=True)
+            self.medium.clear()
+        elif event == "reboots":
+            self.switch_on(self.setup)
+        elif event == "kills the suite":
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    def listen(self, until):
+        with self.lock:
+            if self.dead and self.power.exists():
+                self.dead = False
+                self.switch_on(self.setup)
+            return super().listen(until)
+
+    def renew_addresses(self):
+        self.addresses = tuple(
+            f"{old[:-2]}{(int(old[-2:], 16) + 1) % 256:02x}" for old in self.addresses
+        )
+
+
+class BenchControl(api.Control):
+    def __init__(self, settings):
+        self.air = AIRS[-1]
+
+    def configure(self, setup):
+        self.air.switch_on(setup)
+
+    def check(self):
+        if self.air.dead and not self.air.power.exists():
+            raise api.RigError("the bench's DUT does not answer")
+
+    def join(self, ssid, bssid):
+        self.air.model.join(ssid, bssid)
+
+    def queue(self, destination, payload, source=None):
+        self.air.model.queue(destination, payload)
+
+    def delivered(self):
+        return self.air.model.delivered()
+
+
+def write_testbed(
+    folder, control='kind = "bench"', options="", *, roles='"AP"', more="", name="lab"
+):
+    path = folder / f"{name}.toml"
+    path.write_text(
+        f"""format = 1
+kind = "lab"
+[dut]
+name = "Bench"
+address = "{DUT}"
+roles = [{roles}]
+features = ["PSK", "MFP", "DMG beamforming", "block ack setup"]
+[radio]
+kind = "bench"
+frequency = 2437
+addresses = ["02:00:00:00:01:00", "02:00:00:00:02:00"]
+options = {{ {options} }}
+[control]
+{control}
+{more}
+""",
+        encoding="utf-8",
+    )
+    return path

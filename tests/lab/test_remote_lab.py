@@ -1,0 +1,165 @@
+"""Testbed files as a user would write them, against hostapd on another computer, over real SSH."""
+
+import re
+import signal
+import subprocess
+import time
+
+import pytest
+from guest import DUT, PYTHON, lab_computer
+
+from support import SHALL, by_id, record, require, scenarios, shall
+
+pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("remote lab")]
+
+TESTBED = """format = 1
+kind = "lab"
+
+[dut]
+name = "Bench AP"
+address = "{dut}"
+roles = ["AP"]
+features = ["PSK", "block ack setup"]
+
+[pixit]
+join_timeout_ms = 3000
+
+[radio]
+phy = "wlan1"
+frequency = 2437
+addresses = ["02:5a:11:00:01:00", "02:5a:11:00:02:00"]
+sniffer = "hwsim0"
+ssh = {ssh}
+python = "{python}"
+{radio}
+
+[control]
+{control}
+"""
+CONTROLS = {
+    "none": 'kind = "none"\nbss = {{ ssid = "Bench" }}',
+    "shell": '''kind = "shell"
+ssh = {ssh}
+[control.commands]
+configure = """
+case {{security}} in
+    'no security') start-ap {{ssid}} {{channel}} ;;
+    PSK) start-ap {{ssid}} {{channel}} {{passphrase}} ;;
+    *) exit 77 ;;
+esac"""
+deauthenticate = "hostapd_cli -p /run/hostapd deauthenticate {{peer}}"''',
+    "hostapd": 'kind = "hostapd"\nssh = {ssh}\nsocket = "/run/hostapd/wlan0"',
+}
+STATE_OF_RADIOS = (
+    "iw dev | grep Interface; iw reg get | grep country; cat /sys/class/net/hwsim0/flags"
+)
+
+
+@pytest.fixture(scope="module")
+def computer(tmp_path_factory):
+    for program in ("qemu-system-x86_64", "apt-get", "ssh"):
+        require(program)
+    with lab_computer(tmp_path_factory.mktemp("keys")) as started:
+        yield started
+
+
+@pytest.fixture
+def lab(computer, tmp_path, monkeypatch):
+    """Writes a testbed file. The AP is on."""
+    monkeypatch.setenv("TMPDIR", str(tmp_path.parent))
+    computer.run("start-ap Bench 6")
+
+    def write(kind="none", more="", **changes):
+        ssh = computer.ssh()
+        fields = {"dut": DUT, "ssh": ssh, "python": PYTHON, "radio": ""}
+        fields["control"] = CONTROLS[kind].format(ssh=ssh)
+        path = tmp_path / f"{kind}.toml"
+        path.write_text(TESTBED.format(**fields | changes) + more)
+        return path
+
+    return write
+
+
+def test_the_verdicts_agree_whatever_the_control(lab, tmp_path):
+    verdicts = {}
+    for kind in CONTROLS:
+        only = "STATE-05,STATE-06,STATE-09"
+        shall("run", "--testbed", lab(kind), "--only", only, "--out", tmp_path / kind)
+        ran = [s for s in scenarios(tmp_path / kind) if not s["verdict"].startswith("NOT_")]
+        verdicts[kind] = {scenario["name"]: scenario["verdict"] for scenario in ran}
+    assert set(verdicts["none"].values()) == {"PASS", "FAIL"}
+    assert verdicts["none"].items() < verdicts["shell"].items()
+    assert verdicts["shell"].items() <= verdicts["hostapd"].items()
+
+
+def failures(done):
+    assert done.returncode == 1, done.stdout
+    return re.findall(r"^FAIL +(.*)\n +Fix: (.*)", done.stdout, re.M)
+
+
+def test_doctor_passes_a_sound_rig_and_leaves_it_as_it_was(lab, computer):
+    before = computer.run(STATE_OF_RADIOS)
+    done = shall("doctor", "--testbed", lab(radio='country = "de"'))
+    assert (done.returncode, "skip" in done.stdout) == (0, False), done.stdout
+    assert "free in the domain DE" in done.stdout
+    assert computer.run(STATE_OF_RADIOS) == before
+
+
+WITHOUT_PRIVILEGES = f"setpriv --bounding-set=-net_admin,-net_raw {PYTHON}"
+STOP = 'kill -9 "$(cat /run/ap.pid)"; busybox ip link set wlan0 down'
+
+
+@pytest.mark.parametrize(
+    ("script", "changes", "seen", "fix"),
+    [
+        ("start-ap Bench 11", {}, "wrong channel: the DUT is on channel 11", "2462"),
+        (STOP, {}, "the DUT is off", "Switch it"),
+        (
+            ":",
+            {"dut": "02:00:00:00:09:00"},
+            f"wrong address: 'Bench' comes from {DUT}",
+            "dut.address",
+        ),
+        (":", {"radio": "active = false"}, "no Acks: the tester's address", "radio.active"),
+        (STOP, {"kind": "hostapd"}, "the Control is down: hostapd at", "ctrl_interface"),
+        (":", {"python": WITHOUT_PRIVILEGES}, "no privileges", "sudo"),
+    ],
+    ids=["wrong channel", "DUT off", "wrong address", "no Acks", "Control down", "no privileges"],
+)
+def test_doctor_names_the_fault(lab, computer, script, changes, seen, fix):
+    computer.run(script)
+    first = failures(shall("doctor", "--testbed", lab(**changes)))[0]
+    assert (seen in first[0], fix in first[1]) == (True, True), first
+
+
+def test_an_unknown_host_key_is_refused(lab, computer):
+    ((seen, _),) = failures(shall("doctor", "--testbed", lab(ssh=computer.ssh("no_known_hosts"))))
+    assert "Its host key is unknown or has changed" in seen
+    assert not (computer.folder / "no_known_hosts").exists()
+
+
+def test_a_run_outlives_its_dut_and_its_own_death(lab, computer, tmp_path):
+    out, before = tmp_path / "out", computer.run(STATE_OF_RADIOS)
+    testbed = lab(more=f'[recovery]\nreset = "start-ap Bench 6"\nssh = {computer.ssh()}')
+    command = [*SHALL, "run", "--testbed", testbed, "--only", "STATE-01,STATE-05,STATE-09,STATE-13"]
+    with subprocess.Popen([*command, "--out", out], stdout=subprocess.PIPE, text=True) as run:
+        assert any("STATE-05" in line for line in run.stdout)
+        computer.run(STOP)
+        assert any("The DUT is reset" in line for line in run.stdout)
+        assert any("STATE-09" in line for line in run.stdout)
+        run.send_signal(signal.SIGSTOP)
+        other = failures(shall("doctor", "--testbed", testbed))
+        assert "still writing" in shall("run", "--resume", out).stderr
+        run.kill()
+    assert "another run is using the radio" in other[0][0]
+    for _ in range(100):
+        if computer.run(STATE_OF_RADIOS) == before:
+            break
+        time.sleep(0.2)
+    else:
+        pytest.fail("the killed run has left its interfaces behind")
+    assert shall("run", "--resume", out).returncode == 0
+    assert {result["verdict"] for result in by_id(out).values() if result["scenarios"]} == {"PASS"}
+    reset, resumed = (event["message"] for event in record(out)["events"])
+    assert reset.startswith("The DUT is reset: the DUT is off")
+    assert resumed.startswith("The run was resumed")
