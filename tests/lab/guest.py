@@ -58,6 +58,9 @@ class LabComputer:
         with self.lock:
             return self.agent.call(*request)
 
+    def now(self):
+        return self.agent.now()
+
     def run(self, script):
         shell = Shell(self, None, Path("/"), 60)
         return shell.require("the script", shell.run("the script", script))

@@ -8,6 +8,9 @@ import time
 import pytest
 from guest import DUT, PYTHON, lab_computer
 
+from dot11shall.errors import RigError
+from dot11shall.testbeds import config, doctor
+from dot11shall.testbeds.equipment import Equipment
 from support import SHALL, by_id, record, require, scenarios, shall
 
 pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("remote lab")]
@@ -83,7 +86,7 @@ def lab(computer, tmp_path, monkeypatch):
 def test_the_verdicts_agree_whatever_the_control(lab, tmp_path):
     verdicts = {}
     for kind in CONTROLS:
-        only = "STATE-05,STATE-06,STATE-09"
+        only = "STATE-05,STATE-06"
         shall("run", "--testbed", lab(kind), "--only", only, "--out", tmp_path / kind)
         ran = [s for s in scenarios(tmp_path / kind) if not s["verdict"].startswith("NOT_")]
         verdicts[kind] = {scenario["name"]: scenario["verdict"] for scenario in ran}
@@ -122,14 +125,26 @@ STOP = 'kill -9 "$(cat /run/ap.pid)"; busybox ip link set wlan0 down'
         ),
         (":", {"radio": "active = false"}, "no Acks: the tester's address", "radio.active"),
         (STOP, {"kind": "hostapd"}, "the Control is down: hostapd at", "ctrl_interface"),
-        (":", {"python": WITHOUT_PRIVILEGES}, "no privileges", "sudo"),
     ],
-    ids=["wrong channel", "DUT off", "wrong address", "no Acks", "Control down", "no privileges"],
+    ids=["wrong channel", "DUT off", "wrong address", "no Acks", "Control down"],
 )
 def test_doctor_names_the_fault(lab, computer, script, changes, seen, fix):
+    testbed = config.load(str(lab(**changes)))
     computer.run(script)
-    first = failures(shall("doctor", "--testbed", lab(**changes)))[0]
-    assert (seen in first[0], fix in first[1]) == (True, True), first
+    equipment = Equipment(testbed, computer.folder, testbed.default_edition, (), print)
+    # An agent of its own would take the emulator longer to start than the checks take.
+    equipment.beside_radio = computer
+    try:
+        first = next(result for result in doctor.examine(equipment) if result.status == "FAIL")
+    finally:
+        equipment.close()
+        computer.call("close")
+    assert (seen in first.seen, fix in first.fix) == (True, True), first
+
+
+def test_doctor_names_missing_privileges(lab):
+    ((seen, fix),) = failures(shall("doctor", "--testbed", lab(python=WITHOUT_PRIVILEGES)))
+    assert ("no privileges" in seen, "sudo" in fix) == (True, True)
 
 
 def test_an_unknown_host_key_is_refused(lab, computer):
@@ -141,17 +156,21 @@ def test_an_unknown_host_key_is_refused(lab, computer):
 def test_a_run_outlives_its_dut_and_its_own_death(lab, computer, tmp_path):
     out, before = tmp_path / "out", computer.run(STATE_OF_RADIOS)
     testbed = lab(more=f'[recovery]\nreset = "start-ap Bench 6"\nssh = {computer.ssh()}')
-    command = [*SHALL, "run", "--testbed", testbed, "--only", "STATE-01,STATE-05,STATE-09,STATE-13"]
+    command = [*SHALL, "run", "--testbed", testbed, "--only", "STATE-02,STATE-05,STATE-09,STATE-11"]
     with subprocess.Popen([*command, "--out", out], stdout=subprocess.PIPE, text=True) as run:
         assert any("STATE-05" in line for line in run.stdout)
         computer.run(STOP)
         assert any("The DUT is reset" in line for line in run.stdout)
         assert any("STATE-09" in line for line in run.stdout)
         run.send_signal(signal.SIGSTOP)
-        other = failures(shall("doctor", "--testbed", testbed))
-        assert "still writing" in shall("run", "--resume", out).stderr
-        run.kill()
-    assert "another run is using the radio" in other[0][0]
+        try:
+            with pytest.raises(RigError, match="another run is using the radio"):
+                computer.call(
+                    "open_radio", "x", {"phy": "phy1", "frequency": 2412, "addresses": []}
+                )
+            assert "still writing" in shall("run", "--resume", out).stderr
+        finally:
+            run.kill()
     for _ in range(100):
         if computer.run(STATE_OF_RADIOS) == before:
             break

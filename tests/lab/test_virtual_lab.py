@@ -1,5 +1,6 @@
 """Real hostapd and wpa_supplicant, judged in the virtual lab."""
 
+import contextlib
 import os
 import re
 import select
@@ -275,22 +276,27 @@ def test_a_killed_run_leaves_no_guest(tmp_path):
     os.close(ended)
 
 
-def test_a_daemon_that_dies_mid_scenario_is_an_error():
+def test_a_daemon_that_dies_mid_scenario_is_an_error_and_is_started_again():
     testbed = config.load(TESTBEDS[0])
     rig, random = Rig(testbed, Edition.PUBLISHED), Random(0)
-    attempts = Attempts(
-        lambda: rig.connect(random), testbed.dut, testbed.pixit, rig.edition, random
-    )
 
-    def steps():
-        attempts.session.configure(Setup(Role.AP))
-        attempts.session.bench.control._ask("TERMINATE")
-        time.sleep(1)
-        attempts.session.tester.authenticate()
+    def judge(command):
+        attempts = Attempts(
+            lambda: rig.connect(random), testbed.dut, testbed.pixit, rig.edition, random
+        )
 
-    try:
-        judgement = attempts.judge(steps)
-    finally:
-        rig.close()
-    assert judgement.verdict == "ERROR"
-    assert "hostapd at /run/hostapd/wlan0 does not answer" in judgement.message
+        def steps():
+            attempts.session.configure(Setup(Role.AP))
+            rig.equipment.here.call("request", testbed.control.socket, command)
+            time.sleep(1)
+            attempts.session.tester.authenticate()
+
+        return attempts.judge(steps)
+
+    with contextlib.closing(rig):
+        judgement = judge("TERMINATE")
+        assert judgement.verdict == "ERROR"
+        assert "hostapd at /run/hostapd/wlan0 does not answer" in judgement.message
+        assert rig.recover()
+        assert judge("PING").verdict == "PASS"
+    assert [event.message[:16] for event in rig.events] == ["The DUT is reset"]

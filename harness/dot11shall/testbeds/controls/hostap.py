@@ -1,11 +1,13 @@
 """The control interface that hostapd and wpa_supplicant share, on this computer or over SSH."""
 
 import shlex
+from collections.abc import Container
 from pathlib import PurePosixPath
 
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.errors import RigError
 from dot11shall.testbeds.controls.site import Site
+from dot11shall.testbeds.shell import Ended
 from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.ports import Control
 
@@ -20,6 +22,7 @@ KEY_MANAGEMENT = {
 # hostap's own bits for the AKMs, which are not their suite types.
 AKM_BITS = {Security.FILS_SHA256: 1 << 18, Security.FILS_SHA384: 1 << 19}
 PMKSA_LIFETIME_S = 3600
+_MARK = "shall-reply"
 # How many words of a command may be quoted in an error. The rest may be a key.
 _PUBLIC_WORDS = {"SET": 2, "SET_NETWORK": 3, "PMKSA_ADD": 1}
 
@@ -33,26 +36,35 @@ class Daemon(Control):
         self._site, self._config, self._dut = site, site.config, site.device
         self._frequency = site.frequency
 
-    def _ask(self, command: str) -> str:
+    def _ask_all(self, commands: list[str]) -> list[str]:
         config, shell = self._config, self._site.shell
         try:
             if not config.ssh:
-                return str(shell.agent.call("request", config.socket, command)).strip()
+                return [
+                    shell.agent.call("request", config.socket, each).strip() for each in commands
+                ]
             socket, cli = PurePosixPath(config.socket), config.cli or self.cli
-            words = [cli, "-p", str(socket.parent), "-i", socket.name, "raw", command]
+            start = shlex.join([cli, "-p", str(socket.parent), "-i", socket.name, "raw"])
             # Its status for a daemon that is down is 255, which would pass for SSH's own.
-            ended = shell.run(cli, f"{shlex.join(words)} || exit 1", self.pause)
-            return shell.require(cli, ended).strip().rpartition("\n")[2]
+            lines = (f"echo {_MARK}; {start} {shlex.quote(each)} || exit 1" for each in commands)
+            status, output = shell.run(cli, "\n".join(lines), self.pause)
+            shell.require(cli, Ended(status, output.rpartition(_MARK)[2]))
+            return [reply.strip() for reply in output.split(_MARK)[1:]]
         except RigError as error:
             raise RigError(f"{config.kind} at {config.socket} does not answer: {error}") from error
 
-    def _order(self, command: str) -> str:
-        reply = self._ask(command)
-        if reply.startswith(("FAIL", "UNKNOWN COMMAND")):
-            words = command.split()
-            subject = " ".join(words[: _PUBLIC_WORDS.get(words[0])])
-            raise RigError(f"{self._config.kind} answered {reply!r} to {subject}")
-        return reply
+    def _ask(self, command: str) -> str:
+        return self._ask_all([command])[0]
+
+    def _order(self, *commands: str, optional: Container[str] = ()) -> str:
+        """Returns the last reply. Over SSH, one call is one round trip."""
+        replies = self._ask_all(list(commands))
+        for command, reply in zip(commands, replies, strict=True):
+            if reply.startswith(("FAIL", "UNKNOWN COMMAND")) and command not in optional:
+                words = command.split()
+                subject = " ".join(words[: _PUBLIC_WORDS.get(words[0])])
+                raise RigError(f"{self._config.kind} answered {reply!r} to {subject}")
+        return replies[-1]
 
     def fit(self, setup: Setup) -> Setup:
         self._site.require(setup, roles=self.roles, more=True)

@@ -11,7 +11,12 @@ from dot11shall.testbeds.controls.hostap import AKM_BITS, KEY_MANAGEMENT, PMKSA_
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.tester.outcomes import NotTested
 
-_OPTIONAL = ("fils_dh_group", "fils_discovery_max_interval", "interworking")
+_CLEAR_WEP_KEY = "SET wep_key0 "
+# A build without one of these features refuses, and is already as the command would make it.
+_OPTIONAL = (
+    _CLEAR_WEP_KEY,
+    *(f"SET {key} 0" for key in ("fils_dh_group", "fils_discovery_max_interval", "interworking")),
+)
 _DISCOVERY_INTERVAL_TU = 20
 _NO_DISCOVERY = "hostapd does not start with FILS Discovery on; its radio cannot send such frames"
 
@@ -33,10 +38,8 @@ class Hostapd(Daemon):
         settings = self._settings(setup)
         if settings != self._applied:
             self._applied = {}
-            self._ask("SET wep_key0 ")  # clears the key; a build without WEP refuses
-            for key, value in settings.items():
-                # A build without one of these features is already as 0 would make it.
-                (self._ask if key in _OPTIONAL and not value else self._order)(f"SET {key} {value}")
+            changes = (f"SET {key} {value}" for key, value in settings.items())
+            self._order(_CLEAR_WEP_KEY, *changes, optional=_OPTIONAL)
             self._applied = settings
         try:
             self._order("ENABLE")
@@ -52,10 +55,8 @@ class Hostapd(Daemon):
         # Setting auth_server_addr would add a second server behind one that is there.
         if self._ask(f"SET auth_server_addr_replace {address}") != "OK":
             self._order(f"SET auth_server_addr {address}")
-        self._order(f"SET auth_server_port {port}")
-        self._order(f"SET auth_server_shared_secret {secret}")
-        self._order(f"SET erp_domain {realm}")
-        self._order(f"SET fils_realm {realm}")
+        self._order(f"SET auth_server_port {port}", f"SET auth_server_shared_secret {secret}")
+        self._order(f"SET erp_domain {realm}", f"SET fils_realm {realm}")
         self._knows_server = True
 
     def _settings(self, setup: Setup) -> dict[str, object]:

@@ -16,11 +16,11 @@ class WpaSupplicant(Daemon):
         self._networks: dict[str, str] = {}
 
     def configure(self, setup: Setup) -> None:
-        self._order("DISCONNECT")  # FLUSH alone lets the kernel go on with a pending request
-        self._order("FLUSH")
+        # FLUSH alone lets the kernel go on with a pending request.
+        self._order("DISCONNECT", "FLUSH")
         # Only with ap_scan 2 does it start an IBSS at once, with the BSSID that it is given.
-        self._order(f"AP_SCAN {2 if setup.role is Role.IBSS_STA else 1}")
-        self._order(f"SET freq_list {self._frequency}")
+        ap_scan = 2 if setup.role is Role.IBSS_STA else 1
+        self._order(f"AP_SCAN {ap_scan}", f"SET freq_list {self._frequency}")
         if setup.role is Role.IBSS_STA:
             fixed = {"mode": 1, "frequency": self._frequency, "fixed_freq": 1}
             self._select(setup.ssid, setup.ibss_bssid, fixed)
@@ -30,8 +30,8 @@ class WpaSupplicant(Daemon):
     def _network_for(self, ssid: str, extra: dict[str, int]) -> str:
         if ssid not in self._networks:
             network = self._networks[ssid] = self._order("ADD_NETWORK")
-            for key, value in (self._settings(ssid) | extra).items():
-                self._order(f"SET_NETWORK {network} {key} {value}")
+            settings = (self._settings(ssid) | extra).items()
+            self._order(*(f"SET_NETWORK {network} {key} {value}" for key, value in settings))
         return self._networks[ssid]
 
     def _select(self, ssid: str, bssid: str, extra: dict[str, int]) -> None:

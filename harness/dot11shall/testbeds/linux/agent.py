@@ -119,6 +119,7 @@ class Operations(Jobs):
         for opened in (self._server, *self._monitors.values()):
             if opened:
                 opened.close()
+        self._server, self._monitors = None, {}
         super().close()
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
+from dot11shall.bss import Security
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BUSY_STATUSES, Algorithm, Kind, Status
 from dot11shall.tester.experiments.evidence import listed
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
@@ -42,6 +43,8 @@ def expect_answer(session: Session, expected: str, fits: Callable[[Frame], bool]
     reply = exchange.answer()
     if not fits(reply.frame):
         status = reply.frame.status
+        if has_challenge(reply.frame) and session.setup.security is not Security.SHARED_KEY:
+            raise NotTested("the DUT is set up to take Shared Key authentication in this BSS too")
         accepting = reply.frame.with_body(reply.frame.body[:4] + bytes(2), protected=False)
         if status in BUSY_STATUSES or (status == Status.UNSPECIFIED_FAILURE and fits(accepting)):
             raise Disturbed(f"the DUT chose to refuse with {reply}, as it may", exchange.frames)
