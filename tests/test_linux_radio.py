@@ -62,6 +62,14 @@ def test_an_injected_frame_is_logged_once_and_its_status_tells_the_ack(failed):
     assert sent.acknowledged is not failed
 
 
+def test_the_status_of_a_probe_response_counts_though_the_radio_has_stamped_it():
+    written, stamped = (
+        build.management(Kind.PROBE_RESPONSE, DUT, TESTER, DUT, bytes([tsf] * 8) + b"rest")
+        for tsf in (0, 1)
+    )
+    assert trace(echo(written), tx_status(stamped, failed=False))[0].acknowledged
+
+
 def test_an_ack_counts_only_for_the_sender_that_it_names():
     other = received(build.control(Kind.ACK, STRANGER))
     assert not trace(echo(REQUEST), other)[0].acknowledged

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from dot11shall.frames.frame import DuplicateFilter, Frame
-from dot11shall.frames.kinds import Kind
+from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
 from dot11shall.security.ciphers import Key
 from dot11shall.tester.ports import AckReport, Sample
 from dot11shall.units import MS
@@ -58,6 +58,12 @@ def a(name: str) -> str:
     return f"an {noun}" if name.startswith(("A", "O", "SA ", "SS", "SP", "RTS")) else f"a {noun}"
 
 
+def identity(frame: Frame) -> object:
+    """Without what a radio may rewrite: Duration, the sequence number and a Timestamp."""
+    stamped = frame.kind in BSS_DESCRIPTIONS
+    return frame.kind, frame.ra, frame.ta, frame.body[8:] if stamped else frame.body
+
+
 def numbers(frames: Iterable[Seen | None]) -> list[int]:
     return [number for seen in frames if seen for number in seen.numbers]
 
@@ -89,7 +95,7 @@ class Trace:
         frame = heard.frame
         if isinstance(heard, AckReport):
             sent = self._awaiting_ack.get(frame.ta)
-            if sent and (sent.frame.kind, sent.frame.body) == (frame.kind, frame.body):
+            if sent and identity(sent.on_air) == identity(frame):
                 sent.acknowledged = True
             return
         if frame.ta not in self._addresses and frame.ra not in self._addresses:

@@ -9,12 +9,11 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_REQUESTS,
     ASSOCIATION_RESPONSES,
-    BSS_DESCRIPTIONS,
     Kind,
 )
 from dot11shall.tester.outcomes import Overdue
 from dot11shall.tester.ports import Air
-from dot11shall.tester.trace import ACK_WINDOW, Seen, Trace
+from dot11shall.tester.trace import ACK_WINDOW, Seen, Trace, identity
 from dot11shall.units import MS
 
 T = TypeVar("T")
@@ -26,12 +25,6 @@ _ECHO_TIMEOUT = 500 * MS
 _MISS_PROBABILITY = 1e-4
 _FEWEST_COPIES, _MOST_COPIES = 3, 20
 _JOINING = ASSOCIATION_REQUESTS | {Kind.PROBE_REQUEST, Kind.PROBE_RESPONSE, Kind.AUTHENTICATION}
-
-
-def _identity(frame: Frame) -> object:
-    """Without what a radio may rewrite: Duration, the sequence number and a Timestamp."""
-    stamped = frame.kind in BSS_DESCRIPTIONS
-    return frame.kind, frame.ra, frame.ta, frame.body[8:] if stamped else frame.body
 
 
 class Listener(Protocol):
@@ -118,11 +111,11 @@ class Transceiver:
         position = len(self.trace)
         self.air.send(frame)
         until, heard_until = self.air.now() + _ECHO_TIMEOUT, 0
-        wanted = _identity(frame)
+        wanted = identity(frame)
         while heard_until < until:
             heard_until = self._listen(until)
             for seen in self.trace.frames[position:]:
-                if _identity(seen.frame) == wanted:
+                if identity(seen.frame) == wanted:
                     return seen
         return None
 
