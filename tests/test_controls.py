@@ -1,15 +1,19 @@
 """Each Control for real devices, in front of the model or of a stand-in on loopback."""
 
 import contextlib
+import re
 import socket
 import subprocess
+import sys
 import threading
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bench_plug_ins import install, write_testbed
+from dot11shall import api
 from dot11shall.errors import RigError
 from dot11shall.testbeds import placeholders
 from dot11shall.testbeds.controls.capi_connection import CapiConnection
@@ -17,7 +21,7 @@ from dot11shall.testbeds.linux.link import AGENT_COMMAND, start_agent
 from dot11shall.testbeds.shell import Shell
 from dot11shall.testbeds.tables import ControlConfig
 from dot11shall.tester.outcomes import NotTested
-from support import by_id, free_port, scenarios, shall
+from support import ROOT, by_id, free_port, scenarios, shall
 
 AS_IT_IS = 'kind = "none"\nbss = { ssid = "Büro, 1" }'
 WITH_PSK = (
@@ -54,6 +58,23 @@ def test_an_instrument_plugs_in_as_an_air_and_sweeps(tmp_path):
 def test_a_plug_in_that_is_broken_is_an_error_of_the_rig(tmp_path):
     done = run(tmp_path, "STATE-05", control='kind = "broken"')
     assert (done.returncode, "the plug-in 'broken' did not start" in done.stdout) == (3, True)
+
+
+def test_the_examples_in_the_docs_drive_an_instrument(monkeypatch):
+    acme = mock.MagicMock()
+    monkeypatch.setitem(sys.modules, "acme", acme)
+    page, defined = (ROOT / "docs" / "plug-ins.md").read_text(encoding="utf-8"), {}
+    for example in re.findall("```python\n(.*?)```", page, re.S):
+        exec(example, defined)
+    given = api.PlugInSettings("02:00:00:00:00:0d", 60480, ("02:00:00:00:01:00",), {"port": "p"})
+    control, air = defined["AcmeControl"](given), defined["AcmeAir"](given)
+    control.configure(api.Setup(api.Role.AP))
+    acme.Console("p").start_ap.assert_called_with("shall", 60480)
+    assert (control.can("deauthenticate"), control.can("join")) == (True, False)
+    ack = b"\xd4\0\0\0\2\0\0\0\1\0"
+    air.radio.receive.return_value = [mock.Mock(end_ns=5, mpdu=ack, radiotap=b"")]
+    assert [(each.time, each.frame.name) for each in air.listen(9)] == [(5, "Ack")]
+    assert isinstance(air, api.TimedAir)
 
 
 # None

@@ -26,6 +26,7 @@ from dot11shall.tester.declaration import Dut, Pixit, Section
 
 FORMAT = 1
 MODEL_TESTER = ("02:00:00:00:01:00", "02:00:00:00:02:00")
+_FROM_A_PAGE = {"“": "curly quotes in place of straight ones", "\xa0": "no-break spaces"}
 SCHEMA = resources.TESTBEDS / "testbed.schema.json"
 
 
@@ -161,8 +162,8 @@ def parse(text: str, path: Path) -> Testbed:
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        curly = "; it has curly quotes, and TOML needs straight ones" * bool({*text} & {*"“”"})
-        raise InputError(f"{path}: not valid TOML: {error}{curly}") from None
+        pasted = (f"; it has {name}" for sign, name in _FROM_A_PAGE.items() if sign in text)
+        raise InputError(f"{path}: not valid TOML: {error}{''.join(pasted)}") from None
     if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
         raise InputError(f"{path}: format {tables['format']} needs a newer version of Shall")
     try:

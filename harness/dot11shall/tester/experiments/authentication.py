@@ -45,6 +45,9 @@ def expect_answer(session: Session, expected: str, fits: Callable[[Frame], bool]
         status = reply.frame.status
         if has_challenge(reply.frame) and session.setup.security is not Security.SHARED_KEY:
             raise NotTested("the DUT is set up to take Shared Key authentication in this BSS too")
+        if exchange.requests[1:] and exchange.requests[0].on_air.protected:
+            # A challenge is good once, so this may answer the repeat of a frame that succeeded.
+            raise Disturbed(f"the DUT sent {reply} only after a repeat", exchange.frames)
         accepting = reply.frame.with_body(reply.frame.body[:4] + bytes(2), protected=False)
         if status in BUSY_STATUSES or (status == Status.UNSPECIFIED_FAILURE and fits(accepting)):
             raise Disturbed(f"the DUT chose to refuse with {reply}, as it may", exchange.frames)
