@@ -2,43 +2,46 @@
 
 import platform
 from datetime import UTC, datetime
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 from dot11shall import requirements
-from dot11shall.plugin import allure_view
+from dot11shall.bss import Role
+from dot11shall.plugin import allure_view, evidence, step_log
 from dot11shall.plugin.cases import Case
 from dot11shall.plugin.run import Run
 from dot11shall.reports import folder
 from dot11shall.reports.publish import publish
 from dot11shall.requirements import OTHER_EDITION, Requirement
 from dot11shall.tester.attempts import Attempts, Judgement
-from dot11shall.text import printable
-from dot11shall.verdicts import Finding, Record, RequirementResult, ScenarioResult, Verdict, combine
+from dot11shall.tester.declaration import Dut, Feature
+from dot11shall.text import command_line, printable
+from dot11shall.verdicts import Finding, Identity, Pics, Record, RequirementResult, ScenarioResult, Verdict, combine
 
 
 def scenario_result(
     run: Run, case: Case, attempts: Attempts, judgement: Judgement, repeat: int = 0
 ) -> ScenarioResult:
     result = ScenarioResult(name=case.name, attempts=attempts.count, **vars(judgement))
-    if attempts.trace and run.settings.out:
-        if judgement.verdict is Verdict.FAIL and judgement.frames:
-            seen = attempts.trace.frames[judgement.frames[0] - 1]
-            seen.comment = f"{seen.comment}\nFAIL: {judgement.message}".strip()
-        out, requirement = run.settings.out, case.requirement.id
-        packets = [(seen.time, seen.packet, seen.comment) for seen in attempts.trace.frames]
-        slug = f"{case.slug}.{repeat + 1}" if repeat else case.slug
-        result.capture = folder.write_capture(out, requirement, slug, packets)
     for rule, entries in attempts.in_passing.breaches.items():
         entry = next(iter(entries.by_device.values()))
         result.in_passing[rule] = Finding(
-            capture=result.capture.path if result.capture else "",
+            capture="",
             frames=sorted(set(entry.ids)),
             message=entry.wording(lambda number: f"frame {number}"),
             device=entry.device,
             count=entry.count,
             scenario=case.name,
         )
+    if not run.settings.out:
+        return result
+    result.steps, result.steps_passed = step_log.gherkin(case), step_log.passed(attempts)
+    if attempts.trace:
+        slug = f"{case.slug}.{repeat + 1}" if repeat else case.slug
+        result.capture = evidence.keep(run, run.settings.out, case, attempts, result, slug)
+        for finding in result.in_passing.values():
+            finding.capture = result.capture.path
     return result
 
 
@@ -47,7 +50,7 @@ def judge(run: Run, requirement: Requirement, cases: list[Case]) -> RequirementR
     # A scenario that has failed the rule itself has said what its checker would say.
     reported = {finding.scenario for finding in result.findings}
     in_passing = [
-        scenario.in_passing[requirement.id]
+        scenario.in_passing[requirement.id].model_copy(update={"exhibit": None})
         for scenario in run.results.values()
         if requirement.id in scenario.in_passing and scenario.name not in reported
     ]
@@ -67,6 +70,9 @@ def _judge_by_scenarios(run: Run, requirement: Requirement, cases: list[Case]) -
         return combine(requirement, results, run.testbed.dut.address)
     if not requirement.holds_in(run.edition):
         return RequirementResult.of(requirement, Verdict.NOT_APPLICABLE, reason=OTHER_EDITION)
+    if not own and requirement.family == "DMG" and not any(r.dmg for r in run.testbed.dut.roles):
+        reason = "the DUT declares no DMG role"
+        return RequirementResult.of(requirement, Verdict.NOT_APPLICABLE, reason=reason)
     reason = _why_not_run(run, requirement) if own else "the suite has no scenarios for it"
     return RequirementResult.of(requirement, Verdict.NOT_TESTED, reason=reason)
 
@@ -86,37 +92,56 @@ def _why_not_run(run: Run, requirement: Requirement) -> str:
     return "not selected"
 
 
+def _pics(dut: Dut) -> Pics:
+    declared = dut.model_dump(mode="json", include={"second_address", "dils", "dmg"})
+    values = {"second_address": declared.pop("second_address")}
+    values |= {f"{table}.{key}": at for table in declared for key, at in declared[table].items()}
+    return Pics(
+        roles={role: role in dut.roles for role in Role},
+        features={feature: feature in dut.features for feature in Feature},
+        values={f"dut.{key}": str(value) for key, value in values.items() if value is not None},
+    )
+
+
 def of(run: Run, cases: list[Case]) -> Record:
+    settings, testbed = run.settings, run.testbed
     judged = [judge(run, requirement, cases) for requirement in requirements.catalogue().values()]
     versions = {name: version(name) for name in ("dot11shall", "pytest-bdd", "scapy")}
+    runs = [each for r in judged for s in r.scenarios for each in (*s.repeats, s)]
+    given = {name: getattr(settings, name) for name in ("seed", "fault", "variant")}
     return Record(
+        lab=testbed.lab.name,
+        operator=testbed.lab.operator,
         edition=run.edition,
         edition_source=run.edition.source,
-        seed=run.settings.seed,
-        testbed=printable(run.settings.testbed),
-        only=run.settings.only,
-        dut=run.testbed.dut.name,
-        dut_address=run.testbed.dut.address,
-        dut_is_model=run.testbed.dut_is_model,
-        rig=run.testbed.kind,
-        fault=run.settings.fault,
-        variant=run.settings.variant,
-        pixit=run.testbed.pixit.model_dump(),
+        testbed=printable(settings.testbed),
+        only=settings.only,
+        command=command_line(
+            ["shall", "run"], testbed=settings.testbed, edition=run.edition, **given
+        ),
+        dut=testbed.dut.name,
+        dut_address=testbed.dut.address,
+        dut_identity=Identity(**testbed.dut.model_dump(include=set(Identity.model_fields))),
+        dut_is_model=testbed.dut_is_model,
+        rig=testbed.kind,
+        equipment=testbed.equipment,
+        pics=_pics(testbed.dut),
+        pixit=testbed.pixit.model_dump(),
         versions=versions | {"python": platform.python_version()} | run.rig.versions,
         started=run.started,
         finished=datetime.now(UTC),
         interrupted=run.interrupted,
         events=run.events,
-        captures=[s.capture for r in judged for s in r.scenarios if s.capture],
+        captures=[each.capture for each in runs if each.capture],
         requirements=judged,
+        **given,
     )
 
 
 def finish(run: Run, cases: list[Case], allure_results: Path | None) -> Record:
     """Write the record and every view of it."""
-    assert run.settings.out
-    record = of(run, cases)
-    if allure_results:
-        text = allure_view.environment(record)
-        (allure_results / "environment.properties").write_text(text, encoding="ascii")
-    return publish(run.settings.out, record, run.outputs)
+    out = run.settings.out
+    assert out
+    elsewhere = allure_results and allure_results.resolve() != (out / folder.ALLURE).resolve()
+    replace = allure_results and partial(allure_view.replace_provisional, allure_results)
+    return publish(out, of(run, cases), run.outputs, also=replace if elsewhere else None)

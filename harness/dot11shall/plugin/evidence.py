@@ -1,0 +1,120 @@
+"""Keeps a scenario's frames: all in its capture file, and the telling ones in the record."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+from dot11shall.bss import Role
+from dot11shall.checkers.sweeps import SweepSettings
+from dot11shall.frames import pcapng
+from dot11shall.frames.dmg import SWEEP_KINDS
+from dot11shall.plugin import cases
+from dot11shall.plugin.cases import Case
+from dot11shall.plugin.run import Run
+from dot11shall.reports import folder
+from dot11shall.reports.exhibits import selection
+from dot11shall.reports.exhibits.exchange import Exchange, Heard
+from dot11shall.tester.attempts import Attempts
+from dot11shall.tester.trace import Seen
+from dot11shall.verdicts import Capture, Exhibit, ScenarioResult, Verdict
+
+_ATTEMPT = re.compile(r"^Attempt \d+$", re.M)
+_STEP = re.compile(r"^(?:Given|When|Then|And|But) .*$", re.M)
+_HELD_BY = re.compile(r"delay after frame (\d+)")
+_WITHOUT_STATES = (Role.MESH_STA, Role.OCB_STA)
+_EXPLAINED = (Verdict.FAIL, Verdict.INCONCLUSIVE)
+
+
+def _exchange(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]) -> Exchange:
+    """The attempt, or the attempts, in which the cited frames lie. Without any, the last."""
+    first, last = (min(cited), max(cited)) if cited else (len(frames), len(frames))
+    starts = [seen.number for seen in frames if seen.comment and _ATTEMPT.search(seen.comment)]
+    start = max((number for number in starts if number <= first), default=1)
+    end = min((number for number in starts if number > last), default=len(frames) + 1)
+    session = attempts.session
+    role = session.setup.role if session.configured else None
+    # A DUT that is set up again forgets its states, and no frame shows that.
+    set_up_at = session.configured_at if start <= session.configured_at < end else 0
+    unbroken = set_up_at < first and not any(start < number < end for number in starts)
+    start = max(start, set_up_at + 1) if unbroken else start
+    return Exchange(
+        [
+            Heard(
+                seen.number,
+                seen.time - frames[0].time,
+                seen.frame,
+                seen.on_air,
+                seen.packet,
+                seen.acknowledged,
+                _STEP.findall(seen.comment),
+            )
+            for seen in frames[start - 1 : end - 1]
+        ],
+        run.testbed.dut.addresses,
+        run.edition,
+        session.bench.sweep_settings if role else SweepSettings(),
+        dmg=bool(role and role.dmg),
+        role=role,
+        has_states=unbroken and role not in (None, *_WITHOUT_STATES),
+    )
+
+
+def _example(run: Run, case: Case, result: ScenarioResult, frames: list[Seen]) -> list[int] | None:
+    """Where to look, if this is the pass that is to illustrate its requirement."""
+    own = (c.name for c in cases.read(case.path) if c.requirement is case.requirement)
+    earlier = (run.results.get(name) for name in own if name != case.name)
+    shown = [each.exhibit for each in earlier if each and each.exhibit]
+    if any(exhibit.charts for exhibit in shown):
+        return None
+    if held := [found for m in result.measurements if (found := _HELD_BY.fullmatch(m.name))]:
+        return [int(held[-1][1])]
+    if shown and not any(seen.frame.kind in SWEEP_KINDS for seen in frames):
+        return None
+    return [seen.number for seen in frames if "When " in seen.comment][-1:]
+
+
+def _show(
+    run: Run, case: Case, attempts: Attempts, result: ScenarioResult, frames: list[Seen]
+) -> None:
+    def exhibit(focus: list[int], message: str = "") -> Exhibit | None:
+        return selection.exhibit(_exchange(run, attempts, frames, focus), focus, message)
+
+    for finding in result.in_passing.values():
+        finding.exhibit = exhibit(finding.frames, finding.message)
+    if result.verdict in _EXPLAINED:
+        result.exhibit = exhibit(result.frames, result.message)
+    elif result.verdict is Verdict.PASS:
+        focus = _example(run, case, result, frames)
+        result.exhibit = None if focus is None else exhibit(focus)
+
+
+def _comments(result: ScenarioResult) -> dict[int, list[str]]:
+    findings = [(str(result.verdict), result.message, result.frames, result.exhibit)]
+    for rule, each in result.in_passing.items():
+        findings.append((f"FAIL of {rule}, in passing", each.message, each.frames, each.exhibit))
+    comments = defaultdict(list)
+    for finding in findings:
+        for number, text in selection.packet_comments(*finding).items():
+            comments[number].append(text)
+    return dict(comments)
+
+
+def keep(
+    run: Run, out: Path, case: Case, attempts: Attempts, result: ScenarioResult, slug: str
+) -> Capture:
+    frames = attempts.trace.frames if attempts.trace else []
+    try:
+        if frames:
+            _show(run, case, attempts, result, frames)
+    except Exception as error:  # no verdict may be lost for the sake of a picture
+        result.notes.append(f"its frames could not be drawn: {error!r}")
+    packets = [(seen.time, seen.packet, seen.comment) for seen in frames]
+    for number, lines in _comments(result).items():
+        if 0 < number <= len(packets):
+            time, packet, comment = packets[number - 1]
+            packets[number - 1] = (time, packet, "\n".join([comment, *lines]).strip())
+    requirement = case.requirement
+    about = [f"{requirement.id}, clause {requirement.clause}: {requirement.rule}"]
+    about += [f"Scenario: {case.name}", *result.steps, f"{result.verdict} {result.message}".strip()]
+    contents = pcapng.encode(packets, "\n".join(about))
+    return Capture(path=folder.write_capture(out, requirement.id, slug, contents), frames=len(frames))

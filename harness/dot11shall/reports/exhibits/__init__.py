@@ -1,0 +1,1 @@
+"""Turns the frames around a verdict into its exhibit in the record. Nothing here judges."""

@@ -1,0 +1,37 @@
+"""The frames that an exhibit is made from, whether a run heard them or a file held them."""
+
+from dataclasses import dataclass, field
+
+from dot11shall.bss import Role
+from dot11shall.checkers.sweeps import SweepSettings
+from dot11shall.edition import Edition
+from dot11shall.frames.frame import Frame
+
+
+@dataclass(slots=True)
+class Heard:
+    number: int
+    # Since the capture's first frame.
+    time: int
+    # In the clear, where the tester had the key.
+    frame: Frame
+    on_air: Frame
+    # The whole packet, if it has a radiotap header.
+    radiotap: bytes = b""
+    acknowledged: bool = False
+    steps: list[str] = field(default_factory=list)
+    # Frames before it were not read, so whatever was inferred no longer holds.
+    after_gap: bool = False
+
+
+@dataclass
+class Exchange:
+    frames: list[Heard]
+    # Those of the device that is judged.
+    addresses: tuple[str, ...]
+    edition: Edition
+    sweeps: SweepSettings
+    dmg: bool = False
+    # The DUT's role, in a live run. The frames then begin at its reset, and none is missing.
+    role: Role | None = None
+    has_states: bool = True

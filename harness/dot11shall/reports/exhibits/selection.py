@@ -1,0 +1,148 @@
+"""Chooses the frames of an exchange that are worth showing, and makes the exhibit of them."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+
+from dot11shall.frames.kinds import BEACONS, Kind
+from dot11shall.reports.exhibits import charts, decoding
+from dot11shall.reports.exhibits.exchange import Exchange, Heard
+from dot11shall.reports.exhibits.states import States
+from dot11shall.verdicts import DecodedFrame, Exhibit, ShownFrame
+
+_MOST_ROWS, _MOST_PEERS, _MOST_DECODED = 18, 2, 4
+_FRAME = re.compile(r"\bframes? (\d+)")
+# From here on a finding names frames that only vouch for the DUT or the capture.
+_VOUCHING = re.compile(r"still there|[Tt]he sequence numbers|sign of life")
+
+
+def expected_and_observed(message: str) -> tuple[str, str]:
+    """Findings are worded "expected ...; what was seen". Any other is all observation."""
+    expected, semicolon, observed = message.partition("; ")
+    if semicolon and expected.startswith("expected "):
+        return expected.removeprefix("expected "), observed
+    return "", message
+
+
+def _marked(exchange: Exchange, cited: list[Heard], message: str) -> Heard:
+    expected, observed = expected_and_observed(_VOUCHING.split(message)[0])
+    by_number = {heard.number: heard for heard in cited}
+
+    def named_in(text: str) -> list[Heard]:
+        return [by_number[int(n)] for n in _FRAME.findall(text) if int(n) in by_number]
+
+    own = [heard for heard in named_in(observed) if heard.frame.ta in exchange.addresses]
+    return (own or named_in(expected) or named_in(observed) or cited)[0]
+
+
+def _peers(exchange: Exchange, cited: list[Heard]) -> list[str]:
+    def others(frames: list[Heard]) -> list[str]:
+        ends = (end for heard in frames for end in (heard.frame.ta, heard.frame.ra))
+        individual = (end for end in ends if end and not int(end[1], 16) & 1)
+        return [end for end in individual if end not in exchange.addresses]
+
+    busiest = [address for address, _ in Counter(others(exchange.frames)).most_common()]
+    return sorted(list(dict.fromkeys(others(cited) + busiest))[:_MOST_PEERS])
+
+
+def _rows(exchange: Exchange, peers: list[str], cited: Collection[int]) -> list[ShownFrame]:
+    """Every frame but the Acks, with like frames that follow each other as one."""
+    states, rows, steps = States(exchange), list[ShownFrame](), list[str]()
+    tracked = peers if exchange.has_states else []
+    for heard in exchange.frames:
+        frame = heard.frame
+        states.observe(heard)
+        steps += heard.steps
+        if frame.kind is Kind.ACK:
+            continue
+        now = {peer: states.between(exchange.addresses[0], peer) for peer in tracked}
+        what = (frame.name, frame.ta, frame.ra, decoding.summary(heard), now)
+        last = rows[-1] if rows and not steps and heard.number not in cited else None
+        if last and not last.cited and what == (last.name, last.ta, last.ra, last.summary, last.states):
+            last.count, last.last = last.count + 1, heard.number
+            last.acknowledged |= heard.acknowledged
+            continue
+        rows.append(
+            ShownFrame(
+                number=heard.number,
+                time=heard.time,
+                name=frame.name,
+                ta=frame.ta,
+                ra=frame.ra,
+                summary=what[3],
+                acknowledged=heard.acknowledged,
+                steps=steps,
+                states=now,
+                cited=heard.number in cited,
+            )
+        )
+        steps = []
+    return rows
+
+
+def _shortened(rows: list[ShownFrame], anchor: int, *, finding: bool) -> list[ShownFrame]:
+    """A finding keeps what led up to it, and a pass what followed its stimulus."""
+    centre = next((i for i, row in enumerate(rows) if row.number >= anchor), len(rows) - 1)
+    ranks, cited = {}, Counter[tuple[str, str | None]]()
+    for index, row in enumerate(rows):
+        cited[row.name, row.ta] += row.cited
+        changes = index > 0 and row.states != rows[index - 1].states
+        distance = abs(index - centre) * (3 if (index > centre) == finding else 1)
+        if index == centre or (row.cited and cited[row.name, row.ta] <= 2):
+            rank = 0
+        elif changes and distance < 4 * _MOST_ROWS:
+            rank = 1
+        else:
+            rank = 3 if row.name in BEACONS and not row.cited else 2
+        ranks[index] = (rank, distance)
+    kept = set(sorted(ranks, key=ranks.__getitem__)[:_MOST_ROWS])
+    shown, skipped, steps = [], 0, list[str]()
+    for index, row in enumerate(rows):
+        steps += row.steps
+        if index in kept:
+            row.skipped, row.steps, skipped, steps = skipped, list(dict.fromkeys(steps)), 0, []
+            shown.append(row)
+        else:
+            skipped += row.count
+    return shown
+
+
+def _decoded(exchange: Exchange, cited: list[Heard], marked: Heard) -> list[DecodedFrame]:
+    """The marked frame, and one of each other kind that the finding cites."""
+    kinds: dict[tuple[str, str | None], Heard] = {}
+    for heard in (marked, *cited):
+        kinds.setdefault((heard.frame.name, heard.frame.ta), heard)
+    chosen = sorted(list(kinds.values())[:_MOST_DECODED], key=lambda heard: heard.number)
+    return [decoding.decoded(heard, exchange.edition) for heard in chosen]
+
+
+def exhibit(exchange: Exchange, focus: Collection[int], message: str = "") -> Exhibit | None:
+    """With a message, `focus` is the frames that it cites. Without, it is where to look."""
+    frames = [heard for heard in exchange.frames if heard.frame.kind is not Kind.ACK]
+    if not frames:
+        return None
+    cited = [heard for heard in frames if message and heard.number in focus]
+    marked = _marked(exchange, cited, message) if cited else None
+    focus = focus or [frames[-1].number]
+    peers = _peers(exchange, cited)
+    rows = _rows(exchange, peers, {heard.number for heard in cited})
+    first = States(exchange)
+    return Exhibit(
+        addresses=list(exchange.addresses),
+        peers=peers,
+        first_states={peer: first.between(exchange.addresses[0], peer) for peer in rows[0].states},
+        frames=_shortened(rows, marked.number if marked else min(focus), finding=bool(message)),
+        marked=marked.number if marked else None,
+        decoded=_decoded(exchange, cited, marked) if marked else [],
+        charts=charts.sweep_charts(exchange, focus) + charts.hold_off_charts(exchange, focus),
+    )
+
+
+def packet_comments(
+    title: str, message: str, frames: list[int], shown: Exhibit | None
+) -> dict[int, str]:
+    """What Wireshark is to say of each frame of a finding."""
+    comments = {number: f"Cited by the finding at frame {frames[0]}" for number in frames}
+    if shown and shown.marked:
+        comments[shown.marked] = f"{title}, at this frame: {message}"
+    return comments | dict.fromkeys(frames[:1], f"{title}: {message}")
