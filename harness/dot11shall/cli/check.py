@@ -8,6 +8,7 @@ import sys
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
+from typing import BinaryIO
 
 from dot11shall import requirements
 from dot11shall.checkers.admission_rules import UNKNOWN, Activated
@@ -18,27 +19,31 @@ from dot11shall.edition import Edition
 from dot11shall.errors import InputError, nearest, unknown
 from dot11shall.frames.capture_file import CaptureFile
 from dot11shall.reports import folder, progress, terminal
+from dot11shall.reports.exhibits.sources import Sources
+from dot11shall.reports.publish import Outputs, publish
 from dot11shall.tester.declaration import individual_address
-from dot11shall.text import printable
+from dot11shall.text import command_line, printable
 from dot11shall.units import MS, US
 from dot11shall.verdicts import Record
 
 STDIN = "-"
 _LONGEST_REPLY_TIMEOUT_MS = 60_000
+_SWEEP_MINIMA = {"ifs_tolerance": 0, "lbifs": 2_000, "bf_retry_limit": 0, "bf_txss_time": 1}
 
 
-def _open(name: str, stack: contextlib.ExitStack) -> CaptureFile:
+def _stream(name: str, stack: contextlib.ExitStack) -> tuple[BinaryIO, str]:
+    """With the name that the results give it."""
     if name == STDIN:
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("- reads a capture from standard input, but nothing is piped in")
-        return CaptureFile(sys.stdin.buffer, STDIN)
+        return sys.stdin.buffer, STDIN
     path = Path(name)
     try:
         if path.is_dir():
             raise InputError(
                 f"{name}: it is a folder; name the captures in it, as in {path}/*.pcap"
             )
-        return CaptureFile(stack.enter_context(path.open("rb")), printable(str(path.absolute())))
+        return stack.enter_context(path.open("rb")), printable(str(path.absolute()))
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from None
 
@@ -78,8 +83,7 @@ def _activated(text: str | None, dut: str | None) -> Activated:
 
 
 def _sweeps(options: argparse.Namespace) -> SweepSettings:
-    limits = {"ifs_tolerance": 0, "lbifs": 2_000, "bf_retry_limit": 0, "bf_txss_time": 1}
-    for name, least in limits.items():
+    for name, least in _SWEEP_MINIMA.items():
         if (value := getattr(options, name)) is not None and not least <= value <= 1_000_000:
             raise InputError(f"--{name.replace('_', '-')} must be {least} to 1000000")
     usual = SweepSettings()
@@ -92,11 +96,19 @@ def _sweeps(options: argparse.Namespace) -> SweepSettings:
     )
 
 
-def _read(names: list[str], reading: Reading, *, merge: bool) -> None:
+def _read(names: list[str], reading: Reading, sources: Sources, *, merge: bool) -> None:
     with progress.reading(terminal.console(stderr=True), reading.position, _size(names)):
         for group in [names] if merge else [[name] for name in names]:
             with contextlib.ExitStack() as stack:
-                reading.judge([_open(name, stack) for name in group])
+                opened = ((*_stream(n, stack), None if _is_stream(n) else Path(n)) for n in group)
+                reading.judge([sources.open(*each) for each in opened])
+
+
+def _command(options: argparse.Namespace, names: list[str], edition: Edition) -> str:
+    given = ("dut", "activated", "merge", "reply_timeout", "timestamps", *_SWEEP_MINIMA)
+    files = [f"./{name}" if name.startswith("-") and name != STDIN else name for name in names]
+    settings = {name: getattr(options, name) for name in given}
+    return command_line(["shall", "check", *files], edition=edition, **settings)
 
 
 def main(options: argparse.Namespace) -> int:
@@ -110,15 +122,16 @@ def main(options: argparse.Namespace) -> int:
     for name in names:
         if not _is_stream(name):
             with contextlib.ExitStack() as stack:
-                _open(name, stack)
+                CaptureFile(*_stream(name, stack))
+    outputs = Outputs.from_arguments(options)
     out = options.out or folder.new_name("check")
     if options.out:
         folder.claim(out)
     tally = Tally(only=(dut,) if dut else ())
     reading = Reading(edition, tally, options.reply_timeout * MS, activated, sweeps)
-    interrupted = False
+    interrupted, sources = False, Sources()
     try:
-        _read(names, reading, merge=options.merge)
+        _read(names, reading, sources, merge=options.merge)
     except KeyboardInterrupt:
         interrupted = True
     if dut and dut not in tally.census and not tally.census_full:
@@ -131,6 +144,8 @@ def main(options: argparse.Namespace) -> int:
     record = Record(
         edition=edition,
         edition_source=edition.source,
+        only=options.only,
+        command=_command(options, names, edition),
         dut_address=dut,
         rig="capture",
         pixit={"reply_timeout_ms": options.reply_timeout, "ifs_tolerance_ns": sweeps.tolerance},
@@ -140,11 +155,13 @@ def main(options: argparse.Namespace) -> int:
         interrupted=interrupted,
         warnings=reading.warnings,
         captures=reading.captures,
+        sha256=sources.digests(),
         devices=reading.devices,
         device_count=len(tally.census),
         requirements=[reading.result(r, selected) for r in requirements.catalogue().values()],
     )
     folder.claim(out)
-    folder.write_record(out, record)
+    sources.illustrate(record, out, sweeps)
+    publish(out, record, outputs)
     terminal.summary(terminal.console(), record, out)
     return record.exit_status

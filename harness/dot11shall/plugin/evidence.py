@@ -117,4 +117,6 @@ def keep(
     about = [f"{requirement.id}, clause {requirement.clause}: {requirement.rule}"]
     about += [f"Scenario: {case.name}", *result.steps, f"{result.verdict} {result.message}".strip()]
     contents = pcapng.encode(packets, "\n".join(about))
-    return Capture(path=folder.write_capture(out, requirement.id, slug, contents), frames=len(frames))
+    return Capture(
+        path=folder.write_capture(out, requirement.id, slug, contents), frames=len(frames)
+    )

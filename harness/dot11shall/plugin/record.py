@@ -17,7 +17,16 @@ from dot11shall.requirements import OTHER_EDITION, Requirement
 from dot11shall.tester.attempts import Attempts, Judgement
 from dot11shall.tester.declaration import Dut, Feature
 from dot11shall.text import command_line, printable
-from dot11shall.verdicts import Finding, Identity, Pics, Record, RequirementResult, ScenarioResult, Verdict, combine
+from dot11shall.verdicts import (
+    Finding,
+    Identity,
+    Pics,
+    Record,
+    RequirementResult,
+    ScenarioResult,
+    Verdict,
+    combine,
+)
 
 
 def scenario_result(
@@ -107,7 +116,6 @@ def of(run: Run, cases: list[Case]) -> Record:
     settings, testbed = run.settings, run.testbed
     judged = [judge(run, requirement, cases) for requirement in requirements.catalogue().values()]
     versions = {name: version(name) for name in ("dot11shall", "pytest-bdd", "scapy")}
-    runs = [each for r in judged for s in r.scenarios for each in (*s.repeats, s)]
     given = {name: getattr(settings, name) for name in ("seed", "fault", "variant")}
     return Record(
         lab=testbed.lab.name,
@@ -132,7 +140,7 @@ def of(run: Run, cases: list[Case]) -> Record:
         finished=datetime.now(UTC),
         interrupted=run.interrupted,
         events=run.events,
-        captures=[each.capture for each in runs if each.capture],
+        captures=[capture for r in judged for s in r.scenarios for capture in s.captures],
         requirements=judged,
         **given,
     )
@@ -142,6 +150,7 @@ def finish(run: Run, cases: list[Case], allure_results: Path | None) -> Record:
     """Write the record and every view of it."""
     out = run.settings.out
     assert out
-    elsewhere = allure_results and allure_results.resolve() != (out / folder.ALLURE).resolve()
-    replace = allure_results and partial(allure_view.replace_provisional, allure_results)
-    return publish(out, of(run, cases), run.outputs, also=replace if elsewhere else None)
+    also = None
+    if allure_results and allure_results.resolve() != (out / folder.ALLURE).resolve():
+        also = partial(allure_view.replace_provisional, allure_results)
+    return publish(out, of(run, cases), run.outputs, also)

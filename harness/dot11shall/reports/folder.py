@@ -45,13 +45,18 @@ def write_capture(folder: Path, requirement: str, slug: str, contents: bytes) ->
 
 def read_evidence(folder: Path, path: str) -> bytes | None:
     """A record may come from anyone, so nothing outside its folder's evidence is read."""
-    file = os.path.realpath(folder / path.replace("\0", ""))
-    if not file.startswith(os.path.join(os.path.realpath(folder), EVIDENCE, "")):  # noqa: PTH118
-        return None
     try:
-        return Path(file).read_bytes() if Path(file).is_file() else None
-    except OSError:
+        file = (folder / path).resolve()
+        return read(file) if file.is_relative_to(folder.resolve() / EVIDENCE) else None
+    except (InputError, OSError, RuntimeError, ValueError):
         return None
+
+
+def read(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes() if path.is_file() else None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
 def write(path: Path, contents: bytes) -> None:
@@ -87,12 +92,10 @@ def require_finished(folder: Path) -> None:
 def read_record(folder: Path) -> Record:
     require_finished(folder)
     path = folder / RESULTS
+    if (contents := read(path)) is None:
+        raise InputError(f"{folder} is no results folder: it has no {RESULTS}")
     try:
-        fields = json.loads(path.read_bytes())
-    except FileNotFoundError:
-        raise InputError(f"{folder} is no results folder: it has no {RESULTS}") from None
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+        fields = json.loads(contents)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: it is not valid JSON ({error})") from None
     version = fields.get("format") if isinstance(fields, dict) else None

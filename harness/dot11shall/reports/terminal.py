@@ -7,9 +7,10 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from dot11shall import requirements
-from dot11shall.text import printable
-from dot11shall.verdicts import Finding, Record, RequirementResult, Verdict
+from dot11shall.reports import entries, wording
+from dot11shall.reports import folder as layout
+from dot11shall.text import one_line, printable
+from dot11shall.verdicts import NOT_RUN, Record, RequirementResult, Verdict
 
 _STYLES = {
     Verdict.PASS: "green",
@@ -19,8 +20,6 @@ _STYLES = {
     Verdict.NOT_TESTED: "dim",
     Verdict.NOT_APPLICABLE: "dim",
 }
-_RIGS = {"model": "the in-process model", "virtual": "simulated radios", "lab": "a physical radio"}
-_NOT_RUN = (Verdict.NOT_TESTED, Verdict.NOT_APPLICABLE)
 _FINDINGS_SHOWN, _DEVICES_SHOWN = 3, 12
 
 
@@ -29,12 +28,12 @@ def console(*, stderr: bool = False) -> Console:
     return Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=stderr)
 
 
-def styled(verdict: Verdict, partial: bool = False) -> tuple[str, str]:
-    return f"{verdict}{' (partial)' if partial else ''}".ljust(15), _STYLES[verdict]
+def styled(verdict: Verdict, label: str = "") -> tuple[str, str]:
+    return (label or verdict).ljust(15), _STYLES[verdict]
 
 
 def summary(out: Console, record: Record, folder: Path) -> None:
-    listed = [r for r in record.requirements if r.scenarios or r.verdict not in _NOT_RUN]
+    listed = [r for r in record.requirements if r.scenarios or r.verdict not in NOT_RUN]
     for requirement in record.requirements:
         _details(out, requirement, folder)
     errors = Counter(s.message for r in listed for s in r.scenarios if s.verdict is Verdict.ERROR)
@@ -48,16 +47,36 @@ def summary(out: Console, record: Record, folder: Path) -> None:
     for requirement in listed:
         row = _row(requirement, live=live)
         out.print(row, soft_wrap=False, no_wrap=True, overflow="ellipsis")
-    counts = Counter(requirement.verdict for requirement in record.requirements)
-    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
-    out.print(f"\n{len(record.requirements)} requirements: {tally}", style="bold")
+    counts = entries.counts(record)
+    totals = [
+        f"{tally.total()} {what}: {entries.in_words(tally)}" for what, tally in counts.items()
+    ]
+    out.print(f"\n{totals[0]}", style="bold")
     shown = {requirement.id for requirement in listed}
     for reason, count in Counter(
         r.reason for r in record.requirements if r.id not in shown
     ).items():
         out.print(printable(f"  {count} not in the table: {reason}"))
+    for total in totals[1:]:
+        out.print(total)
+    _incidents(out, record)
     _provenance(out, record)
+    out.print(f"Result: {record.conclusion}", style="bold")
+    if (folder / layout.HTML).is_file():
+        out.print(printable(f"Report: {folder / layout.HTML}"))
     out.print(printable(f"Results: {folder}"))
+
+
+def _incidents(out: Console, record: Record) -> None:
+    for waiver in record.waivers:
+        text = f"Waiver {waiver.id} ({wording.waiver_state(waiver)}): {waiver.reason}"
+        out.print(one_line(text), style="yellow" if waiver.stale else "")
+    for event in record.events:
+        during = f" ({event.scenario})" if event.scenario else ""
+        out.print(one_line(f"{wording.moment(event.time)}: {event.message}{during}"))
+    if repeated := [s for r in record.requirements for s in r.scenarios if s.repeats]:
+        changed = sum(any(each.verdict is not s.verdict for each in s.repeats) for s in repeated)
+        out.print(f"Scenarios repeated: {len(repeated)}, of which {changed} changed their verdict")
 
 
 def _provenance(out: Console, record: Record) -> None:
@@ -68,7 +87,7 @@ def _provenance(out: Console, record: Record) -> None:
     else:
         deviations = (("fault", record.fault), ("variant", record.variant))
         changed = "".join(f", {what} {name}" for what, name in deviations if name)
-        out.print(printable(f"DUT: {record.dut}, on {_RIGS[record.rig]}{changed}"))
+        out.print(one_line(f"DUT: {record.dut}, on {wording.RIGS[record.rig]}{changed}"))
         if record.dut_is_model and record.rig != "model":
             out.print("  This DUT is Shall's own model, not a device.")
     seed = "" if record.seed is None else f", seed {record.seed}"
@@ -92,26 +111,18 @@ def _devices(out: Console, record: Record) -> None:
 
 def _row(requirement: RequirementResult, *, live: bool) -> Text:
     verdicts = [scenario.verdict for scenario in requirement.scenarios]
-    ran = sum(verdict not in _NOT_RUN for verdict in verdicts)
+    ran = sum(verdict not in NOT_RUN for verdict in verdicts)
     passed = f"{verdicts.count(Verdict.PASS)}/{ran}" if ran else "-"
-    rule = requirements.catalogue()[requirement.id].rule
-    text = requirement.reason if requirement.verdict in _NOT_RUN else rule
-    verdict = styled(requirement.verdict, requirement.partial)
+    text = requirement.reason if requirement.verdict in NOT_RUN else requirement.rule
+    verdict = styled(requirement.verdict, requirement.label)
     return Text.assemble(f"{requirement.id:<12}", verdict, f"{passed:>7}  " * live, printable(text))
 
 
 def _details(out: Console, requirement: RequirementResult, folder: Path) -> None:
     own = {scenario.name for scenario in requirement.scenarios}
-    undecided = [
-        Finding(
-            capture=s.capture.path, frames=s.frames, message=s.message, device="", scenario=s.name
-        )
-        for s in requirement.scenarios
-        if s.verdict is Verdict.INCONCLUSIVE and s.capture
-    ]
     kinds = {
         Verdict.FAIL: requirement.findings,
-        Verdict.INCONCLUSIVE: undecided + requirement.doubts,
+        Verdict.INCONCLUSIVE: entries.undecided(requirement),
     }
     for verdict, findings in kinds.items():
         for finding in findings[:_FINDINGS_SHOWN]:
@@ -119,11 +130,12 @@ def _details(out: Console, requirement: RequirementResult, folder: Path) -> None
             if finding.scenario and finding.scenario not in own:
                 title = f"in passing, during: {title}"
             times = f" ({finding.count} times; the first is shown)" if finding.count > 1 else ""
-            _explain(out, verdict, f"{requirement.id}  {title}{times}", finding.message)
+            waived = "(waived) " * (requirement.waived and verdict is Verdict.FAIL)
+            _explain(out, verdict, f"{waived}{requirement.id}  {title}{times}", finding.message)
             path = folder / finding.capture if finding.scenario else finding.capture
             out.print(printable(f"    {path}"), style="dim")
         if more := len(findings[_FINDINGS_SHOWN:]):
-            out.print(f"    and {more} more of {requirement.id}, in results.json", style="dim")
+            out.print(f"    and {more} more of {requirement.id}, in the report", style="dim")
     for warning in requirement.warnings:
         out.print(printable(f"\nWarning {requirement.id}: {warning}"), style="yellow")
     if requirement.notes and requirement.scenarios and requirement.verdict is Verdict.PASS:

@@ -59,7 +59,7 @@ class Exhibit(BaseModel):
     peers: list[str]
     first_states: dict[str, tuple[str, str]] = {}
     frames: list[ShownFrame]
-    # The frame that breaks the rule, or else the one that the device mishandled.
+    # The frame that breaks the rule, or else the one that the device mishandled, if there is one.
     marked: int | None = None
     decoded: list[DecodedFrame] = []
     charts: list[Chart] = []

@@ -130,8 +130,6 @@ class Record(BaseModel):
     events: list[Event] = []
     warnings: list[str] = []
     waivers: list[Waiver] = []
-    # The fingerprint of the key that signed the folder's manifest.
-    signer: str | None = None
     captures: list[Capture]
     # From captures: the digest of each file, the busiest transmitters, and the number of all.
     sha256: dict[str, str] = {}
@@ -150,6 +148,11 @@ class Record(BaseModel):
         if whole and verdicts - {Verdict.NOT_APPLICABLE} == {Verdict.PASS}:
             return Conclusion.CONFORMS
         return Conclusion.INCOMPLETE
+
+    @property
+    def is_early(self) -> bool:
+        """Whether it was written before Shall made reports and manifests."""
+        return not self.report_number
 
     @property
     def exit_status(self) -> int:

@@ -111,3 +111,8 @@ class ScenarioResult(BaseModel):
     steps: list[str] = []
     steps_passed: int = 0
     exhibit: Exhibit | None = None
+
+    @property
+    def captures(self) -> list[Capture]:
+        """Those of its earlier runs, then its own."""
+        return list(filter(None, [*(repeat.capture for repeat in self.repeats), self.capture]))

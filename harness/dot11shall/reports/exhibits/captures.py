@@ -81,11 +81,15 @@ class Excerpt:
         """Give the finding its exhibit. `setting` is an exchange without frames."""
         frames = [heard for heard, _ in self.kept.values()]
         exchange = replace(setting, frames=frames, addresses=(self.finding.device,), dmg=self.dmg)
-        self.finding.exhibit = selection.exhibit(exchange, self.finding.frames, self.finding.message)
+        self.finding.exhibit = selection.exhibit(
+            exchange, self.finding.frames, self.finding.message
+        )
 
     def as_pcapng(self, title: str) -> bytes:
         finding = self.finding
-        comments = selection.packet_comments(title, finding.message, finding.frames, finding.exhibit)
+        comments = selection.packet_comments(
+            title, finding.message, finding.frames, finding.exhibit
+        )
         link_type = next(iter(self.kept.values()))[1][0].link_type
         packets = {n: p for n, (_, p) in self.kept.items() if p[0].link_type == link_type}
         return pcapng.encode(

@@ -23,6 +23,12 @@ class Heard:
     # Frames before it were not read, so whatever was inferred no longer holds.
     after_gap: bool = False
 
+    @property
+    def sender(self) -> str | None:
+        """Its TA, without the bit that signals bandwidth."""
+        ta = self.frame.ta
+        return ta and f"{int(ta[:2], 16) & 0xFE:02x}{ta[2:]}"
+
 
 @dataclass
 class Exchange:

@@ -11,7 +11,9 @@ from dot11shall.reports.exhibits.states import States
 from dot11shall.verdicts import DecodedFrame, Exhibit, ShownFrame
 
 _MOST_ROWS, _MOST_PEERS, _MOST_DECODED = 18, 2, 4
-_FRAME = re.compile(r"\bframes? (\d+)")
+# A frame that something came "after" only tells the time.
+_FRAME = re.compile(r"(?<!after )(?<!from )(?<!to )\bframes? (\d+)")
+_STATISTIC = re.compile(r" on \d+ samples, p = ")
 # From here on a finding names frames that only vouch for the DUT or the capture.
 _VOUCHING = re.compile(r"still there|[Tt]he sequence numbers|sign of life")
 
@@ -24,20 +26,23 @@ def expected_and_observed(message: str) -> tuple[str, str]:
     return "", message
 
 
-def _marked(exchange: Exchange, cited: list[Heard], message: str) -> Heard:
+def _marked(exchange: Exchange, cited: list[Heard], message: str) -> Heard | None:
+    """No single frame is to blame for a statistic, or for a silence that nothing prompted."""
+    if _STATISTIC.search(message):
+        return None
     expected, observed = expected_and_observed(_VOUCHING.split(message)[0])
     by_number = {heard.number: heard for heard in cited}
 
     def named_in(text: str) -> list[Heard]:
         return [by_number[int(n)] for n in _FRAME.findall(text) if int(n) in by_number]
 
-    own = [heard for heard in named_in(observed) if heard.frame.ta in exchange.addresses]
-    return (own or named_in(expected) or named_in(observed) or cited)[0]
+    own = [heard for heard in named_in(observed) if heard.sender in exchange.addresses]
+    return next(iter(own or named_in(expected) or named_in(observed)), None)
 
 
 def _peers(exchange: Exchange, cited: list[Heard]) -> list[str]:
     def others(frames: list[Heard]) -> list[str]:
-        ends = (end for heard in frames for end in (heard.frame.ta, heard.frame.ra))
+        ends = (end for heard in frames for end in (heard.sender, heard.frame.ra))
         individual = (end for end in ends if end and not int(end[1], 16) & 1)
         return [end for end in individual if end not in exchange.addresses]
 
@@ -56,9 +61,13 @@ def _rows(exchange: Exchange, peers: list[str], cited: Collection[int]) -> list[
         if frame.kind is Kind.ACK:
             continue
         now = {peer: states.between(exchange.addresses[0], peer) for peer in tracked}
-        what = (frame.name, frame.ta, frame.ra, decoding.summary(heard), now)
+        what = (frame.name, heard.sender, frame.ra, decoding.summary(heard), now)
         last = rows[-1] if rows and not steps and heard.number not in cited else None
-        if last and not last.cited and what == (last.name, last.ta, last.ra, last.summary, last.states):
+        if (
+            last
+            and not last.cited
+            and what == (last.name, last.ta, last.ra, last.summary, last.states)
+        ):
             last.count, last.last = last.count + 1, heard.number
             last.acknowledged |= heard.acknowledged
             continue
@@ -67,7 +76,7 @@ def _rows(exchange: Exchange, peers: list[str], cited: Collection[int]) -> list[
                 number=heard.number,
                 time=heard.time,
                 name=frame.name,
-                ta=frame.ta,
+                ta=heard.sender,
                 ra=frame.ra,
                 summary=what[3],
                 acknowledged=heard.acknowledged,
@@ -107,10 +116,10 @@ def _shortened(rows: list[ShownFrame], anchor: int, *, finding: bool) -> list[Sh
     return shown
 
 
-def _decoded(exchange: Exchange, cited: list[Heard], marked: Heard) -> list[DecodedFrame]:
-    """The marked frame, and one of each other kind that the finding cites."""
+def _decoded(exchange: Exchange, cited: list[Heard]) -> list[DecodedFrame]:
+    """The first of each kind."""
     kinds: dict[tuple[str, str | None], Heard] = {}
-    for heard in (marked, *cited):
+    for heard in cited:
         kinds.setdefault((heard.frame.name, heard.frame.ta), heard)
     chosen = sorted(list(kinds.values())[:_MOST_DECODED], key=lambda heard: heard.number)
     return [decoding.decoded(heard, exchange.edition) for heard in chosen]
@@ -122,7 +131,7 @@ def exhibit(exchange: Exchange, focus: Collection[int], message: str = "") -> Ex
     if not frames:
         return None
     cited = [heard for heard in frames if message and heard.number in focus]
-    marked = _marked(exchange, cited, message) if cited else None
+    marked = _marked(exchange, cited, message)
     focus = focus or [frames[-1].number]
     peers = _peers(exchange, cited)
     rows = _rows(exchange, peers, {heard.number for heard in cited})
@@ -133,7 +142,7 @@ def exhibit(exchange: Exchange, focus: Collection[int], message: str = "") -> Ex
         first_states={peer: first.between(exchange.addresses[0], peer) for peer in rows[0].states},
         frames=_shortened(rows, marked.number if marked else min(focus), finding=bool(message)),
         marked=marked.number if marked else None,
-        decoded=_decoded(exchange, cited, marked) if marked else [],
+        decoded=_decoded(exchange, [marked, *cited] if marked else cited),
         charts=charts.sweep_charts(exchange, focus) + charts.hold_off_charts(exchange, focus),
     )
 
@@ -142,7 +151,7 @@ def packet_comments(
     title: str, message: str, frames: list[int], shown: Exhibit | None
 ) -> dict[int, str]:
     """What Wireshark is to say of each frame of a finding."""
-    comments = {number: f"Cited by the finding at frame {frames[0]}" for number in frames}
+    comments = dict.fromkeys(frames, f"Cited by the finding at frame {frames[0]}")
     if shown and shown.marked:
         comments[shown.marked] = f"{title}, at this frame: {message}"
     return comments | dict.fromkeys(frames[:1], f"{title}: {message}")

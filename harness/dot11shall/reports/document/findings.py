@@ -1,0 +1,136 @@
+"""The account of each FAIL, and of whatever stayed undecided."""
+
+from collections import defaultdict
+
+from dot11shall import requirements
+from dot11shall.reports import entries, folder, wording
+from dot11shall.reports.document.blocks import (
+    Account,
+    Block,
+    Case,
+    Decoded,
+    Figures,
+    Heading,
+    Table,
+    Text,
+)
+from dot11shall.reports.entries import Context, Contexts
+from dot11shall.reports.exhibits.selection import expected_and_observed
+from dot11shall.reports.pictures import gallery
+from dot11shall.units import SECOND
+from dot11shall.verdicts import Exhibit, Finding, Record, RequirementResult, Verdict
+
+_IN_FULL, _MOST_IN_PASSING, _MOST_CITED = 2, 3, 24
+
+
+def _frames(finding: Finding) -> str:
+    more = len(finding.frames) - _MOST_CITED
+    return ", ".join(map(str, finding.frames[:_MOST_CITED])) + f" and {more} more" * (more > 0)
+
+
+def _decoded(exhibit: Exhibit) -> list[Decoded]:
+    return [
+        Decoded(
+            f"Frame {frame.number} at {frame.time / SECOND:.6f} s: {frame.name}",
+            frame.number == exhibit.marked,
+            frame.fields,
+            frame.octets,
+        )
+        for frame in exhibit.decoded
+    ]
+
+
+def _account(rule: str, finding: Finding, context: Context, *, live: bool, brief: bool) -> Account:
+    scenario, exhibit = context.scenario, context.exhibit
+    own = None if context.in_passing else scenario
+    title = finding.scenario or f"Device {finding.device}"
+    facts = {
+        "Found": "by the passive checkers, during this scenario" * context.in_passing,
+        "Capture": finding.capture,
+        "Frames": _frames(finding),
+        "Excerpt": exhibit and exhibit.excerpt,
+        "Occurrences": f"{finding.count:,}; the first is shown" * (finding.count > 1),
+        "Attempts": own and own.attempts > 1 and str(own.attempts),
+        "Measured": own and "; ".join(map(str, own.measurements)),
+    }
+    evidence = (exhibit and exhibit.excerpt) or finding.capture
+    figures = [
+        Figures(gallery.histograms(rule, own), small=True),
+        Figures(gallery.timelines(exhibit, live=live) + gallery.ladders(exhibit, live=live)),
+    ]
+    steps = scenario.steps if scenario else []
+    return Account(
+        title,
+        [(step, bool(own and index == own.steps_passed)) for index, step in enumerate(steps)],
+        *expected_and_observed(finding.message),
+        facts=[(name, value) for name, value in facts.items() if value],
+        evidence=evidence if evidence.startswith(f"{folder.EVIDENCE}/") else "",
+        command=context.command,
+        frames=_decoded(exhibit) if exhibit else [],
+        figures=[each for each in figures if each.pictures],
+        brief=brief,
+    )
+
+
+def _case(record: Record, result: RequirementResult, verdict: Verdict, contexts: Contexts) -> Case:
+    failed = verdict is Verdict.FAIL
+    findings = result.findings if failed else entries.undecided(result)
+    placed = [(finding, contexts.of(result.id, finding)) for finding in findings]
+    passing = [pair for pair in placed if pair[1].in_passing]
+    told = [pair for pair in placed if not pair[1].in_passing] + passing[:_MOST_IN_PASSING]
+    further = [[f.scenario or "", f.capture, _frames(f)] for f, _ in passing[_MOST_IN_PASSING:]]
+    source = requirements.area_of(result.id).source
+    facts = [("Clause", result.clause + f" of {source}" * bool(source)), ("Level", result.level)]
+    if rulings := [ruling.id for ruling in record.rulings if ruling.bears_on(result.id)]:
+        facts.append(("Rulings", ", ".join(rulings)))
+    facts += [
+        ("Waiver", f"{waiver.reason} ({wording.waiver_state(waiver)})")
+        for waiver in record.waivers
+        if waiver.id == result.id and failed
+    ]
+    live = record.rig != "capture"
+    return Case(
+        f"{verdict}-{result.id}".lower(),
+        result.id,
+        result.label if failed else verdict,
+        result.rule,
+        facts,
+        [_account(result.id, *pair, live=live, brief=i >= _IN_FULL) for i, pair in enumerate(told)],
+        Table(["Also found in passing, during", "Capture", "Frames"], further, "ttn")
+        if further
+        else None,
+    )
+
+
+def failures(record: Record) -> list[Block]:
+    contexts = Contexts(record)
+    failed = [result for result in record.requirements if result.verdict is Verdict.FAIL]
+    if not failed:
+        return [Text("No requirement failed.")]
+    key = Text(
+        "Frames are numbered as in Wireshark. In a ladder diagram, a filled arrowhead stands for "
+        "the Ack, a dashed arrow for a group addressed frame, and bold type for a frame that the "
+        "finding cites. The states are those that the frames lead to; the finding says what the "
+        "device showed instead."
+    )
+    return [key, *(_case(record, result, Verdict.FAIL, contexts) for result in failed)]
+
+
+def undecided(record: Record) -> list[Block]:
+    contexts, errors = Contexts(record), defaultdict[str, list[str]](list)
+    blocks: list[Block] = [
+        _case(record, result, Verdict.INCONCLUSIVE, contexts)
+        for result in record.requirements
+        if entries.undecided(result)
+    ]
+    for entry in entries.of_record(record):
+        if entry.result.verdict is Verdict.ERROR:
+            errors[entry.result.message].append(entry.requirement.id)
+    if errors:
+        rows = [[why, str(len(ids)), ", ".join(dict.fromkeys(ids))] for why, ids in errors.items()]
+        blocks += [
+            Heading("Errors"),
+            Text("The rig or the suite broke. That says nothing of the DUT."),
+            Table(["Error", "Test cases", "Requirements"], rows, "tnt"),
+        ]
+    return blocks

@@ -1,0 +1,65 @@
+"""Makes the reports of a record. One that fails does not take the others with it."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from pydantic import BaseModel
+
+from dot11shall.errors import InputError
+from dot11shall.reports import folder, junit, markdown, pdf
+from dot11shall.reports.document import assembly
+from dot11shall.reports.manifest import Seal
+from dot11shall.text import one_line, printable
+from dot11shall.verdicts import Record
+
+
+class Problems(list[str]):
+    @contextlib.contextmanager
+    def writing(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            plain = isinstance(error, OSError | InputError)
+            cause = (getattr(error, "strerror", None) or str(error)) if plain else repr(error)
+            self.append(one_line(f"{name} was not written: {cause}"))
+
+
+def _cleaned(value: Any) -> Any:
+    if type(value) is str:
+        return printable(value)
+    if isinstance(value, dict):
+        return {_cleaned(key): _cleaned(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_cleaned(each) for each in value]
+    return _cleaned(vars(value)) if isinstance(value, BaseModel) else value
+
+
+def showable(record: Record) -> Record:
+    """The record with every control character escaped, wherever it stands."""
+    return Record.model_validate(_cleaned(record))
+
+
+def render(
+    record: Record, seal: Seal, problems: Problems, meanwhile: Callable[[], None] = lambda: None
+) -> dict[str, bytes]:
+    """By file name. The rest is done, and `meanwhile` too, while Typst sets the PDF."""
+    made, typesetting = {}, None
+    with ThreadPoolExecutor(1) as pool:
+        with problems.writing(f"{folder.HTML} or {folder.PDF}"):
+            document = assembly.of(record, seal)
+            typesetting = pool.submit(pdf.typeset, pdf.source(document), record)
+            with problems.writing(folder.HTML):
+                from dot11shall.reports import page  # Jinja is slow to load, so Typst starts first
+
+                made[folder.HTML] = page.render(document, record)
+        with problems.writing(folder.JUNIT):
+            made[folder.JUNIT] = junit.render(record)
+        with problems.writing(folder.SUMMARY):
+            made[folder.SUMMARY] = markdown.render(record)
+        meanwhile()
+        if typesetting:
+            with problems.writing(folder.PDF):
+                made[folder.PDF] = typesetting.result()
+    return made
