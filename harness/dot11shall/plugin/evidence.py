@@ -31,7 +31,7 @@ def _exchange(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]
     starts = [seen.number for seen in frames if seen.comment and _ATTEMPT.search(seen.comment)]
     start = max((number for number in starts if number <= first), default=1)
     end = min((number for number in starts if number > last), default=len(frames) + 1)
-    session = attempts.session
+    session, own = attempts.session, run.testbed.dut.addresses
     role = session.setup.role if session.configured else None
     # A DUT that is set up again forgets its states, and no frame shows that.
     set_up_at = session.configured_at if start <= session.configured_at < end else 0
@@ -50,11 +50,12 @@ def _exchange(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]
             )
             for seen in frames[start - 1 : end - 1]
         ],
-        run.testbed.dut.addresses,
+        own,
         run.edition,
         session.bench.sweep_settings if role else SweepSettings(),
         dmg=bool(role and role.dmg),
-        role=role,
+        names=dict.fromkeys(own, "DUT") | {peer.address: "Tester" for peer in session.peers[:1]},
+        live=bool(session.peers),
         has_states=unbroken and role not in (None, *_WITHOUT_STATES),
     )
 

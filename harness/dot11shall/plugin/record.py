@@ -79,9 +79,6 @@ def _judge_by_scenarios(run: Run, requirement: Requirement, cases: list[Case]) -
         return combine(requirement, results, run.testbed.dut.address)
     if not requirement.holds_in(run.edition):
         return RequirementResult.of(requirement, Verdict.NOT_APPLICABLE, reason=OTHER_EDITION)
-    if not own and requirement.family == "DMG" and not any(r.dmg for r in run.testbed.dut.roles):
-        reason = "the DUT declares no DMG role"
-        return RequirementResult.of(requirement, Verdict.NOT_APPLICABLE, reason=reason)
     reason = _why_not_run(run, requirement) if own else "the suite has no scenarios for it"
     return RequirementResult.of(requirement, Verdict.NOT_TESTED, reason=reason)
 

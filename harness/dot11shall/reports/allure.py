@@ -63,12 +63,12 @@ def _attachments(
     record: Record, entry: Entry, contexts: Contexts, out: Path
 ) -> Iterator[tuple[str, str, bytes]]:
     """Each with its name and its extension."""
-    result, live = entry.result, record.rig != "capture"
+    result = entry.result
     findings = entry.findings[:_MOST_DRAWN]
     exhibits = [result.exhibit, *(contexts.of(entry.requirement.id, f).exhibit for f in findings)]
     pictures = gallery.histograms(entry.requirement.id, result)
     for exhibit in exhibits:
-        pictures += gallery.timelines(exhibit, live=live) + gallery.ladders(exhibit, live=live)
+        pictures += gallery.timelines(exhibit) + gallery.ladders(exhibit)
     yield from ((picture.title, "svg", picture.svg.encode()) for picture in pictures)
     captures = [capture.path for capture in result.captures]
     captures += [(f.exhibit and f.exhibit.excerpt) or f.capture for f in findings]

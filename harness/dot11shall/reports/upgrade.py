@@ -10,7 +10,6 @@ from dot11shall.errors import InputError
 from dot11shall.frames.capture_file import CaptureFile
 from dot11shall.reports import folder
 from dot11shall.reports.exhibits import captures
-from dot11shall.reports.exhibits.exchange import Exchange
 from dot11shall.reports.publish import Outputs, complete
 from dot11shall.text import command_line
 from dot11shall.verdicts import Finding, Record
@@ -38,12 +37,11 @@ def _show_findings(record: Record, out: Path) -> None:
     for result in record.requirements:
         for finding in result.findings:
             by_capture[finding.capture].append(finding)
-    setting = Exchange([], (), record.edition, SweepSettings())
     for path, findings in by_capture.items():
         try:
             if contents := folder.read_evidence(out, path):
                 for excerpt in captures.excerpts(CaptureFile(io.BytesIO(contents), path), findings):
-                    excerpt.show(setting)
+                    excerpt.show(record.edition, SweepSettings())
         except InputError as error:
             record.warnings.append(str(error))
 

@@ -20,7 +20,7 @@ class ShownFrame(BaseModel):
     count: int = 1
     last: int | None = None
     acknowledged: bool = False
-    # How many frames of the exchange were left out before it, Acks aside.
+    # How many frames of the exchange were left out before it, Acks and idle Beacons aside.
     skipped: int = 0
     # The steps that began since the frame shown before.
     steps: list[str] = []
@@ -57,6 +57,8 @@ class Exhibit(BaseModel):
     # The device that was judged, with its other addresses, and those that it dealt with.
     addresses: list[str]
     peers: list[str]
+    # What to call each of them.
+    names: dict[str, str]
     first_states: dict[str, tuple[str, str]] = {}
     frames: list[ShownFrame]
     # The frame that breaks the rule, or else the one that the device mishandled, if there is one.

@@ -64,9 +64,9 @@ class Matrix:
 
 @dataclass
 class Scenarios:
-    """For each requirement its ID, and each scenario's verdict, name and remark."""
+    """For each requirement its ID, and the names of its scenarios by verdict and reason."""
 
-    groups: list[tuple[str, list[tuple[str, str, str]]]]
+    groups: list[tuple[str, list[tuple[str, str, list[str]]]]]
 
 
 @dataclass

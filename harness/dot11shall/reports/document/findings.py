@@ -40,7 +40,7 @@ def _decoded(exhibit: Exhibit) -> list[Decoded]:
     ]
 
 
-def _account(rule: str, finding: Finding, context: Context, *, live: bool, brief: bool) -> Account:
+def _account(rule: str, finding: Finding, context: Context, *, brief: bool) -> Account:
     scenario, exhibit = context.scenario, context.exhibit
     own = None if context.in_passing else scenario
     title = finding.scenario or f"Device {finding.device}"
@@ -56,7 +56,7 @@ def _account(rule: str, finding: Finding, context: Context, *, live: bool, brief
     evidence = (exhibit and exhibit.excerpt) or finding.capture
     figures = [
         Figures(gallery.histograms(rule, own), small=True),
-        Figures(gallery.timelines(exhibit, live=live) + gallery.ladders(exhibit, live=live)),
+        Figures(gallery.timelines(exhibit) + gallery.ladders(exhibit)),
     ]
     steps = scenario.steps if scenario else []
     return Account(
@@ -88,14 +88,13 @@ def _case(record: Record, result: RequirementResult, verdict: Verdict, contexts:
         for waiver in record.waivers
         if waiver.id == result.id and failed
     ]
-    live = record.rig != "capture"
     return Case(
         f"{verdict}-{result.id}".lower(),
         result.id,
         result.label if failed else verdict,
         result.rule,
         facts,
-        [_account(result.id, *pair, live=live, brief=i >= _IN_FULL) for i, pair in enumerate(told)],
+        [_account(result.id, *pair, brief=i >= _IN_FULL) for i, pair in enumerate(told)],
         Table(["Also found in passing, during", "Capture", "Frames"], further, "ttn")
         if further
         else None,
@@ -110,8 +109,8 @@ def failures(record: Record) -> list[Block]:
     key = Text(
         "Frames are numbered as in Wireshark. In a ladder diagram, a filled arrowhead stands for "
         "the Ack, a dashed arrow for a group addressed frame, and bold type for a frame that the "
-        "finding cites. The states are those that the frames lead to; the finding says what the "
-        "device showed instead."
+        "finding cites. Beacons are left out unless they matter. The states are those that the "
+        "frames lead to; where the device showed another, the finding says so."
     )
     return [key, *(_case(record, result, Verdict.FAIL, contexts) for result in failed)]
 

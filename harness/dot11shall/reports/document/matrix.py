@@ -1,7 +1,7 @@
 """Every requirement with its verdict, and every scenario with its own."""
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from dot11shall import requirements
@@ -66,24 +66,26 @@ def requirement_blocks(record: Record) -> list[Block]:
         "INCONCLUSIVE (the evidence decides nothing) and PASS. NOT_TESTED applies but was not "
         "exercised; NOT_APPLICABLE is ruled out by the PICS or the edition."
     )
-    passed = " Passed counts the scenarios that passed, of those that ran." * (
-        record.rig != "capture"
-    )
+    if record.rig != "capture":
+        key += (
+            " Passed counts the scenarios that passed, of those that ran. A test case is a "
+            "scenario, or a requirement whose verdict none of its own scenarios carries."
+        )
     areas = [(title, [_row(result) for result in own]) for title, own in _areas(record)]
-    return [Text(key + passed), Matrix(areas)]
+    return [Text(key), Matrix(areas)]
 
 
-def _remark(scenario: ScenarioResult) -> str:
-    """Findings have sections of their own."""
-    return scenario.message if scenario.verdict in (*NOT_RUN, Verdict.ERROR) else ""
+def _by_outcome(result: RequirementResult) -> list[tuple[str, str, list[str]]]:
+    names = defaultdict[tuple[Verdict, str], list[str]](list)
+    for scenario in sorted(result.scenarios, key=lambda s: list(Verdict).index(s.verdict)):
+        # Findings have sections of their own.
+        reason = scenario.message if scenario.verdict in (*NOT_RUN, Verdict.ERROR) else ""
+        names[scenario.verdict, reason].append(scenario.name)
+    return [(*outcome, own) for outcome, own in names.items()]
 
 
 def scenario_blocks(record: Record) -> list[Block]:
-    groups = [
-        (result.id, [(str(s.verdict), s.name, _remark(s)) for s in result.scenarios])
-        for result in record.requirements
-        if result.scenarios
-    ]
+    groups = [(r.id, _by_outcome(r)) for r in record.requirements if r.scenarios]
     where = (
         "Each scenario that ran has its frames in the results folder, in evidence/ID/NAME.pcapng. "
         "ID is its requirement, and NAME its name in lower case, with hyphens."

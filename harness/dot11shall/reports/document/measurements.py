@@ -1,25 +1,43 @@
 """What was measured, with its limits: single values, statistics, and the times of sweeps."""
 
+from collections import defaultdict
+
 from dot11shall.reports.document import matrix
 from dot11shall.reports.document.blocks import Block, Figures, Heading, Table, Text
 from dot11shall.reports.pictures import Picture, gallery
-from dot11shall.verdicts import Measurement, Record
+from dot11shall.verdicts import Measurement, Record, ScenarioResult
 
 
 def _amount(value: float, unit: str) -> str:
     return f"{value:g} {'µs' if unit == 'us' else unit}".rstrip()
 
 
-def _cells(measurement: Measurement) -> list[str]:
-    unit, tolerance = measurement.unit, measurement.tolerance
+def _limits(measurement: Measurement) -> str:
     bounds = {"≥": measurement.minimum, "≤": measurement.maximum}
-    limits = [f"{sign} {_amount(at, unit)}" for sign, at in bounds.items() if at is not None]
-    return [
-        measurement.name,
-        _amount(measurement.value, unit),
-        ", ".join(limits) or "none",
-        "" if tolerance is None else _amount(tolerance, unit),
+    stated = ((sign, at) for sign, at in bounds.items() if at is not None)
+    return ", ".join(f"{sign} {_amount(at, measurement.unit)}" for sign, at in stated)
+
+
+def _values(scenarios: list[tuple[str, ScenarioResult]]) -> list[Block]:
+    rows, unlimited = [], defaultdict[tuple[str, str], list[float]](list)
+    for rule, scenario in scenarios:
+        for m in scenario.measurements:
+            if limits := _limits(m):
+                tolerance = "" if m.tolerance is None else _amount(m.tolerance, m.unit)
+                cells = [m.name, _amount(m.value, m.unit), limits, tolerance]
+                rows.append([rule, scenario.name, *cells, scenario.verdict])
+            else:
+                unlimited[m.name, m.unit].append(m.value)
+    ranges = [
+        [name, str(len(values)), _amount(min(values), unit), _amount(max(values), unit)]
+        for (name, unit), values in unlimited.items()
     ]
+    head = ["ID", "Scenario", "Quantity", "Measured", "Limit", "Tolerance", "Verdict"]
+    tables = [
+        Table(head, rows, "itsnnnv"),
+        Table(["Without a limit", "Times measured", "Least", "Most"], ranges, "tnnn"),
+    ]
+    return [Heading("Values"), *tables] if rows or ranges else []
 
 
 def _timelines(record: Record, kind: str) -> list[Picture]:
@@ -30,22 +48,12 @@ def _timelines(record: Record, kind: str) -> list[Picture]:
         for rule, scenario in examples
         if scenario and scenario.exhibit
         if any(chart.kind == kind for chart in scenario.exhibit.charts)
-        for picture in gallery.timelines(scenario.exhibit, live=True)[-1:]
+        for picture in gallery.timelines(scenario.exhibit)[-1:]
     ]
 
 
 def blocks(record: Record) -> list[Block]:
     scenarios = [(r.id, scenario) for r in record.requirements for scenario in r.scenarios]
-    values = [
-        [
-            rule,
-            s.name,
-            *("\n".join(column) for column in zip(*map(_cells, s.measurements), strict=True)),
-            s.verdict,
-        ]
-        for rule, s in scenarios
-        if s.measurements
-    ]
     statistics = [
         [
             rule,
@@ -59,10 +67,7 @@ def blocks(record: Record) -> list[Block]:
         for rule, s in scenarios
         for t in s.statistics
     ]
-    found: list[Block] = []
-    if values:
-        head = ["ID", "Scenario", "Quantity", "Measured", "Limit", "Tolerance", "Verdict"]
-        found += [Heading("Values"), Table(head, values, "itsnnnv")]
+    found = _values(scenarios)
     if statistics:
         head = ["ID", "Quantity", "Test", "Samples", "p", "Fails below", "Verdict"]
         key = (

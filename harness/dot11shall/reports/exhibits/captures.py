@@ -3,9 +3,11 @@
 import itertools
 from collections import defaultdict, deque
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from dot11shall.checkers import scan
+from dot11shall.checkers.sweeps import SweepSettings
+from dot11shall.edition import Edition
 from dot11shall.frames import dmg_timing, pcapng
 from dot11shall.frames.capture_file import Packet
 from dot11shall.frames.elements import pack_address
@@ -77,13 +79,12 @@ class Excerpt:
     def _between(self, frame: Frame) -> bool:
         return frame.ta in self.addresses and (frame.group_addressed or frame.ra in self.addresses)
 
-    def show(self, setting: Exchange) -> None:
-        """Give the finding its exhibit. `setting` is an exchange without frames."""
-        frames = [heard for heard, _ in self.kept.values()]
-        exchange = replace(setting, frames=frames, addresses=(self.finding.device,), dmg=self.dmg)
-        self.finding.exhibit = selection.exhibit(
-            exchange, self.finding.frames, self.finding.message
-        )
+    def show(self, edition: Edition, sweeps: SweepSettings) -> None:
+        """Give the finding its exhibit."""
+        finding, frames = self.finding, [heard for heard, _ in self.kept.values()]
+        own = {finding.device: "Device"}
+        exchange = Exchange(frames, tuple(own), edition, sweeps, self.dmg, own)
+        finding.exhibit = selection.exhibit(exchange, finding.frames, finding.message)
 
     def as_pcapng(self, title: str) -> bytes:
         finding = self.finding

@@ -17,7 +17,7 @@ from dot11shall.units import MS, US
 from dot11shall.verdicts import Chart, Span
 
 # Sweeps further apart than this get a chart each.
-_PAUSE = 1500 * US
+_PAUSE = 400 * US
 # How far from a sweep another frame may be, to be drawn with it.
 _NEARBY = 150 * US
 _MOST_CHARTS, _MOST_FRAMES = 2, 300
@@ -75,7 +75,7 @@ def _on_air(exchange: Exchange, heard: Heard, at_end: Collection[str | None]) ->
     if frame.kind is Kind.SSW and _is_sweep(heard):
         label = "RSS" if dmg.read_ssw(frame).from_responder else "ISS"
     # A capture does not say in which PHY any other frame went.
-    known = exchange.role or frame.kind in (*dmg.SWEEP_KINDS, Kind.DMG_BEACON)
+    known = exchange.live or frame.kind in (*dmg.SWEEP_KINDS, Kind.DMG_BEACON)
     length = dmg_timing.air_time(len(frame.data)) if known else 0
     start = heard.time - (length if frame.ta in at_end else 0)
     place = {"start": start, "end": start + length, "frame": heard.number}
@@ -88,7 +88,7 @@ def sweep_charts(exchange: Exchange, focus: Collection[int]) -> list[Chart]:
     if not bursts:
         return []
     chosen = [b for b in bursts if any(b[0].number <= n <= b[-1].number for n in focus)]
-    chosen = chosen or [next((b for b in bursts if b[0].number >= min(focus)), bursts[-1])]
+    chosen = chosen or [min(bursts, key=lambda b: min(abs(b[0].number - n) for n in focus))]
     charts = []
     for burst in chosen[-_MOST_CHARTS:]:
         at_end = _stamped_at_end(exchange, burst)

@@ -1,5 +1,7 @@
 """A frame in words: a few for the ladder diagram, and field by field for a finding."""
 
+import contextlib
+import itertools
 from collections.abc import Iterator
 from enum import IntEnum
 
@@ -10,6 +12,7 @@ from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ACTIONS,
+    BSS_DESCRIPTIONS,
     DATA,
     MANAGEMENT,
     Action,
@@ -21,6 +24,7 @@ from dot11shall.frames.kinds import (
 )
 from dot11shall.reports.exhibits.exchange import Heard
 from dot11shall.text import counted, from_octets
+from dot11shall.units import MS
 from dot11shall.verdicts import DecodedFrame
 
 Field = tuple[str, str]
@@ -57,6 +61,18 @@ def _named(value: int, names: type[IntEnum]) -> str:
     return f"{value} ({meaning})" if (meaning := _meaning(value, names)) else str(value)
 
 
+def _restriction(element_id: int, body: bytes) -> str:
+    """How an element holds STAs back, if it is one that does."""
+    if element_id == Id.DILS:
+        return f"FILS Time {dils.read(body).fils_time * dils.FILS_TIME_UNIT // MS} ms"
+    if element_id != Id.AUTHENTICATION_CONTROL:
+        return ""
+    control = s1g.read_control(body)
+    if isinstance(control, s1g.Centralized):
+        return f"threshold {control.threshold}"
+    return f"slot {control.slot} TU, TI {control.minimum} to {control.maximum}"
+
+
 def summary(heard: Heard) -> str:
     frame, parts = heard.frame, []
     if frame.algorithm is not None:
@@ -70,6 +86,9 @@ def summary(heard: Heard) -> str:
         parts.append(f"EAPOL-Key {message} of 4")
     if frame.kind is Kind.SSW and len(frame.body) >= 3:
         parts.append("RSS" if dmg.read_ssw(frame).from_responder else "ISS")
+    if frame.kind in BSS_DESCRIPTIONS:
+        with contextlib.suppress(MalformedField):
+            parts += filter(None, itertools.starmap(_restriction, elements.parse(frame.elements)))
     if heard.on_air.protected:
         parts.append("protected")
     return ", ".join(parts)
@@ -112,15 +131,8 @@ def _fixed_fields(frame: Frame) -> Iterator[Field]:
 def _element(element_id: int, body: bytes) -> str:
     if element_id in (Id.SSID, Id.MESH_ID):
         return f'"{from_octets(body)}"'
-    if element_id == Id.DILS:
-        read = dils.read(body)
-        waits = f"FILS Time {read.fils_time * 10} ms, FILSC Type {read.filsc_type:#04x}"
-        return f"{waits}: {_hex(body)}"
-    if element_id == Id.AUTHENTICATION_CONTROL:
-        control = s1g.read_control(body)
-        if isinstance(control, s1g.Centralized):
-            return f"threshold {control.threshold}: {_hex(body)}"
-        return f"slot {control.slot} TU, TI {control.minimum} to {control.maximum}: {_hex(body)}"
+    if restriction := _restriction(element_id, body):
+        return f"{restriction}: {_hex(body)}"
     return _hex(body[1:] if element_id == Id.EXTENSION else body)
 
 

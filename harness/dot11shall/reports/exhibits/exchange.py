@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from dot11shall.bss import Role
 from dot11shall.checkers.sweeps import SweepSettings
 from dot11shall.edition import Edition
 from dot11shall.frames.frame import Frame
@@ -38,6 +37,7 @@ class Exchange:
     edition: Edition
     sweeps: SweepSettings
     dmg: bool = False
-    # The DUT's role, in a live run. The frames then begin at its reset, and none is missing.
-    role: Role | None = None
+    names: dict[str, str] = field(default_factory=dict)
+    # The tester took part. The frames then begin at the DUT's reset, and none is missing.
+    live: bool = False
     has_states: bool = True

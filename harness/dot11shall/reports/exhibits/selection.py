@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from dot11shall.frames.kinds import BEACONS, Kind
+from dot11shall.frames.kinds import Kind
 from dot11shall.reports.exhibits import charts, decoding
 from dot11shall.reports.exhibits.exchange import Exchange, Heard
 from dot11shall.reports.exhibits.states import States
 from dot11shall.verdicts import DecodedFrame, Exhibit, ShownFrame
 
-_MOST_ROWS, _MOST_PEERS, _MOST_DECODED = 18, 2, 4
+_MOST_ROWS, _MOST_PEERS, _MOST_DECODED = 15, 2, 4
 # A frame that something came "after" only tells the time.
 _FRAME = re.compile(r"(?<!after )(?<!from )(?<!to )\bframes? (\d+)")
 _STATISTIC = re.compile(r" on \d+ samples, p = ")
@@ -50,59 +50,60 @@ def _peers(exchange: Exchange, cited: list[Heard]) -> list[str]:
     return sorted(list(dict.fromkeys(others(cited) + busiest))[:_MOST_PEERS])
 
 
-def _rows(exchange: Exchange, peers: list[str], cited: Collection[int]) -> list[ShownFrame]:
-    """Every frame but the Acks, with like frames that follow each other as one."""
+def _idle_beacons(frames: list[Heard], cited: Collection[int]) -> set[int]:
+    """Beacons are left out, unless they are all there is or some of them hold a STA back."""
+    beacons = [heard for heard in frames if heard.frame.kind in (Kind.BEACON, Kind.S1G_BEACON)]
+    if len(beacons) == len(frames) or any(map(decoding.summary, beacons)):
+        return set()
+    return {heard.number for heard in beacons if heard.number not in cited}
+
+
+def _rows(
+    exchange: Exchange,
+    peers: list[str],
+    shown: Collection[int],
+    cited: Collection[int],
+    marked: int | None,
+) -> list[ShownFrame]:
+    """Like frames that follow each other make one row."""
     states, rows, steps = States(exchange), list[ShownFrame](), list[str]()
-    tracked = peers if exchange.has_states else []
+    tracked, before = peers if exchange.has_states else [], None
     for heard in exchange.frames:
-        frame = heard.frame
         states.observe(heard)
         steps += heard.steps
-        if frame.kind is Kind.ACK:
+        if heard.number not in shown:
             continue
-        now = {peer: states.between(exchange.addresses[0], peer) for peer in tracked}
-        what = (frame.name, heard.sender, frame.ra, decoding.summary(heard), now)
-        last = rows[-1] if rows and not steps and heard.number not in cited else None
-        if (
-            last
-            and not last.cited
-            and what == (last.name, last.ta, last.ra, last.summary, last.states)
-        ):
-            last.count, last.last = last.count + 1, heard.number
-            last.acknowledged |= heard.acknowledged
-            continue
-        rows.append(
-            ShownFrame(
-                number=heard.number,
-                time=heard.time,
-                name=frame.name,
-                ta=heard.sender,
-                ra=frame.ra,
-                summary=what[3],
-                acknowledged=heard.acknowledged,
-                steps=steps,
-                states=now,
-                cited=heard.number in cited,
-            )
-        )
-        steps = []
+        fields = {
+            "name": heard.frame.name,
+            "ta": heard.sender,
+            "ra": heard.frame.ra,
+            "summary": decoding.summary(heard),
+            "acknowledged": heard.acknowledged,
+            "states": {peer: states.between(exchange.addresses[0], peer) for peer in tracked},
+            "cited": heard.number in cited,
+        }
+        if fields == before and not steps and marked not in (heard.number, rows[-1].number):
+            rows[-1].count, rows[-1].last = rows[-1].count + 1, heard.number
+        else:
+            place = {"number": heard.number, "time": heard.time, "steps": steps}
+            rows.append(ShownFrame.model_validate(place | fields))
+        before, steps = fields, []
     return rows
 
 
-def _shortened(rows: list[ShownFrame], anchor: int, *, finding: bool) -> list[ShownFrame]:
+def _shortened(rows: list[ShownFrame], anchor: int, message: str) -> list[ShownFrame]:
     """A finding keeps what led up to it, and a pass what followed its stimulus."""
     centre = next((i for i, row in enumerate(rows) if row.number >= anchor), len(rows) - 1)
+    named = {int(number) for number in re.findall(r"frame (\d+)", message)}
     ranks, cited = {}, Counter[tuple[str, str | None]]()
     for index, row in enumerate(rows):
         cited[row.name, row.ta] += row.cited
         changes = index > 0 and row.states != rows[index - 1].states
-        distance = abs(index - centre) * (3 if (index > centre) == finding else 1)
-        if index == centre or (row.cited and cited[row.name, row.ta] <= 2):
+        distance = abs(index - centre) * (3 if (index > centre) == bool(message) else 1)
+        if index == centre or row.number in named or (row.cited and cited[row.name, row.ta] <= 2):
             rank = 0
-        elif changes and distance < 4 * _MOST_ROWS:
-            rank = 1
         else:
-            rank = 3 if row.name in BEACONS and not row.cited else 2
+            rank = 1 if changes and distance < 4 * _MOST_ROWS else 2
         ranks[index] = (rank, distance)
     kept = set(sorted(ranks, key=ranks.__getitem__)[:_MOST_ROWS])
     shown, skipped, steps = [], 0, list[str]()
@@ -132,18 +133,21 @@ def exhibit(exchange: Exchange, focus: Collection[int], message: str = "") -> Ex
         return None
     cited = [heard for heard in frames if message and heard.number in focus]
     marked = _marked(exchange, cited, message)
-    focus = focus or [frames[-1].number]
-    peers = _peers(exchange, cited)
-    rows = _rows(exchange, peers, {heard.number for heard in cited})
-    first = States(exchange)
+    number, focus = marked.number if marked else None, focus or [frames[-1].number]
+    peers, numbers = _peers(exchange, cited), {heard.number for heard in cited}
+    shown = {heard.number for heard in frames} - _idle_beacons(frames, numbers)
+    rows, first = _rows(exchange, peers, shown, numbers, number), States(exchange)
+    # A pass may measure the DUT's sweep first, so its last one is the trial.
+    swept = charts.sweep_charts(exchange, focus if message else [frames[-1].number])
     return Exhibit(
         addresses=list(exchange.addresses),
         peers=peers,
+        names={end: exchange.names.get(end, "Peer") for end in (*exchange.addresses, *peers)},
         first_states={peer: first.between(exchange.addresses[0], peer) for peer in rows[0].states},
-        frames=_shortened(rows, marked.number if marked else min(focus), finding=bool(message)),
-        marked=marked.number if marked else None,
+        frames=_shortened(rows, number or min(focus), message),
+        marked=number,
         decoded=_decoded(exchange, [marked, *cited] if marked else cited),
-        charts=charts.sweep_charts(exchange, focus) + charts.hold_off_charts(exchange, focus),
+        charts=swept + charts.hold_off_charts(exchange, focus),
     )
 
 
@@ -151,7 +155,9 @@ def packet_comments(
     title: str, message: str, frames: list[int], shown: Exhibit | None
 ) -> dict[int, str]:
     """What Wireshark is to say of each frame of a finding."""
+    if not frames:
+        return {}
     comments = dict.fromkeys(frames, f"Cited by the finding at frame {frames[0]}")
     if shown and shown.marked:
         comments[shown.marked] = f"{title}, at this frame: {message}"
-    return comments | dict.fromkeys(frames[:1], f"{title}: {message}")
+    return comments | {frames[0]: f"{title}: {message}"}

@@ -9,7 +9,6 @@ from dot11shall.checkers.sweeps import SweepSettings
 from dot11shall.frames.capture_file import CaptureFile
 from dot11shall.reports import folder
 from dot11shall.reports.exhibits import captures
-from dot11shall.reports.exhibits.exchange import Exchange
 from dot11shall.verdicts import Record, Verdict
 
 # Octets of a pipe that are kept in a temporary file.
@@ -68,7 +67,6 @@ class Sources:
             )
             for number, finding in enumerate(own, 1)
         ]
-        setting = Exchange([], (), record.edition, sweeps)
         for name, source in self._sources.items():
             own = [each for each in found if each[3].capture == name]
             if not own:
@@ -77,7 +75,7 @@ class Sources:
                 with source.again() as stream:
                     made = captures.excerpts(CaptureFile(stream, name), [each[3] for each in own])
                 for (rule, verdict, number, finding), excerpt in zip(own, made, strict=True):
-                    excerpt.show(setting)
+                    excerpt.show(record.edition, sweeps)
                     if finding.exhibit:
                         slug, contents = f"{verdict.lower()}-{number}", excerpt.as_pcapng(verdict)
                         finding.exhibit.excerpt = folder.write_capture(out, rule, slug, contents)

@@ -38,7 +38,7 @@ class _Link:
 class States:
     def __init__(self, exchange: Exchange) -> None:
         self._edition, self._dmg = exchange.edition, exchange.dmg
-        self._live = exchange.role is not None
+        self._live = exchange.live
         self._first = UNKNOWN if not self._live else "2" if self._dmg else "1"
         self._links: defaultdict[frozenset[str], _Link] = defaultdict(_Link)
 

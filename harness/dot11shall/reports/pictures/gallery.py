@@ -4,12 +4,12 @@ from dot11shall.reports.pictures import Picture, histogram, ladder, timeline
 from dot11shall.verdicts import Exhibit, ScenarioResult
 
 
-def ladders(exhibit: Exhibit | None, *, live: bool) -> list[Picture]:
-    return [ladder.draw(exhibit, live=live)] if exhibit else []
+def ladders(exhibit: Exhibit | None) -> list[Picture]:
+    return [ladder.draw(exhibit)] if exhibit else []
 
 
-def timelines(exhibit: Exhibit | None, *, live: bool) -> list[Picture]:
-    return [timeline.draw(exhibit, chart, live=live) for chart in exhibit.charts] if exhibit else []
+def timelines(exhibit: Exhibit | None) -> list[Picture]:
+    return [timeline.draw(exhibit, chart) for chart in exhibit.charts] if exhibit else []
 
 
 def histograms(requirement: str, scenario: ScenarioResult | None) -> list[Picture]:

@@ -7,14 +7,13 @@ from dot11shall.units import SECOND
 from dot11shall.verdicts import Exhibit, ShownFrame
 
 _TOP, _ROW, _NOTE, _BAR = 36, 22, 15, 22
-_LEFT, _RIGHT = 168, 668
+_LEFT, _RIGHT = 176, 668
 _TINTS = {"1": "#e4e7eb", "2": "#fdf0cf", "3": "#dce9f7", "4": "#d7eedd", "5": "#eadff5"}
 
 
-def lane_names(exhibit: Exhibit, *, live: bool) -> dict[str, str]:
-    names = ("Tester", "Second peer") if live else ("Peer", "Second peer")
-    own = dict.fromkeys(exhibit.addresses, "DUT" if live else "Device")
-    return dict(zip(exhibit.peers, names, strict=False)) | own
+def _fitting(digits: str, width: float) -> float:
+    """The size of type at which they fit."""
+    return round(min(10, width / svg.text_width(digits, 1.08)), 1)
 
 
 class _Ladder:
@@ -23,6 +22,7 @@ class _Ladder:
         self.peers = exhibit.peers[:2] or [""]
         self.lanes = dict(zip(self.peers, (_LEFT, _RIGHT), strict=False))
         self.own = _RIGHT if len(self.peers) == 1 else (_LEFT + _RIGHT) // 2
+        self.sweeps = any(chart.kind == "sweep" for chart in exhibit.charts)
         self.y = _TOP + 16.0
         # Where each state begins.
         self.changes: list[tuple[float, dict[str, tuple[str, str]]]] = []
@@ -32,7 +32,8 @@ class _Ladder:
             return self.own
         return self.own + (_BAR / 2 if self.lanes[peer] > self.own else -_BAR / 2)
 
-    def heads(self, names: dict[str, str]) -> None:
+    def heads(self) -> None:
+        names = self.exhibit.names
         for address, x in (*self.lanes.items(), (self.exhibit.addresses[0], self.own)):
             self.drawing.text(x, 14, names.get(address, "Any STA"), "middle", size=12, bold=True)
             self.drawing.text(x, 28, address, "middle", GREY, 10)
@@ -65,9 +66,10 @@ class _Ladder:
         if marked:
             drawing.rect(0, self.y + 1, svg.WIDTH, _ROW, PALE_RED, behind=True)
         numbers = f"{row.number}-{row.last}" if row.last else str(row.number)
-        size = min(10, 56 / svg.text_width(numbers, 1))
-        drawing.text(56, y - 1, numbers, "end", colour, round(size, 1), bold=row.cited)
-        drawing.text(112, y - 1, f"{row.time / SECOND:.4f}", "end", GREY, 10)
+        drawing.text(56, y - 1, numbers, "end", colour, _fitting(numbers, 54), bold=row.cited)
+        # Sweeps take microseconds.
+        time = f"{row.time / SECOND:.{6 if self.sweeps else 4}f}"
+        drawing.text(112, y - 1, time, "end", GREY, _fitting(time, 52))
         back = end + (8 if start > end else -8)
         drawing.line((start, y), (back, y), stroke=colour, width=1.6 if marked else 1, dashed=group)
         head = colour if row.acknowledged else "#fff"
@@ -96,9 +98,9 @@ class _Ladder:
                     self.drawing.text(x, y + 12, state, "middle", bold=True)
 
 
-def draw(exhibit: Exhibit, *, live: bool) -> Picture:
+def draw(exhibit: Exhibit) -> Picture:
     ladder = _Ladder(exhibit)
-    ladder.heads(lane_names(exhibit, live=live))
+    ladder.heads()
     for row in exhibit.frames:
         ladder.notes(row)
         ladder.frame(row)

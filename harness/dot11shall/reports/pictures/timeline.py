@@ -3,8 +3,8 @@
 import itertools
 import math
 
+from dot11shall.frames.dmg_timing import SIFS
 from dot11shall.reports.pictures import Picture, svg
-from dot11shall.reports.pictures.ladder import lane_names
 from dot11shall.reports.pictures.svg import BLUE, GREY, INK, RED, RULE, Drawing
 from dot11shall.units import MS, US
 from dot11shall.verdicts import Chart, Exhibit, Span
@@ -58,7 +58,19 @@ def _lanes(frames: list[Span], top: float) -> dict[str, float]:
     return {lane: top + index * _LANE for index, lane in enumerate(order)}
 
 
-def _sweep(drawing: Drawing, chart: Chart, names: dict[str, str], marked: int | None) -> float:
+def _groups(frames: list[Span]) -> list[list[Span]]:
+    """The frames of a sweep, which follow each other sooner than SIFS, are named together."""
+    groups = [frames[:1]]
+    for before, span in itertools.pairwise(frames):
+        alike = (before.lane, before.label) == (span.lane, span.label)
+        if not (alike and span.start - before.end < SIFS):
+            groups.append([])
+        groups[-1].append(span)
+    return groups
+
+
+def _sweep(drawing: Drawing, chart: Chart, exhibit: Exhibit) -> float:
+    names, marked = exhibit.names, exhibit.marked
     frames = [span for span in chart.spans if span.kind == "frame"]
     blocks = [span for span in chart.spans if span.kind == "allocation"]
     start, end = min(span.start for span in frames), max(span.end for span in frames)
@@ -76,10 +88,13 @@ def _sweep(drawing: Drawing, chart: Chart, names: dict[str, str], marked: int | 
         drawing.rect(left, 6, right - left, 18, svg.PALE_AMBER, RULE)
         text = f"{block.label}: {(block.end - block.start) / US:,.0f} µs"
         text = "← " * (block.start < axis.start) + text + " →" * (block.end > axis.end)
-        axis.label((left + right) / 2, [19], text, INK)
+        if svg.text_width(text, 10) > right - left:
+            text = block.label.split(",")[0]
+        if svg.text_width(text, 10) < right - left:
+            axis.label((left + right) / 2, [19], text, INK)
     for lane, y in lanes.items():
         axis.lane(y, names.get(lane, lane[-8:]))
-    groups = [list(g) for _, g in itertools.groupby(frames, lambda span: (span.lane, span.label))]
+    groups = _groups(frames)
     for group in sorted(groups, key=lambda group: all(span.frame != marked for span in group)):
         y, first, last = lanes[group[0].lane], group[0], group[-1]
         for span in group:
@@ -110,7 +125,8 @@ def _sweep(drawing: Drawing, chart: Chart, names: dict[str, str], marked: int | 
     return bottom + 50
 
 
-def _hold_off(drawing: Drawing, chart: Chart, names: dict[str, str], marked: int | None) -> float:
+def _hold_off(drawing: Drawing, chart: Chart, exhibit: Exhibit) -> float:
+    names, marked = exhibit.names, exhibit.marked
     hold, *frames = chart.spans
     request = frames[-1]
     start, end = min(span.start for span in chart.spans), max(span.end for span in chart.spans)
@@ -139,13 +155,13 @@ def _hold_off(drawing: Drawing, chart: Chart, names: dict[str, str], marked: int
     return bottom + 30
 
 
-def draw(exhibit: Exhibit, chart: Chart, *, live: bool) -> Picture:
-    drawing, names = Drawing(), lane_names(exhibit, live=live)
+def draw(exhibit: Exhibit, chart: Chart) -> Picture:
+    drawing = Drawing()
     if chart.kind == "sweep":
-        title, height = "DMG timeline", _sweep(drawing, chart, names, exhibit.marked)
+        title, height = "DMG timeline", _sweep(drawing, chart, exhibit)
         caption = "Allocation and sweeps, with frame numbers in brackets."
     else:
-        title, height = "DILS hold-off", _hold_off(drawing, chart, names, exhibit.marked)
+        title, height = "DILS hold-off", _hold_off(drawing, chart, exhibit)
         caption = (
             "The hold-off. Tall marks are the AP's frames with a DILS element, short ones without."
         )

@@ -95,7 +95,7 @@
       columns: (17mm, 21mm, 10mm, 1fr, 12mm, 27mm), stroke: ruled,
       head("ID", "Clause", "Level", "Rule", "Passed", "Verdict"),
       ..rows.map(row => (
-        text(weight: "bold", row.id), row.clause, row.level,
+        text(weight: "bold", row.id), row.clause.replace(", .", ",\n."), row.level,
         row.rule + row.remarks.map(remark => text(fill: grey, "\n" + plain(remark))).join(),
         row.tally, verdict(row.label),
       )).flatten(),
@@ -111,20 +111,13 @@
   set par(leading: 0.42em)
   for (id, rows) in part.groups {
     block(sticky: true, above: 7pt, below: 3.5pt, text(weight: "bold", id))
-    // One paragraph for each run of like results is set several times as fast as a table.
-    let runs = ()
-    for (label, name, remark) in rows {
-      if runs.len() > 0 and runs.last().slice(0, 2) == (label, remark) {
-        runs.at(-1).at(2) += "\n" + name
-      } else { runs.push((label, remark, name)) }
-    }
     grid(
       columns: (28mm, 1fr), inset: (x: 4pt, y: 2.2pt), stroke: (top: 0.3pt + rule),
-      ..runs.map(((label, remark, names)) => (
+      ..rows.map(((label, reason, names)) => (
         grid.cell(breakable: true, verdict(label)),
         grid.cell(breakable: true, {
-          if remark != "" { text(fill: grey, style: "italic", plain(remark) + ":\n") }
-          names
+          if reason != "" { emph(plain(reason) + ":\n") }
+          if label == "NOT_APPLICABLE" { text(fill: grey, names.join("; ")) } else { names.join("\n") }
         }),
       )).flatten(),
     )
@@ -134,7 +127,7 @@
 #let decoded(frame) = block(breakable: false, width: 100%, stroke: 0.4pt + rule, {
   let title = text(size: 8.4pt, weight: "bold", fill: if frame.marked { red } else { ink }, frame.title)
   block(width: 100%, fill: if frame.marked { pale-red } else { pale }, inset: 4pt, below: 2pt, title)
-  facts(frame.fields, size: 7.8pt, width: 30mm, stroke: none, inset: (x: 4pt, y: 1.7pt))
+  facts(frame.fields, size: 7.8pt, width: 34mm, stroke: none, inset: (x: 4pt, y: 1.7pt))
   block(above: 0pt, inset: 4pt, mono(size: 6pt, text(fill: grey, frame.octets)))
 })
 
