@@ -22,6 +22,7 @@ _ATTEMPT = re.compile(r"^Attempt \d+$", re.M)
 _STEP = re.compile(r"^(?:Given|When|Then|And|But) .*$", re.M)
 _HELD_BY = re.compile(r"delay after frame (\d+)")
 _WITHOUT_STATES = (Role.MESH_STA, Role.OCB_STA)
+_CHARTED = ("DILS", "SLS", "DMG")
 _EXPLAINED = (Verdict.FAIL, Verdict.INCONCLUSIVE)
 
 
@@ -34,7 +35,7 @@ def _exchange(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]
     session, own = attempts.session, run.testbed.dut.addresses
     role = session.setup.role if session.configured else None
     # A DUT that is set up again forgets its states, and no frame shows that.
-    set_up_at = session.configured_at if start <= session.configured_at < end else 0
+    set_up_at = session.configured_at if end > len(frames) else 0
     unbroken = set_up_at < first and not any(start < number < end for number in starts)
     start = max(start, set_up_at + 1) if unbroken else start
     return Exchange(
@@ -69,7 +70,8 @@ def _example(run: Run, case: Case, result: ScenarioResult, frames: list[Seen]) -
         return None
     if held := [found for m in result.measurements if (found := _HELD_BY.fullmatch(m.name))]:
         return [int(held[-1][1])]
-    if shown and not any(seen.frame.kind in SWEEP_KINDS for seen in frames):
+    charted = case.requirement.family in _CHARTED
+    if shown and not (charted and any(seen.frame.kind in SWEEP_KINDS for seen in frames)):
         return None
     return [seen.number for seen in frames if "When " in seen.comment][-1:]
 
@@ -87,6 +89,8 @@ def _show(
     elif result.verdict is Verdict.PASS:
         focus = _example(run, case, result, frames)
         result.exhibit = None if focus is None else exhibit(focus)
+        if result.exhibit and case.requirement.family not in _CHARTED:
+            result.exhibit.charts = []
 
 
 def _comments(result: ScenarioResult) -> dict[int, list[str]]:

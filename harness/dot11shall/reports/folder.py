@@ -46,9 +46,10 @@ def write_capture(folder: Path, requirement: str, slug: str, contents: bytes) ->
 def read_evidence(folder: Path, path: str) -> bytes | None:
     """A record may come from anyone, so nothing outside its folder's evidence is read."""
     try:
-        file = (folder / path).resolve()
-        return read(file) if file.is_relative_to(folder.resolve() / EVIDENCE) else None
-    except (InputError, OSError, RuntimeError, ValueError):
+        file = os.path.realpath(folder / path)
+        inside = file.startswith(f"{os.path.realpath(folder)}{os.sep}{EVIDENCE}{os.sep}")
+        return read(Path(file)) if inside else None
+    except (InputError, OSError, ValueError):
         return None
 
 

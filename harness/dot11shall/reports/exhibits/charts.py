@@ -11,13 +11,15 @@ from dot11shall.checkers.sweeps import Sls, Stamp
 from dot11shall.frames import dils, dmg, dmg_timing, elements, phy, radiotap
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
-from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
+from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Action, Kind
 from dot11shall.reports.exhibits.exchange import Exchange, Heard
 from dot11shall.units import MS, US
 from dot11shall.verdicts import Chart, Span
 
-# Sweeps further apart than this get a chart each.
-_PAUSE = 400 * US
+# Sweeps further apart than this get a chart each. In a live trial they belong together.
+_PAUSE, _LIVE_PAUSE = 400 * US, 1500 * US
+# The frames that are known to go in the control PHY. Any other is drawn without a length.
+_CONTROL_PHY = {*dmg.SWEEP_KINDS, Kind.DMG_BEACON, Kind.GRANT, Kind.GRANT_ACK, Action.BRP}
 # How far from a sweep another frame may be, to be drawn with it.
 _NEARBY = 150 * US
 _MOST_CHARTS, _MOST_FRAMES = 2, 300
@@ -31,10 +33,10 @@ def _is_sweep(heard: Heard) -> bool:
     return heard.frame.kind in dmg.SWEEP_KINDS and len(heard.frame.body) >= 3
 
 
-def _bursts(frames: list[Heard]) -> list[list[Heard]]:
+def _bursts(frames: list[Heard], pause: int) -> list[list[Heard]]:
     bursts: list[list[Heard]] = []
     for heard in filter(_is_sweep, frames):
-        if not bursts or abs(heard.time - bursts[-1][-1].time) > _PAUSE:
+        if not bursts or abs(heard.time - bursts[-1][-1].time) > pause:
             bursts.append([])
         bursts[-1].append(heard)
     return bursts
@@ -70,13 +72,11 @@ def _allocations(before: list[Heard], at_end: Collection[str | None]) -> Iterato
         yield Span(kind="allocation", label=label, start=start, end=end)
 
 
-def _on_air(exchange: Exchange, heard: Heard, at_end: Collection[str | None]) -> Span:
+def _on_air(heard: Heard, at_end: Collection[str | None]) -> Span:
     frame, label = heard.on_air, heard.frame.name
     if frame.kind is Kind.SSW and _is_sweep(heard):
         label = "RSS" if dmg.read_ssw(frame).from_responder else "ISS"
-    # A capture does not say in which PHY any other frame went.
-    known = exchange.live or frame.kind in (*dmg.SWEEP_KINDS, Kind.DMG_BEACON)
-    length = dmg_timing.air_time(len(frame.data)) if known else 0
+    length = dmg_timing.air_time(len(frame.data)) if heard.frame.name in _CONTROL_PHY else 0
     start = heard.time - (length if frame.ta in at_end else 0)
     place = {"start": start, "end": start + length, "frame": heard.number}
     return Span(kind="frame", lane=frame.ta or "", label=label, **place)
@@ -84,7 +84,7 @@ def _on_air(exchange: Exchange, heard: Heard, at_end: Collection[str | None]) ->
 
 def sweep_charts(exchange: Exchange, focus: Collection[int]) -> list[Chart]:
     """The sweeps that hold the frames in `focus`, or else the nearest one."""
-    bursts = _bursts(exchange.frames)
+    bursts = _bursts(exchange.frames, _LIVE_PAUSE if exchange.live else _PAUSE)
     if not bursts:
         return []
     chosen = [b for b in bursts if any(b[0].number <= n <= b[-1].number for n in focus)]
@@ -94,7 +94,7 @@ def sweep_charts(exchange: Exchange, focus: Collection[int]) -> list[Chart]:
         at_end = _stamped_at_end(exchange, burst)
         since, until = burst[0].time - _NEARBY, burst[-1].time + _NEARBY
         near = [h for h in exchange.frames if since <= h.time <= until and h.frame.ta]
-        spans = [_on_air(exchange, heard, at_end) for heard in near[:_MOST_FRAMES]]
+        spans = [_on_air(heard, at_end) for heard in near[:_MOST_FRAMES]]
         before = [heard for heard in exchange.frames if heard.number < burst[0].number]
         blocks = [s for s in _allocations(before, at_end) if s.start <= until and s.end >= since]
         charts.append(Chart(kind="sweep", spans=blocks + spans))

@@ -11,9 +11,9 @@ _LEFT, _RIGHT = 176, 668
 _TINTS = {"1": "#e4e7eb", "2": "#fdf0cf", "3": "#dce9f7", "4": "#d7eedd", "5": "#eadff5"}
 
 
-def _fitting(digits: str, width: float) -> float:
-    """The size of type at which they fit."""
-    return round(min(10, width / svg.text_width(digits, 1.08)), 1)
+def _fitting(text: str, width: float, most: float = 10) -> float:
+    """The size of type at which it fits."""
+    return round(min(most, width / svg.text_width(text or " ", 1.05)), 1)
 
 
 class _Ladder:
@@ -80,8 +80,9 @@ class _Ladder:
         details += [f"to {row.ra}"] * (not group and row.ra not in drawn)
         label = f"{row.count} \N{MULTIPLICATION SIGN} " * (row.count > 1) + row.name
         label += f" ({', '.join(details)})" * bool(details)
-        label = svg.fitted(label, abs(end - start) + 30)
-        drawing.text((start + end) / 2, y - 4, label, "middle", colour, bold=row.cited)
+        size = max(_fitting(label, abs(end - start), 11), 8.5)
+        label = svg.fitted(label, abs(end - start) + 20, size)
+        drawing.text((start + end) / 2, y - 4, label, "middle", colour, size, bold=row.cited)
         self.y += _ROW
         self.changes.append((y, row.states))
 

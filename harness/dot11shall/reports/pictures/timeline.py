@@ -110,7 +110,7 @@ def _sweep(drawing: Drawing, chart: Chart, exhibit: Exhibit) -> float:
             middle, [y - 4, y - 15], f"{first.label} ({numbers})", RED if wrong else INK, bold=wrong
         )
     drawing.text(_LEFT - 8, bottom + 20, "Gap, µs", "end", GREY, 10)
-    for before, after in itertools.pairwise(groups):
+    for before, after in itertools.pairwise(g for g in groups if g[0].end > g[0].start):
         left, right = axis.x(before[-1].end), axis.x(after[0].start)
         drawing.line(
             (left, bottom + 4),
