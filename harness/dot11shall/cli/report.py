@@ -20,7 +20,7 @@ def _read(out: Path) -> Record:
 
             gherkin = {case.name: step_log.gherkin(case) for case in cases.shipped()}
         upgrade.fill_in(record, out, gherkin)
-    return views.showable(record)
+    return record
 
 
 def _write(target: Path, files: dict[str, bytes], problems: views.Problems) -> manifest.Digests:

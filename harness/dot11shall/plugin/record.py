@@ -32,7 +32,9 @@ from dot11shall.verdicts import (
 def scenario_result(
     run: Run, case: Case, attempts: Attempts, judgement: Judgement, repeat: int = 0
 ) -> ScenarioResult:
-    result = ScenarioResult(name=case.name, attempts=attempts.count, **vars(judgement))
+    # A message may quote whatever bytes a DUT's Control answered.
+    fields = vars(judgement) | {"message": printable(judgement.message)}
+    result = ScenarioResult(name=case.name, attempts=attempts.count, **fields)
     for rule, entries in attempts.in_passing.breaches.items():
         entry = next(iter(entries.by_device.values()))
         result.in_passing[rule] = Finding(

@@ -125,6 +125,7 @@ def _environment(record: Record) -> bytes:
     facts = {
         "Report": record.report_number,
         "Result": record.conclusion,
+        "Note": " ".join([*wording.marks(record), wording.DISCLAIMER]),
         **{
             what.capitalize(): entries.in_words(tally)
             for what, tally in entries.counts(record).items()
@@ -136,7 +137,6 @@ def _environment(record: Record) -> bytes:
             include={"lab", "operator", "rig", "edition", "seed", "fault", "variant"}
         ),
         **record.versions,
-        "Note": " ".join([*wording.marks(record), wording.DISCLAIMER]),
     }
     # A Java properties file has JSON's escapes.
     lines = (

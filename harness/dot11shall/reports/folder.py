@@ -9,6 +9,7 @@ from tempfile import TemporaryFile
 from pydantic import ValidationError
 
 from dot11shall.errors import InputError
+from dot11shall.reports.cleaning import cleaned, showable
 from dot11shall.verdicts import FORMAT, Record
 
 RESULTS, EVIDENCE, ALLURE, JOURNAL = "results.json", "evidence", "allure-results", "journal.jsonl"
@@ -73,8 +74,12 @@ def write(path: Path, contents: bytes) -> None:
 
 def write_record(folder: Path, record: Record) -> None:
     try:
+        text = record.model_dump_json(indent=1)
+    except ValueError:  # some text holds a byte that is not UTF-8
+        text = showable(record).model_dump_json(indent=1)
+    try:
         folder.mkdir(parents=True, exist_ok=True)
-        write(folder / RESULTS, record.model_dump_json(indent=1).encode() + b"\n")
+        write(folder / RESULTS, text.encode() + b"\n")
     except OSError as error:
         raise InputError(f"cannot write {folder / RESULTS}: {error.strerror}") from None
 
@@ -96,7 +101,7 @@ def read_record(folder: Path) -> Record:
     if (contents := read(path)) is None:
         raise InputError(f"{folder} is no results folder: it has no {RESULTS}")
     try:
-        fields = json.loads(contents)
+        fields = cleaned(json.loads(contents))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: it is not valid JSON ({error})") from None
     version = fields.get("format") if isinstance(fields, dict) else None

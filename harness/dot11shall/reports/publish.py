@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from dot11shall import requirements
 from dot11shall.errors import InputError
 from dot11shall.reports import folder, manifest, waivers
+from dot11shall.reports.cleaning import showable
 from dot11shall.text import command_line, one_line
 from dot11shall.verdicts import NOT_RUN, Record, Waiver
 
@@ -94,7 +95,7 @@ def publish(
         with contextlib.suppress(OSError):
             (out / name).unlink()
     with problems.writing("a report"):
-        shown, seal = views.showable(record), manifest.Seal.of(out, outputs.key)
+        shown, seal = showable(record), manifest.Seal.of(out, outputs.key)
         for name, contents in views.render(shown, seal, problems, write_allure).items():
             with problems.writing(name):
                 folder.write(out / name, contents)

@@ -3,15 +3,12 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
-
-from pydantic import BaseModel
 
 from dot11shall.errors import InputError
 from dot11shall.reports import folder, junit, markdown, pdf
 from dot11shall.reports.document import assembly
 from dot11shall.reports.manifest import Seal
-from dot11shall.text import one_line, printable
+from dot11shall.text import one_line
 from dot11shall.verdicts import Record
 
 
@@ -24,21 +21,6 @@ class Problems(list[str]):
             plain = isinstance(error, OSError | InputError)
             cause = (getattr(error, "strerror", None) or str(error)) if plain else repr(error)
             self.append(one_line(f"{name} was not written: {cause}"))
-
-
-def _cleaned(value: Any) -> Any:
-    if type(value) is str:
-        return printable(value)
-    if isinstance(value, dict):
-        return {_cleaned(key): _cleaned(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_cleaned(each) for each in value]
-    return _cleaned(vars(value)) if isinstance(value, BaseModel) else value
-
-
-def showable(record: Record) -> Record:
-    """The record with every control character escaped, wherever it stands."""
-    return Record.model_validate(_cleaned(record))
 
 
 def render(

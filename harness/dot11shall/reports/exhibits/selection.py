@@ -12,7 +12,7 @@ from dot11shall.verdicts import DecodedFrame, Exhibit, ShownFrame
 
 _MOST_ROWS, _MOST_PEERS, _MOST_DECODED = 15, 2, 4
 # A frame that something came "after" only tells the time.
-_FRAME = re.compile(r"(?<!after )(?<!from )(?<!to )\bframes? (\d+)")
+_FRAME = re.compile(r"(?<!after )(?<!from )(?<!\d to )\bframes? (\d+)")
 _STATISTIC = re.compile(r" on \d+ samples, p = ")
 # From here on a finding names frames that only vouch for the DUT or the capture.
 _VOUCHING = re.compile(r"still there|[Tt]he sequence numbers|sign of life")
