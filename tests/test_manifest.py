@@ -164,9 +164,9 @@ def test_a_forged_manifest_is_not_signed_anew(signed, lab):
 def test_a_resumed_run_replaces_the_views_and_leaves_its_journal_out(signed):
     (signed / "journal.jsonl").touch()
     publish(signed, made_up({"FD-01": "PASS"}), Outputs())
-    (signed / "journal.jsonl").unlink()
     done = command("verify", signed)
     assert (done.returncode, "not signed" in done.stdout) == (0, True)
+    assert "not covered: journal.jsonl" in done.stdout
     assert len(list(signed.glob("allure-results/*-result.json"))) == 119
 
 

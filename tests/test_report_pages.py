@@ -21,7 +21,6 @@ def page():
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page, trouble = browser.new_context(offline=True).new_page(), []
         page.on("pageerror", trouble.append)
-        page.on("request", lambda r: trouble.append(r.url) if r.url.startswith("http") else None)
         yield page
         browser.close()
     assert not trouble
@@ -33,7 +32,9 @@ def test_the_html_page_filters_searches_and_links(page, tmp_path):
         by_id(tmp_path / "out"),
         shutil.copy(tmp_path / "out" / "report.html", tmp_path),
     )
-    page.on("console", lambda message: pytest.fail(message.text))
+    heard = []
+    page.on("console", lambda message: heard.append(message.text))
+    page.on("request", lambda request: heard.append(request.url))
     page.goto(f"file://{alone}")
 
     def shown():
@@ -58,6 +59,7 @@ def test_the_html_page_filters_searches_and_links(page, tmp_path):
     assert (tmp_path / "out" / finding.get_by_role("link").get_attribute("href")).is_file()
     page.set_viewport_size({"width": 400, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") == 400
+    assert heard == [f"file://{alone}"]
 
 
 def test_the_html_page_shows_markup_as_text(page, tmp_path):

@@ -173,7 +173,7 @@ def test_the_reports_are_rebuilt_from_the_record_alone(mixed, tmp_path):
 
 def test_markup_and_stray_bytes_stay_text(tmp_path):
     done, out = full_of_markup(tmp_path), tmp_path / "out"
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, "is not UTF-8" in done.stderr) == (0, True)
     for text in (pdf_text(out, "-raw"), html_text(out)):
         for where in "SDW":
             assert squeezed(where + AS_TEXT) in squeezed(text)
@@ -199,6 +199,11 @@ def test_raw_control_characters_in_a_record_reach_no_view(tmp_path):
         "name"
     )
     assert r"a\x1b\x00\u202eb\xff" in pdf_text(tmp_path)
+
+
+def test_a_character_that_no_font_has_appears_as_its_code(tmp_path):
+    publish(tmp_path, made_up({}, dut="Prüf ①② \N{CUNEIFORM SIGN ZUM}"), Outputs())
+    assert re.search(r"Prüf ①② (\\U0001236e|\N{CUNEIFORM SIGN ZUM})", pdf_text(tmp_path))
 
 
 @pytest.mark.parametrize("word", [MARKUP, "it's $HOME `id`", "a\\\n'b"])

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 # Where Python's "surrogateescape" keeps a byte that is not UTF-8.
 _STRAY_BYTES = range(0xDC80, 0xDD00)
+# A line break, and the spaces and joiners that ordinary writing needs.
+_HARMLESS = "\n\u00a0\u202f\u3000\u200c\u200d"
 
 
 def _escaped(character: str) -> str:
@@ -16,7 +18,7 @@ def printable(text: str) -> str:
     """Escape control characters, and bytes that were not UTF-8, but not line breaks."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() or c == "\n" else _escaped(c) for c in text)
+    return "".join(c if c.isprintable() or c in _HARMLESS else _escaped(c) for c in text)
 
 
 def one_line(text: str) -> str:

@@ -39,6 +39,8 @@ def main(options: argparse.Namespace) -> int:
         differences.append(("removed", SIGNATURE))
     for what, name in differences:
         print(one_line(f"{what}: {name}"))
+    if (out / folder.JOURNAL).exists():
+        print(f"not covered: {folder.JOURNAL}, which only `shall run --resume` reads")
     if differences or not signature.sound:
         print(one_line(f"{out} does not match its manifest."), signature.statement, sep="\n")
         return 1

@@ -1,6 +1,7 @@
 """Turns what a run has gathered into the result record."""
 
 import platform
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from importlib.metadata import version
@@ -33,8 +34,8 @@ def scenario_result(
     run: Run, case: Case, attempts: Attempts, judgement: Judgement, repeat: int = 0
 ) -> ScenarioResult:
     # A message may quote whatever bytes a DUT's Control answered.
-    fields = vars(judgement) | {"message": printable(judgement.message)}
-    result = ScenarioResult(name=case.name, attempts=attempts.count, **fields)
+    judgement = replace(judgement, message=printable(judgement.message))
+    result = ScenarioResult(name=case.name, attempts=attempts.count, **vars(judgement))
     for rule, entries in attempts.in_passing.breaches.items():
         entry = next(iter(entries.by_device.values()))
         result.in_passing[rule] = Finding(

@@ -41,7 +41,7 @@ def gherkin(case: Case) -> list[str]:
     return [
         f"{step.keyword} {step.name}"
         + "".join(
-            f"\n| {' | '.join(map(str, row))} |"
+            f"\n  | {' | '.join(map(str, row))} |"
             for row in (step.datatable.raw() if step.datatable else ())
         )
         for step in case.scenario.steps

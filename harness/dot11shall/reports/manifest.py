@@ -61,7 +61,7 @@ def _files(directory: str | Path, prefix: str = "") -> Iterator[tuple[str, str]]
 
 
 def survey(out: Path) -> Digests:
-    own = (folder.MANIFEST, folder.SIGNATURE)
+    own = (folder.MANIFEST, folder.SIGNATURE, folder.JOURNAL)
     try:
         return {name: _digest(path) for name, path in _files(out) if name not in own}
     except OSError as error:
@@ -81,8 +81,7 @@ def write(out: Path, digests: Digests, key: "Ed25519PrivateKey | None") -> None:
         public = signing.as_pem(key.public_key())
         folder.write(out / folder.PUBLIC_KEY, public)
         digests = digests | {folder.PUBLIC_KEY: digest_of(public)}
-    names = sorted(digests.keys() - {folder.JOURNAL})
-    contents = b"".join(_line(name, digests[name]) for name in names)
+    contents = b"".join(_line(name, digests[name]) for name in sorted(digests))
     folder.write(out / folder.MANIFEST, contents)
     if key:
         folder.write(out / folder.SIGNATURE, key.sign(contents))

@@ -1,7 +1,6 @@
 """`report.pdf`. Typst reads the document as JSON, so no text in it can be markup."""
 
 import json
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,8 +9,6 @@ from dot11shall.reports.document.blocks import Document
 from dot11shall.verdicts import Record
 
 _TYPESETTER = str(Path(__file__).with_name("typesetter.py"))
-# What Typst's own fonts hold: Latin, Greek, Cyrillic, and the signs that the report uses.
-_BEYOND_OWN_FONTS = re.compile("[^\0-\u052f\u2010-\u2027\u2190-\u2193\u2264\u2265]")
 
 
 def _as_json(block: object) -> dict[str, object]:
@@ -25,14 +22,7 @@ def source(document: Document) -> str:
 
 def typeset(data: str, record: Record) -> bytes:
     """In a process of its own, which runs beside the other views and takes its memory with it."""
-    system_fonts = ["--system-fonts"] * bool(_BEYOND_OWN_FONTS.search(data))
-    command = [
-        sys.executable,
-        "-P",
-        _TYPESETTER,
-        str(int(record.finished.timestamp())),
-        *system_fonts,
-    ]
+    command = [sys.executable, "-P", _TYPESETTER, str(int(record.finished.timestamp()))]
     done = subprocess.run(command, input=data.encode(), capture_output=True, check=False)
     if done.returncode:
         lines = done.stderr.decode(errors="replace").strip().splitlines()

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import sys
 import tomllib
 from datetime import date, datetime
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 from dot11shall import requirements
 from dot11shall.errors import InputError, unknown
-from dot11shall.text import printable
+from dot11shall.text import one_line, printable
 from dot11shall.verdicts import Record, RequirementResult, Verdict, Waiver, WaiverState
 
 _TABLE, _KEYS = "waiver", ("id", "reason", "expires")
@@ -43,15 +44,27 @@ def _waiver(table: dict[str, Any]) -> Waiver:
     )
 
 
-def _tables(path: Path) -> list[dict[str, Any]]:
+def _text(path: Path) -> str:
     try:
         raw = path.read_bytes()
-        utf_16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        # A stray byte in a reason is shown as such, and is no cause to refuse a run.
-        document = tomllib.loads(raw.decode("utf-16" if utf_16 else "utf-8-sig", "surrogateescape"))
     except OSError as error:
         raise InputError(f"cannot read the waivers file {path}: {error.strerror}") from None
-    except ValueError as error:
+    utf_16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return raw.decode("utf-16" if utf_16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        # A stray byte in a reason is no cause to refuse a run.
+        warning = (
+            f"{path}: byte {error.start} is not UTF-8, and is shown as a code; save it as UTF-8"
+        )
+        print(f"shall: {one_line(warning)}", file=sys.stderr)
+        return raw.decode("utf-8-sig", "surrogateescape")
+
+
+def _tables(path: Path) -> list[dict[str, Any]]:
+    try:
+        document = tomllib.loads(_text(path))
+    except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     tables = document.pop(_TABLE, [])
     if document or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):

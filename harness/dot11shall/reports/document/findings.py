@@ -40,7 +40,9 @@ def _decoded(exhibit: Exhibit) -> list[Decoded]:
     ]
 
 
-def _account(rule: str, finding: Finding, context: Context, *, brief: bool) -> Account:
+def _account(
+    rule: str, finding: Finding, context: Context, *, brief: bool, proven: bool
+) -> Account:
     scenario, exhibit = context.scenario, context.exhibit
     own = None if context.in_passing else scenario
     title = finding.scenario or f"Device {finding.device}"
@@ -56,7 +58,7 @@ def _account(rule: str, finding: Finding, context: Context, *, brief: bool) -> A
     evidence = (exhibit and exhibit.excerpt) or finding.capture
     figures = [
         Figures(gallery.histograms(rule, own), small=True),
-        Figures(gallery.timelines(exhibit) + gallery.ladders(exhibit)),
+        Figures(gallery.timelines(exhibit) + gallery.ladders(exhibit, proven=proven)),
     ]
     steps = scenario.steps if scenario else []
     return Account(
@@ -94,7 +96,10 @@ def _case(record: Record, result: RequirementResult, verdict: Verdict, contexts:
         result.label if failed else verdict,
         result.rule,
         facts,
-        [_account(result.id, *pair, brief=i >= _IN_FULL) for i, pair in enumerate(told)],
+        [
+            _account(result.id, *pair, brief=i >= _IN_FULL, proven=failed)
+            for i, pair in enumerate(told)
+        ],
         Table(["Also found in passing, during", "Capture", "Frames"], further, "ttn")
         if further
         else None,

@@ -43,9 +43,9 @@ def _row(result: RequirementResult) -> Row:
         result.reason
     )
     remarks += [f"Warning: {text}" for text in result.warnings]
-    remarks += [
-        f"Note: {text}" for text in result.notes if text not in (*statistics, result.reason)
-    ]
+    if result.verdict not in NOT_RUN:
+        told = (*statistics, result.reason)
+        remarks += [f"Note: {text}" for text in result.notes if text not in told]
     if result.verdict is Verdict.FAIL and entries.in_passing(result) and result.scenarios:
         remarks.append("Broken in passing, during scenarios that test something else.")
     return Row(

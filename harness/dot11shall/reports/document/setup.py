@@ -30,13 +30,20 @@ def _rig(record: Record) -> str:
     return f"{rig[:1].upper()}{rig[1:]}, testbed {record.testbed}"
 
 
+def _daemon(record: Record) -> str:
+    """In the virtual lab, the DUT's firmware is the package of its daemon."""
+    package = record.equipment.get("Control", "").replace("_", "")
+    version = record.versions.get(package) if record.rig == "virtual" else None
+    return f"{package} {version}" if version else ""
+
+
 def identification(record: Record) -> list[Fact]:
     identity = record.dut_identity
     return _stated(
         {
             "Device under test": wording.subject(record),
             "Vendor and model": " ".join(filter(None, (identity.vendor, identity.model))),
-            "Firmware": identity.firmware or _UNSTATED,
+            "Firmware": identity.firmware or _daemon(record) or _UNSTATED,
             "Serial number": identity.serial,
             "MAC address": record.dut and record.dut_address,
             "Laboratory": record.lab or _UNSTATED,

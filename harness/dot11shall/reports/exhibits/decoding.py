@@ -22,7 +22,7 @@ from dot11shall.frames.kinds import (
     Reason,
     Status,
 )
-from dot11shall.reports.exhibits.exchange import Heard
+from dot11shall.reports.exhibits.exchange import Exchange, Heard
 from dot11shall.text import counted, from_octets
 from dot11shall.units import MS
 from dot11shall.verdicts import DecodedFrame
@@ -163,7 +163,8 @@ def _dmg(frame: Frame) -> Iterator[Field]:
         ssw = dmg.read_ssw(frame)
         yield "Direction", "1 (responder)" if ssw.from_responder else "0 (initiator)"
         yield "CDOWN", str(ssw.cdown)
-        yield "Sector ID, DMG Antenna ID", f"{ssw.sector}, {ssw.antenna}"
+        yield "Sector ID", str(ssw.sector)
+        yield "DMG Antenna ID", str(ssw.antenna)
         yield "RXSS Length", str(ssw.rxss_length)
         return
     for each in dmg.read_beacon(frame).allocations:
@@ -194,13 +195,14 @@ def _body(frame: Frame, edition: Edition) -> Iterator[Field]:
         yield "Body", _hex(frame.body)
 
 
-def decoded(heard: Heard, edition: Edition) -> DecodedFrame:
+def decoded(heard: Heard, exchange: Exchange) -> DecodedFrame:
     frame, fields = heard.frame, list(_header(heard))
-    if rate := heard.radiotap and radiotap.rate(heard.radiotap):
+    # Radiotap has no field for a DMG rate.
+    if rate := not exchange.dmg and heard.radiotap and radiotap.rate(heard.radiotap):
         fields.append(("Rate", str(rate)))
     try:
         # One at a time, to keep those that come before a field that cannot be read.
-        for field in _body(frame, edition):
+        for field in _body(frame, exchange.edition):
             fields.append(field)
     except MalformedField as defect:
         fields.append(("Malformed", str(defect)))

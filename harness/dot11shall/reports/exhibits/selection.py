@@ -123,7 +123,7 @@ def _decoded(exchange: Exchange, cited: list[Heard]) -> list[DecodedFrame]:
     for heard in cited:
         kinds.setdefault((heard.frame.name, heard.frame.ta), heard)
     chosen = sorted(list(kinds.values())[:_MOST_DECODED], key=lambda heard: heard.number)
-    return [decoding.decoded(heard, exchange.edition) for heard in chosen]
+    return [decoding.decoded(heard, exchange) for heard in chosen]
 
 
 def exhibit(exchange: Exchange, focus: Collection[int], message: str = "") -> Exhibit | None:

@@ -4,8 +4,8 @@ from dot11shall.reports.pictures import Picture, histogram, ladder, timeline
 from dot11shall.verdicts import Exhibit, ScenarioResult
 
 
-def ladders(exhibit: Exhibit | None) -> list[Picture]:
-    return [ladder.draw(exhibit)] if exhibit else []
+def ladders(exhibit: Exhibit | None, *, proven: bool = True) -> list[Picture]:
+    return [ladder.draw(exhibit, proven=proven)] if exhibit else []
 
 
 def timelines(exhibit: Exhibit | None) -> list[Picture]:

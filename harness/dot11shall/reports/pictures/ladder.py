@@ -99,7 +99,7 @@ class _Ladder:
                     self.drawing.text(x, y + 12, state, "middle", bold=True)
 
 
-def draw(exhibit: Exhibit) -> Picture:
+def draw(exhibit: Exhibit, *, proven: bool) -> Picture:
     ladder = _Ladder(exhibit)
     ladder.heads()
     for row in exhibit.frames:
@@ -110,6 +110,7 @@ def draw(exhibit: Exhibit) -> Picture:
     if marked := next((row for row in exhibit.frames if row.number == exhibit.marked), None):
         own = marked.ta in exhibit.addresses
         what = "the offending frame" if own else "the stimulus that was not treated as expected"
+        what = what if proven else "the frame in question"
         caption.append(f"Frame {marked.number}, in red, is {what}.")
     if exhibit.first_states:
         caption.append("The bars give each side's state, as inferred from the frames.")

@@ -19,6 +19,13 @@
   let characters = string.replace("\n", " ").clusters()
   if characters.len() > most { characters.slice(0, most).join() + "…" } else { string }
 }
+// Breaks a command between its options, so that it can still be pasted into a shell.
+#let continued(command) = {
+  let (first, ..options) = command.split(" --")
+  options.fold((first,), (lines, option) => if lines.last().len() + option.len() < 86 {
+    lines.slice(0, -1) + (lines.last() + " --" + option,)
+  } else { lines + ("  --" + option,) }).join(" \\\n")
+}
 #let verdict(label) = text(
   fill: colours.at(label.split(" ").first(), default: grey), weight: "bold", size: 7.6pt, label,
 )
@@ -149,7 +156,7 @@
     grid(
       columns: (22mm, 1fr), inset: (x: 4pt, y: 2pt),
       ..part.facts.map(((name, value)) => (text(fill: grey, name), plain(value))).flatten(),
-      ..command.map(((name, value)) => (text(fill: grey, name), mono(plain(value)))).flatten(),
+      ..command.map(((name, value)) => (text(fill: grey, name), mono(plain(continued(value))))).flatten(),
     )
   })
   let frames = part.frames
