@@ -217,7 +217,7 @@ def test_a_command_gives_the_shell_each_word_as_it_was(word):
 @pytest.mark.parametrize("broken", ["report.pdf", "report.html", "junit.xml"])
 def test_a_report_that_fails_loses_nothing_else(tmp_path, monkeypatch, capsys, broken):
     if broken == "report.pdf":
-        monkeypatch.setattr(pdf, "_TYPESETTER", str(tmp_path / "missing"))
+        monkeypatch.setattr(pdf, "_TYPESETTER", tmp_path / "missing")
     elif broken == "report.html":
         monkeypatch.setattr(page, "render", lambda *_: 1 / 0)
     else:

@@ -1,14 +1,17 @@
 """`report.pdf`. Typst reads the document as JSON, so no text in it can be markup."""
 
+import contextlib
 import json
 import subprocess
 import sys
+from collections.abc import Callable, Iterator
+from datetime import datetime
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from dot11shall.reports.document.blocks import Document
-from dot11shall.verdicts import Record
 
-_TYPESETTER = str(Path(__file__).with_name("typesetter.py"))
+_TYPESETTER = Path(__file__).with_name("typesetter.py")
 
 
 def _as_json(block: object) -> dict[str, object]:
@@ -16,17 +19,27 @@ def _as_json(block: object) -> dict[str, object]:
     return public | {"kind": type(block).__name__}
 
 
-def source(document: Document) -> str:
-    return json.dumps(document, default=_as_json, ensure_ascii=False)
+@contextlib.contextmanager
+def typesetting(document: Document, made: datetime) -> Iterator[Callable[[], bytes]]:
+    """Starts Typst in a process of its own, and gives the function that waits for the PDF."""
+    command = [sys.executable, "-P", str(_TYPESETTER), str(int(made.timestamp()))]
+    with TemporaryFile() as source:
+        source.write(json.dumps(document, default=_as_json, ensure_ascii=False).encode())
+        source.seek(0)
+        pipe = subprocess.PIPE
+        process = subprocess.Popen(command, stdin=source, stdout=pipe, stderr=pipe)
 
+    def result() -> bytes:
+        pdf, errors = process.communicate()
+        if process.returncode:
+            lines = errors.decode(errors="replace").strip().splitlines()
+            raise ChildProcessError(
+                lines[-1] if lines else f"Typst ended with {process.returncode}"
+            )
+        return pdf
 
-def typeset(data: str, record: Record) -> bytes:
-    """In a process of its own, which runs beside the other views and takes its memory with it."""
-    command = [sys.executable, "-P", _TYPESETTER, str(int(record.finished.timestamp()))]
-    done = subprocess.run(command, input=data.encode(), capture_output=True, check=False)
-    if done.returncode:
-        lines = done.stderr.decode(errors="replace").strip().splitlines()
-        raise ChildProcessError(
-            lines[-1] if lines else f"Typst ended with status {done.returncode}"
-        )
-    return done.stdout
+    with process:
+        try:
+            yield result
+        finally:
+            process.kill()

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 from dot11shall.errors import InputError
 from dot11shall.reports import folder, junit, markdown, pdf
@@ -13,6 +12,8 @@ from dot11shall.verdicts import Record
 
 
 class Problems(list[str]):
+    """Why each file that is missing was not written."""
+
     @contextlib.contextmanager
     def writing(self, name: str) -> Iterator[None]:
         try:
@@ -27,11 +28,12 @@ def render(
     record: Record, seal: Seal, problems: Problems, meanwhile: Callable[[], None] = lambda: None
 ) -> dict[str, bytes]:
     """By file name. The rest is done, and `meanwhile` too, while Typst sets the PDF."""
-    made, typesetting = {}, None
-    with ThreadPoolExecutor(1) as pool:
+    made, typeset = {}, None
+    with contextlib.ExitStack() as stack:
         with problems.writing(f"{folder.HTML} or {folder.PDF}"):
             document = assembly.of(record, seal)
-            typesetting = pool.submit(pdf.typeset, pdf.source(document), record)
+            with problems.writing(folder.PDF):
+                typeset = stack.enter_context(pdf.typesetting(document, record.finished))
             with problems.writing(folder.HTML):
                 from dot11shall.reports import page  # Jinja is slow to load, so Typst starts first
 
@@ -41,7 +43,7 @@ def render(
         with problems.writing(folder.SUMMARY):
             made[folder.SUMMARY] = markdown.render(record)
         meanwhile()
-        if typesetting:
+        if typeset:
             with problems.writing(folder.PDF):
-                made[folder.PDF] = typesetting.result()
+                made[folder.PDF] = typeset()
     return made

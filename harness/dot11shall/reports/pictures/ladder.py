@@ -42,6 +42,8 @@ class _Ladder:
 
     def notes(self, row: ShownFrame) -> None:
         left = _LEFT + _BAR / 2 + 6
+        if row.steps and len(self.peers) > 1:
+            self.y += 8  # a step crosses the DUT's bars, so it must clear a new state's number
         if row.skipped:
             self.drawing.text(
                 left, self.y + 8, f"… {counted(row.skipped, 'frame')}", fill=GREY, size=10
