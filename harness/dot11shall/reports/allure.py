@@ -1,4 +1,4 @@
-"""`allure-results/`: a result for each test case, in the format that Allure 2 and 3 read."""
+"""`allure-results/`: a result for each test case, with its attachments."""
 
 import json
 import uuid
@@ -46,13 +46,20 @@ def _named(values: dict[str, Any]) -> list[dict[str, str]]:
     return [{"name": name, "value": str(value)} for name, value in values.items()]
 
 
+def _step_status(result: ScenarioResult, index: int) -> str:
+    if result.steps_passed is None:
+        return "unknown"
+    if index == result.steps_passed:
+        return _status(result.verdict)
+    return "passed" if index < result.steps_passed else "skipped"
+
+
 def _steps(result: ScenarioResult) -> list[dict[str, str]]:
     steps = []
     for index, step in enumerate(result.steps):
         title, *rows = step.split("\n")
         cells = ", ".join(row.strip("| ").replace(" | ", ", ") for row in rows)
-        status = _status(result.verdict) if index == result.steps_passed else "skipped"
-        status = "passed" if index < result.steps_passed else status
+        status = _step_status(result, index)
         steps.append(
             {"name": title + f": {cells}" * bool(rows), "status": status, "stage": "finished"}
         )

@@ -54,7 +54,5 @@ def fill_in(record: Record, out: Path, gherkin: dict[str, list[str]]) -> None:
         known = requirements.catalogue().get(result.id)
         result.rule = known.rule if known else ""
         for scenario in result.scenarios:
-            # Nothing tells at which step it ended, so none is marked.
             scenario.steps = gherkin.get(scenario.name, [])
-            scenario.steps_passed = len(scenario.steps)
     _show_findings(record, out)

@@ -43,7 +43,7 @@ def render(
         with problems.writing(folder.SUMMARY):
             made[folder.SUMMARY] = markdown.render(record)
         meanwhile()
-        if typeset:
+        if typeset is not None:
             with problems.writing(folder.PDF):
                 made[folder.PDF] = typeset()
     return made

@@ -50,13 +50,15 @@ def explanation(record: Record) -> str:
 
 def marks(record: Record) -> list[str]:
     """What a reader must know before taking the result for a device's."""
+    judged = record.dut_address or "every device in them"
     found = {
         "MODEL: the DUT was Shall's own software model. No device was tested.": record.dut_is_model,
         "SIMULATED RADIOS: the DUT's software ran on simulated radios, with no radio hardware.": (
             record.rig == "virtual"
         ),
         f"FAULT: the model was broken on purpose, by the fault {record.fault}.": record.fault,
-        "CAPTURE: recorded frames were judged, and no stimulus was sent.": record.rig == "capture",
+        f"CAPTURE: recorded frames were judged, for {judged}. No stimulus was sent.": record.rig
+        == "capture",
         "INTERRUPTED: the run was cut short, and its results are incomplete.": record.interrupted,
     }
     return [text for text, holds in found.items() if holds]

@@ -109,7 +109,7 @@ class ScenarioResult(BaseModel):
     repeats: list[Repeat] = []
     # The Gherkin. The step after those that passed is the one that gave the verdict.
     steps: list[str] = []
-    steps_passed: int = 0
+    steps_passed: int | None = None
     exhibit: Exhibit | None = None
 
     @property
