@@ -1,5 +1,6 @@
 """Looks for a scenario that catches a mutant, among those that run its statement."""
 
+import importlib
 import json
 import signal
 from collections import Counter, defaultdict
@@ -62,6 +63,10 @@ class Search:
         self._catchers: dict[str, Counter[str]] = defaultdict(Counter)
         self._orders: dict[str, list[Trial]] = {}
         self._confirmed: set[str] = set()
+        # What scenarios import or build on first use would slow each fork, and look like a hang.
+        importlib.import_module("scipy.stats")
+        for trial in {t.case.requirement.id: t for t in reversed(self._trials)}.values():
+            self._confirm(trial)
 
     def learn(self, mutant: Mutant, result: Result) -> None:
         if result.outcome is Outcome.CAUGHT:
@@ -102,7 +107,8 @@ class Search:
             # The signal ends this process. A FAIL may take several attempts, each a longer one.
             signal.setitimer(signal.ITIMER_PROF, 1.5 + 10 * sound.seconds)
             outcome, message, seconds = self._runner.judge(trial)
-            outcome = Outcome.SURVIVED if outcome is sound.outcome else outcome
+            by_chance = outcome is Outcome.INCONCLUSIVE and trial.setting == "lossy"
+            outcome = Outcome.SURVIVED if outcome is sound.outcome or by_chance else outcome
             yield outcome, message
             left -= seconds
             if outcome in (Outcome.CAUGHT, Outcome.CRASHED) or left < 0:
