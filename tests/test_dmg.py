@@ -89,7 +89,7 @@ def test_tshark_reads_the_same_fields(tmp_path, frame, fields):
 
 def test_the_plain_readers_give_back_what_was_built():
     assert dmg.read_beacon(BEACON) == (77, 100, Abft(5, 12), False, (SP,))
-    assert dmg.capabilities(BEACON) == [(AP, 9, 21, 3)]
+    assert dmg.capabilities(BEACON) == ((AP, 9, 21, 3),)
     field = Ssw(True, 511, 63, 3, 63)
     assert dmg.read_ssw(dmg_build.ssw(AP, STA, 0, field, Beams())) == field
 

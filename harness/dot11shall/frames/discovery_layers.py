@@ -23,7 +23,7 @@ from dot11shall.edition import Edition
 from dot11shall.frames import actions
 from dot11shall.frames.discovery import BITS, NO_SUITE
 from dot11shall.frames.kinds import Action
-from dot11shall.frames.scapy_fields import Subfields, little_endian
+from dot11shall.frames.scapy_fields import Subfields, built, little_endian
 
 PRESENCE = {
     FdOption.MOBILITY_DOMAIN: "mobility_domain_present",
@@ -82,13 +82,13 @@ class _FilsDiscovery(Packet):
     _fixed_octets = 0
 
     def post_build(self, pkt: bytes, pay: bytes) -> bytes:
-        built = bytearray(pkt)
+        octets = bytearray(pkt)
         if self.ssid_length is None:
-            built[0] |= len(self.ssid) - 1
+            octets[0] |= len(self.ssid) - 1
         if self.length_present and self.length is None:
             at = self._fixed_octets + len(self.ssid)
-            built[at] = len(built) - at - 1
-        return bytes(built) + pay
+            octets[at] = len(octets) - at - 1
+        return bytes(octets) + pay
 
 
 class DraftFilsDiscovery(_FilsDiscovery):
@@ -122,7 +122,7 @@ def body(edition: Edition, options: frozenset[FdOption], **values: Any) -> bytes
     """The Action field without elements. `capability` and `rsn` are tuples of name and value."""
     for name, subfields in (("capability", FdCapability), ("rsn", FdRsnInformation)):
         if name in values:
-            values[name] = subfields(**dict(values[name]))
+            values[name] = built(subfields, **dict(values[name]))
     values |= {PRESENCE[option]: 1 for option in options}
     return actions.body(Action.FILS_DISCOVERY, bytes(layer(edition)(**values)))
 

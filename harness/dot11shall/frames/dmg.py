@@ -1,5 +1,6 @@
 """The plain readers of the DMG frames and elements that beamforming uses."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from dot11shall.frames import elements
@@ -80,6 +81,17 @@ def _allocation(fields: Fields) -> Allocation:
     )
 
 
+@lru_cache(maxsize=64)
+def _allocations(among: bytes) -> tuple[Allocation, ...]:
+    """Each DMG Beacon of a BTI has the same."""
+    found = []
+    for element_id, body in elements.parse(among):
+        if element_id == Id.EXTENDED_SCHEDULE:
+            schedule = Fields(body, "Extended Schedule element")
+            found += [_allocation(schedule) for _ in body[::_ALLOCATION_OCTETS]]
+    return tuple(found)
+
+
 def asks_for_rxss(grant: Frame) -> bool:
     """From the BF Control field of a Grant or Grant Ack frame."""
     control = int.from_bytes(grant.body[5:7], "little")
@@ -107,15 +119,9 @@ def read_beacon(frame: Frame) -> Beacon:
     interval = fields.number(2, "Beacon Interval")
     control = fields.number(6, "Beacon Interval Control")
     cbap_only = bool(fields.number(1, "DMG Parameters") & 4)
-    allocations = []
-    for element_id, body in elements.parse(frame.elements):
-        if element_id == Id.EXTENDED_SCHEDULE:
-            schedule = Fields(body, "Extended Schedule element")
-            allocations += [_allocation(schedule) for _ in body[::_ALLOCATION_OCTETS]]
+    allocations = _allocations(frame.elements)
     abft = Abft(_bits(control, 7, 3) + 1, _bits(control, 10, 4) + 1)
-    return Beacon(
-        tsf, interval, None if _bits(control, 15, 4) else abft, cbap_only, (*allocations,)
-    )
+    return Beacon(tsf, interval, None if _bits(control, 15, 4) else abft, cbap_only, allocations)
 
 
 class Capabilities(NamedTuple):
@@ -126,18 +132,21 @@ class Capabilities(NamedTuple):
     rx_antennas: int
 
 
-def capabilities(frame: Frame) -> list[Capabilities]:
+def capabilities(frame: Frame) -> tuple[Capabilities, ...]:
     """From each DMG Capabilities element in it that is long enough to tell."""
     informs = frame.action is Action.INFORMATION_RESPONSE
+    return _capabilities(frame.body[_INFORMATION_FIELDS:] if informs else frame.elements)
+
+
+@lru_cache(maxsize=64)
+def _capabilities(among: bytes) -> tuple[Capabilities, ...]:
     found = []
-    for element_id, body in elements.parse(
-        frame.body[_INFORMATION_FIELDS:] if informs else frame.elements
-    ):
+    for element_id, body in elements.parse(among):
         if element_id == Id.DMG_CAPABILITIES and len(body) >= 15:
             bits = int.from_bytes(body[7:15], "little")
             counts = _bits(bits, 7, 7) + 1, _bits(bits, 4, 2) + 1
             found.append(Capabilities(body[:6].hex(":"), body[6], *counts))
-    return found
+    return tuple(found)
 
 
 def subject(information_request: Frame) -> str:

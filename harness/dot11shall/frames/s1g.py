@@ -1,5 +1,6 @@
 """The plain readers of the S1G Capabilities and Authentication Control elements."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from dot11shall.bss import DacParameters
@@ -29,6 +30,7 @@ class Centralized(NamedTuple):
         return edition.has_authentication_deferral and bool(self.reserved & _DEFERRAL)
 
 
+@lru_cache(maxsize=64)
 def read_capabilities(body: bytes, edition: Edition) -> Capabilities:
     fields = Fields(body, "S1G Capabilities element")
     if edition.has_long_s1g_capabilities:
@@ -39,6 +41,7 @@ def read_capabilities(body: bytes, edition: Edition) -> Capabilities:
     return Capabilities(bool(bits & 1), bool(bits & 2))
 
 
+@lru_cache(maxsize=64)
 def read_control(body: bytes) -> Centralized | DacParameters:
     control = Fields(body, "Authentication Control element").number(1, "Control") & 1
     if len(body) != 2 + control:
@@ -50,9 +53,11 @@ def read_control(body: bytes) -> Centralized | DacParameters:
     return Centralized(bits >> 6, bits >> 1 & 0x1F)
 
 
-def controls(among: bytes) -> list[bytes]:
+@lru_cache(maxsize=64)
+def controls(among: bytes) -> tuple[bytes, ...]:
     """The body of each Authentication Control element. There may be one of either kind."""
-    return [body for found, body in elements.parse(among) if found == Id.AUTHENTICATION_CONTROL]
+    parsed = elements.parse(among)
+    return tuple(body for found, body in parsed if found == Id.AUTHENTICATION_CONTROL)
 
 
 def timing(frame: Frame) -> tuple[int, int] | None:

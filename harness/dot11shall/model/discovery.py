@@ -14,6 +14,7 @@ from dot11shall.units import TU, US
 
 # After each TBTT. They fall on no TU boundary, as a real channel's delays would see to.
 _DELAYS = [int(tu * TU) for tu in (19.45, 39.55, 59.5, 79.6)]
+_AP_CSN = 0xA7
 _WIDTHS = {Width.MHZ_20: 0, Width.MHZ_40: 1, Width.MHZ_80: 2}
 _AKM_SELECTORS = {Security.FILS_SHA256: 1, Security.FILS_SHA384: 2}
 # The global operating classes of channel 6 or 36, as the model's wide BSSs use them.
@@ -33,7 +34,7 @@ class DiscoveryAccessPoint(AccessPoint):
         settings = setup.discovery or Discovery()
         self.chosen_options = settings.options
         self.minimum_rate = settings.minimum_rate or 0
-        self.ap_csn = context.random.randrange(1, 256) if setup.discovery else None
+        self.ap_csn = _AP_CSN if setup.discovery else None
 
     def advertised_elements(self) -> bytes:
         csn = b"" if self.ap_csn is None else element(Id.AP_CSN, bytes([self.ap_csn]))

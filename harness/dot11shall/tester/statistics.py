@@ -38,20 +38,23 @@ def sampling(bench: Bench, seconds_each: float, wanted: int, fewest: int) -> Ite
 
 def uniformity(name: str, samples: Sequence[Bracket], highest: int) -> Statistic:
     """Against equal chances for 0 to `highest`. Each sample counts as kindly as it can."""
-    from scipy import stats  # slow to import, and most runs do without it
+    # Most runs do without scipy, and its `stats` takes several times as long to import.
+    from scipy import special
 
-    lower = [min(max(low, 0), highest) / (highest + 1) for low, _ in samples]
-    upper = [(min(high, highest) + 1) / (highest + 1) for _, high in samples]
-    too_small = stats.ks_1samp(upper, lambda x: x, alternative="greater").pvalue
-    too_large = stats.ks_1samp(lower, lambda x: x, alternative="less").pvalue
-    return _result(name, "Kolmogorov-Smirnov", 2 * min(too_small, too_large), samples)
+    lower = sorted(min(max(low, 0), highest) / (highest + 1) for low, _ in samples)
+    upper = sorted((min(high, highest) + 1) / (highest + 1) for _, high in samples)
+    count = len(samples)
+    too_small = max(rank / count - share for rank, share in enumerate(upper, 1))
+    too_large = max(share - rank / count for rank, share in enumerate(lower))
+    p_value = 2 * special.smirnov(count, max(too_small, too_large))
+    return _result(name, "Kolmogorov-Smirnov", p_value, samples)
 
 
 def excess(name: str, events: Sequence[bool], chance: float) -> Statistic:
     """Whether something happens more often than it does by `chance` at most."""
-    from scipy import stats
+    from scipy import special
 
-    p_value = stats.binomtest(sum(events), len(events), chance, alternative="greater").pvalue
+    p_value = special.bdtrc(sum(events) - 1, len(events), chance)
     return _result(name, "binomial", p_value, [(int(event), int(event)) for event in events])
 
 
