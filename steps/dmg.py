@@ -26,6 +26,7 @@ from dot11shall.units import US
 
 BEAMS = r"(?P<{0}antennas>[1-4]) antennas? of (?P<{0}sectors>\d+) sectors?"
 ROLE = r"the DUT as (?P<role>initiator|responder)"
+RXSS_LENGTH = r"(?:, and the ISS has RXSS Length (?P<length>\d+))?"
 FRAMES = {"an ISS": Kind.SSW, "an RSS": Kind.SSW, "an SSW-Feedback": Kind.SSW_FEEDBACK}
 WITHHELD = {"RSS": Kind.SSW, "SSW-Feedback": Kind.SSW_FEEDBACK, "SSW-Ack": Kind.SSW_ACK}
 # What the DUT owes, so that its absence is a breach.
@@ -56,7 +57,8 @@ KEPT = {
     "any RSS begins MBIFS after the ISS": "SLS-11",
     "it neither begins nor continues the RSS in the next SP": "SLS-12",
     "any restart is SIFS after dot11BFTXSSTime, and within dot11BFRetryLimit": "SLS-13",
-    "any SSW-Feedback follows an RSS, MBIFS after it or in the next SP": "SLS-14",
+    "any restart waits for the start of the next SP": "SLS-13",
+    "any SSW-Feedback follows an RSS, MBIFS after it within the SP, or in the next SP": "SLS-14",
     "it sends no SSW-Ack unasked": "SLS-15",
     "any repeat is PIFS after the missing SSW-Ack, fits, and is within dot11BFRetryLimit": "SLS-16",
 }
@@ -141,6 +143,11 @@ def other_member(session: Session) -> None:
     around_sweeps.add_member(stage(session))
 
 
+@given(parsers.re(rf"the tester has reassociated with {BEAMS.format('')}"))
+def other_beams(session: Session, antennas: str, sectors: str) -> None:
+    around_sweeps.reassociate(stage(session), beams(antennas, sectors))
+
+
 @given("an MSDU for the tester is queued during each ISS")
 def traffic(session: Session) -> None:
     around_sweeps.queue_during_the_iss(stage(session))
@@ -149,13 +156,21 @@ def traffic(session: Session) -> None:
 # Each When step sets up a trial. The Then step runs it, as often as the loss calls for.
 
 
+def ask_for_rxss(session: Session, length: str | None) -> None:
+    if length:
+        stage(session).sweeper.asks_rxss = int(length)
+
+
 @when(
     parsers.re(
         rf"a long SP has {ROLE}(?:, and (?P<field>IsInitiatorTXSS|IsResponderTXSS) = 0)?"
-        r"(?P<unused>, and the tester sends nothing in it)?"
+        rf"(?P<unused>, and the tester sends nothing in it)?{RXSS_LENGTH}"
     )
 )
-def long_sp(session: Session, role: str, field: str | None, unused: str | None) -> None:
+def long_sp(
+    session: Session, role: str, field: str | None, unused: str | None, length: str | None
+) -> None:
+    ask_for_rxss(session, length)
     if not (field or unused):
         found = trials(session)
         found.trial = partial(found.in_long_sp, dut_initiates=role == "initiator")
@@ -185,10 +200,9 @@ def sized_sp(
     stage(session).trial = partial(stage(session).in_sps, first, *later)
 
 
-@when(parsers.re(rf"a CBAP has {ROLE}(?:, and the ISS has RXSS Length (?P<length>\d+))?"))
+@when(parsers.re(rf"a CBAP has {ROLE}{RXSS_LENGTH}"))
 def cbap(session: Session, role: str, length: str | None) -> None:
-    if length:
-        stage(session).sweeper.asks_rxss = int(length)
+    ask_for_rxss(session, length)
     trials(session).trial = partial(trials(session).in_cbap, dut_initiates=role == "initiator")
 
 
@@ -230,6 +244,11 @@ def acknowledges_both(session: Session) -> None:
         "an SSW-Ack for the repeated SSW-Feedback",
         owed=True,
     )
+
+
+@then("it does not repeat an SSW-Feedback that the tester acknowledges")
+def no_repeat(session: Session) -> None:
+    around_sweeps.expect_no_repeat(stage(session))
 
 
 @then("the MSDU goes out afterwards")
@@ -293,7 +312,10 @@ def block_ack(session: Session) -> None:
 
 @then("the TA of its BlockAck is its own address, with the group bit clear")
 def own_ta(session: Session) -> None:
-    passive.expect_rule(session, "DMG-07")
+    if session.setup.role.dmg:
+        passive.expect_rule(session, "DMG-07")
+    else:
+        dmg_frames.expect_own_ta_without_vht(session)
 
 
 @step("the second peer takes part in its BSS")
@@ -311,12 +333,29 @@ def group_data(session: Session, peer: str) -> None:
 
 @then(parsers.re(rf"it discards group addressed data that {PEER} protects with the DUT's own GTK"))
 def wrong_gtk(session: Session, peer: str) -> None:
-    group_keys.expect_discarded(session, session.peer(peer), under_its_gtk=True)
+    sender = session.peer(peer)
+    group_keys.expect_discarded(sender, group_keys.duts_key(sender), "the DUT's own GTK")
 
 
-@then("it discards and counts unprotected group addressed data from the tester")
-def unprotected(session: Session) -> None:
-    group_keys.expect_discarded(session, session.tester, under_its_gtk=False)
+@then("it discards group addressed data that the second peer protects with the tester's GTK")
+def another_gtk(session: Session) -> None:
+    key = group_keys.own_key(session.tester)
+    group_keys.expect_discarded(session.second, key, f"the GTK of {session.tester.address}")
+
+
+@then("its own GTK is none of those that it was given")
+def distinct_gtk(session: Session) -> None:
+    group_keys.expect_gtk_of_its_own(session)
+
+
+@then(
+    parsers.re(
+        "it discards and counts unprotected (?P<to>group|individually) addressed data "
+        "from the tester"
+    )
+)
+def unprotected(session: Session, to: str) -> None:
+    group_keys.expect_excluded(session.tester, group=to == "group")
 
 
 @then(parsers.re(rf"it protects its group addressed data with the GTK that it gave {PEER}"))

@@ -68,6 +68,16 @@ Feature: Sector sweep: Duration fields and roles
         | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
         | 4 antennas of 2 sectors | 4 antennas of 2 sectors |
 
+    Scenario Outline: STA as <role> sets the Duration of an RXSS
+      Given a DMG STA is associated with the tester
+      When a long SP has the DUT as <role>, and <field> = 0
+      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
+
+      Examples:
+        | role      | field           |
+        | initiator | IsInitiatorTXSS |
+        | responder | IsResponderTXSS |
+
     Scenario Outline: STA as <role> stops at the end of an SP for <room>
       Given a DMG STA is associated with the tester
       When an SP with the DUT as <role> is exactly long enough for <room>

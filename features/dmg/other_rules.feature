@@ -24,6 +24,7 @@ Feature: DMG rules beside beamforming
       And the second peer takes part in its BSS
       Then it delivers group addressed data under the GTK of the tester
       And it delivers group addressed data under the GTK of the second peer
+      And its own GTK is none of those that it was given
 
     Scenario: PBSS STA keeps the GTK of its PCP
       Given the DUT is a PBSS STA using PSK
@@ -36,6 +37,7 @@ Feature: DMG rules beside beamforming
       And the second peer takes part in its BSS
       Then it delivers group addressed data under the GTK of the tester
       And it delivers group addressed data under the GTK of the second peer
+      And its own GTK is none of those that it was given
 
   @DMG-03
   Rule: There, a group addressed frame is protected with its sender's GTK
@@ -70,6 +72,12 @@ Feature: DMG rules beside beamforming
       And the second peer takes part in its BSS
       Then it discards group addressed data that the second peer protects with the DUT's own GTK
 
+    Scenario: PBSS STA does not take one peer's GTK for another's
+      Given the DUT is a PBSS STA using PSK
+      And it is in State 4 with the tester
+      And the second peer takes part in its BSS
+      Then it discards group addressed data that the second peer protects with the tester's GTK
+
     Scenario: IBSS STA excludes unprotected data
       Given the DUT is an IBSS STA using PSK
       And the tester takes part in its BSS
@@ -79,6 +87,16 @@ Feature: DMG rules beside beamforming
       Given the DUT is a PBSS STA using PSK
       And it is in State 4 with the tester
       Then it discards and counts unprotected group addressed data from the tester
+
+    Scenario Outline: <DUT> excludes unprotected data to its own address
+      Given the DUT is a <DUT> using PSK
+      And it is in State 4 with the tester
+      Then it discards and counts unprotected individually addressed data from the tester
+
+      Examples:
+        | DUT      |
+        | PBSS STA |
+        | PCP      |
 
   @DMG-05
   Rule: An Allocation Block Period need be no multiple or submultiple of the beacon interval
@@ -108,7 +126,7 @@ Feature: DMG rules beside beamforming
         | PCP    | its own address       |
 
   @DMG-07
-  Rule: A DMG STA uses no bandwidth signaling TA
+  Rule: Only a VHT STA uses a bandwidth signaling TA
 
     Scenario Outline: <DUT> sends a BlockAck
       Given the DUT is a <DUT>
@@ -121,6 +139,18 @@ Feature: DMG rules beside beamforming
         | DUT     |
         | DMG AP  |
         | DMG STA |
+
+    Scenario Outline: <DUT> without VHT sends a BlockAck
+      Given the DUT is <a> <DUT>
+      And it supports block ack requests
+      And it is in State 4 with the tester
+      When the tester sets up block ack and sends a BlockAckReq
+      Then the TA of its BlockAck is its own address, with the group bit clear
+
+      Examples:
+        | a  | DUT |
+        | an | AP  |
+        | a  | STA |
 
   @DMG-08
   Rule: The 14-bit MPDU Length of an A-MPDU delimiter is for non-DMG STAs only

@@ -42,6 +42,17 @@ Feature: Sector sweep: the four phases in the DTI
         | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
         | 2 antennas of 3 sectors | 4 antennas of 1 sector  |
 
+    Scenario Outline: <DUT> goes by the antennas of the latest association
+      Given a <DUT> is associated with the tester, which has <before>
+      And the tester has reassociated with <after>
+      When a CBAP has the DUT as initiator
+      Then it repeats its ISS for each of the tester's antennas, LBIFS apart
+
+      Examples:
+        | DUT    | before                  | after                   |
+        | DMG AP | 1 antenna of 4 sectors  | 2 antennas of 2 sectors |
+        | PCP    | 3 antennas of 2 sectors | 2 antennas of 2 sectors |
+
   @SLS-08
   Rule: CDOWN counts the frames that are left, over all antennas at both ends
 
@@ -97,6 +108,16 @@ Feature: Sector sweep: the four phases in the DTI
         | a CBAP     | a TXSS               | responder                                |
         | a CBAP     | an RXSS              | responder, and the ISS has RXSS Length 3 |
 
+    Scenario: STA takes no notice of RXSS Length in an SP
+      Given a DMG STA is associated with the tester
+      When a long SP has the DUT as responder, and the ISS has RXSS Length 3
+      Then its RSS is of the kind called for
+
+    Scenario: AP responds to the shortest RXSS Length in a CBAP
+      Given a DMG AP is associated with the tester
+      When a CBAP has the DUT as responder, and the ISS has RXSS Length 1
+      Then its RSS is of the kind called for
+
   @SLS-11
   Rule: The RSS begins MBIFS after the ISS if all of it fits, and may if part of it does
 
@@ -127,6 +148,12 @@ Feature: Sector sweep: the four phases in the DTI
 
     Scenario: STA responds to an ISS of which it hears one frame
       Given a DMG STA is associated with the tester
+      And only the first frame of the tester's sweep reaches it
+      When a long SP has the DUT as responder
+      Then its RSS begins MBIFS after the ISS
+
+    Scenario: STA waits out the antenna changes of an ISS of which it hears one frame
+      Given a DMG STA is associated with the tester, which has 3 antennas of 2 sectors
       And only the first frame of the tester's sweep reaches it
       When a long SP has the DUT as responder
       Then its RSS begins MBIFS after the ISS
@@ -196,7 +223,7 @@ Feature: Sector sweep: the four phases in the DTI
       And the tester withholds the RSS
       And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       When an SP with the DUT as initiator is exactly long enough for the ISS, and a long one follows
-      Then any restart is SIFS after dot11BFTXSSTime, and within dot11BFRetryLimit
+      Then any restart waits for the start of the next SP
 
   @SLS-14
   Rule: The SSW-Feedback begins MBIFS after the RSS if it and the SSW-Ack fit, and else may come later
@@ -232,6 +259,12 @@ Feature: Sector sweep: the four phases in the DTI
       When a long SP has the DUT as initiator
       Then its SSW-Feedback begins MBIFS after the RSS
 
+    Scenario: STA waits out the antenna changes of an RSS of which it hears one frame
+      Given a DMG STA is associated with the tester, which has 3 antennas of 2 sectors
+      And only the first frame of the tester's sweep reaches it
+      When a long SP has the DUT as initiator
+      Then its SSW-Feedback begins MBIFS after the RSS
+
     Scenario: STA gives feedback in an SP that just holds the SSW-Ack
       Given a DMG STA is associated with the tester
       When an SP with the DUT as initiator is exactly long enough for the whole SLS
@@ -240,7 +273,7 @@ Feature: Sector sweep: the four phases in the DTI
     Scenario Outline: STA may put feedback off in an SP that is <fit> for <room>
       Given a DMG STA is associated with the tester
       When an SP with the DUT as initiator is <fit> for <room>, and a long one follows
-      Then any SSW-Feedback follows an RSS, MBIFS after it or in the next SP
+      Then any SSW-Feedback follows an RSS, MBIFS after it within the SP, or in the next SP
 
       Examples:
         | fit                 | room                |
@@ -252,7 +285,7 @@ Feature: Sector sweep: the four phases in the DTI
       Given a DMG STA is associated with the tester
       And the tester withholds the RSS
       When a long SP has the DUT as initiator
-      Then any SSW-Feedback follows an RSS, MBIFS after it or in the next SP
+      Then any SSW-Feedback follows an RSS, MBIFS after it within the SP, or in the next SP
       And it does send an ISS
 
   @SLS-15
@@ -322,6 +355,11 @@ Feature: Sector sweep: the four phases in the DTI
         | exactly long enough |
         | 1 us too short      |
 
+    Scenario: STA gets its SSW-Ack
+      Given a DMG STA is associated with the tester
+      When a long SP has the DUT as initiator
+      Then it does not repeat an SSW-Feedback that the tester acknowledges
+
   @SLS-17
   Rule: The two STAs exchange nothing else until the SLS is complete
 
@@ -337,6 +375,13 @@ Feature: Sector sweep: the four phases in the DTI
         | initiator |
         | responder |
 
+    Scenario: AP as responder holds its traffic back in a CBAP
+      Given a DMG AP is associated with the tester, which has 1 antenna of 32 sectors
+      And an MSDU for the tester is queued during each ISS
+      When a CBAP has the DUT as responder
+      Then it sends nothing else to the tester until the SLS is complete
+      But the MSDU goes out afterwards
+
   @SLS-18
   Rule: With a TXOP limit of 0, one TXOP may still hold all the beamforming frames
 
@@ -351,6 +396,13 @@ Feature: Sector sweep: the four phases in the DTI
         | limit |
         | 0     |
         | 94    |
+
+    Scenario: STA completes its own SLS under a TXOP limit of 0
+      Given a DMG STA is associated with the tester
+      And the tester's BSS has a TXOP limit of 0
+      When a CBAP has the DUT as initiator
+      Then it does send an ISS
+      And its SSW-Feedback begins MBIFS after the RSS
 
   @SLS-19
   Rule: No fixed gap lies between the SSW-Ack and the first BRP frame

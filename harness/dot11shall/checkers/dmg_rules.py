@@ -206,6 +206,8 @@ class DmgRules:
         sls = self._open[pair] = Sls(initiator, responder, block, earlier)
         sls.granted = pair in self._granted
         self._granted.discard(pair)
+        if earlier and self._complete(responder):
+            sls.carried = earlier.earlier_feedbacks + len(earlier.feedbacks)
         if earlier and earlier.iss and not earlier.feedbacks and _same(block, earlier.block):
             sls.block, sls.restarts = earlier.block, earlier.restarts + 1
         return sls

@@ -26,6 +26,7 @@ def judge(reading: Reading, rx_antennas: int | None, *, restarts_bind: bool) -> 
     _not_split(reading, rx_antennas)
     if restarts_bind:
         _restart(reading)
+        _restart_after_the_sp(reading)
 
 
 def _iss_start(reading: Reading) -> None:
@@ -143,3 +144,24 @@ def _restart(reading: Reading) -> None:
             )
         else:
             reading.follows("SLS-13", first, before.iss[-1].seen, end, wait + SIFS, excuse)
+
+
+def _restart_after_the_sp(reading: Reading) -> None:
+    """It may be a new SLS, but that too has to begin with an allocation."""
+    sls, before, wait = reading.sls, reading.sls.earlier, reading.settings.txss_time
+    if not (before and sls.follows_testers_sp and before.iss) or before.rss or sls.restarts:
+        return
+    if (offset := reading.offset(sls.iss)) is None:
+        found = "outside its allocations"
+    # Missed frames, or a whole ISS that was missed, could fill the time before it.
+    elif (
+        sls.block
+        and sls.block.sp
+        and reading.margin < offset < (wait or 0)
+        and not reading.timing.whole_frames(offset)
+    ):
+        found = f"{us(offset)} into it"
+    else:
+        return
+    expected = "the unanswered ISS of {} to restart in its SP, or at the start of the next"
+    reading.findings.fail("SLS-13", sls.iss[0].seen, expected, found, before.iss[-1].seen)

@@ -12,6 +12,7 @@ from dot11shall.frames.dmg_timing import (
     PIFS,
     SSW_STEP,
 )
+from dot11shall.units import US
 
 # From one SSW-Feedback frame to the next.
 FEEDBACK_PERIOD = 2 * FEEDBACK_TIME + MBIFS + PIFS
@@ -41,6 +42,12 @@ class Reading:
         """From the start of the allocation."""
         block = self.sls.block
         return self.timing.start(sweep[0].seen) - block.start if block else None
+
+    def sweep_end(self, sweep: list[Heard]) -> tuple[int, bool]:
+        """The tester's LBIFS is known, so its Duration is proof even across antenna changes."""
+        (end, certain), last = self.timing.sweep_end(sweep), sweep[-1].seen
+        spare = self.timing.end(last) + last.frame.duration * US - MBIFS - end
+        return end, certain or (self.complete(last.frame.ta or "") and 0 <= spare < US)
 
     def kind(self, rule: str, sweep: list[Heard], *, txss: bool) -> bool:
         """Whether it shows that it is the kind of sweep that was called for."""

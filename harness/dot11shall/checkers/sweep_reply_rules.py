@@ -1,5 +1,7 @@
 """SLS-10 to SLS-12 and SLS-14 to SLS-16: the RSS, the SSW-Feedback and the SSW-Ack."""
 
+import itertools
+
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.sweep_findings import us
 from dot11shall.checkers.sweep_reading import FEEDBACK_PERIOD, Reading
@@ -21,7 +23,7 @@ def _rss(reading: Reading) -> None:
     if not sls.iss:
         _rss_without_iss(reading)
         return
-    end, certain = reading.timing.sweep_end(sls.iss)
+    end, certain = reading.sweep_end(sls.iss)
     if certain:
         reading.follows("SLS-11", sls.rss[0].seen, sls.iss[-1].seen, end, MBIFS)
     if block is None:
@@ -46,22 +48,35 @@ def _rss_without_iss(reading: Reading) -> None:
 
 def _feedback(reading: Reading) -> None:
     sls, timing, limit = reading.sls, reading.timing, reading.settings.retry_limit
-    first, *again = sls.feedbacks
-    if sls.rss and (found := timing.sweep_end(sls.rss))[1]:
+    first = sls.feedbacks[0]
+    if sls.earlier and sls.follows_testers_sp and not (sls.block or sls.iss):
+        rule = "SLS-16" if sls.earlier.feedbacks else "SLS-14"
+        expected = "an SSW-Feedback for which no room is left to wait for the next allocation"
+        reading.findings.fail(rule, first, expected, "outside its allocations")
+        return
+    if limit is not None and sls.earlier_feedbacks > limit:
+        _too_many(reading, first, sls.earlier_feedbacks)
+    if sls.rss and (found := reading.sweep_end(sls.rss))[1]:
         reading.follows("SLS-14", first, sls.rss[-1].seen, found[0], MBIFS)
     elif sls.iss and not sls.rss and reading.complete(sls.responder):
         reading.findings.fail("SLS-14", first, "no SSW-Feedback without an RSS", "though none came")
-    for count, (earlier, later) in enumerate(zip(sls.feedbacks, again, strict=False), 1):
+    for count, (earlier, later) in enumerate(
+        itertools.pairwise(sls.feedbacks), sls.earlier_feedbacks + 1
+    ):
         needed = timing.end(later) + MBIFS + FEEDBACK_TIME
         if limit is not None and count > limit:
-            expected = f"at most {limit} repeats of an SSW-Feedback"
-            reading.findings.fail("SLS-16", later, expected, f"as repeat {count}")
+            _too_many(reading, later, count)
         elif sls.block and needed > sls.block.end + reading.margin:
             found_short = f"with {us(needed - sls.block.end)} too little left"
             reading.findings.fail("SLS-16", later, "a repeat only if its SSW-Ack fits", found_short)
         else:
             gap = FEEDBACK_PERIOD - FEEDBACK_TIME
             reading.follows("SLS-16", later, earlier, timing.end(earlier), gap)
+
+
+def _too_many(reading: Reading, repeat: Observed, count: int) -> None:
+    expected = f"at most {reading.settings.retry_limit} repeats of an SSW-Feedback"
+    reading.findings.fail("SLS-16", repeat, expected, f"as repeat {count}")
 
 
 def _ack(reading: Reading, ack: Observed) -> None:

@@ -29,7 +29,7 @@ def judge(
 
     `complete` tells of an address whether none of its frames is missing.
     """
-    if not (sls.iss or sls.block or sls.acks):
+    if not (sls.iss or sls.block or sls.acks or sls.follows_testers_sp):
         return  # it may be an A-BFT whose DMG Beacons were missed
     readings, fine = read_timestamps(sls, settings)
 

@@ -54,6 +54,11 @@ class Block(NamedTuple):
     # None in a CBAP.
     sp: Allocation | None = None
 
+    @property
+    def is_testers_sp(self) -> bool:
+        """Only of the tester's schedule is it known that nothing was missed."""
+        return self.sp is not None and not self.slack
+
     def precedes(self, other: "Block | None") -> bool:
         """Each DMG Beacon of a BTI puts an allocation's edges a little differently."""
         return other is not None and self.start + SSW_TIME <= other.start
@@ -74,6 +79,8 @@ class Sls:
     earlier: "Sls | None"
     # How many ISSs went unanswered before it in the same allocation.
     restarts: int = 0
+    # How many SSW-Feedback frames of the same SLS came in earlier allocations, if it has no sweep.
+    carried: int = 0
     # A Grant has asked for an RXSS, of which the draft says nothing.
     granted: bool = False
     # The destination of the SP began it.
@@ -83,6 +90,14 @@ class Sls:
     feedbacks: list[Observed] = field(default_factory=list)
     acks: list[Observed] = field(default_factory=list)
     others: list[Observed] = field(default_factory=list)
+
+    @property
+    def follows_testers_sp(self) -> bool:
+        return bool(self.earlier and self.earlier.block and self.earlier.block.is_testers_sp)
+
+    @property
+    def earlier_feedbacks(self) -> int:
+        return 0 if self.iss or self.rss else self.carried
 
     def frames(self) -> list[Observed]:
         swept = [heard.seen for heard in self.iss + self.rss]

@@ -1,5 +1,7 @@
 """Faults against the DMG requirements."""
 
+from dataclasses import replace
+
 from dot11shall.edition import Edition
 from dot11shall.faults.registry import fault
 from dot11shall.frames import ampdu, dmg_build
@@ -40,6 +42,16 @@ class OneGtkForThePbss(PbssStation):
 
     def group_key_of(self, peer: str) -> TemporalKey | None:
         return self.link(self.bssid).group_key if self.bssid else None
+
+
+@fault("DMG-02")
+class PcpsGtkIsPassedOn(PbssStation):
+    """A non-PCP STA makes no GTK, and gives its peers the PCP's."""
+
+    def start_handshakes(self, peer: str) -> None:
+        if self.group_keys and self.bssid and (key := self.link(self.bssid).group_key):
+            self.group_keys = replace(self.group_keys, gtk=key)
+        super().start_handshakes(peer)
 
 
 @fault("DMG-03")
@@ -83,6 +95,24 @@ class UnprotectedGroupDataPasses(Mac):
 
 
 @fault("DMG-04")
+class AnyPeersGtkDecrypts(PbssStation):
+    """Each peer's GTK is tried on a group addressed frame, whoever sent it."""
+
+    def unprotect(self, frame: Frame, peer: str) -> Frame | None:
+        unprotect = super().unprotect
+        owners = [peer, *self.links] if frame.group_addressed else [peer]
+        return next(filter(None, (unprotect(frame, owner) for owner in owners)), None)
+
+
+@fault("DMG-04")
+class OnlyGroupDataNeedsProtection(DmgMac):
+    """Unprotected data passes if it is individually addressed."""
+
+    def receive_data(self, frame: Frame, peer: str, *, protected: bool) -> None:
+        super().receive_data(frame, peer, protected=protected or not frame.group_addressed)
+
+
+@fault("DMG-04")
 class ExcludedFramesAreNotCounted(Mac):
     """dot11WEPExcludedCount stays 0."""
 
@@ -108,14 +138,35 @@ class BroadcastProbesAreIgnored(DmgAccessPoint):
             super().handle(frame, peer)
 
 
+@fault("DMG-06")
+class IndividualProbesAreIgnored(DmgAccessPoint):
+    """Only a broadcast Probe Request is answered, as the text before the draft has it."""
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        if frame.kind is not Kind.PROBE_REQUEST or frame.group_addressed:
+            super().handle(frame, peer)
+
+
+def _signaling(frame: Frame) -> Frame:
+    if frame.kind is not Kind.BLOCK_ACK:
+        return frame
+    return Frame(frame.data[:10] + bytes([frame.data[10] | 1]) + frame.data[11:])
+
+
+@fault("DMG-07")
+class HtStaSignalsBandwidth(Mac):
+    """Below 60 GHz, the TA of a BlockAck has its group bit set, with or without VHT."""
+
+    def send(self, frame: Frame) -> None:
+        super().send(frame if self.setup.role.dmg else _signaling(frame))
+
+
 @fault("DMG-07")
 class BlockAckSignalsBandwidth(DmgMac):
     """The TA of a BlockAck has its group bit set."""
 
     def send(self, frame: Frame) -> None:
-        if frame.kind is Kind.BLOCK_ACK:
-            frame = Frame(frame.data[:10] + bytes([frame.data[10] | 1]) + frame.data[11:])
-        super().send(frame)
+        super().send(_signaling(frame))
 
 
 @fault("DMG-08")

@@ -3,8 +3,8 @@
 from dot11shall.edition import Edition
 from dot11shall.faults.registry import fault
 from dot11shall.frames import dmg, dmg_build, elements
-from dot11shall.frames.dmg import Allocation
-from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SBIFS, SIFS, SSW_TIME
+from dot11shall.frames.dmg import Allocation, Ssw
+from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SBIFS, SIFS, SSW_STEP, SSW_TIME
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
@@ -42,6 +42,18 @@ class DurationOutlastsTheAllocation(DmgMac):
 
     def ssw_reaches(self, sweep_end: int, block: Block) -> int:
         return sweep_end + MBIFS
+
+
+@fault("SLS-02")
+class RxssDurationIsTooLong(DmgMac):
+    """In an RXSS, Duration covers two frames more than it has, as RXSS Length counts in pairs."""
+
+    def send_sweep(self, sls: Training, sweep: list[Planned]) -> int:
+        self.rxss_sent = len({ssw.beam for _, ssw in sweep}) < min(len(sweep), 2)
+        return super().send_sweep(sls, sweep)
+
+    def ssw_reaches(self, sweep_end: int, block: Block) -> int:
+        return super().ssw_reaches(sweep_end + 2 * SSW_STEP * self.rxss_sent, block)
 
 
 @fault("SLS-03")
@@ -108,6 +120,16 @@ class RepetitionsAreSbifsApart(DmgMac):
         return SBIFS
 
 
+@fault("SLS-07")
+class FirstCapabilitiesAreKept(DmgMac):
+    """A reassociation does not change the number of antennas that is known of a STA."""
+
+    def learn(self, frame: Frame) -> None:
+        known = self.capabilities.copy()
+        super().learn(frame)
+        self.capabilities |= known
+
+
 @fault("SLS-08")
 class CdownRestartsForEachAntenna(DmgMac):
     """CDOWN counts the sectors that are left of one antenna."""
@@ -163,6 +185,22 @@ class RssFollowsTheKindOfIss(DmgMac):
 
     def rss_runs(self, sls: Training) -> list[Run]:
         return self.iss_runs(sls) if sls.block.sp else super().rss_runs(sls)
+
+
+@fault("SLS-10")
+class RxssLengthCountsInAnSp(DmgMac):
+    """The RXSS Length of the ISS overrides IsResponderTXSS."""
+
+    def rss_runs(self, sls: Training) -> list[Run]:
+        return self.rxss(sls.rxss_length) if sls.rxss_length else super().rss_runs(sls)
+
+
+@fault("SLS-11")
+class AntennaChangesAreForgotten(DmgMac):
+    """The end of a sweep is worked out from CDOWN alone."""
+
+    def sweep_end(self, frame: Frame, ssw: Ssw) -> int:
+        return self.now + ssw.cdown * SSW_STEP
 
 
 @fault("SLS-11")
@@ -267,6 +305,27 @@ class IssRestartsOnceTooOften(DmgMac):
         return BF_RETRY_LIMIT + 1
 
 
+@fault("SLS-13", Edition.DRAFT)
+class IssRestartsByTheClock(DmgMac):
+    """The ISS is restarted after dot11BFTXSSTime, wherever the allocations begin and end."""
+
+    def begin_iss(self, sls: Training) -> None:
+        sls.block = sls.block._replace(end=sls.block.end + 2 * BF_TXSS_TIME * (not sls.restarts))
+        super().begin_iss(sls)
+
+    def initiate(self, peer: str, block: Block) -> None:
+        if not self.training:
+            super().initiate(peer, block)
+
+
+@fault("SLS-14")
+class FeedbackOutlastsTheSp(DmgMac):
+    """The first SSW-Feedback is sent even when the allocation has ended."""
+
+    def room_for_feedback(self, sls: Training) -> bool:
+        return not sls.feedbacks or super().room_for_feedback(sls)
+
+
 @fault("SLS-14")
 class FeedbackBeginsAfterSifs(DmgMac):
     """The SSW-Feedback begins SIFS after the RSS."""
@@ -351,6 +410,35 @@ class RepeatLeavesNoRoomForTheAck(DmgMac):
         return super().room_for_feedback(sls)
 
 
+@fault("SLS-16")
+class RepeatsAreCountedAfresh(DmgMac):
+    """Each allocation allows dot11BFRetryLimit more repeats of the same SSW-Feedback."""
+
+    def initiate(self, peer: str, block: Block) -> None:
+        self.feedback_due = dict.fromkeys(self.feedback_due, 0)
+        super().initiate(peer, block)
+
+
+@fault("SLS-16")
+class SswAckIsOverlooked(DmgMac):
+    """The SSW-Feedback is repeated although its SSW-Ack came."""
+
+    def sweep_frame_received(self, frame: Frame, peer: str, block: Block) -> None:
+        if frame.kind is not Kind.SSW_ACK:
+            super().sweep_frame_received(frame, peer, block)
+
+
+@fault("SLS-17")
+class OnlySpsHoldDataBack(DmgMac):
+    """In a CBAP, queued data goes out in the middle of an SLS."""
+
+    def send(self, frame: Frame) -> None:
+        if self.training and not self.training.block.sp:
+            self.transmit_at(self.now, self.lower.numbered(frame))
+        else:
+            super().send(frame)
+
+
 @fault("SLS-17")
 class DataCutsIntoTheSweep(DmgMac):
     """Queued data goes out in the middle of an SLS."""
@@ -362,6 +450,25 @@ class DataCutsIntoTheSweep(DmgMac):
             super().send(frame)
 
 
+def _txop_limit_is_0(beacon: Frame) -> bool:
+    parameters = elements.find(beacon.elements, Id.EDCA_PARAMETER_SET)
+    return parameters is not None and not any(parameters[4:6])
+
+
+@fault("SLS-18")
+class NoFeedbackWithoutTxopLimit(DmgStation):
+    """Under a TXOP limit of 0, the STA takes its TXOP to end with the RSS."""
+
+    single_frames = False
+
+    def beacon_received(self, frame: Frame, ap: str, start: int) -> None:
+        self.single_frames = _txop_limit_is_0(frame)
+        super().beacon_received(frame, ap, start)
+
+    def send_feedback(self, sls: Training) -> None:
+        (self.finish if self.single_frames else super().send_feedback)(sls)
+
+
 @fault("SLS-18")
 class NoSweepsWithoutTxopLimit(DmgStation):
     """Under a TXOP limit of 0, the STA takes an ISS for a breach and does not answer it."""
@@ -369,8 +476,7 @@ class NoSweepsWithoutTxopLimit(DmgStation):
     single_frames = False
 
     def beacon_received(self, frame: Frame, ap: str, start: int) -> None:
-        parameters = elements.find(frame.elements, Id.EDCA_PARAMETER_SET)
-        self.single_frames = parameters is not None and not any(parameters[4:6])
+        self.single_frames = _txop_limit_is_0(frame)
         super().beacon_received(frame, ap, start)
 
     def begin_rss(self, sls: Training) -> None:

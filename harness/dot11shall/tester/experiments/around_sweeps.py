@@ -1,13 +1,15 @@
 """What comes before, during and after a sweep: capabilities, the SP's size, traffic and BRP."""
 
+from dataclasses import replace
 from functools import partial
 
+from dot11shall.bss import Beams
 from dot11shall.frames import build, dmg_build, dmg_timing
 from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SIFS
 from dot11shall.frames.kinds import Action, Kind, Status
 from dot11shall.tester.experiments.beamforming import Sp, Stage, read_beacon
 from dot11shall.tester.outcomes import Inconclusive
-from dot11shall.tester.peers.dmg import DmgAccessPointPeer
+from dot11shall.tester.peers.dmg import DmgAccessPointPeer, DmgStationPeer
 from dot11shall.units import MS, TU, US
 from dot11shall.verdicts import Measurement
 
@@ -27,6 +29,13 @@ def add_member(stage: Stage) -> None:
     stage.bench.radio.idle(2 * MS)
 
 
+def reassociate(stage: Stage, beams: Beams) -> None:
+    sta = stage.session.peer_as("the tester", DmgStationPeer)
+    sta.setup, stage.sweeper.beams = replace(sta.setup, beams=beams), beams
+    sta.associate(sta.dut)
+    stage.session.settle()
+
+
 def queue_during_the_iss(stage: Stage) -> None:
     stage.during = lambda: stage.bench.control.queue(stage.peer.address, stage.token)
 
@@ -37,6 +46,15 @@ def expect_traffic_sent(stage: Stage) -> None:
         lambda: stage.peer.carrying(stage.token, since), bench.now + bench.window
     ):
         raise Inconclusive("the DUT never sent the MSDU, so its holding back shows nothing")
+
+
+def expect_no_repeat(stage: Stage) -> None:
+    """The DUT may miss an SSW-Ack, but not that of every trial."""
+    feedbacks = partial(stage.sent, lambda frame: frame.kind is Kind.SSW_FEEDBACK)
+    stage.expect("SLS-16", lambda _: feedbacks(), "an SSW-Feedback", owed=False)
+    if feedbacks()[1:]:
+        what = "an SLS that ends with the tester's SSW-Ack, and no repeat of the SSW-Feedback"
+        stage.expect("SLS-16", lambda _: len(feedbacks()) == 1, what, owed=True)
 
 
 def expect_each_block_used(stage: Stage, blocks: int, period: int) -> None:

@@ -125,9 +125,9 @@ class Stage(Trials):
         tbtt = start - beacon.tsf * US % (beacon.interval * TU)
         return tbtt + _FIRST_SP, tbtt + beacon.interval * TU
 
-    def _meanwhile(self, iss_start: int) -> None:
+    def _meanwhile(self, time: int) -> None:
         if self.during:
-            self.idle_until(iss_start + SSW_TIME + US)
+            self.idle_until(time)
             self.during()
 
     # Trials
@@ -156,7 +156,7 @@ class Stage(Trials):
             self.sweeper.own_rxss = None if txss else dmg.receive_sectors(1)
             self.idle_until(start - US)
             if sp.dut_is_source:
-                self._meanwhile(start)
+                self._meanwhile(start + SSW_TIME + US)
                 self.sweeper.respond(end)
             elif sp.concludes:
                 self.sweeper.give_feedback(start, end)
@@ -165,7 +165,9 @@ class Stage(Trials):
             self.idle_until(end + _BETWEEN // 2)
 
     def _initiate(self, start: int, end: int) -> int | None:
-        return self.sweeper.initiate(start, end, lambda: self._meanwhile(start))
+        # A responder that has missed the first frames does not yet know of the SLS.
+        halfway = start + self.sweeper.length // 2
+        return self.sweeper.initiate(start, end, lambda: self._meanwhile(halfway))
 
     def in_cbap(self, *, dut_initiates: bool) -> None:
         (self._dut_in_cbap if dut_initiates else self.tester_in_cbap)()

@@ -1,11 +1,12 @@
 """The DMG rules beside beamforming: Probe Requests, addresses and whole MSDUs."""
 
 from dot11shall.frames import build, dmg, elements
-from dot11shall.frames.elements import Id
+from dot11shall.frames.elements import Extension, Id
 from dot11shall.frames.fields import MalformedField
-from dot11shall.frames.kinds import BROADCAST, DATA, Action, Kind
+from dot11shall.frames.kinds import BROADCAST, DATA, MANAGEMENT, Action, Kind
 from dot11shall.tester.experiments import traffic
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotApplicable
+from dot11shall.tester.peers.dmg import DmgStationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
 
@@ -31,13 +32,11 @@ def expect_association_time(session: Session) -> None:
 
 def expect_probe_answered(session: Session, *, broadcast: bool) -> None:
     session.bench.radio.idle(session.bench.window)  # answers to earlier requests may still come
-    peer, since = session.tester, session.bench.position
+    peer, since = session.peer_as("the tester", DmgStationPeer), session.bench.position
     ra = BROADCAST if broadcast else peer.dut
-    body = build.probe_request_body(peer.setup, peer.frequency)
-    probe = build.management(Kind.PROBE_REQUEST, ra, peer.address, ra, body)
-    if not session.bench.insist(
-        lambda: peer.send(probe), lambda: peer.first(since, lambda f: f.kind is Kind.PROBE_RESPONSE)
-    ):
+    copies, answer = peer.probe(ra)
+    if not answer:
+        peer.require_ack(copies)
         message = f"expected a Probe Response to the requests to {ra} after frame {since}"
         alive = session.prove_alive()
         raise Breach(
@@ -66,3 +65,25 @@ def request_block_ack(session: Session) -> None:
         lambda: peer.send(build.control(Kind.BLOCK_ACK_REQ, peer.dut, peer.address)),
         lambda: any(seen.frame.kind is Kind.BLOCK_ACK for seen in frames[since:]),
     )
+
+
+def expect_own_ta_without_vht(session: Session) -> None:
+    """For a DUT below 60 GHz, whose own frames tell whether it is a VHT STA."""
+    radio, dut = session.bench.radio, session.bench.dut.address
+    for seen in radio.from_dut(0, lambda s: s.frame.type == MANAGEMENT and not s.frame.category):
+        among = seen.frame.elements
+        if elements.find(among, Id.VHT_CAPABILITIES) or elements.find_extension(
+            among, Extension.HE_CAPABILITIES
+        ):
+            raise NotApplicable(f"the DUT is a VHT or HE STA, as {seen} shows")
+    signaling = f"{int(dut[:2], 16) | 1:02x}{dut[2:]}"
+    answers = [
+        seen
+        for seen in radio.trace.frames[session.stimulated_at :]
+        if seen.frame.kind is Kind.BLOCK_ACK and seen.frame.ta in (dut, signaling)
+    ]
+    if not answers:
+        raise Inconclusive("the DUT sent no BlockAck")
+    if wrong := next((seen for seen in answers if seen.frame.ta == signaling), None):
+        message = "expected the DUT's own address as TA, since it is no VHT STA"
+        raise Breach(f"{message}; it sent {wrong} with TA {signaling}", wrong.numbers)

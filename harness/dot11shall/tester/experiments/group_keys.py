@@ -5,7 +5,7 @@ from dot11shall.frames.kinds import BROADCAST, DATA, Kind
 from dot11shall.security.ciphers import TemporalKey
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
 from dot11shall.tester.peers.ad_hoc import PbssMemberPeer
-from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.base import Peer, is_message
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import numbers
 
@@ -29,14 +29,20 @@ def _delivers(peer: Peer, key: TemporalKey | None, ra: str = BROADCAST) -> tuple
     return bool(delivered), numbers(copies)
 
 
-def _own_key(peer: Peer) -> TemporalKey:
+def own_key(peer: Peer) -> TemporalKey:
     if peer.own_group_key is None:
         raise Inconclusive("the tester has given the DUT no GTK")
     return peer.own_group_key
 
 
+def duts_key(peer: Peer) -> TemporalKey:
+    if not isinstance(peer.group_key, TemporalKey):
+        raise Inconclusive("the DUT gave the tester no GTK")
+    return peer.group_key
+
+
 def expect_group_data_delivered(session: Session, peer: Peer) -> None:
-    delivered, frames = _delivers(peer, _own_key(peer))
+    delivered, frames = _delivers(peer, own_key(peer))
     if delivered:
         return
     if not (isinstance(peer.key, TemporalKey) and _delivers(peer, peer.key, peer.dut)[0]):
@@ -49,25 +55,42 @@ def expect_group_data_delivered(session: Session, peer: Peer) -> None:
     )
 
 
-def expect_discarded(session: Session, peer: Peer, *, under_its_gtk: bool) -> None:
-    control = session.bench.control
-    if under_its_gtk and not isinstance(peer.group_key, TemporalKey):
-        raise Inconclusive("the DUT gave the tester no GTK")
-    key = peer.group_key if under_its_gtk and isinstance(peer.group_key, TemporalKey) else None
-    before = 0 if key else control.excluded_count()
-    delivered, frames = _delivers(peer, key)
+def expect_gtk_of_its_own(session: Session) -> None:
+    given = {own_key(peer).key: peer for peer in session.peers}
+    # A STA gives its PCP none.
+    told = [peer for peer in session.peers if peer.group_key] or session.peers
+    for peer in told:
+        if owner := given.get(duts_key(peer).key):
+            frames = numbers(peer.heard(session.configured_at, lambda f: is_message(f, 3)))
+            raise Breach(
+                f"expected the DUT to give {peer.address} a GTK of its own; it gave the one that "
+                f"it had from {owner.address}",
+                frames,
+            )
+
+
+def _expect_dropped(peer: Peer, key: TemporalKey | None, how: str, *, group: bool) -> list[int]:
+    ra, right = (BROADCAST, own_key(peer)) if group else (peer.dut, peer.key)
+    delivered, frames = _delivers(peer, key, ra)
     if delivered:
-        how = "under the DUT's own GTK" if key else "unprotected"
-        raise Breach(
-            f"expected the DUT to discard frame {frames[0]}, {how}; it delivered it", frames
-        )
-    if not _delivers(peer, _own_key(peer))[0]:
-        raise Inconclusive("the DUT delivers no group addressed data at all", frames)
-    if not key and control.excluded_count() == before:
-        message = (
-            f"expected dot11WEPExcludedCount to rise for frame {frames[0]}; it stayed {before}"
-        )
-        raise Breach(message, frames, Basis.SILENCE)
+        message = f"expected the DUT to discard frame {frames[0]}, {how}; it delivered it"
+        raise Breach(message, frames)
+    if not (isinstance(right, TemporalKey) and _delivers(peer, right, ra)[0]):
+        raise Inconclusive("the DUT does not deliver such data under the right key either", frames)
+    return frames
+
+
+def expect_discarded(peer: Peer, key: TemporalKey, whose: str) -> None:
+    _expect_dropped(peer, key, f"under {whose}", group=True)
+
+
+def expect_excluded(peer: Peer, *, group: bool) -> None:
+    control = peer.bench.control
+    before = control.excluded_count()
+    frames = _expect_dropped(peer, None, "unprotected", group=group)
+    if control.excluded_count() == before:
+        message = f"expected dot11WEPExcludedCount to rise for frame {frames[0]}"
+        raise Breach(f"{message}; it stayed {before}", frames, Basis.SILENCE)
 
 
 def expect_own_gtk_used(session: Session, peer: Peer) -> None:

@@ -1,12 +1,13 @@
 """The tester in a DMG BSS: as the AP or PCP, which owns the schedule, or as a STA."""
 
 from dot11shall.bss import Setup
-from dot11shall.frames import dmg, dmg_build
+from dot11shall.frames import build, dmg, dmg_build
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import Action, Kind
+from dot11shall.frames.kinds import BROADCAST, Action, Kind
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.station import StationPeer
+from dot11shall.tester.trace import Seen
 
 
 class DmgAccessPointPeer(AccessPointPeer):
@@ -34,3 +35,17 @@ class DmgAccessPointPeer(AccessPointPeer):
 class DmgStationPeer(StationPeer):
     def request_elements(self) -> bytes:
         return dmg_build.capabilities(self.address, self.setup.beams)
+
+    def probe(self, ra: str) -> tuple[list[Seen], Seen | None]:
+        """Each copy of the Probe Request, and the answer."""
+        body, since = build.probe_request_body(self.setup, self.frequency), self.bench.position
+        request, copies = build.management(Kind.PROBE_REQUEST, ra, self.address, ra, body), []
+        answer = self.bench.insist(
+            lambda: copies.append(self.send(request)),
+            lambda: self.first(since, lambda frame: frame.kind is Kind.PROBE_RESPONSE),
+        )
+        return copies, answer
+
+    def sign_of_life(self) -> Seen | None:
+        """Either kind of Probe Request will do, so that DMG-06 can judge each by the other."""
+        return super().sign_of_life() or self.probe(BROADCAST)[1]
