@@ -117,6 +117,16 @@ def distributed_too(session: Session) -> None:
     centralized.advertise_distributed_control(session)
 
 
+@when("the threshold falls from 1023 to 0 while the DUT waits for its slot")
+def falls_before_the_slot(session: Session) -> None:
+    centralized.lower_threshold_before_its_slot(session)
+
+
+@then("the DUT lets that slot pass")
+def slot_unused(session: Session) -> None:
+    centralized.expect_slot_unused(session)
+
+
 @when("a sweep of the threshold finds its value")
 def sweep(session: Session) -> None:
     session.found = centralized.sweep(session)
@@ -176,6 +186,16 @@ def advertises_dac(session: Session, slot: str | None, minimum: str, maximum: st
     session.found = Experiment(session, parameters(slot, minimum, maximum))
 
 
+@given(
+    parsers.re(
+        r"the tester advertises distributed control with "
+        r"TImin (?P<minimum>\d+) and TImax (?P<maximum>\d+)"
+    )
+)
+def advertises_intervals(session: Session, minimum: str, maximum: str) -> None:
+    advertises_dac(session, str(distributed.DEFAULTS.slot), minimum, maximum)
+
+
 @given("the testbed's timing is fine enough for that slot")
 def fine_timing(session: Session) -> None:
     experiment(session).require_fine_timing()
@@ -184,6 +204,16 @@ def fine_timing(session: Session) -> None:
 @when("the DUT is initialized and told to join, many times")
 def first_requests(session: Session) -> None:
     experiment(session).sample_first_requests()
+
+
+@when("the DUT is initialized and told to join, many times, with slots so long that few fit")
+def wide_slots(session: Session) -> None:
+    experiment(session).sample_wide_slots()
+
+
+@when("the tester ignores request after request, and after the first drops the element")
+def without_the_element(session: Session) -> None:
+    experiment(session).sample_without_the_element()
 
 
 @when(parsers.re(r"the tester ignores its first (?P<count>\d) requests, many times over"))
@@ -208,6 +238,11 @@ def spread(session: Session, last: str) -> None:
 @then("some come in the current beacon interval, and some in the last that TI allows")
 def both_ends(session: Session) -> None:
     experiment(session).expect_both_ends()
+
+
+@then("some come in the first slot of a beacon interval, and some in the last whole one")
+def both_end_slots(session: Session) -> None:
+    experiment(session).expect_both_end_slots()
 
 
 @then("they come at the starts of those slots")

@@ -3,14 +3,14 @@
 import re
 from dataclasses import replace
 
-from pytest_bdd import given, parsers, then, when
+from pytest_bdd import given, parsers, step, then, when
 
 from dot11shall.bss import Admits, Restriction, Role, Security, Setup
 from dot11shall.frames.dils import EMPTY_QUEUE, HIGH_PRIORITY, LOW_PRIORITY
 from dot11shall.frames.kinds import Kind
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.experiments import admission, announcements, dils, passive
-from dot11shall.tester.experiments.dils import Conditions
+from dot11shall.tester.experiments.dils import Conditions, Later
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import one_of
 from dot11shall.units import MS
@@ -66,7 +66,7 @@ def dils_station(session: Session, fils: str, on: str) -> None:
     admission.begin(session, Setup(Role.STA, security, dils=on == "on"))
 
 
-@given(parsers.re(r"its queue holds (?P<queue>nothing|priority [0-7](?: and [0-7])?)"))
+@step(parsers.re(r"its queue (?:now )?holds (?P<queue>nothing|priority [0-7](?: and [0-7])?)"))
 def queue_holds(session: Session, queue: str) -> None:
     for priority in re.findall(r"\d", queue):
         session.bench.control.hold_traffic(int(priority))
@@ -90,10 +90,17 @@ def stops(session: Session) -> None:
     dils.stop_announcing(session)
 
 
-@when(parsers.re(rf"after (?P<delay>\d+) ms it sends one more, of {ELEMENT}"))
-def sends_another(session: Session, delay: str, time: str, conditions: str) -> None:
-    session.found = found = read(session, conditions)
-    dils.send_once_more(session, found.element(int(time)), int(delay) * MS)
+@when(
+    parsers.re(
+        rf"after (?P<delay>\d+) ms it sends (?:one more|(?P<beacons>a few Beacons)), of {ELEMENT}"
+    )
+)
+def sends_another(
+    session: Session, delay: str, beacons: str | None, time: str, conditions: str
+) -> None:
+    session.found = dils.send_once_more(
+        session, read(session, conditions), int(time), int(delay) * MS, in_beacons=bool(beacons)
+    )
 
 
 @when(parsers.re(rf"the tester then sends a last element, of {ELEMENT}"))
@@ -113,8 +120,14 @@ def no_delay(session: Session) -> None:
 
 @then("it starts as soon as it would if it had been given that time alone")
 def shortened(session: Session) -> None:
-    assert isinstance(session.found, Conditions)
+    assert isinstance(session.found, Later)
     dils.expect_shortened(session, session.found)
+
+
+@then("the DUT stops waiting, and starts its link setup without added delay")
+def freed(session: Session) -> None:
+    assert isinstance(session.found, Later)
+    dils.expect_freed(session, session.found)
 
 
 @then("it joins the tester")
@@ -152,6 +165,13 @@ def each_element(session: Session, phrase: str) -> None:
 def gives_restriction(session: Session) -> None:
     assert session.setup.restriction
     announcements.expect_restriction(session, session.setup.restriction)
+
+
+@then("each DILS element has the priority bits for just those STAs")
+def gives_priority_bits(session: Session) -> None:
+    assert session.setup.restriction
+    assert session.setup.restriction.admits
+    announcements.expect_priority_bits(session, session.setup.restriction.admits)
 
 
 @then("the DUT serves the tester, which misses that condition, once the time has passed")

@@ -16,6 +16,7 @@ SETTING = "|".join(
     [
         one_of([PLAIN, "no option", "multiple BSSIDs", *Security, *FdOption, *Width, *PHY_TYPES]),
         r"\d streams|access network type \d+|minimum rate \d|an SSID of length \d+",
+        r"a beacon interval of \d+ TU",
     ]
 )
 # The checkers judge these frames, here as in a capture. Each phrase stands for one of their rules.
@@ -57,6 +58,8 @@ def apply(setup: Setup, setting: str) -> Setup:
         return replace(setup, discovery=replace(sending, minimum_rate=number))
     if setting.startswith("access network"):
         return replace(setup, access_network=number)
+    if setting.startswith("a beacon interval"):
+        return replace(setup, beacon_interval=number)
     if setting.startswith("an SSID"):
         return replace(setup, ssid=(setup.ssid * 7)[:number])
     return setup if setting == PLAIN else replace(setup, multiple_bssids=True)

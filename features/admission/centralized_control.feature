@@ -198,6 +198,12 @@ Feature: Centralized authentication control
         | Beacons         |
         | Probe Responses |
 
+    Scenario: S1G STA is stopped by a lower threshold after it has drawn a slot
+      Given the DUT is an S1G STA with both controls on
+      When the threshold falls from 1023 to 0 while the DUT waits for its slot
+      Then the DUT lets that slot pass
+      But it joins the tester at threshold 1023
+
   @CAC-08
   Rule: A frame from that AP without the element lifts the restriction
 

@@ -162,7 +162,6 @@ Feature: Differentiated initial link setup
 
       Examples:
         | time |
-        | 0    |
         | 1    |
         | 100  |
         | 255  |
@@ -221,7 +220,16 @@ Feature: Differentiated initial link setup
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
       And after 100 ms it sends one more, of FILS Time 255 with a condition that it meets
-      Then the DUT starts its link setup without added delay
+      Then the DUT stops waiting, and starts its link setup without added delay
+      And it joins the tester
+
+    Scenario: STA stops waiting when it meets the conditions of later Beacons
+      Given the DUT is a STA with FILS on and DILS on
+      And the tester announces FILS Time 255 with a condition that it misses
+      When the DUT is told to join the tester
+      And the tester drops the element once the DUT has had time to try
+      And after 100 ms it sends a few Beacons, of FILS Time 255 with a condition that it meets
+      Then the DUT stops waiting, and starts its link setup without added delay
       And it joins the tester
 
     Scenario: STA that was admitted waits when it misses the conditions of a later element
@@ -287,6 +295,27 @@ Feature: Differentiated initial link setup
         | priority 4       | B1 B2 |
         | priority 7       | B1 B2 |
         | priority 0 and 7 | B2    |
+
+    Scenario: STA is admitted by the same element once its queue has changed
+      Given the DUT is a STA with FILS on and DILS on
+      And the tester announces FILS Time 255 with priority bits B0
+      When the DUT is told to join the tester
+      And the tester drops the element once the DUT has had time to try
+      And its queue now holds priority 6
+      And after 0 ms it sends one more, of FILS Time 255 with priority bits B0
+      Then the DUT stops waiting, and starts its link setup without added delay
+      And it joins the tester
+
+    Scenario Outline: AP sets the priority bits for <whom>
+      Given the DUT is a FILS AP that announces FILS Time 50 for all but <whom>
+      When the tester hears its Beacons and a Probe Response
+      Then each DILS element has the priority bits for just those STAs
+
+      Examples:
+        | whom                              |
+        | STAs with priority 4 to 7 traffic |
+        | STAs with any traffic             |
+        | STAs with or without traffic      |
 
   @DILS-10
   Rule: The MAC address filter admits a STA whose last n address bits equal the pattern

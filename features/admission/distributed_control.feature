@@ -106,6 +106,13 @@ Feature: Distributed authentication control
         | 12   |
         | 25   |
 
+    @sampled
+    Scenario: S1G STA draws both ends of the slots
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with TImin 4 and TImax 4
+      When the DUT is initialized and told to join, many times, with slots so long that few fit
+      Then some come in the first slot of a beacon interval, and some in the last whole one
+
   @DAC-06
   Rule: After a failure TI doubles, up to TImax
 
@@ -147,6 +154,13 @@ Feature: Distributed authentication control
       And the tester advertises distributed control with a slot of 10 TU, TImin 40 and TImax 40
       When the tester ignores request after request, and after the first gives a slot of 10 TU, TImin 8 and TImax 8
       Then its next requests spread evenly over beacon intervals 0 to 8
+
+    @sampled
+    Scenario: S1G STA keeps an element's parameters when later frames have none
+      Given the DUT is an S1G STA with distributed control on
+      And the tester advertises distributed control with a slot of 10 TU, TImin 2 and TImax 2
+      When the tester ignores request after request, and after the first drops the element
+      Then its next requests spread evenly over beacon intervals 0 to 2
 
   @DAC-08
   Rule: The procedure applies only toward an AP that advertises it

@@ -79,9 +79,10 @@ Feature: The FILS Discovery frame
       Then each FILS Discovery frame gives the whole TUs that are left until the next TBTT
 
       Examples:
-        | settings           |
-        | its usual settings |
-        | Short SSID         |
+        | settings                    |
+        | its usual settings          |
+        | Short SSID                  |
+        | a beacon interval of 130 TU |
 
   @FD-06
   Rule: Length counts the octets of the fields after it, and not the elements
@@ -196,7 +197,9 @@ Feature: The FILS Discovery frame
         | settings                                           |
         | its usual settings                                 |
         | HT, 40 MHz, Primary Channel                        |
+        | VHT, 40 MHz, Primary Channel                       |
         | VHT, 80 MHz, Primary Channel                       |
+        | VHT, 160 MHz, Primary Channel                      |
         | FILS-SHA256, VHT, 80+80 MHz, access network type 3 |
 
   @FD-12

@@ -134,6 +134,14 @@ class ThresholdIsReadInBeaconsOnly(S1gStation):
             super().described(frame, ap)
 
 
+@fault("CAC-07")
+class ThresholdIsCheckedOnlyAtTheDraw(S1gStation):
+    """A STA that has drawn a slot uses it, whatever the threshold is by then."""
+
+    def may_request(self, ap: Heard) -> bool:
+        return self._slot_at is not None or super().may_request(ap)
+
+
 @fault("CAC-08")
 class RestrictionOutlivesTheElement(S1gStation):
     """The last threshold stands when the element is no longer sent."""
@@ -260,6 +268,14 @@ class ContendsAnywhereInTheSlot(S1gStation):
         return self.context.random.randrange(beacon_interval)
 
 
+@fault("DAC-05", statistical=True)
+class SlotStartsAt1(S1gStation):
+    """l is drawn from 1, as the text that the draft strikes out has it."""
+
+    def draw_offset(self, beacon_interval: int, slot: int) -> int:
+        return slot + super().draw_offset(beacon_interval - slot, slot)
+
+
 @fault("DAC-06", statistical=True)
 class IntervalIsNotDoubled(S1gStation):
     """TI stays at TImin."""
@@ -298,6 +314,15 @@ class OnlyFirstElementCounts(S1gStation):
 
     def parameters_received(self, ap: Heard, parameters: DacParameters) -> None:
         super().parameters_received(ap, ap.parameters or parameters)
+
+
+@fault("DAC-07", statistical=True)
+class ParametersLapse(S1gStation):
+    """A frame without the element brings the defaults back."""
+
+    def described(self, frame: Frame, ap: Heard) -> None:
+        ap.parameters = None
+        super().described(frame, ap)
 
 
 @fault("DAC-08", statistical=True)

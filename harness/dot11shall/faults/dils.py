@@ -237,6 +237,15 @@ class ConditionsAreCheckedOnce(DilsStation):
             super().dils_received(element, ap)
 
 
+@fault("DILS-07")
+class WaitingStaSkipsBeacons(DilsStation):
+    """While its timer runs, the STA reads the element in Probe Responses only."""
+
+    def carries_dils(self, frame: Frame) -> bool:
+        skipped = frame.kind is Kind.BEACON and frame.ta in self.held_until
+        return not skipped and super().carries_dils(frame)
+
+
 @fault("DILS-08")
 class StartsOneUnitEarly(DilsStation):
     """The STA counts FILS Time down to 1, not to 0."""
@@ -278,6 +287,27 @@ class OnlyHighestPriorityCounts(DilsStation):
 
     def priority_bit(self, priority: int) -> int:
         return super().priority_bit(max(self.queued))
+
+
+@fault("DILS-09")
+class QueueIsLookedAtOnce(DilsStation):
+    """The STA keeps the outcome for each value of FILS User Priority, whatever is queued later."""
+
+    outcome: tuple[int, bool] | None = None
+
+    def meets_user_priority(self, bits: int) -> bool:
+        if not self.outcome or self.outcome[0] != bits:
+            self.outcome = bits, super().meets_user_priority(bits)
+        return self.outcome[1]
+
+
+@fault("DILS-09")
+class ApSwapsLowAndIdleBits(DilsAccessPoint):
+    """The AP takes B2 for priority 0 to 3, and B1 for an empty queue."""
+
+    def user_priority(self, admits: Admits) -> int:
+        swapped = HIGH_PRIORITY | EMPTY_QUEUE
+        return swapped if admits is Admits.ANY_TRAFFIC else super().user_priority(admits)
 
 
 @fault("DILS-10")

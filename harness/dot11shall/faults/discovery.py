@@ -133,6 +133,14 @@ class TbttOffsetIsInMilliseconds(DiscoveryAccessPoint):
         return super().next_tbtt_offset(remaining * 1024 // 1000)
 
 
+@fault("FD-05", Edition.DRAFT)
+class TbttOffsetAssumes100Tu(DiscoveryAccessPoint):
+    """Next TBTT Offset counts down from 100 TU, whatever the beacon interval."""
+
+    def next_tbtt_offset(self, remaining: int) -> int:
+        return (super().next_tbtt_offset(remaining) + 100 - self.setup.beacon_interval) % 256
+
+
 @fault("FD-06")
 class LengthCountsItself(DiscoveryAccessPoint):
     """Length includes its own octet."""

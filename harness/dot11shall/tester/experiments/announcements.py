@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dot11shall.bss import DacParameters, Restriction
+from dot11shall.bss import Admits, DacParameters, Restriction
 from dot11shall.frames import dils, elements, s1g
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
@@ -11,6 +11,9 @@ from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
 from dot11shall.tester.peers.station import Exchange, StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen
+
+# The judge's own reading of 10.44.5.1, from B2 down to B0.
+_PRIORITY_BITS = {Admits.HIGH_PRIORITY: 0b001, Admits.ANY_TRAFFIC: 0b011, Admits.EVERY_STA: 0b111}
 
 
 def _beacon(session: Session) -> Seen:
@@ -30,13 +33,16 @@ def listen(session: Session) -> None:
     session.prove_alive()
 
 
+def _descriptions(session: Session) -> list[Seen]:
+    return session.bench.radio.from_dut(
+        session.settled_at, lambda seen: seen.frame.kind in BSS_DESCRIPTIONS
+    )
+
+
 def expect_control(session: Session, wanted: s1g.Centralized | DacParameters) -> None:
     """In each Beacon and Probe Response that has an element of that kind."""
     found = False
-    described = session.bench.radio.from_dut(
-        session.settled_at, lambda seen: seen.frame.kind in BSS_DESCRIPTIONS
-    )
-    for seen in described:
+    for seen in _descriptions(session):
         for body in s1g.controls(seen.frame.elements):
             try:
                 control = s1g.read_control(body)
@@ -61,17 +67,38 @@ def _fields(control: s1g.Centralized | DacParameters) -> str:
     )
 
 
+def _dils_elements(session: Session) -> list[tuple[Seen, dils.Dils]]:
+    found = []
+    for seen in _descriptions(session):
+        if (body := elements.find(seen.frame.elements, Id.DILS)) is not None:
+            try:
+                found.append((seen, dils.read(body)))
+            except MalformedField as defect:
+                raise Inconclusive(
+                    f"the DUT sent {seen}, in which {defect}", seen.numbers
+                ) from None
+    if not found:
+        raise Inconclusive("the DUT sent no DILS element")
+    return found
+
+
+def expect_priority_bits(session: Session, admits: Admits) -> None:
+    wanted = _PRIORITY_BITS[admits]
+    for seen, sent in _dils_elements(session):
+        if sent.user_priority is None:
+            raise Inconclusive(f"{seen} has no FILS User Priority field", seen.numbers)
+        if (bits := sent.user_priority & 7) != wanted:
+            message = f"expected B2 to B0 of FILS User Priority to be {wanted:03b}, for {admits}"
+            raise Breach(
+                f"{message}; the DUT sent {seen}, with {bits:03b}", seen.numbers, Basis.RACE
+            )
+
+
 def expect_restriction(session: Session, wanted: Restriction) -> None:
-    """Which priority bits go with a policy is for DILS-04 to judge."""
+    """Which priority bits go with a policy is for DILS-09 to judge."""
     b7, bits = session.bench.dut.dils.b7, list(wanted.pattern or ())
     orders = {"least significant": [bits], "most significant": [bits[::-1]]}
-    described = session.bench.radio.from_dut(
-        session.settled_at, lambda seen: seen.frame.kind in BSS_DESCRIPTIONS
-    )
-    for seen in described:
-        if (body := elements.find(seen.frame.elements, Id.DILS)) is None:
-            continue
-        sent = dils.read(body)
+    for seen, sent in _dils_elements(session):
         agrees = {
             "FILS Time": sent.fils_time == wanted.fils_time,
             "FILS User Priority": (sent.user_priority is None) == (wanted.admits is None),

@@ -5,6 +5,7 @@ The tester answers no request until a scenario ends, as an answer would let the 
 
 from dataclasses import replace
 
+from dot11shall.bss import DacParameters
 from dot11shall.frames import admission_layers, s1g
 from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
 from dot11shall.tester import statistics
@@ -21,6 +22,8 @@ _STEP = 128
 # One STA in 16 is below this threshold, and one that keeps drawing soon is.
 _LOW_THRESHOLD, _CHANCES, _TRIALS, _TELLING = 64, 80, 16, 8
 _BETWEEN_CHANCES = 20 * TU
+# Most of its slots are later than a reply timeout, and all are within a join timeout.
+_LONG_WAIT = DacParameters(slot=10, minimum=40, maximum=40)
 
 
 def announce(
@@ -69,6 +72,32 @@ def expect_held(session: Session, why: str, basis: Basis = Basis.ACT) -> None:
 def expect_free(session: Session, why: str) -> None:
     deadline = session.bench.now + max(_patience(session), session.bench.pixit.join_timeout)
     admission.expect_request_by(session, session.settled_at, deadline, why)
+
+
+def lower_threshold_before_its_slot(session: Session) -> None:
+    """A DUT whose slot comes before the new threshold has taken hold is initialized again."""
+    bench, parameters = session.bench, admission_layers.distributed(_LONG_WAIT)
+    free, held = (
+        admission_layers.centralized(bench.edition, threshold) + parameters
+        for threshold in (s1g.HIGHEST_THRESHOLD, 0)
+    )
+    for _ in range(_TRIALS):
+        ap = admission.restart(session)
+        advertise_distributed_control(session)
+        admission.announce(ap, free)
+        ap.invite()
+        bench.radio.idle(admission.time_to_try(session))
+        received = admission.announce(ap, held)
+        bench.radio.idle(bench.window)
+        if received and not ap.first(session.configured_at, is_request):
+            session.settled_at = bench.position
+            return
+    raise Inconclusive("the DUT never took the lower threshold while it waited for a slot")
+
+
+def expect_slot_unused(session: Session) -> None:
+    session.bench.radio.idle(_LONG_WAIT.maximum * session.tester.setup.beacon_interval * TU)
+    expect_held(session, "as the threshold fell to 0 before its slot", Basis.RACE)
 
 
 def sweep(session: Session) -> int:

@@ -1,6 +1,7 @@
 """Sends a STA DILS elements, and measures how long it postpones its link setup."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from dot11shall.frames import admission_layers, dils, elements, phy, radiotap
 from dot11shall.frames.elements import Id
@@ -30,6 +31,13 @@ class Conditions:
     def element(self, fils_time: int) -> bytes:
         subfields = (self.user_priority, self.pattern, self.vendor_specific)
         return admission_layers.dils(fils_time, *subfields, reserved=self.reserved)
+
+
+class Later(NamedTuple):
+    """The conditions of a later element, and the number of the last frame before it."""
+
+    conditions: Conditions
+    after: int
 
 
 def pattern(session: Session, length: int, differs_at: int | None) -> tuple[int, ...]:
@@ -75,9 +83,27 @@ def stop_announcing(session: Session) -> None:
     ap.advertised, ap.withheld = b"", ()
 
 
-def send_once_more(session: Session, element: bytes, after: int) -> None:
-    if not _request(session, after):
-        _send_last(session, element)
+def send_once_more(
+    session: Session, conditions: Conditions, fils_time: int, delay: int, *, in_beacons: bool
+) -> Later:
+    """Nothing is sent to a DUT that has stopped waiting."""
+    waits = not _request(session, delay)
+    later = Later(conditions, session.bench.position)
+    if waits:
+        (_send_in_beacons if in_beacons else _send_last)(session, conditions.element(fils_time))
+    return later
+
+
+def _send_in_beacons(session: Session, element: bytes) -> None:
+    """Between two plain Probe Responses, whose Acks show that the DUT was listening."""
+    ap = admission.tester(session)
+    listening = admission.repeat(ap, wait=False)
+    ap.advertised = element
+    for _ in range(session.bench.radio.copies):
+        ap.send(ap.beacon())
+    ap.advertised = b""
+    if not (listening and admission.repeat(ap, wait=False)):
+        raise Inconclusive("the DUT may not have been listening to the Beacons")
 
 
 def shut_out(session: Session, element: bytes) -> None:
@@ -181,18 +207,40 @@ def _allowance(session: Session) -> int:
     return admission.time_to_try(session) + session.bench.window
 
 
-def expect_no_delay(session: Session) -> None:
-    """Counted from when it was told to join, or from the later element that frees it."""
-    latest = [each.seen for each in _sent(session) if each.fils_time is not None][-1]
-    since, allowance = session.bench.now, _allowance(session)
-    if early := _request(session, 0):
-        if not session.tester.advertised and early.number < latest.number:
-            raise Inconclusive(f"the DUT sent {early} before it was freed", early.numbers)
-        since = min(since, early.time)
-    why = "as it need not wait"
-    request = early or admission.expect_request_by(session, latest.number, since + allowance, why)
-    delay, most = milliseconds(request.time - since), milliseconds(allowance)
+def _expect_prompt(session: Session, after: int, since: int) -> Seen:
+    """A request after that frame, soon after that time."""
+    allowance = _allowance(session)
+    request = admission.expect_request_by(session, after, since + allowance, "as it need not wait")
+    delay, most = milliseconds(max(request.time - since, 0)), milliseconds(allowance)
     session.measurements.append(Measurement(name="delay", value=delay, unit="ms", maximum=most))
+    return request
+
+
+def expect_no_delay(session: Session) -> None:
+    """Counted from when it was told to join."""
+    _expect_prompt(session, session.settled_at, session.bench.now)
+
+
+def _require_waiting(session: Session, later: Later) -> None:
+    early = _request(session, 0)
+    if early and early.number <= later.after:
+        raise Inconclusive(f"the DUT sent {early} before the later element", early.numbers)
+
+
+def _ran_out(session: Session, later: Later, request: Seen) -> Inconclusive | None:
+    """By then, a DUT that overlooked the later element would have sent its request too."""
+    earlier = [each for each in _sent(session, later.after) if each.fils_time is not None]
+    if request.time < earlier[-1].end - session.bench.pixit.timing_tolerance:
+        return None
+    message = f"the DUT is so slow that the earlier FILS Time had passed before {request}"
+    return Inconclusive(message, request.numbers)
+
+
+def expect_freed(session: Session, later: Later) -> None:
+    _require_waiting(session, later)
+    request = _expect_prompt(session, later.after, session.bench.now)
+    if unproven := _ran_out(session, later, request):
+        raise unproven
 
 
 def _lateness(session: Session) -> tuple[Seen, _Sent, int]:
@@ -201,16 +249,18 @@ def _lateness(session: Session) -> tuple[Seen, _Sent, int]:
     return request, latest, request.time - latest.end
 
 
-def expect_shortened(session: Session, conditions: Conditions) -> None:
+def expect_shortened(session: Session, later: Later) -> None:
     """A STA may start later than it could, so this is judged beside the short time alone."""
     request, latest, late = _lateness(session)
+    _require_waiting(session, later)
     fils_time, most = latest.fils_time or 0, _allowance(session)
+    unproven = _ran_out(session, later, request)
     # Several times, as a STA may add a wait of random length.
     for _ in range(_COMPARISONS):
         if late <= most:
             break
         ap = admission.restart(session)
-        announce(session, conditions.element(fils_time))
+        announce(session, later.conditions.element(fils_time))
         ap.invite()
         stop_announcing(session)
         most = max(most, _allowance(session) + _lateness(session)[2])
@@ -227,3 +277,5 @@ def expect_shortened(session: Session, conditions: Conditions) -> None:
             numbers([latest.seen, request]),
             Basis.SILENCE,
         )
+    if unproven:
+        raise unproven

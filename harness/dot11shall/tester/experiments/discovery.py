@@ -2,7 +2,7 @@
 
 import itertools
 
-from dot11shall.bss import FdOption
+from dot11shall.bss import BEACON_INTERVAL_TU, Discovery, FdOption
 from dot11shall.frames import discovery, radiotap
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import CONTROL, Action, Kind
@@ -34,16 +34,20 @@ def _await(session: Session, since: int, count: int) -> list[Seen]:
     raise Inconclusive(f"the DUT sent no FILS Discovery frame in {pixit.join_timeout_ms} ms")
 
 
-def _await_beacon(session: Session) -> None:
+def _await_beacon(session: Session) -> Seen:
     bench = session.bench
     until = bench.now + bench.pixit.join_timeout
-    if not bench.radio.first(lambda seen: seen.frame.kind is Kind.BEACON, bench.position, until):
+    beacon = bench.radio.first(lambda seen: seen.frame.kind is Kind.BEACON, bench.position, until)
+    if beacon is None:
         raise Inconclusive("the DUT sends no Beacon")
+    return beacon
 
 
 def listen(session: Session) -> None:
     """From one Beacon to another, so that each frame between them has one on either side."""
-    _await_beacon(session)
+    interval = int.from_bytes(_await_beacon(session).frame.body[8:10], "little")
+    if session.setup.beacon_interval not in (BEACON_INTERVAL_TU, interval):
+        raise NotTested("this testbed's Control does not set the beacon interval")
     _await(session, session.bench.position, _FRAMES)
     _await_beacon(session)
     session.prove_alive()
@@ -75,14 +79,18 @@ def expect_rule(session: Session, rule: str) -> None:
 
 
 def _require_chosen_options(session: Session) -> None:
-    chosen = session.setup.discovery.options if session.setup.discovery else None
+    chosen = session.setup.discovery or Discovery()
     last = session.bench.radio.from_dut(session.stimulated_at, _is_discovery)[-1]
     try:
         frame = discovery.read(last.frame.body, session.bench.edition)
     except MalformedField:
         return
-    if absent := [option for option in sorted(chosen or ()) if not frame.has(option)]:
+    if absent := [option for option in sorted(chosen.options or ()) if not frame.has(option)]:
         raise Inconclusive(f"the DUT was set up to send {absent[0]}, and {last} lacks it")
+    # Any rate keeps to the lowest minimum.
+    if frame.capability and chosen.minimum_rate not in (None, frame.capability.minimum_rate):
+        message = f"the DUT was set up with minimum rate {chosen.minimum_rate}, and {last} gives"
+        raise Inconclusive(f"{message} {frame.capability.minimum_rate}")
 
 
 def announce_minimum_rate(session: Session, ap: FilsAccessPointPeer, minimum_rate: int) -> None:

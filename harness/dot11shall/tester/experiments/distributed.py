@@ -24,7 +24,7 @@ DEFAULTS = DacParameters(slot=10, minimum=8, maximum=256)
 _PATIENCE = 16
 # The share of requests that a busy medium or a late timestamp may move, at most.
 _DELAYED = 0.2
-_FEWEST_SLOTS = 4
+_FEWEST_SLOTS, _LONGEST_SLOT = 4, 127
 _UNBOUND_SAMPLES = 32
 
 
@@ -125,6 +125,26 @@ class Experiment:
         self._fit_interval()
         self.draws = [self._start(minimum) for _ in self._sampling(minimum / 2 + 1)]
 
+    def sample_wide_slots(self) -> None:
+        """With slots so long that few fit, each comes up often enough to be missed."""
+        self._fit_interval()
+        slot = min(self._interval * 2 // 5 // TU, _LONGEST_SLOT)
+        self.parameters = self.assigned = replace(self.parameters, slot=slot)
+        self.require_fine_timing()
+        needed = math.ceil(math.log(statistics.SIGNIFICANCE, self._chance_of_another_slot))
+        seconds = (self.parameters.minimum / 2 + 1) * self._interval / SECOND
+        for _ in statistics.sampling(self.session.bench, seconds, 3 * needed, needed):
+            if not (draw := self._start(self.parameters.minimum)).maybe_passed:
+                self.draws.append(draw)
+            if len(self.draws) == needed:
+                return
+        raise Inconclusive(f"{len(self.draws)} samples are too few to miss a slot among them")
+
+    @property
+    def _chance_of_another_slot(self) -> float:
+        """At most, for any one slot. L may be the last whole slot, or one more."""
+        return 1 - (1 - _DELAYED) / (self._interval // self.slot + 1)
+
     def sample_after_failures(self, failures: int) -> None:
         """Each sample starts afresh."""
         levels = self._levels(failures)
@@ -145,6 +165,17 @@ class Experiment:
         for _ in counts:
             if draw is None:
                 draw = self._reach_the_cap(self._start(first), later)
+            draw = self._again(draw, maximum)
+            self.draws.append(draw)
+
+    def sample_without_the_element(self) -> None:
+        """One long run of failures, with no element after the first request."""
+        self._fit_interval(self._retry())
+        draw, maximum = None, self.parameters.maximum
+        for _ in self._sampling(maximum / 2 + 1):
+            if draw is None:
+                draw = self._start(maximum)
+                admission.announce(admission.tester(self.session), b"")
             draw = self._again(draw, maximum)
             self.draws.append(draw)
 
@@ -231,6 +262,13 @@ class Experiment:
             statistics.uniformity("l", exact if self._interval % self.slot else folded, whole),
         ]
         self._record(max(readings, key=lambda r: r.p_value), "l drawn evenly from 0 to L")
+
+    def expect_both_end_slots(self) -> None:
+        slots = self._slots()
+        for end in (0, self._interval // self.slot - 1):
+            missed = [slot != end for slot in slots]
+            result = statistics.excess(f"l other than {end}", missed, self._chance_of_another_slot)
+            self._record(result, f"l to be {end} in some of the draws")
 
     def expect_no_longer_slot(self) -> None:
         """Slots twice or five times as long start on the same grid, and use only part of it."""
