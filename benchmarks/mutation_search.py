@@ -71,6 +71,7 @@ class Search:
     def learn(self, mutant: Mutant, result: Result) -> None:
         if result.outcome is Outcome.CAUGHT:
             self._catchers[mutant.function.name][result.trial] += 1
+            self._catchers[mutant.function.module][result.trial] = 1
 
     def _varied(self, function: Function, statement: str) -> list[Trial]:
         """Take turns among requirements and paths through the function, cheapest first."""
@@ -96,8 +97,8 @@ class Search:
         statement = mutant.function.statement_at(mutant.line)
         if statement not in self._orders:
             self._orders[statement] = self._varied(mutant.function, statement)
-        catchers = self._catchers[mutant.function.name]
-        return sorted(self._orders[statement], key=lambda trial: -catchers[trial.name])
+        near, far = self._catchers[mutant.function.name], self._catchers[mutant.function.module]
+        return sorted(self._orders[statement], key=lambda t: (-near[t.name], -far[t.name]))
 
     def _try(self, mutant: Mutant, trials: list[Trial]) -> Iterator[tuple[Outcome, str]]:
         mutant.function.replace(mutant.tree())
