@@ -1,6 +1,7 @@
 """What a monitor interface really delivers: echoes, retransmissions, damage and strangers."""
 
 import zlib
+from types import SimpleNamespace
 
 import pytest
 from scapy.layers.dot11 import RadioTap
@@ -8,13 +9,19 @@ from scapy.layers.dot11 import RadioTap
 from dot11shall.errors import RigError
 from dot11shall.frames import build, radiotap
 from dot11shall.frames.kinds import Kind
+from dot11shall.testbeds.config import load
+from dot11shall.testbeds.doctor import computer
+from dot11shall.testbeds.doctor.examination import Trouble
 from dot11shall.testbeds.linux.radio import LinuxRadio
 from dot11shall.testbeds.tables import RadioConfig
 from dot11shall.tester.trace import Trace
+from dot11shall.units import SECOND
+from support import ROOT
 
 DUT, TESTER, STRANGER = "02:00:00:00:00:00", "02:00:00:00:01:00", "02:00:00:00:99:00"
 REQUEST = build.management(Kind.AUTHENTICATION, DUT, TESTER, DUT, bytes(6)).numbered(7)
 REPLY = build.management(Kind.AUTHENTICATION, TESTER, DUT, DUT, bytes(6)).numbered(9)
+CONFIG = RadioConfig(phy="phy1", frequency=2437, addresses=[TESTER])
 
 
 class Agent:
@@ -23,7 +30,11 @@ class Agent:
             "listen": [{"tester": packets}, {"tester": []}],
             "dropped": [dropped],
             "open_radio": [None],
+            "readdress": [None],
         }
+
+    def now(self):
+        return 0
 
     def call(self, operation, *_):
         return self.replies[operation].pop(0)
@@ -38,14 +49,13 @@ def echo(frame):
     return radiotap.for_injection(expects_ack=True) + frame.data, True
 
 
-def tx_status(frame, *, failed):
-    return bytes(RadioTap(present="TXFlags", TXFlags=int(failed))) + frame.data, False
+def tx_status(frame, *, failed, present="Rate+TXFlags"):
+    return bytes(RadioTap(present=present, Rate=1, TXFlags=int(failed))) + frame.data, False
 
 
 def radio(*packets, dropped=0):
     listed = [(time, packet.hex(), outgoing) for time, (packet, outgoing) in enumerate(packets)]
-    config = RadioConfig(phy="phy1", frequency=2437, addresses=[TESTER])
-    return LinuxRadio(Agent(listed, dropped), config)
+    return LinuxRadio(Agent(listed, dropped), CONFIG)
 
 
 def trace(*packets):
@@ -70,6 +80,11 @@ def test_the_status_of_a_probe_response_counts_though_the_radio_has_stamped_it()
     assert trace(echo(written), tx_status(stamped, failed=False))[0].acknowledged
 
 
+def test_a_success_without_a_rate_is_the_drivers_guess():
+    guess = tx_status(REQUEST, failed=False, present="TXFlags")
+    assert not trace(echo(REQUEST), guess)[0].acknowledged
+
+
 def test_an_ack_counts_only_for_the_sender_that_it_names():
     other = received(build.control(Kind.ACK, STRANGER))
     assert not trace(echo(REQUEST), other)[0].acknowledged
@@ -90,3 +105,47 @@ def test_damaged_frames_and_other_networks_are_left_out():
 def test_silence_after_an_overflow_is_a_rig_error():
     with pytest.raises(RigError, match="lost 3 frames"):
         radio(dropped=3).listen(100)
+
+
+def test_a_long_silence_is_waited_out_in_parts_that_the_agent_can_answer_between():
+    waits = [0]
+
+    def call(operation, *arguments):
+        waits.extend(arguments if operation == "listen" else ())
+        return {"tester": []} if operation == "listen" else 0
+
+    agent = SimpleNamespace(call=call, now=lambda: waits[-1])
+    assert LinuxRadio(agent, CONFIG).listen(12 * SECOND) == []
+    assert waits == [0, 5 * SECOND, 10 * SECOND, 12 * SECOND]
+
+
+def examination(*addresses, sniffer=None):
+    """Of a computer with two MT7612U adapters, the second of which is in use."""
+    able = {"driver": "mt76x2u", "blocked": False, "monitor": True, "active": True}
+    radios = {f"phy{n}": able | {"interfaces": {f"wlan{n}": n == 2}} for n in (1, 2)}
+    config = CONFIG.model_copy(update={"addresses": addresses, "sniffer": sniffer})
+    return SimpleNamespace(radio=config, computer={"radios": radios, "daemons": []})
+
+
+@pytest.mark.parametrize("example", ["vendor-ap", "vendor-sta"])
+def test_an_mt7612u_takes_the_addresses_of_the_examples_and_those_that_follow_them(example):
+    config = load(str(ROOT / "testbeds" / "examples" / f"{example}.toml")).radio
+    air = LinuxRadio(Agent([]), config)
+    air.renew_addresses()
+    assert len({*config.addresses, *air.addresses}) == 4
+    for addresses in (config.addresses, air.addresses):
+        assert "active monitor mode" in computer.monitor_mode(examination(*addresses))
+
+
+def test_the_doctor_mends_addresses_that_an_mt7612u_cannot_both_have():
+    with pytest.raises(Trouble) as raised:
+        computer.monitor_mode(examination(TESTER, "02:00:00:00:02:00"))
+    assert computer.monitor_mode(examination(TESTER, raised.value.fix.split()[-1]))
+
+
+def test_the_doctor_looks_at_the_sniffer_too():
+    assert computer.daemons(examination(TESTER, sniffer="hwsim0"))
+    with pytest.raises(Trouble, match="wlan2 is up"):
+        computer.daemons(examination(TESTER, sniffer="phy2"))
+    with pytest.raises(RigError, match="the tester's own radio"):
+        computer.monitor_mode(examination(TESTER, sniffer="wlan1"))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dot11shall.testbeds import config
 
 NO_ADDRESS = "02:00:00:00:00:00"
+PASSPHRASE_VARIABLE = "SHALL_PASSPHRASE"
 SCHEMA_LINE = f"#:schema {config.SCHEMA.as_uri()}\n"
 
 
@@ -51,8 +52,9 @@ join_timeout_ms = {join_timeout}
 [radio]
 phy = {phy}
 frequency = {frequency}
-# The tester's own addresses. No device nearby may have them.
-addresses = ["02:5a:11:00:01:00", "02:5a:11:00:02:00"]
+# The tester's own addresses. No device nearby may have them. For an MT7612U or MT7610U they
+# may differ only as these do, in the first octet.
+addresses = ["02:5a:11:00:01:00", "06:5a:11:00:01:00"]
 # country = "DE"        # the regulatory domain for the run
 # sniffer = "phy2"      # a second radio, which shows what is really on the air
 # ssh = "root@radio-pc" # if the radio is in another computer
@@ -111,7 +113,9 @@ def _how(answers: Answers) -> str:
 def render(answers: Answers, *, psk_from_environment: bool = True) -> str:
     tables = ""
     if answers.control == "none":
-        secret = '{ env = "SHALL_PASSPHRASE" }' if psk_from_environment else '"for validation"'
+        secret = (
+            f'{{ env = "{PASSPHRASE_VARIABLE}" }}' if psk_from_environment else '"for validation"'
+        )
         tables = _BSS.format(
             ssid=_quoted(answers.ssid),
             security='"PSK"' if answers.psk else '"no security"',

@@ -1,5 +1,6 @@
 """Checks of the radio and of its computer."""
 
+import contextlib
 from typing import Any
 
 from dot11shall.errors import RigError
@@ -9,6 +10,8 @@ from dot11shall.testbeds.tables import LINUX
 
 _OWN = "shall"
 _ADAPTERS = "Use an adapter that has it, such as one with the MT7612U"
+# These chips hold one address, and answer to it and to its variations in three bits.
+_ONE_ADDRESS_DRIVERS, _VARIABLE_BITS, _LOCAL_BIT = ("mt76x0", "mt76x2"), 0x1C, 0x02
 _RELEASE = {
     "NetworkManager": "nmcli device set {} managed no",
     "connmand": "add {} to NetworkInterfaceBlacklist in ConnMan's main.conf",
@@ -24,6 +27,18 @@ def _radio(examination: Examination, name: str) -> dict[str, Any]:
         f"this computer has no radio {name!r} (radios: {', '.join(radios) or 'none'})",
         "Plug the adapter in, and give the name that `iw dev` shows for it",
     )
+
+
+def _radios(examination: Examination) -> dict[str, dict[str, Any]]:
+    """The tester's, and the sniffer unless that is only an interface, as a simulator's is."""
+    config = examination.radio
+    radios = {config.phy: _radio(examination, config.phy)}
+    if config.sniffer:
+        with contextlib.suppress(Trouble):
+            if (sniffer := _radio(examination, config.sniffer)) is radios[config.phy]:
+                raise RigError(f"radio.sniffer is {config.sniffer}, the tester's own radio")
+            radios[config.sniffer] = sniffer
+    return radios
 
 
 def reachable(examination: Examination) -> str:
@@ -48,26 +63,40 @@ def privileges(examination: Examination) -> str:
 
 def monitor_mode(examination: Examination) -> str:
     config = examination.radio
-    radio = _radio(examination, config.phy)
-    if radio["blocked"]:
-        raise Trouble(f"{config.phy} is switched off by rfkill", "Run: rfkill unblock wifi")
-    if not radio["monitor"]:
-        raise Trouble(f"{config.phy} has no monitor mode", _ADAPTERS)
+    for name, each in (radios := _radios(examination)).items():
+        if each["blocked"]:
+            raise Trouble(f"{name} is switched off by rfkill", "Run: rfkill unblock wifi")
+        if not each["monitor"]:
+            raise Trouble(f"{name} has no monitor mode", _ADAPTERS)
+    radio = radios[config.phy]
     if config.addresses and config.active and not radio["active"]:
         raise Trouble(
             f"{config.phy} has no active monitor mode, so it would acknowledge no frame",
-            f"{_ADAPTERS}. If this one acknowledges frames anyway, set radio.active = false",
+            f"{_ADAPTERS}. If this one acknowledges frames to its own address anyway, put that "
+            "into radio.addresses and set radio.active = false",
         )
+    if len(config.addresses) > 1 and radio["driver"].startswith(_ONE_ADDRESS_DRIVERS):
+        _require_related(config.phy, *config.addresses)
     return f"{config.phy} ({radio['driver']}) has {'active ' * radio['active']}monitor mode"
+
+
+def _require_related(phy: str, first: str, second: str) -> None:
+    one, other = int(first[:2], 16), int(second[:2], 16)
+    if first[2:] != second[2:] or (one | _LOCAL_BIT) & ~_VARIABLE_BITS != other & ~_VARIABLE_BITS:
+        raise Trouble(
+            f"{phy} cannot acknowledge frames to both {first} and {second}",
+            f"Make the second of radio.addresses {(one | _LOCAL_BIT) ^ 4:02x}{first[2:]}",
+        )
 
 
 def daemons(examination: Examination) -> str:
     config, running = examination.radio, examination.computer["daemons"]
-    own = _radio(examination, config.phy)["interfaces"]
+    radios = _radios(examination).values()
+    own = {name: up for radio in radios for name, up in radio["interfaces"].items()}
     others = [name for name in own if not name.startswith(_OWN) and name != config.sniffer]
     managers = [name for name in running if name in _RELEASE]
     release = [_RELEASE[manager].format(name) for manager in managers for name in others]
-    if (up := [name for name in others if own[name]]) and config.active:
+    if up := [name for name in others if own[name]]:
         holders = f", and {' or '.join(running)} may be using it" * bool(running)
         steps = [*release, *(f"ip link set {name} down" for name in up)]
         raise Trouble(f"the radio's interface {up[0]} is up{holders}", f"Run: {'; '.join(steps)}")
@@ -79,11 +108,9 @@ def daemons(examination: Examination) -> str:
     return "nothing else uses the radio"
 
 
-def _limit(examination: Examination, facts: dict[str, Any]) -> None:
-    config = examination.radio
-    radio = next(
-        radio for phy, radio in facts["radios"].items() if config.phy in (phy, *radio["interfaces"])
-    )
+def _limit(examination: Examination) -> None:
+    config, facts = examination.radio, examination.computer
+    radio = _radio(examination, config.phy)
     limit = radio["channels"].get(str(config.frequency), "not among this radio's channels")
     if limit and (config.addresses or not limit.endswith(("only", "radar channel"))):
         free = [frequency for frequency, limit in radio["channels"].items() if not limit]
@@ -100,7 +127,7 @@ def opens(examination: Examination) -> str:
         air = examination.equipment.air
     except RigError as error:
         if examination.radio.kind == LINUX and not examination.radio.country:
-            _limit(examination, examination.computer)
+            _limit(examination)
         raise Trouble(str(error), "Mend that, or the [radio] table") from None
     return f"it is the tester as {' and '.join(air.addresses)}" if air.addresses else "it listens"
 
@@ -110,7 +137,7 @@ def channel(examination: Examination) -> str:
     if examination.radio.country:
         del examination.computer
     facts, frequency = examination.computer, examination.radio.frequency
-    _limit(examination, facts)
+    _limit(examination)
     return f"{channel_number(frequency)} ({frequency} MHz) is free in the domain {facts['country']}"
 
 

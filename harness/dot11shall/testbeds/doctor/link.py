@@ -101,9 +101,12 @@ def loss(examination: Examination) -> str:
     return seen
 
 
-def _offsets(frames: list[Seen], dut: str) -> tuple[list[int], str]:
-    """Times that would all be equal if the capture's clock were exact."""
-    beacons = [s for s in frames if s.frame.kind is Kind.BEACON and s.frame.ta == dut]
+def _offsets(frames: list[Seen], since: int, dut: str) -> tuple[list[int], str]:
+    """Times that would all be equal if the capture's clock were exact.
+
+    Beacons from before the DUT was set up may have another TSF.
+    """
+    beacons = [s for s in frames[since:] if s.frame.kind is Kind.BEACON and s.frame.ta == dut]
     if len(beacons) >= 8:
         tsf = [int.from_bytes(seen.frame.body[:8], "little") * US for seen in beacons]
         return [seen.time - own for seen, own in zip(beacons, tsf, strict=True)], "the DUT's TSF"
@@ -116,7 +119,8 @@ def timestamps(examination: Examination) -> str:
     if session is None or not session.configured:
         raise Skipped("the DUT was not set up")
     session.bench.radio.idle(SECOND)
-    offsets, reference = _offsets(session.bench.radio.trace.frames, testbed.dut.address)
+    frames = session.bench.radio.trace.frames
+    offsets, reference = _offsets(frames, session.configured_at, testbed.dut.address)
     if len(offsets) < 8:
         raise Skipped("too few Beacons and Acks were heard to tell")
     middle = statistics.median(offsets)

@@ -135,12 +135,17 @@ def _channel(beacon: Sample) -> int | None:
 def _why_no_answer(examination: Examination, setup: Setup) -> Trouble:
     dut, air = examination.testbed.dut.address, examination.ports.air
     beacons, wanted = _beacons(air), channel_number(air.frequency)
-    namesakes = [ta for ta, beacon in beacons.items() if ta != dut and _ssid(beacon) == setup.ssid]
-    if not (namesakes or dut in beacons) and examination.surveys:
+
+    def namesakes() -> list[str]:
+        return [ta for ta, beacon in beacons.items() if ta != dut and _ssid(beacon) == setup.ssid]
+
+    if not (namesakes() or dut in beacons) and examination.surveys:
         beacons = _survey(air, dut)
-    if dut not in beacons and namesakes:
+    if dut not in beacons and (others := namesakes()):
+        channel = _channel(beacons[others[0]])
+        sender = others[0] + f" on channel {channel}" * (channel not in (None, wanted))
         return Trouble(
-            f"wrong address: {setup.ssid!r} comes from {namesakes[0]}, and nothing from {dut}",
+            f"wrong address: {setup.ssid!r} comes from {sender}, and nothing from {dut}",
             "If that is the DUT, put it into dut.address",
         )
     if dut not in beacons:

@@ -136,6 +136,8 @@ def _answer(operations: Operations, line: str) -> dict[str, Any]:
         return {"error": str(error)}
     except OSError as error:
         return {"error": error.strerror or str(error)}
+    except ValueError as error:  # a name from the testbed file that no system call takes
+        return {"error": str(error)}
 
 
 def main() -> None:

@@ -92,11 +92,13 @@ def start_agent(command: list[str]) -> Iterator[AgentLink]:
             yield link
         finally:
             ours.close()
-            try:
-                agent.wait(timeout=20)
-            except subprocess.TimeoutExpired:
-                agent.kill()
-                agent.wait()
+            # It still restores the interfaces after the first of these.
+            for end_it in (agent.terminate, agent.kill):
+                try:
+                    agent.wait(timeout=20)
+                except subprocess.TimeoutExpired:
+                    end_it()
+            agent.wait()
 
 
 def last_lines(output: str) -> str:

@@ -17,8 +17,9 @@ _SO_RCVBUFFORCE, _SO_TIMESTAMPNS = 33, 35
 _SOL_PACKET, _PACKET_STATISTICS = 263, 6
 _IFTYPE_MONITOR = 6
 _WIDTH_20_NOHT = 0
-# Nested flag attributes: pass control frames up, and acknowledge frames.
-_CONTROL, _ACTIVE = struct.pack("=HH", 4, 3), struct.pack("=HH", 4, 6)
+# Nested flag attributes, which replace the default ones. Without the second, Realtek's drivers
+# drop the frames that are addressed to others.
+_CONTROL, _OTHER_BSS, _ACTIVE = (struct.pack("=HH", 4, flag) for flag in (3, 4, 6))
 _TIMESPEC = struct.Struct("@ll")
 _COUNTRY_TIMEOUT_S = 3
 
@@ -47,33 +48,29 @@ class Monitor:
         active: bool = True,
     ) -> None:
         self._phy, self._frequency = phy, frequency
-        # One interface of each radio that it has made some on.
-        self._tuned: list[str] = []
-        with contextlib.ExitStack() as undo, self._explained():
+        # For each radio that it has made interfaces on, one of them.
+        self._tuned: dict[str, str] = {}
+        with contextlib.ExitStack() as undo, self._explained(phy):
             self._undo = undo
             if country:
                 self._set_country(country)
             self._names = self._add_interfaces(phy, addresses, active=active and bool(addresses))
-            if sniffer and not nl80211.is_monitor(sniffer):
-                (sniffer,) = self._add_interfaces(sniffer, [], active=False)
-            elif sniffer and not nl80211.is_up(sniffer):
-                _set_link(sniffer, state="up")
-                self._later(_set_link, sniffer, state="down")
+            capture = self._open_sniffer(sniffer) if sniffer else self._names[0]
             self.tune(frequency)
             self._out = undo.enter_context(_packet_socket(self._names[0], 0))
-            self._in = undo.enter_context(_packet_socket(sniffer or self._names[0], _ETH_P_ALL))
+            self._in = undo.enter_context(_packet_socket(capture, _ETH_P_ALL))
             self._in.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
             self._in.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, 8 << 20)
             self._undo = undo.pop_all()
 
     @contextlib.contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explained(self, radio: str) -> Iterator[None]:
         try:
             yield
         except (NetlinkError, OSError) as error:
             code = error.errno if isinstance(error, OSError) else error.code
             hint = _HINTS.get(code or 0, error)
-            raise RigError(f"cannot set up {self._phy} at {self._frequency} MHz: {hint}") from error
+            raise RigError(f"cannot set up {radio} at {self._frequency} MHz: {hint}") from error
 
     def _later(self, action: Callable[..., object], *arguments: object, **named: object) -> None:
         def undo() -> None:
@@ -96,6 +93,15 @@ class Monitor:
                 )
             time.sleep(0.05)
 
+    def _open_sniffer(self, sniffer: str) -> str:
+        with self._explained(sniffer):
+            if not nl80211.is_monitor(sniffer):
+                return self._add_interfaces(sniffer, [], active=False)[0]
+            if not nl80211.is_up(sniffer):
+                _set_link(sniffer, state="up")
+                self._later(_set_link, sniffer, state="down")
+            return sniffer
+
     def _add_interfaces(self, radio: str, addresses: list[str], *, active: bool) -> list[str]:
         if (wiphy := nl80211.wiphy(radio)) is None:
             present = ", ".join(path.name for path in nl80211.RADIOS.glob("*")) or "none"
@@ -106,14 +112,14 @@ class Monitor:
             with contextlib.suppress(OSError):  # left behind by an agent that was killed
                 nl80211.command("DEL_INTERFACE", IFINDEX=socket.if_nametoindex(name))
         names = names[: len(addresses) or 1]
+        kind = {"IFTYPE": _IFTYPE_MONITOR, "MNTR_FLAGS": _CONTROL + _OTHER_BSS + _ACTIVE * active}
         for position, name in enumerate(names):
-            kind = {"IFTYPE": _IFTYPE_MONITOR, "MNTR_FLAGS": _CONTROL + _ACTIVE * active}
             nl80211.command("NEW_INTERFACE", dump=False, WIPHY=wiphy, IFNAME=name, **kind)
             self._later(nl80211.command, "DEL_INTERFACE", IFINDEX=socket.if_nametoindex(name))
             if addresses:
                 _set_link(name, address=addresses[position])
             _set_link(name, state="up")
-        self._tuned.append(names[0])
+        self._tuned[radio] = names[0]
         return names
 
     def _lock(self, radio: str, wiphy: int) -> None:
@@ -132,14 +138,17 @@ class Monitor:
             "CHANNEL_WIDTH": _WIDTH_20_NOHT,
             "CENTER_FREQ1": frequency,
         }
-        with self._explained():
-            for index in map(socket.if_nametoindex, self._tuned):
+        for radio, name in self._tuned.items():
+            with self._explained(radio):
+                index = socket.if_nametoindex(name)
                 nl80211.command("SET_CHANNEL", dump=False, IFINDEX=index, **channel)
 
     def readdress(self, addresses: list[str]) -> None:
-        with self._explained():
-            for name, address in zip(self._names, addresses, strict=True):
+        with self._explained(self._phy):
+            # All at once, as an MT76x2 takes a new address only from the first that comes up.
+            for name in self._names:
                 _set_link(name, state="down")
+            for name, address in zip(self._names, addresses, strict=True):
                 _set_link(name, address=address)
                 _set_link(name, state="up")
             for opened in (self._in, self._out):

@@ -9,8 +9,11 @@ from dot11shall.frames.frame import Frame, MalformedFrame
 from dot11shall.testbeds.linux.link import AgentLink
 from dot11shall.testbeds.tables import RadioConfig
 from dot11shall.tester.ports import AckReport, Sample
+from dot11shall.units import SECOND
 
 _SOURCE = "tester"
+# While the agent waits it cannot answer, nor see that the run has ended and tidy up.
+_LONGEST_WAIT = 5 * SECOND
 
 
 class Background(Protocol):
@@ -38,11 +41,14 @@ class LinuxRadio:
         self._agent.call("tune", _SOURCE, frequency)
 
     def renew_addresses(self) -> None:
-        """Take local addresses that no device has met. Only the last three octets change."""
-        self.addresses = tuple(
-            f"{int(address[:2], 16) | 2:02x}{address[2:9]}{secrets.token_bytes(3).hex(':')}"
-            for address in self.addresses
-        )
+        """Take local addresses that no device has met. Only the last three octets change.
+
+        They get the same ones where that leaves them distinct, which an MT76x2 needs.
+        """
+        heads = [f"{int(address[:2], 16) | 2:02x}{address[2:9]}" for address in self.addresses]
+        tails = [secrets.token_bytes(3).hex(":") for _ in heads]
+        shared = len(set(heads)) == len(heads)
+        self.addresses = tuple(head + tails[0 if shared else i] for i, head in enumerate(heads))
         self._agent.call("readdress", _SOURCE, self.addresses)
 
     def now(self) -> int:
@@ -55,7 +61,8 @@ class LinuxRadio:
     def listen(self, until: int) -> list[Sample | AckReport]:
         expired = False
         while not expired:
-            wake = min([until, *filter(None, (task.due() for task in self._background))])
+            due = filter(None, (task.due() for task in self._background))
+            wake = min([until, self.now() + _LONGEST_WAIT, *due])
             arrived = self._agent.call("listen", wake)
             packets, timed_out = arrived[_SOURCE], not any(arrived.values())
             expired = wake == until if timed_out else bool(packets) and packets[-1][0] >= until
@@ -87,5 +94,7 @@ def interpret(time: int, packet: bytes, echo: bool) -> Sample | AckReport | None
     if header.damaged:
         return None
     if header.transmitted and not echo:
-        return AckReport(time, frame) if frame.needs_ack and not header.tx_failed else None
+        # The MT76x2's driver reports success, but no rate, for a frame whose status it has lost.
+        acknowledged = frame.needs_ack and not header.tx_failed and radiotap.rate(packet)
+        return AckReport(time, frame) if acknowledged else None
     return Sample(time, frame, packet)
