@@ -122,7 +122,7 @@ class BenchControl(api.Control):
 
 
 def write_testbed(
-    folder, control='kind = "bench"', options="", *, roles='"AP"', more="", name="lab"
+    folder, control='kind = "bench"', options="", *, roles='"AP"', more="", name="lab", radio=""
 ):
     path = folder / f"{name}.toml"
     path.write_text(
@@ -138,6 +138,7 @@ kind = "bench"
 frequency = 2437
 addresses = ["02:00:00:00:01:00", "02:00:00:00:02:00"]
 options = {{ {options} }}
+{radio}
 [control]
 {control}
 {more}

@@ -15,11 +15,13 @@ from hypothesis import strategies as st
 from bench_plug_ins import install, write_testbed
 from dot11shall import api
 from dot11shall.errors import RigError
-from dot11shall.testbeds import placeholders
+from dot11shall.testbeds import placeholders, ssh
+from dot11shall.testbeds.controls.capi import Capi
 from dot11shall.testbeds.controls.capi_connection import CapiConnection
+from dot11shall.testbeds.controls.hostapd import Hostapd
 from dot11shall.testbeds.linux.link import AGENT_COMMAND, start_agent
-from dot11shall.testbeds.shell import Shell
-from dot11shall.testbeds.tables import ControlConfig
+from dot11shall.testbeds.shell import Ended, Shell
+from dot11shall.testbeds.tables import ControlConfig, SshConfig
 from dot11shall.tester.outcomes import NotTested
 from support import ROOT, by_id, free_port, scenarios, shall
 
@@ -96,6 +98,16 @@ def test_its_fault_is_still_caught(tmp_path):
     assert done.returncode == 1
 
 
+def test_a_radio_that_keeps_its_address_leaves_the_ap_before_each_scenario(tmp_path):
+    done = run(
+        tmp_path, "CLASS-08,STATE-13", control=AS_IT_IS, options=OPEN, radio="active = false"
+    )
+    assert done.returncode == 0, done.stdout
+    assert len(having("PASS", tmp_path)) > 5
+    evidence = b"".join(path.read_bytes() for path in tmp_path.glob("out/evidence/*/*"))
+    assert set(re.findall(b"(?s)\2\0\0\0\0\r\2\0\0\0\1(.)", evidence)) == {b"\0"}
+
+
 def test_its_passphrase_comes_from_the_environment_and_goes_nowhere(tmp_path):
     done = run(tmp_path, "STATE", control=WITH_PSK, options='security = "PSK"')
     assert any("PSK" in each["name"] for each in having("PASS", tmp_path))
@@ -124,11 +136,19 @@ def test_an_ap_that_is_not_as_described_gets_no_verdict(tmp_path, control, optio
 @given(st.text("a '\"`$(){}\\;*#&|<>!~\n\tä-", max_size=12) | st.just("$(touch x)'; touch x; '"))
 def test_a_value_reaches_a_command_as_it_is_however_that_quotes_it(value):
     command = """# it's a comment
-    printf '%s\\0' {ssid} "{ssid}" '{ssid}' "it's {ssid}" x{ssid}y "$shall_ssid" '{print}'"""
+    printf '%s\\0' {ssid} "{ssid}" '{ssid}' "it's {ssid}" x{ssid}y "$shall_ssid" '{print}'
+    for quoted in "$(printf %s. {ssid})" "$(printf %s. "{ssid}")" "$(printf %s. '{ssid}')"
+    do printf '%s\\0' "$quoted"; done"""
     script = placeholders.fill(command, {"ssid": value})
     words = subprocess.run(["sh"], input=script.encode(), capture_output=True, check=True).stdout
-    expected = [value] * 3 + [f"it's {value}", f"x{value}y", value, "{print}", ""]
+    expected = [value] * 3 + [f"it's {value}", f"x{value}y", value, "{print}"]
+    expected += [f"{value}."] * 3 + [""]
     assert words.decode().split("\0") == expected
+
+
+def test_a_number_can_be_reckoned_with():
+    script = placeholders.fill('echo "$(({channel} + 4))"', {"channel": 36})
+    assert subprocess.check_output(["sh", "-c", script]) == b"40\n"
 
 
 def test_commands_configure_a_slow_ap_once_for_each_setup(tmp_path):
@@ -151,9 +171,33 @@ def test_a_command_that_hangs_is_ended_and_one_that_fails_keeps_secrets(agent, t
     state = subprocess.run(
         ["ps", "-o", "stat=", "-p", (tmp_path / "pid").read_text().strip()], capture_output=True
     )
-    assert state.stdout.strip() in (b"", b"Z")
+    assert state.stdout.strip()[:1] in (b"", b"Z")
     with pytest.raises(RigError, match=r"it exited with 3: key \(secret\) is wrong"):
         shell.require("it", shell.run("it", "echo key hunter2 is wrong >&2; exit 3"))
+
+
+def test_a_name_that_no_system_call_takes_does_not_end_the_agent(agent):
+    with pytest.raises(RigError, match="null"):
+        agent.call("start", ["sh"], "", "a\0b")
+    assert agent.call("dropped") == 0
+
+
+def test_ssh_shares_no_connection_through_a_path_too_long_for_a_socket():
+    short, long = (ssh.command(SshConfig(host="dut"), "sh", "/" + "t" * n) for n in (20, 60))
+    assert ("ControlPath" in str(short), "ControlPath" in str(long)) == (True, False)
+
+
+# hostapd
+
+
+@pytest.mark.parametrize(
+    "printed", ["'DEAUTHENTICATE x' command timed out.", "Unknown command 'raw'"]
+)
+def test_a_complaint_of_hostapd_cli_is_no_reply(printed):
+    site = mock.Mock(config=ControlConfig(kind="hostapd", socket="/run/wlan0", ssh="dut"))
+    site.shell.run.return_value = Ended(0, f"shall-reply\n{printed}\n")
+    with pytest.raises(RigError, match="does not answer: hostapd_cli says"):
+        Hostapd(site).deauthenticate("x")
 
 
 # An operator
@@ -199,6 +243,16 @@ def test_capi_drives_an_ap(tmp_path):
     ]
     assert "ap_set_security,KEYMGNT,WPA2-PSK,PSK,shall-test-passphrase,PMF,Disabled" in lines
     assert any(line.startswith("ap_deauth_sta,STA_MAC_ADDRESS,02:") for line in lines)
+
+
+def test_capi_names_the_akm_of_an_ap_that_requires_mfp():
+    site = mock.Mock(frequency=2437)
+    with mock.patch("dot11shall.testbeds.controls.capi.CapiConnection") as connection:
+        control, setup = Capi(site), api.Setup(api.Role.AP, api.Security.PSK_MFP)
+    control.take_note(setup)
+    control.configure(setup)
+    sent = dict(call.args for call in connection().order.call_args_list)["ap_set_security"]
+    assert (sent["PMF"], sent["AKMSuiteType"]) == ("Required", "2")
 
 
 def test_capi_drives_a_sta(tmp_path):

@@ -12,13 +12,12 @@ from dot11shall.bss import Setup
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.faults import Deviation
-from dot11shall.frames import build
-from dot11shall.frames.kinds import Kind, Reason
 from dot11shall.testbeds import plug_ins, ssh
 from dot11shall.testbeds.config import Testbed
 from dot11shall.testbeds.controls.combined import BUILT_IN, Combined
 from dot11shall.testbeds.controls.data_interface import DataInterface
 from dot11shall.testbeds.controls.site import Site
+from dot11shall.testbeds.controls.visitor import Visitor
 from dot11shall.testbeds.linux.link import AGENT_COMMAND, AGENT_MODULE, AgentLink, start_agent
 from dot11shall.testbeds.linux.radio import LinuxRadio
 from dot11shall.testbeds.radius import RadiusServer
@@ -28,9 +27,8 @@ from dot11shall.testbeds.tables import LINUX, ControlConfig, SshConfig
 from dot11shall.testbeds.virtual import daemons
 from dot11shall.testbeds.virtual.loss import LossyRadio
 from dot11shall.tester.declaration import Dut
-from dot11shall.tester.ports import Air, Control, Partner, Ports, RenewingAir
+from dot11shall.tester.ports import Air, Control, Partner, Ports
 from dot11shall.tester.server import AuthenticationServer
-from dot11shall.units import MS
 
 
 @dataclass
@@ -93,8 +91,10 @@ class Equipment:
         return link
 
     def _shell(self, remote: SshConfig | None, timeout_s: int) -> Shell:
-        bss = self.testbed.control and self.testbed.control.bss
-        given = (bss and bss.passphrase, self.testbed.server.secret)
+        testbed = self.testbed
+        controls = (testbed.control, testbed.partner and testbed.partner.control)
+        given = [each.bss.passphrase for each in controls if each and each.bss]
+        given.append(testbed.server.secret)
         secrets = [secret.get_secret_value() for secret in given if secret]
         secrets += [self._radius.secret] if self._radius else []
         return Shell(self.here, remote, self.folder, timeout_s, secrets)
@@ -121,9 +121,11 @@ class Equipment:
             self._stack.callback(getattr(air, "close", lambda: None))
             return air
         task = self._model if self.testbed.dut_is_model else self._radius
-        if loss := self.testbed.virtual.loss:
-            return LossyRadio(self.beside_radio, radio, task, loss=loss)
-        opened = LinuxRadio(self.beside_radio, radio, task)
+        opened = (
+            LossyRadio(self.beside_radio, radio, task, loss=loss)
+            if (loss := self.testbed.virtual.loss)
+            else LinuxRadio(self.beside_radio, radio, task)
+        )
         self._lock_dut()
         return opened
 
@@ -144,18 +146,6 @@ class Equipment:
     def _settings(self, device: Dut, options: dict[str, object]) -> plug_ins.PlugInSettings:
         radio = self.radio
         return plug_ins.PlugInSettings(device.address, radio.frequency, radio.addresses, options)
-
-    def _become_a_stranger(self) -> None:
-        """It says goodbye first, so that the AP's table of STAs does not fill up."""
-        air, dut = self.air, self.testbed.dut.address
-        assert isinstance(air, RenewingAir)
-        goodbye = build.reason_body(Reason.LEAVING_NETWORK)
-        for address in air.addresses:
-            air.send(build.management(Kind.DEAUTHENTICATION, dut, address, dut, goodbye))
-        until = air.now() + 20 * MS
-        while air.listen(until) and air.now() < until:
-            pass
-        air.renew_addresses()
 
     # The devices
 
@@ -179,10 +169,8 @@ class Equipment:
             interface, data = config.data_interface, None
             if interface:
                 data = DataInterface(self.beside_radio, interface, device.address)
-            renews = self.air.addresses and isinstance(self.air, RenewingAir)
-            self._controls[device.address] = Combined(
-                site, own, data, self._become_a_stranger if renews else None
-            )
+            visitor = Visitor(self.air, device.address, active=self.radio.active)
+            self._controls[device.address] = Combined(site, own, data, visitor)
         return self._controls[device.address]
 
     @property

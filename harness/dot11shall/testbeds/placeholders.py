@@ -25,12 +25,14 @@ _OWN = {
     "train": ("peer", "allocation"),
 }
 _PARTS = re.compile(r"(?<!\$)\{[a-z_]+\}|.", re.S)
-_REFERENCES = {"": '"$shall_{}"', '"': "${{shall_{}}}", "'": "'\"$shall_{}\"'"}
+# One word, whether it stands in double quotes or not.
+_REFERENCE = '${{shall_{0}+"$shall_{0}"}}'
 
 
 def _parts(command: str) -> Iterator[tuple[str, str | None]]:
     """Each character or {name}. For the latter, also the quotation mark that is open there."""
     quote, escaped, comment, previous = "", False, False, "\n"
+    outer: list[str] = []  # quoting begins anew within $( )
     for part in _PARTS.findall(command):
         yield part, quote if len(part) > 1 and not (escaped or comment) else None
         if comment:
@@ -41,6 +43,11 @@ def _parts(command: str) -> Iterator[tuple[str, str | None]]:
             comment = True
         elif part in ("'", '"') and quote in ("", part):
             quote = "" if quote else part
+        elif part == "(" and (not quote or (quote, previous) == ('"', "$")):
+            outer.append(quote)
+            quote = ""
+        elif part == ")" and not quote and outer:
+            quote = outer.pop()
         previous = part
 
 
@@ -55,9 +62,11 @@ def check(command: str, action: str) -> None:
 
 def fill(command: str, values: Mapping[str, object]) -> str:
     exports = (f"export shall_{name}={shlex.quote(str(values[name]))}\n" for name in values)
-    return "".join(exports) + "".join(
-        _REFERENCES[quote].format(part[1:-1])
-        if quote is not None and part[1:-1] in values
-        else part
-        for part, quote in _parts(command)
-    )
+    script = list(exports)
+    for part, quote in _parts(command):
+        if quote is None or part[1:-1] not in values:
+            script.append(part)
+        else:
+            reference = _REFERENCE.format(part[1:-1])
+            script.append(f"'{reference}'" if quote == "'" else reference)
+    return "".join(script)

@@ -1,5 +1,6 @@
 """The command line of the OpenSSH client, which never asks and never trusts a new host key."""
 
+import os
 import shlex
 
 from dot11shall.testbeds.tables import SshConfig
@@ -13,6 +14,8 @@ _OPTIONS = {
     "LogLevel": "ERROR",
 }
 _SHARED_FOR_S = 20
+# A socket's path has at most 103 octets on the BSDs, and the client adds 58 to the folder's.
+_LONGEST_FOLDER = 45
 # The exit status with which the client tells of its own failure.
 FAILED = 255
 
@@ -22,7 +25,7 @@ def command(to: SshConfig, remote: str, shared_in: str | None = None) -> list[st
     options = _OPTIONS | {"User": to.user, "Port": to.port}
     files = {"IdentityFile": to.key, "UserKnownHostsFile": to.known_hosts}
     options |= {name: _quoted(str(path)) for name, path in files.items() if path}
-    if shared_in:
+    if shared_in and len(os.fsencode(shared_in)) <= _LONGEST_FOLDER:
         options |= {"ControlMaster": "auto", "ControlPersist": _SHARED_FOR_S}
         options["ControlPath"] = _quoted(shared_in).removesuffix('"') + '/%C"'
     given = [f"-o{name}={value}" for name, value in options.items() if value]

@@ -1,6 +1,9 @@
 """The Control that speaks the Wi-Fi Alliance's CAPI, as sigma-dut understands it."""
 
+import contextlib
+
 from dot11shall.bss import Role, Security, Setup
+from dot11shall.frames import rsne
 from dot11shall.frames.phy import channel_number
 from dot11shall.testbeds.controls.capi_connection import CapiConnection
 from dot11shall.testbeds.controls.site import Site
@@ -40,6 +43,8 @@ class Capi(Control):
 
     def take_note(self, setup: Setup) -> None:
         self._setup, self._profile = setup, ""
+        with contextlib.suppress(NotTested):  # a refusal of what the scenario before asked for
+            self._agent.finish()
 
     def configure(self, setup: Setup) -> None:
         send = self._agent.order
@@ -55,6 +60,9 @@ class Capi(Control):
         security = {"KEYMGNT": _SECURITIES[setup.security][0]}
         if setup.security.rsna:
             security |= {"PSK": setup.passphrase, **self._pmf}
+        if setup.security is Security.PSK_MFP:
+            # Left to itself, sigma-dut would then offer only PSK-SHA256, which the tester lacks.
+            security["AKMSuiteType"] = str(rsne.AKM[setup.security])
         send("ap_reset_default", reset)
         send("ap_set_wireless", {"SSID": setup.ssid, "CHANNEL": self._channel, "MODE": mode})
         send("ap_set_security", security)

@@ -45,8 +45,7 @@ class CapiConnection:
         line = ",".join(words).encode()
         if any(re.search("[,\r\n\0]", word) for word in words) or len(line) > _LONGEST_LINE:
             raise NotTested(f"a value of {command} has a comma or is too long for CAPI")
-        if self._pending:
-            self._await(max(self._config.timeout_s, _LONGEST_JOIN_S))
+        self.finish()
         try:
             if self._socket is None:
                 self._socket = self._agent.call("connect", self._config.host, self._config.port)
@@ -54,6 +53,10 @@ class CapiConnection:
         except RigError as error:
             self._fail(f"does not answer: {error}")
         self._pending = command
+
+    def finish(self) -> None:
+        if self._pending:
+            self._await(max(self._config.timeout_s, _LONGEST_JOIN_S))
 
     def busy(self) -> bool:
         return self._pending is not None and self._result() is None

@@ -11,7 +11,9 @@ from dot11shall.testbeds.controls.hostapd import Hostapd
 from dot11shall.testbeds.controls.operator import Operator
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.controls.switched_on import SwitchedOn
+from dot11shall.testbeds.controls.visitor import Visitor
 from dot11shall.testbeds.controls.wpa_supplicant import WpaSupplicant
+from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.ports import ACTIONS, Control
 
 BUILT_IN: dict[str, Callable[[Site], Control]] = {
@@ -28,14 +30,10 @@ class Combined(Control):
     """The user's commands go first, then the data interface, then the device's own Control."""
 
     def __init__(
-        self,
-        site: Site,
-        own: Control,
-        data: DataInterface | None,
-        renew_addresses: Callable[[], None] | None,
+        self, site: Site, own: Control, data: DataInterface | None, visitor: Visitor
     ) -> None:
         self._commands, self._own, self._data = Commands(site), own, data
-        self._renew_addresses = renew_addresses
+        self._visitor = visitor
         as_it_is = SwitchedOn(site) if site.config.bss else None
         self._parts = [part for part in (self._commands, data, as_it_is, own) if part]
         self.setup: Setup | None = None
@@ -56,21 +54,29 @@ class Combined(Control):
             self._commands.close()
 
     def fit(self, setup: Setup) -> Setup:
-        return self._part_for("configure").fit(setup)
+        part, visitor = self._part_for("configure"), self._visitor
+        setup = part.fit(setup)
+        keeps_the_tester = isinstance(part, SwitchedOn) and visitor.sends and not visitor.renews
+        if keeps_the_tester and setup.security.mfp:
+            raise NotTested(
+                "with MFP the AP remembers the tester, which cannot change its address; "
+                "it needs a Control, or a radio with active monitor mode"
+            )
+        return setup
 
     def configure(self, setup: Setup) -> None:
         """An AP that is slow to restart keeps running, and meets the tester under new addresses."""
         part = self._part_for("configure")
-        renew = self._renew_addresses
-        stays_up = renew and part.slow_to_configure and setup.role.accepts_associations
+        renews = self._visitor.renews and part.slow_to_configure
+        stays_up = (renews or isinstance(part, SwitchedOn)) and setup.role.accepts_associations
         self._commands.take_note(setup)
         self._own.take_note(setup)
         if not (stays_up and setup == self.setup):
             self.setup = None
             part.configure(setup)
             self.setup = setup
-        if renew and stays_up:
-            renew()
+        if stays_up and self._visitor.sends:
+            self._visitor.start_afresh(dmg=setup.role.dmg)
         if self._data:
             self._data.open(setup)
 

@@ -1,5 +1,6 @@
 """The control interface that hostapd and wpa_supplicant share, on this computer or over SSH."""
 
+import re
 import shlex
 from collections.abc import Container
 from pathlib import PurePosixPath
@@ -23,6 +24,8 @@ KEY_MANAGEMENT = {
 AKM_BITS = {Security.FILS_SHA256: 1 << 18, Security.FILS_SHA384: 1 << 19}
 PMKSA_LIFETIME_S = 3600
 _MARK = "shall-reply"
+# What hostapd_cli prints in place of a reply, after which it still exits with 0.
+_NO_REPLY = re.compile(r"command (timed out|failed|dropped)|Unknown command '.*'|Too long command")
 # How many words of a command may be quoted in an error. The rest may be a key.
 _PUBLIC_WORDS = {"SET": 2, "SET_NETWORK": 3, "PMKSA_ADD": 1}
 
@@ -49,6 +52,8 @@ class Daemon(Control):
             lines = (f"echo {_MARK}; {start} {shlex.quote(each)} || exit 1" for each in commands)
             status, output = shell.run(cli, "\n".join(lines), self.pause)
             shell.require(cli, Ended(status, output.rpartition(_MARK)[2]))
+            if complaint := _NO_REPLY.search(output):
+                raise RigError(f"{cli} says: {complaint[0]}")
             return [reply.strip() for reply in output.split(_MARK)[1:]]
         except RigError as error:
             raise RigError(f"{config.kind} at {config.socket} does not answer: {error}") from error
