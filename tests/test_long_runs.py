@@ -73,7 +73,7 @@ def test_a_dut_that_reboots_within_a_scenario_gets_no_fail(run, tmp_path):
     assert "The DUT restarted" in events(tmp_path / "out")[0]
 
 
-def test_a_killed_run_is_finished_and_loses_nothing(run, tmp_path):
+def test_a_killed_run_is_finished_only_on_the_same_terms_and_loses_nothing(run, tmp_path):
     out = tmp_path / "out"
     assert run(options='events = { 6 = "kills the suite" }').returncode == -signal.SIGKILL
     journal = out / "journal.jsonl"
@@ -81,6 +81,13 @@ def test_a_killed_run_is_finished_and_loses_nothing(run, tmp_path):
     assert len(kept) > 2
     with journal.open("a") as file:
         file.write('{"result": {"na')
+    before = journal.read_bytes()
+    for done, message in (
+        (run("--resume", "--seed", "4"), "--seed differs"),
+        (run("--resume", roles='"AP", "STA"'), "would not belong together"),
+    ):
+        assert (done.returncode, message in done.stderr) == (2, True)
+    assert journal.read_bytes() == before
     write_testbed(tmp_path)
     assert shall("run", "--resume", out, env=install(tmp_path), cwd=ROOT).returncode == 0
     finished = {each["name"]: each for each in scenarios(out)}
@@ -89,21 +96,6 @@ def test_a_killed_run_is_finished_and_loses_nothing(run, tmp_path):
     run(out="whole")
     assert verdicts(out) == verdicts(tmp_path / "whole")
     assert "its run is complete" in shall("run", "--resume", out).stderr
-
-
-@pytest.mark.parametrize(
-    ("arguments", "lab", "message"),
-    [
-        (["--seed", "4"], {}, "--seed differs"),
-        ([], {"roles": '"AP", "STA"'}, "would not belong together"),
-    ],
-)
-def test_a_run_is_not_resumed_on_other_terms(run, tmp_path, arguments, lab, message):
-    run(options='events = { 2 = "kills the suite" }')
-    before = (tmp_path / "out" / "journal.jsonl").read_bytes()
-    done = run("--resume", *arguments, **lab)
-    assert (done.returncode, message in done.stderr) == (2, True)
-    assert (tmp_path / "out" / "journal.jsonl").read_bytes() == before
 
 
 def test_a_fail_is_confirmed_by_a_second_run(run, tmp_path):
@@ -149,8 +141,10 @@ def test_testbeds_run_side_by_side_each_on_its_own_worker(tmp_path):
     sound = write_testbed(tmp_path, name="sound")
     faulty = write_testbed(tmp_path, options='fault = "state-2-filters-nothing"', name="faulty")
     faulty.write_text(faulty.read_text().replace(DUT, "02:00:00:00:00:0e"))
-    options = ["--testbed", sound, "--testbed", faulty, "--only", RULES, "--out", tmp_path / "out"]
-    command = [sys.executable, "-m", "pytest", "features", "-p", "no:cacheprovider", "-n", "2"]
+    options = ["--testbed", sound, "--testbed", faulty, "--only", "CLASS-09"]
+    options += ["--out", tmp_path / "out"]
+    features = [path for path in ROOT.glob("features/*/*") if b"@CLASS-09" in path.read_bytes()]
+    command = [sys.executable, "-m", "pytest", *features, "-p", "no:cacheprovider", "-n", "2"]
     done = subprocess.run(
         [*command, *options], cwd=ROOT, env=install(tmp_path), capture_output=True
     )

@@ -12,15 +12,16 @@ FINDING = Finding(capture="c", frames=[1], message="m", device="d")
 
 
 def settle(script, known=()):
-    """A letter for each run: Pass, Fail, Inconclusive, or p to pass with a breach in passing."""
-    rig = SimpleNamespace(recover=lambda: False, working=True)
+    """A letter for each run: Pass, Fail, Inconclusive, p to pass with a breach in passing, or
+    E for the Error of a rig that stays broken."""
+    rig = SimpleNamespace(recover=lambda: False, working="E" not in script)
     run = SimpleNamespace(
         testbed=config.load("virtual-hostapd"), rig=rig, breaches_in_passing=set(known)
     )
 
     def once(number):
         letter = script[number]
-        verdict = {"P": "PASS", "F": "FAIL", "I": "INCONCLUSIVE"}[letter.upper()]
+        verdict = {"P": "PASS", "F": "FAIL", "I": "INCONCLUSIVE", "E": "ERROR"}[letter.upper()]
         passing = {"CLASS-05": FINDING} if letter == "p" else {}
         result = ScenarioResult(name="s", verdict=verdict, message=str(number), in_passing=passing)
         return result, SimpleNamespace(count=0, confirmed=False)
@@ -41,6 +42,7 @@ def settle(script, known=()):
         ("FIF", "FAIL"),
         ("IFF", "FAIL"),
         ("FPP", "INCONCLUSIVE"),
+        ("FE", "ERROR"),
     ],
 )
 def test_verdict(script, verdict):

@@ -30,6 +30,9 @@ def settle(run: Run, once: Callable[[int], tuple[ScenarioResult, Attempts]]) -> 
                 repairs -= 1
                 continue
             if not run.rig.working:
+                # An ERROR runs again with --resume, which may still confirm an earlier FAIL.
+                if result.verdict is Verdict.ERROR:
+                    return _conclude(run, results, result)
                 break
         if fails and chances:
             chances -= 1
