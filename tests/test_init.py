@@ -3,38 +3,47 @@
 import json
 import os
 import pty
-import subprocess
 import tomllib
+from unittest import mock
 
 import jsonschema
 import pytest
 
 from dot11shall.cli.lab_arguments import EXAMPLES
+from dot11shall.cli.main import main
 from dot11shall.testbeds import config
 from support import shall
 
 SCHEMA = json.loads(config.SCHEMA.read_text(encoding="utf-8"))
+VALIDATOR = jsonschema.validators.validator_for(SCHEMA)(SCHEMA)
+
+
+def status_of_init(*arguments):
+    """In this process, which keeps its signal handlers and its garbage collector."""
+    with mock.patch("signal.signal"), mock.patch("gc.set_threshold"), mock.patch("sys.stdin", None):
+        return main(["init", *map(str, arguments)])
 
 
 def init(tmp_path, *options):
     path = tmp_path / "lab.toml"
-    assert shall("init", path, *options, stdin=subprocess.DEVNULL).returncode == 0
-    jsonschema.validate(tomllib.loads(path.read_text(encoding="utf-8")), SCHEMA)
+    assert status_of_init(path, *options) == 0
+    VALIDATOR.validate(tomllib.loads(path.read_text(encoding="utf-8")))
     return config.load(str(path))
 
 
 def test_the_published_schema_is_the_present_one(tmp_path):
-    shall("init", "--schema", tmp_path / "schema.json")
+    status_of_init("--schema", tmp_path / "schema.json")
+    VALIDATOR.check_schema(SCHEMA)
     assert json.loads((tmp_path / "schema.json").read_text()) == SCHEMA
 
 
 @pytest.mark.parametrize("name", config.shipped())
 def test_the_schema_takes_each_testbed_and_no_misspelt_key(name):
     tables = tomllib.loads(config.shipped()[name].read_text(encoding="utf-8"))
-    jsonschema.validate(tables, SCHEMA)
+    VALIDATOR.validate(tables)
     tables["dut"]["rolls"] = []
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(tables, SCHEMA)
+        VALIDATOR.validate(tables)
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
@@ -104,13 +113,18 @@ def test_at_a_terminal_it_asks_and_asks_again(tmp_path):
         (["--example", "vendor-ap", "--name", "x"], "--name does not go with --example"),
     ],
 )
-def test_bad_options_write_nothing(tmp_path, options, message):
-    done = shall("init", tmp_path / "lab.toml", *options, stdin=subprocess.DEVNULL)
-    assert (done.returncode, message in done.stderr) == (2, True)
+def test_bad_options_write_nothing(tmp_path, capsys, options, message):
+    status = status_of_init(tmp_path / "lab.toml", *options)
+    assert (status, message in capsys.readouterr().err) == (2, True)
     assert not list(tmp_path.iterdir())
+
+
+def test_an_option_that_has_no_use_is_named(tmp_path, capsys):
+    init(tmp_path, "--control", "hostapd", "--ssid", "Bench")
+    assert "--ssid is left out" in capsys.readouterr().out
 
 
 def test_a_file_is_not_overwritten(tmp_path):
     (tmp_path / "lab.toml").write_text("mine")
-    assert shall("init", tmp_path / "lab.toml").returncode == 2
+    assert status_of_init(tmp_path / "lab.toml") == 2
     assert (tmp_path / "lab.toml").read_text() == "mine"

@@ -44,6 +44,7 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         (TEXT.replace("2437", "60480"), "Linux cannot inject at 60 GHz"),
         (TEXT.replace('"phy1"', "“phy1”"), "curly quotes"),
         (TEXT.replace("2437", "6"), "radio.frequency: .*did you mean 2437"),
+        (TEXT.replace("2437", "2473"), "radio.frequency: .*did you mean 2472"),
         (TEXT.replace("02:00:00:00:01:00", "ff:ff:ff:ff:ff:ff"), "group address"),
         (TEXT.replace("02:00:00:00:01:00", "02:00:00:00:00:00"), "must all differ"),
         (TEXT.replace("format = 1", "format = 2"), "newer version"),
@@ -55,7 +56,7 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         ("kind = ", "not valid TOML"),
         (b"# caf\xe9", "not UTF-8"),
     ],
-    ids=range(23),
+    ids=range(24),
 )
 def test_a_mistake_is_named(tmp_path, content, message):
     with pytest.raises(InputError, match=f"lab.toml: .*{message}"):

@@ -23,7 +23,7 @@ def _list_radios() -> str:
     """Returns the best."""
     try:
         radios: dict[str, Any] = Operations().describe()["radios"]
-    except RigError:
+    except (RigError, OSError):
         radios = {}
     print("Radios of this computer:" if radios else "This computer has no radio.")
     for name, radio in radios.items():
@@ -95,6 +95,12 @@ def _answers(options: argparse.Namespace) -> template.Answers:
         answers.psk = (
             get("security", "Its security: open or psk", "open", _among(("open", "psk"))) == "psk"
         )
+    used = {"none": ("ssid", "security"), "operator": ()}.get(answers.control, ("host",))
+    for name in ("host", "ssid", "security"):
+        if name not in used and getattr(options, name) is not None:
+            print(f"--{name} is left out: the Control '{answers.control}' has no use for it.")
+    if answers.psk:
+        print(f"Put the passphrase into the environment variable {template.PASSPHRASE_VARIABLE}.")
     return answers
 
 

@@ -23,6 +23,7 @@ from dot11shall.tester.declaration import Address, Section
 
 LINUX = "linux"
 CONTROLS = ("none", "hostapd", "wpa_supplicant", "shell", "capi", "operator", "model")
+_CENTRES = (range(2412, 2473, 5), (2484,), range(4915, 5886, 5), range(58_320, 69_121, 1080))
 
 
 class FromEnvironment(Section):
@@ -112,7 +113,7 @@ class RadioConfig(Section):
     sniffer: str | None = None
     """A second radio to capture with, or a monitor interface that is on the channel."""
     active: bool = True
-    """false if the radio has no active monitor mode, and acknowledges frames by other means."""
+    """false if the radio has no active monitor mode, but acknowledges frames to its own address."""
     ssh: Ssh | None = None
     """The computer that the radio is plugged into, if not this one."""
     python: str = "python3"
@@ -133,10 +134,11 @@ class RadioConfig(Section):
     @field_validator("frequency")
     @classmethod
     def _is_in_a_band(cls, frequency: int) -> int:
-        if 2412 <= frequency <= 5885 or 58_320 <= frequency <= 69_120:
+        if any(frequency in band for band in _CENTRES):
             return frequency
-        meant = CHANNELS.get(frequency) or min(CHANNELS.values(), key=lambda f: abs(f - frequency))
-        raise ValueError(f"{frequency} MHz is not at 2.4, 5 or 60 GHz; did you mean {meant}?")
+        usual = (*CHANNELS.values(), *_CENTRES[-1][::2])
+        meant = CHANNELS.get(frequency) or min(usual, key=lambda f: abs(f - frequency))
+        raise ValueError(f"{frequency} MHz is no channel's centre; did you mean {meant}?")
 
     @model_validator(mode="after")
     def _names_its_device(self) -> Self:
