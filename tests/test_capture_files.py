@@ -134,6 +134,14 @@ def test_frames_are_numbered_as_in_tshark_around_other_blocks(tmp_path):
     assert judged["CLASS-05"].findings[0].frames[-1] == int(last["frame.number"])
 
 
+def test_the_padding_of_a_simple_packet_that_was_cut_is_no_part_of_it():
+    data = ITEMS[0][1]
+    cut_at_41 = block(1, struct.pack("<HHI", 127, 0, 41))
+    contents = section() + cut_at_41 + block(3, struct.pack("<I", len(data)) + data[:41])
+    ((_, _, captured, length),) = CaptureFile(io.BytesIO(contents), "")
+    assert (captured, length) == (data[:41], len(data))
+
+
 @pytest.mark.parametrize("name", sorted(p.name for p in CAPTURES.glob("*.pcap*")) or ["absent"])
 def test_a_public_capture_opens_as_in_tshark_and_fails_only_what_is_known(name):
     path = public_capture(name)

@@ -214,7 +214,8 @@ class CaptureFile:
             self.interfaces.append(section[-1])
         elif kind == _SIMPLE_PACKET:
             (original,) = struct.unpack_from(order + "I", body)
-            return section[0], time, body[4 : 4 + original], original
+            captured = min(original, section[0].snapshot_length or original)
+            return section[0], time, body[4 : 4 + captured], original
         elif kind == _OBSOLETE_PACKET:
             index, _, high, low, captured, original = struct.unpack_from(order + "HH4I", body)
             interface = section[index]
@@ -229,7 +230,8 @@ _NO_INTERFACE = Interface(-1)
 
 
 def _interface(body: bytes, order: str) -> Interface:
-    interface = Interface(struct.unpack_from(order + "H", body)[0])
+    link_type, snapshot_length = struct.unpack_from(order + "H2xI", body)
+    interface = Interface(link_type, snapshot_length)
     offset = 8
     while offset + 4 <= len(body):
         code, length = struct.unpack_from(order + "HH", body, offset)

@@ -83,8 +83,8 @@ class Decoded(NamedTuple):
 class Interface:
     """One source of packets in a capture."""
 
-    def __init__(self, link_type: int) -> None:
-        self.link_type = link_type
+    def __init__(self, link_type: int, snapshot_length: int = 0) -> None:
+        self.link_type, self.snapshot_length = link_type, snapshot_length
         self.name = _NAMES.get(link_type, f"link type {link_type}")
         self._read = _READERS.get(link_type) or _WRAPPERS.get(link_type)
         self.may_be_wireless = self._read is not None
