@@ -82,6 +82,7 @@ def test_an_accept_carries_the_finish_and_the_rmsk(lab):
     found = attributes(reply)
     ((forwarded, decision),) = lab.server.requests
     assert (reply[:2], forwarded, dict(found)[79]) == (b"\x02\x09", eap, decision.packet)
+    assert found[0][0] == 80  # the Message-Authenticator, first, as clients now demand
     keys = {value[4]: mppe_key(value) for kind, value in found if kind == 26}
     assert keys[17] + keys[16] == lab.keys.rmsk(0)
 
@@ -118,4 +119,4 @@ def test_it_listens_on_loopback_and_a_port_in_use_is_a_rig_error(lab):
     address, port, _ = lab.radius.start()
     assert address == "127.0.0.1"
     with pytest.raises(RigError, match=f"cannot serve RADIUS on 127.0.0.1 port {port}: Address"):
-        RadiusServer(lab.link, ServerConfig(port=port), lab.server).start()
+        RadiusServer(Link(), ServerConfig(port=port), lab.server).start()

@@ -31,8 +31,9 @@ def _case(suite: Element, record: Record, entry: Entry, contexts: entries.Contex
     case.set("time", f"{result.seconds:.3f}")
     if outcome := _outcome(record, entry):
         details = SubElement(case, outcome, message=entry.message, type=result.verdict)
-        if result.verdict not in NOT_RUN:
-            details.text = "\n".join(entries.details(record, entry, contexts))
+        more = [] if result.verdict in NOT_RUN else entries.details(record, entry, contexts)
+        # GitLab shows the text, and not the attribute.
+        details.text = "\n".join([entry.message, *more])
     if result.warnings:
         SubElement(case, "system-out").text = "\n".join(f"Warning: {w}" for w in result.warnings)
 
