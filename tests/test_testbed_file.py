@@ -53,10 +53,14 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         (TEXT + '[server]\naddress = "0.0.0.0"', "server.address: the DUT is told this address"),
         (TEXT + '[server]\naddress = "radius.lab"', "server.address: .*not a valid IPv4"),
         (TEXT + '[server]\nsecret = ""', "server.secret"),
+        (TEXT + 'ssh = "root:hunter2@dut"', "control.ssh: write user@host, without .* log in$"),
+        (TEXT + 'ssh = "root@dut:2222"', "control.ssh: a port needs a table"),
+        (TEXT + "commands = { roam = ' ' }", "commands.roam: it is empty"),
         ("kind = ", "not valid TOML"),
+        ("kind = " + "[" * 2000, "not valid TOML"),
         (b"# caf\xe9", "not UTF-8"),
     ],
-    ids=range(24),
+    ids=range(28),
 )
 def test_a_mistake_is_named(tmp_path, content, message):
     with pytest.raises(InputError, match=f"lab.toml: .*{message}"):

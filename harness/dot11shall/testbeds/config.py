@@ -161,7 +161,7 @@ def load(name: str) -> Testbed:
 def parse(text: str, path: Path) -> Testbed:
     try:
         tables = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         pasted = (f"; it has {name}" for sign, name in _FROM_A_PAGE.items() if sign in text)
         raise InputError(f"{path}: not valid TOML: {error}{''.join(pasted)}") from None
     if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:

@@ -53,6 +53,10 @@ def _user_at_host(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     user, _, host = value.rpartition("@")
+    if ":" in user:
+        raise ValueError("write user@host, without a scheme or a password; a key must log in")
+    if host.count(":") == 1:
+        raise ValueError('a port needs a table: { user = "root", host = "dut", port = 2222 }')
     return {"host": host, "user": user or None}
 
 
@@ -190,6 +194,8 @@ class Commands(Section):
     @field_validator("*")
     @classmethod
     def _has_known_placeholders(cls, command: str, info: ValidationInfo) -> str:
+        if not command.strip():
+            raise ValueError("it is empty, and would pass for done; leave it out")
         placeholders.check(command, info.field_name or "")
         return command
 
