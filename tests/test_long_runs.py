@@ -1,5 +1,6 @@
 """A run on a lab survives a DUT that dies, a suite that is killed, and a poor radio."""
 
+import errno
 import json
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import pytest
 from filelock import FileLock
 
 from bench_plug_ins import DUT, install, write_testbed
+from dot11shall.plugin.journal import NAME, append
 from support import ROOT, by_id, record, scenarios, shall
 
 RULES = "STATE-05,STATE-13,CLASS-09"
@@ -96,6 +98,19 @@ def test_a_killed_run_is_finished_only_on_the_same_terms_and_loses_nothing(run, 
     run(out="whole")
     assert verdicts(out) == verdicts(tmp_path / "whole")
     assert "its run is complete" in shall("run", "--resume", out).stderr
+
+
+def test_a_full_disk_leaves_the_journal_whole(tmp_path, monkeypatch, capsys):
+    def run_out_of_room(_):
+        with (tmp_path / NAME).open("a") as file:
+            file.write("thi")
+        raise OSError(errno.ENOSPC, "No space left")
+
+    append(tmp_path, ["first"], durably=True)
+    monkeypatch.setattr("os.fsync", run_out_of_room)
+    append(tmp_path, ["second"], durably=True)
+    assert (tmp_path / NAME).read_text() == "first\nsecond\n"
+    assert "No space left" in capsys.readouterr().err
 
 
 def test_a_fail_is_confirmed_by_a_second_run(run, tmp_path):

@@ -4,7 +4,9 @@ The journal is a line of JSON for the run, then one for each scenario. It goes w
 has taken its place, unless something is left to run again.
 """
 
+import contextlib
 import os
+import sys
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
@@ -14,6 +16,7 @@ from pydantic import BaseModel, ValidationError
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
 from dot11shall.testbeds.config import Testbed
+from dot11shall.text import printable
 from dot11shall.verdicts import Event, ScenarioResult
 
 NAME = "journal.jsonl"
@@ -45,12 +48,23 @@ def declaration(testbed: Testbed) -> dict[str, Any]:
 
 
 def append(folder: Path, lines: list[str], *, durably: bool) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    with (folder / NAME).open("a", encoding="utf-8") as journal:
-        journal.writelines(f"{line}\n" for line in lines)
-        if durably:
-            journal.flush()
-            os.fsync(journal.fileno())
+    """Once it has begun, a full disk does not end the run, which also has its results in memory."""
+    path = folder / NAME
+    begun = path.exists()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with path.open("a", encoding="utf-8") as journal:
+            journal.writelines(f"{line}\n" for line in lines)
+            if durably:
+                journal.flush()
+                os.fsync(journal.fileno())
+    except OSError as error:
+        problem = f"cannot write {path}: {error.strerror}"
+        if not begun:
+            raise InputError(problem) from None
+        print(f"shall: {printable(problem)}", file=sys.stderr)
+        with contextlib.suppress(OSError):
+            mend(folder)
 
 
 def read(folder: Path) -> tuple[Heading, list[Entry]]:
