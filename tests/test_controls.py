@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from unittest import mock
+from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given, settings
@@ -60,6 +61,7 @@ def test_an_instrument_plugs_in_as_an_air_and_sweeps(tmp_path):
 def test_a_plug_in_that_is_broken_is_an_error_of_the_rig(tmp_path):
     done = run(tmp_path, "STATE-05", control='kind = "broken"')
     assert (done.returncode, "the plug-in 'broken' did not start" in done.stdout) == (3, True)
+    assert "did not start" in ElementTree.parse(tmp_path / "out" / "junit.xml").findtext(".//error")
 
 
 def test_the_examples_in_the_docs_drive_an_instrument(monkeypatch):
