@@ -94,9 +94,8 @@ def _finish(run: Run) -> int:
     console = terminal.console()
     view, recorder = progress.LiveProgress(console), Recorder(run)
     run.rig.tell = view.tell
-    allure = ("-p", "allure_pytest.plugin", f"--alluredir={out / folder.ALLURE}")
     try:
-        launch.run_pytest([recorder, _Progress(run, view)], *allure, "--allure-no-capture")
+        launch.run_pytest([recorder, _Progress(run, view)])
     finally:
         view.stop()
         run.rig.close()

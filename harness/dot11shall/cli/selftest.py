@@ -7,6 +7,7 @@ import queue
 import signal
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, groupby
 from multiprocessing.queues import Queue
 
 from dot11shall import faults, requirements
@@ -55,8 +56,7 @@ def problem(trial: Settings, results: list[RequirementResult]) -> str | None:
     if trial.fault:
         (result,) = results
         # By its scenarios: the passive checkers must not cover for one that has gone blind.
-        failed = any(scenario.verdict is Verdict.FAIL for scenario in result.scenarios)
-        caught = result.warnings if result.level == "should" else failed
+        caught = any(trials.catches(result.level, scenario) for scenario in result.scenarios)
         return None if caught else f"missed: {result.id} is {result.verdict}"
     unacceptable = {Verdict.FAIL, Verdict.ERROR}
     if trial.variant is None or faults.VARIANTS[trial.variant].conclusive:
@@ -70,7 +70,7 @@ def problem(trial: Settings, results: list[RequirementResult]) -> str | None:
     return None
 
 
-def _work(to_do: "Queue[Settings | None]", done: "Queue[Outcome]") -> None:
+def _work(to_do: "Queue[list[Settings] | None]", done: "Queue[Outcome]") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     tune_garbage_collector()
 
@@ -79,18 +79,20 @@ def _work(to_do: "Queue[Settings | None]", done: "Queue[Outcome]") -> None:
         undecided = sum(scenario.verdict is Verdict.INCONCLUSIVE for scenario in scenarios)
         done.put((trial, problem(trial, results), undecided))
 
-    trials.run_all(iter(to_do.get, None), report)
+    trials.run_all(chain.from_iterable(iter(to_do.get, None)), report)
 
 
 def outcomes(planned: list[Settings]) -> Iterator[Outcome]:
     context = multiprocessing.get_context("spawn")
-    to_do: Queue[Settings | None] = context.Queue()
+    to_do: Queue[list[Settings] | None] = context.Queue()
     done: Queue[Outcome] = context.Queue()
     to_do.cancel_join_thread()
     count = min(os.cpu_count() or 1, _MOST_WORKERS)
     workers = [context.Process(target=_work, args=(to_do, done)) for _ in range(count)]
-    for trial in (*planned, *[None] * count):
-        to_do.put(trial)
+    # One worker has all the trials of a fault, as the first shows it where to look.
+    jobs = [list(job) for _, job in groupby(planned, lambda trial: trial.fault or trial)]
+    for job in (*jobs, *[None] * count):
+        to_do.put(job)
     waiting = set(planned)
     try:
         for worker in workers:

@@ -32,6 +32,10 @@ class Deviation:
     # Whether only many samples give a fault away, so that catching it is a matter of chance.
     statistical: bool = False
 
+    def changes(self, mac: type[Mac]) -> bool:
+        """Options and the air may bear on any class."""
+        return self.patch is None or issubclass(mac, self.patch.__bases__[0])
+
 
 FAULTS: dict[str, Deviation] = {}
 VARIANTS: dict[str, Deviation] = {}
@@ -71,7 +75,7 @@ def substitution(deviations: tuple[Deviation, ...]) -> Substitution:
         if plain not in built:
             mac = plain
             for deviation in deviations:
-                if deviation.patch and issubclass(mac, deviation.patch.__bases__[0]):
+                if deviation.patch and deviation.changes(mac):
                     mac = type(mac.__name__, (deviation.patch, mac), {})
             built[plain] = mac
         return built[plain]

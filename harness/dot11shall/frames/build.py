@@ -7,16 +7,6 @@ import struct
 from functools import lru_cache, partial
 from typing import Any
 
-from scapy.layers.dot11 import (
-    Dot11,
-    Dot11AssoReq,
-    Dot11AssoResp,
-    Dot11Auth,
-    Dot11Deauth,
-    Dot11QoS,
-    Dot11ReassoReq,
-)
-
 from dot11shall.bss import PhyType, Role, Security, Setup
 from dot11shall.frames import dmg_build, dmg_timing, elements, fils, phy, rsne, s1g_beacon
 from dot11shall.frames.dmg import Abft, Allocation
@@ -42,9 +32,15 @@ _CONTROL_BODIES = {
 }
 
 
+def _built(layer: str, **fields: Any) -> bytes:
+    from scapy.layers import dot11  # slow to import, and `shall list` does without it
+
+    return built(getattr(dot11, layer), **fields)
+
+
 def _header(kind: Kind, flags: int = 0, **fields: Any) -> bytes:
     frame_type, subtype, _ = CODES[kind]
-    return built(Dot11, type=frame_type, subtype=subtype, FCfield=flags, **fields)
+    return _built("Dot11", type=frame_type, subtype=subtype, FCfield=flags, **fields)
 
 
 def _big_endian(value: int) -> int:
@@ -75,7 +71,7 @@ def llc(ethertype: int, payload: bytes) -> bytes:
 
 
 def data(kind: Kind, ds: int, ra: str, ta: str, address3: str, msdu: bytes = b"") -> Frame:
-    qos = built(Dot11QoS) if kind in (Kind.QOS_DATA, Kind.QOS_NULL) else b""
+    qos = _built("Dot11QoS") if kind in (Kind.QOS_DATA, Kind.QOS_NULL) else b""
     return Frame(_header(kind, ds, addr1=ra, addr2=ta, addr3=address3) + qos + msdu)
 
 
@@ -101,11 +97,11 @@ def capability(setup: Setup) -> int:
 
 
 def authentication_body(algorithm: int, transaction: int, status: int = Status.SUCCESS) -> bytes:
-    return built(Dot11Auth, algo=algorithm, seqnum=transaction, status=status)
+    return _built("Dot11Auth", algo=algorithm, seqnum=transaction, status=status)
 
 
 def reason_body(reason: int) -> bytes:
-    return built(Dot11Deauth, reason=reason)
+    return reason.to_bytes(2, "little")
 
 
 def _rates(setup: Setup, frequency: int) -> bytes:
@@ -135,9 +131,9 @@ def association_request_body(setup: Setup, frequency: int, current_ap: str | Non
     """A Reassociation Request's body when `current_ap` is given."""
     fields = {"cap": _big_endian(capability(setup)), "listen_interval": 10}
     if current_ap:
-        fixed = built(Dot11ReassoReq, current_AP=current_ap, **fields)
+        fixed = _built("Dot11ReassoReq", current_AP=current_ap, **fields)
     else:
-        fixed = built(Dot11AssoReq, **fields)
+        fixed = _built("Dot11AssoReq", **fields)
     return (
         fixed
         + elements.ssid(setup.ssid)
@@ -152,7 +148,9 @@ def association_response_body(
     setup: Setup, frequency: int, status: int, aid: int = 1, extra: bytes = b""
 ) -> bytes:
     aid_field = _AID_MARK | aid if status == Status.SUCCESS else 0
-    fixed = built(Dot11AssoResp, cap=_big_endian(capability(setup)), status=status, AID=aid_field)
+    fixed = _built(
+        "Dot11AssoResp", cap=_big_endian(capability(setup)), status=status, AID=aid_field
+    )
     if setup.role.s1g:
         # An S1G AP gives the AID in an element, and has no AID field.
         fixed = fixed[:-2] + element(Id.AID_RESPONSE, struct.pack("<HBH", aid, 0, 0))

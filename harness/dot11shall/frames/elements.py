@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from enum import IntEnum
+from functools import lru_cache
 
 from dot11shall.bss import Security, Setup
 from dot11shall.frames.fields import MalformedField
@@ -132,7 +133,13 @@ def find_extension(elements: bytes, extension_id: int) -> bytes | None:
 
 
 def find(elements: bytes, element_id: int) -> bytes | None:
-    return next((body for found, body in parse(elements) if found == element_id), None)
+    return _first_of_each(elements).get(element_id)
+
+
+@lru_cache(maxsize=256)
+def _first_of_each(elements: bytes) -> dict[int, bytes]:
+    """Many readers search one frame, and a BSS repeats its elements in every Beacon."""
+    return dict(reversed(list(parse(elements))))
 
 
 def whole(elements: bytes, element_id: int) -> bytes:

@@ -3,8 +3,12 @@
 from functools import lru_cache
 from typing import Any
 
+from scapy.config import conf
 from scapy.fields import AnyField, BitField
 from scapy.packet import Packet
+
+# scapy sends nothing here, and reading the host's routes takes it a tenth of a second.
+conf.route_autoload = conf.route6_autoload = False
 
 
 @lru_cache(maxsize=8192)

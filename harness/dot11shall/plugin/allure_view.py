@@ -7,11 +7,8 @@ import pytest
 
 from dot11shall.plugin.cases import Case
 from dot11shall.plugin.run import Run
-from dot11shall.plugin.step_log import close_step, open_step
 from dot11shall.reports import allure, folder
 from dot11shall.verdicts import Record, ScenarioResult
-
-__all__ = ["attach", "close_step", "describe", "open_step", "replace_provisional"]
 
 _PROVISIONAL = {"name": "tag", "value": "provisional"}
 

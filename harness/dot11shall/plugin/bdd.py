@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import inspect
 from collections.abc import Callable, Iterable
 from functools import cache
 from types import ModuleType
@@ -48,7 +49,9 @@ def resolve(cases: Iterable[Case]) -> None:
                 problem = "ambiguous" if matching else "undefined"
                 where = f"{case.path}:{step.line_number}"
                 raise InputError(f"{where}: {problem} step: {step.keyword} {step.name}")
-            _resolved[step.type, step.name] = matching[0]
+            _resolved[step.type, step.name] = found = matching[0]
+            # pytest-bdd asks for it twice at every step.
+            vars(found.step_func).setdefault("__signature__", inspect.signature(found.step_func))
 
 
 def use_resolved_steps(config: pytest.Config) -> None:

@@ -8,7 +8,7 @@ from pytest_bdd.parser import Step
 
 from dot11shall import requirements
 from dot11shall.errors import InputError
-from dot11shall.plugin import allure_view, bdd, cases
+from dot11shall.plugin import bdd, cases, step_log
 from dot11shall.plugin.items import ATTEMPTS, CASE, FeatureFile, run_of
 
 
@@ -59,15 +59,9 @@ def pytest_bdd_before_step_call(
     item = request.node
     attempts, title = item.stash[ATTEMPTS], f"{step.keyword} {step.name}"
     step_func_args["session"] = attempts.session
-    rows = step.datatable.raw() if step.datatable else []
-    table = f": {', '.join(str(cell) for row in rows for cell in row)}" if rows else ""
-    allure_view.open_step(item, title + table, attempts)
+    step_log.open_step(item, attempts)
     attempts.before_step(title, precondition=step.type == "given")
 
 
 def pytest_bdd_after_step(request: pytest.FixtureRequest) -> None:
-    allure_view.close_step(request.node)
-
-
-def pytest_bdd_step_error(request: pytest.FixtureRequest, exception: Exception) -> None:
-    allure_view.close_step(request.node, exception)
+    step_log.close_step(request.node)

@@ -19,7 +19,7 @@ _progress = WeakKeyDictionary[Attempts, _Progress]()
 _OPEN = pytest.StashKey[_Progress | None]()
 
 
-def open_step(item: pytest.Item, title: str, attempts: Attempts) -> None:
+def open_step(item: pytest.Item, attempts: Attempts) -> None:
     # A control attempt only bears out the one before it.
     progress = None if attempts.is_control else _progress.setdefault(attempts, _Progress())
     if progress and progress.attempt != attempts.count:
@@ -27,8 +27,8 @@ def open_step(item: pytest.Item, title: str, attempts: Attempts) -> None:
     item.stash[_OPEN] = progress
 
 
-def close_step(item: pytest.Item, error: BaseException | None = None) -> None:
-    if error is None and (progress := item.stash.get(_OPEN, None)):
+def close_step(item: pytest.Item) -> None:
+    if progress := item.stash.get(_OPEN, None):
         progress.passed += 1
 
 

@@ -49,6 +49,8 @@ class ModelControl(Control):
     ) -> None:
         """`tune` moves the air to the channel that a setup needs, and returns its frequency."""
         self._context, self._dut, self._deviations, self._tune = context, dut, deviations, tune
+        # The classes of all the MAC entities that it has had, without their deviations.
+        self.built: set[type[Mac]] = set()
 
     def configure(self, setup: Setup) -> None:
         context = self._context
@@ -59,9 +61,13 @@ class ModelControl(Control):
         context.configurations += 1
         if setup.mms and not self._dut.second_address:
             raise RigError("the model needs a second_address for its second MAC entity")
-        self._device = Device(context, self._dut.addresses, setup, substitution(self._deviations))
+        self._device = Device(context, self._dut.addresses, setup, self._substitute)
         if any(deviation.neighbors for deviation in self._deviations):
             _start_neighbors(context)
+
+    def _substitute(self, mac: type[Mac]) -> type[Mac]:
+        self.built.add(mac)
+        return substitution(self._deviations)(mac)
 
     def _entity(self, kind: type[M], address: str | None = None) -> M:
         entity = self._device.entities.get(address or self._dut.address)
