@@ -1,9 +1,10 @@
-"""All that a package needs to add a Control or an Air. No other module is public."""
+"""All that it takes to add a Control, an Air or a step. No other module is public."""
 
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.errors import RigError
 from dot11shall.frames.frame import Frame
 from dot11shall.testbeds.plug_ins import PlugInSettings
+from dot11shall.tester.facade import Tester
 from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.ports import AckReport, AggregatingAir, Air, Control, Sample, TimedAir
 
@@ -20,5 +21,6 @@ __all__ = [
     "Sample",
     "Security",
     "Setup",
+    "Tester",
     "TimedAir",
 ]

@@ -1,6 +1,7 @@
 """Options that the commands and the pytest plugin share. It imports nothing slow."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from dot11shall.cli import outputs
 from dot11shall.edition import Edition
@@ -24,6 +25,11 @@ def add_testbed(add: AddOption) -> None:
     )
 
 
+def add_extension(add: AddOption) -> None:
+    meaning = "a folder with your own requirements, features and steps; may be repeated"
+    add("--extension", metavar="DIR", type=Path, action="append", default=[], help=meaning)
+
+
 def add_run_options(add: AddOption) -> None:
     add_testbed(add)
     add_edition(add, "default: draft for the model, published for real devices")
@@ -31,4 +37,5 @@ def add_run_options(add: AddOption) -> None:
     add("--seed", metavar="N", type=int, help="seeds every random choice (default 0)")
     add("--fault", metavar="NAME", help="break the model; `shall list --faults` names the faults")
     add("--variant", metavar="NAME", help="use a legal variant of the model, or a lossy medium")
+    add_extension(add)
     outputs.add_options(add)

@@ -4,21 +4,32 @@ import argparse
 import json
 
 from dot11shall import faults, requirements
-from dot11shall.plugin import cases
+from dot11shall.plugin import bdd, cases
+from dot11shall.requirements import extension
+
+
+def _list_steps() -> None:
+    bdd.step_modules()
+    for definition in bdd.definitions():
+        print(f"{(definition.type or 'any').title():<5} {definition.parser.name}")
 
 
 def main(options: argparse.Namespace) -> int:
+    extension.add(options.extension)
+    if options.steps:
+        _list_steps()
+        return 0
     if options.faults:
         for deviation in (*faults.FAULTS.values(), *faults.VARIANTS.values()):
             edition = f" ({deviation.edition} edition)" if deviation.edition else ""
             owner = deviation.requirement or "variant"
             print(f"{owner:<9} {deviation.name:<42} {deviation.description}{edition}")
         return 0
-    shipped = cases.shipped()
+    known = cases.known()
     entries = [
         (
             requirement,
-            [case.name for case in shipped if case.requirement is requirement],
+            [case.name for case in known if case.requirement is requirement],
             [name for name, fault in faults.FAULTS.items() if fault.requirement == requirement.id],
         )
         for requirement in requirements.catalogue().values()

@@ -92,6 +92,8 @@ def _parser() -> argparse.ArgumentParser:
     view = listing.add_mutually_exclusive_group()
     view.add_argument("--json", action="store_true", help="one object for each requirement")
     view.add_argument("--faults", action="store_true", help="describe the faults and variants")
+    view.add_argument("--steps", action="store_true", help="the steps that a scenario can use")
+    arguments.add_extension(listing.add_argument)
     listing.set_defaults(module="listing")
 
     selftest = commands.add_parser(
@@ -102,6 +104,10 @@ def _parser() -> argparse.ArgumentParser:
     arguments.add_only(selftest.add_argument)
     selftest.set_defaults(module="selftest")
     outputs.add_commands(commands.add_parser)
+
+    completion = commands.add_parser("completion", help="print a shell's completion script")
+    completion.add_argument("shell", choices=("bash", "zsh", "fish", "powershell"))
+    completion.set_defaults(module="completion")
     return parser
 
 
@@ -111,7 +117,12 @@ def tune_garbage_collector() -> None:
 
 
 def main(argv: list[str] | None = None) -> int:
-    options = _parser().parse_args(argv)
+    parser = _parser()
+    if "_ARGCOMPLETE" in os.environ:
+        from dot11shall.cli import completion
+
+        completion.offer(parser)
+    options = parser.parse_args(argv)
     # A job that is cancelled gets the same orderly end as one stopped with Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):

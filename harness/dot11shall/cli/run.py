@@ -17,6 +17,7 @@ from dot11shall.plugin.recorder import Recorder
 from dot11shall.plugin.run import Run, Settings
 from dot11shall.reports import folder, progress, terminal
 from dot11shall.reports.publish import Outputs
+from dot11shall.requirements import extension
 from dot11shall.text import printable
 
 
@@ -38,6 +39,7 @@ class _Progress:
 
 
 def main(options: argparse.Namespace) -> int:
+    extension.add(options.extension)
     with contextlib.ExitStack() as stack:
         return _finish((_resume if options.resume else _begin)(options, stack))
 
@@ -99,7 +101,7 @@ def _finish(run: Run) -> int:
     finally:
         view.stop()
         run.rig.close()
-    record = recorder.record or finish(run, cases.shipped(), None)
+    record = recorder.record or finish(run, cases.known(), None)
     run.close_journal()
     terminal.summary(console, record, out)
     if (out / journal.NAME).exists():

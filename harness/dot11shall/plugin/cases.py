@@ -1,6 +1,7 @@
 """Reads the feature files into cases: one for each scenario, or for each row of an outline."""
 
 import re
+import zlib
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -10,12 +11,15 @@ from pytest_bdd.exceptions import GherkinParseError
 from pytest_bdd.feature import get_feature
 from pytest_bdd.parser import Scenario, ScenarioTemplate
 
-from dot11shall import requirements, resources
+from dot11shall import requirements, resources, saved
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
-from dot11shall.requirements import Requirement
+from dot11shall.requirements import Requirement, extension
+from dot11shall.requirements.extension import Extension
 
 DRAFT_TAG, SAMPLED_TAG = "draft", "sampled"
+# In octets, of the 255 that a file's name may have.
+_LONGEST_SLUG = 200
 _TITLE = re.compile(r"^\s*(?:Scenario(?: Outline| Template)?|Example):\s*(.*?)\s*$", re.M)
 
 
@@ -28,6 +32,7 @@ class Case:
     draft_only: bool
     # It gathers samples, for as long as the testbed's budget allows.
     sampled: bool
+    extension: Extension | None
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -48,17 +53,22 @@ class Case:
 
 
 def _slug(name: str) -> str:
-    return re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")
+    slug = re.sub(r"[\W_]+", "-", name.lower()).strip("-")
+    if len(octets := slug.encode()) > _LONGEST_SLUG:
+        return f"{octets[:_LONGEST_SLUG].decode(errors='ignore')}-{zlib.crc32(octets):08x}"
+    return slug or "scenario"
 
 
 @cache
 def read(path: Path) -> list[Case]:
+    raw = saved.octets(path, "feature file")
+    text, owner = saved.decode(raw, path), extension.owner(path)
     try:
-        feature = get_feature(str(path.parent), path.name)
-    except (GherkinParseError, UnicodeDecodeError) as error:
+        feature = get_feature(str(path.parent), path.name, saved.encoding(raw))
+    except GherkinParseError as error:
         raise InputError(f"{path}: {error}") from None
     # pytest-bdd keeps only the last of two scenarios with one title, and says nothing.
-    require_unique(_TITLE.findall(path.read_text(encoding="utf-8")), str(path))
+    require_unique(_TITLE.findall(text), str(path))
     cases = []
     for template in feature.scenarios.values():
         requirement = _requirement(path, template)
@@ -72,7 +82,7 @@ def read(path: Path) -> list[Case]:
                     f"or @{SAMPLED_TAG}"
                 )
             flags = (DRAFT_TAG in tags, SAMPLED_TAG in tags)
-            cases.append(Case(path, requirement, template, dict(example), *flags))
+            cases.append(Case(path, requirement, template, dict(example), *flags, owner))
     return cases
 
 
@@ -95,3 +105,9 @@ def require_unique(names: list[str], where: str) -> None:
 
 def shipped() -> list[Case]:
     return [case for path in sorted(resources.FEATURES.rglob("*.feature")) for case in read(path)]
+
+
+def known() -> list[Case]:
+    """With those of the extensions."""
+    paths = (path for each in extension.ADDED for path in each.features)
+    return [*shipped(), *(case for path in paths for case in read(path))]

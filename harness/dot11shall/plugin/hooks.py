@@ -10,6 +10,7 @@ from dot11shall import requirements
 from dot11shall.errors import InputError
 from dot11shall.plugin import bdd, cases, step_log
 from dot11shall.plugin.items import ATTEMPTS, CASE, FeatureFile, run_of
+from dot11shall.tester.facade import Tester
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -18,7 +19,7 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "xdist_group(name): scenarios that share one radio")
     for module in bdd.step_modules():
         config.pluginmanager.register(module)
-    bdd.use_resolved_steps(config)
+    bdd.use_resolved_steps(config, CASE)
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
@@ -48,6 +49,11 @@ def session() -> None:
     """Holds the argument's place. Each attempt has its own Session, which no fixture scope fits."""
 
 
+@pytest.fixture(scope="session")
+def tester() -> None:
+    """The same, for the steps of an extension."""
+
+
 def pytest_bdd_apply_tag() -> bool:
     """Items get their markers from their requirement, so pytest-bdd has no tag to apply."""
     return True
@@ -58,7 +64,10 @@ def pytest_bdd_before_step_call(
 ) -> None:
     item = request.node
     attempts, title = item.stash[ATTEMPTS], f"{step.keyword} {step.name}"
-    step_func_args["session"] = attempts.session
+    if "session" in step_func_args:
+        step_func_args["session"] = attempts.session
+    if "tester" in step_func_args:
+        step_func_args["tester"] = Tester(attempts.session)
     step_log.open_step(item, attempts)
     attempts.before_step(title, precondition=step.type == "given")
 

@@ -1,7 +1,9 @@
 """A feature file as pytest sees it, and how one of its cases is run and judged."""
 
 import time
+import traceback
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -68,10 +70,11 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
             try:
                 if case.holds_in(run.edition):
                     judgement = attempts.judge(lambda: run_steps(request, case.example))
+                    judgement = _softened(case, judgement)
                 else:
                     judgement = Judgement(Verdict.NOT_APPLICABLE, OTHER_EDITION)
             except Exception as error:
-                judgement = Judgement(Verdict.ERROR, f"the suite broke: {error!r}")
+                judgement = Judgement(Verdict.ERROR, _breakage(case, error))
                 broken.append(error)
             except KeyboardInterrupt:
                 run.results[case.name] = record.scenario_result(
@@ -92,6 +95,20 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
         _report(result)
 
     return test
+
+
+def _softened(case: Case, judgement: Judgement) -> Judgement:
+    """A user's steps do not know the level, as the suite's own do."""
+    if case.extension and case.requirement.level == "should" and judgement.verdict is Verdict.FAIL:
+        return Judgement(Verdict.PASS, warnings=[judgement.message])
+    return judgement
+
+
+def _breakage(case: Case, error: Exception) -> str:
+    steps = set(map(str, case.extension.steps if case.extension else ()))
+    own = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in steps]
+    where = f"the step at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else "the suite"
+    return f"{where} broke: {error!r}"
 
 
 def _report(result: ScenarioResult) -> None:

@@ -1,4 +1,4 @@
-"""Starts pytest on the shipped features, untouched by any pytest configuration around it."""
+"""Starts pytest on the features, untouched by any pytest configuration around it."""
 
 import os
 
@@ -7,6 +7,7 @@ import pytest
 from dot11shall import resources
 from dot11shall.errors import InputError
 from dot11shall.plugin import bdd, cases, hooks
+from dot11shall.requirements import extension
 
 _UNUSED = (
     "cacheprovider",
@@ -33,9 +34,9 @@ class _NoTracebacks:
 def check_features() -> None:
     """Fail with a plain message where pytest's collection would fail with its own."""
     bdd.step_modules()
-    shipped = cases.shipped()
-    cases.require_unique([case.name for case in shipped], str(resources.FEATURES))
-    bdd.resolve(shipped)
+    known = cases.known()
+    cases.require_unique([case.name for case in known], "the features")
+    bdd.resolve(known)
 
 
 def run_pytest(plugins: list[object], *arguments: str) -> None:
@@ -43,7 +44,9 @@ def run_pytest(plugins: list[object], *arguments: str) -> None:
         os.environ.pop(variable, None)
     status = pytest.main(
         [
-            *(str(resources.FEATURES), "--rootdir", str(resources.ROOT), "-c", os.devnull),
+            str(resources.FEATURES),
+            *(str(path) for each in extension.ADDED for path in each.features),
+            *("--rootdir", str(resources.ROOT), "-c", os.devnull),
             *("--noconftest", "--disable-plugin-autoload", "--assert=plain", "--capture=no"),
             *(f"-pno:{plugin}" for plugin in _UNUSED),
             *("-p", "pytest_bdd.plugin", *arguments),

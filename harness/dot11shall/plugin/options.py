@@ -9,10 +9,12 @@ import pytest
 
 from dot11shall.cli import arguments
 from dot11shall.errors import InputError
+from dot11shall.plugin import bdd
 from dot11shall.plugin.recorder import Recorder
 from dot11shall.plugin.run import Run, Settings
 from dot11shall.reports import folder, terminal
 from dot11shall.reports.publish import Outputs
+from dot11shall.requirements import extension
 
 pytest_plugins = ["dot11shall.plugin.hooks"]
 
@@ -38,12 +40,15 @@ def _runs(config: pytest.Config, names: list[str], out: Path) -> dict[str, Run]:
     }
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     names: list[str] = config.option.testbed or [Settings.testbed]
     worker: dict[str, Any] | None = getattr(config, "workerinput", None)
     out = Path(worker["shall_out"]) if worker else config.option.out
     config.stash[_OUT] = (out or folder.new_name("several" if names[1:] else names[0])).absolute()
     try:
+        extension.add(config.option.extension)
+        bdd.step_modules()
         runs = _runs(config, names, config.stash[_OUT])
         for label in runs if out and not worker else ():
             folder.claim(out / label)

@@ -14,7 +14,7 @@ from dot11shall.plugin.cases import Case
 from dot11shall.plugin.run import Run
 from dot11shall.reports import folder
 from dot11shall.reports.publish import publish
-from dot11shall.requirements import OTHER_EDITION, Requirement
+from dot11shall.requirements import OTHER_EDITION, Requirement, extension
 from dot11shall.tester.attempts import Attempts, Judgement
 from dot11shall.tester.declaration import Dut, Feature
 from dot11shall.text import command_line, printable
@@ -117,6 +117,8 @@ def of(run: Run, cases: list[Case]) -> Record:
     judged = [judge(run, requirement, cases) for requirement in requirements.catalogue().values()]
     versions = {name: version(name) for name in ("dot11shall", "pytest-bdd", "scapy")}
     given = {name: getattr(settings, name) for name in ("seed", "fault", "variant")}
+    extensions = [str(each.folder) for each in extension.ADDED]
+    command = ["shall", "run", *(word for path in extensions for word in ("--extension", path))]
     return Record(
         lab=testbed.lab.name,
         operator=testbed.lab.operator,
@@ -124,9 +126,8 @@ def of(run: Run, cases: list[Case]) -> Record:
         edition_source=run.edition.source,
         testbed=printable(settings.testbed),
         only=settings.only,
-        command=command_line(
-            ["shall", "run"], testbed=settings.testbed, edition=run.edition, **given
-        ),
+        extensions=list(map(printable, extensions)),
+        command=command_line(command, testbed=settings.testbed, edition=run.edition, **given),
         dut=testbed.dut.name,
         dut_address=testbed.dut.address,
         dut_identity=Identity(**testbed.dut.model_dump(include=set(Identity.model_fields))),

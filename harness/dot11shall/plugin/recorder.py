@@ -41,7 +41,7 @@ class Recorder:
         if self._in_xdist_worker or not run.settings.out or not run.results:
             return
         # Scenarios that were not collected still count, as the untested part of a requirement.
-        known = {case.name: case for case in (*cases.shipped(), *self._collected)}
+        known = {case.name: case for case in (*cases.known(), *self._collected)}
         allure = session.config.getoption("allure_report_dir", None)
         self.record = record.finish(run, list(known.values()), allure and Path(allure))
         run.close_journal()

@@ -1,14 +1,12 @@
 """The waivers file: known failures that are not to turn CI red."""
 
-import codecs
 import re
 import sys
-import tomllib
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from dot11shall import requirements
+from dot11shall import requirements, saved
 from dot11shall.errors import InputError, unknown
 from dot11shall.text import one_line, printable
 from dot11shall.verdicts import Record, RequirementResult, Verdict, Waiver, WaiverState
@@ -45,13 +43,9 @@ def _waiver(table: dict[str, Any]) -> Waiver:
 
 
 def _text(path: Path) -> str:
+    raw = saved.octets(path, "waivers file")
     try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read the waivers file {path}: {error.strerror}") from None
-    utf_16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return raw.decode("utf-16" if utf_16 else "utf-8-sig")
+        return raw.decode(saved.encoding(raw))
     except UnicodeDecodeError as error:
         # A stray byte in a reason is no cause to refuse a run.
         warning = (
@@ -62,10 +56,7 @@ def _text(path: Path) -> str:
 
 
 def _tables(path: Path) -> list[dict[str, Any]]:
-    try:
-        document = tomllib.loads(_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+    document = saved.toml(_text(path), path)
     tables = document.pop(_TABLE, [])
     if document or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
         stray = f"; {next(iter(document))!r} is none" if document else ""

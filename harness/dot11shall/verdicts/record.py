@@ -109,6 +109,8 @@ class Record(BaseModel):
     seed: int | None = None
     testbed: str | None = None
     only: str | None = None
+    # The folders of a user's own requirements and scenarios that took part.
+    extensions: list[str] = []
     # What repeats the run, but for its --only.
     command: str = ""
     dut: str | None = None

@@ -52,6 +52,7 @@ def identification(record: Record) -> list[Fact]:
             "Finished": wording.moment(record.finished),
             "Rig": _rig(record),
             "Suite": f"Shall {record.versions.get('dot11shall', '')}",
+            "Extended with": ", ".join(record.extensions),
             "Edition": f"{record.edition}: {record.edition_source}",
             "Seed": record.seed,
             "Variant": record.variant,
