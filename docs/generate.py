@@ -1,0 +1,55 @@
+"""Writes the part of requirements.md that comes from the catalogue.
+
+python3 bootstrap.py python docs/generate.py
+"""
+
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+from dot11shall import requirements
+from dot11shall.checkers.extent import EXTENT
+
+PAGE = Path(__file__).with_name("requirements.md")
+MARK = "<!-- generate.py writes the rest, from the files in harness/dot11shall/requirements. -->\n"
+
+
+def _row(*cells: str) -> str:
+    return f"| {' | '.join(cell.replace('|', '&#124;') for cell in cells)} |"
+
+
+def _family(family: str) -> Iterator[str]:
+    area = requirements.area_of(family)
+    source = f"[{area.source}]({area.url})" if area.url else area.source
+    yield from ("", f"### {family}: {area.title}", "", f"From {source}.", "")
+    yield _row("ID", "Clause", "Level", "Rule", "A capture judges")
+    yield "|---" * 5 + "|"
+    for each in requirements.catalogue().values():
+        if each.family == family:
+            level = each.level + ", `draft` only" * each.draft_only
+            extent = (EXTENT[each.id] or "all of it") if each.id in EXTENT else ""
+            yield _row(each.id, each.clause, level, each.rule, extent)
+
+
+def _lines() -> Iterator[str]:
+    yield from ("", "## Requirements")
+    for family in requirements.families():
+        yield from _family(family)
+    introduction = (
+        "The drafts are tracked-changes documents, and leave some things open. Every "
+        "[report](reports.md) prints the rulings behind its verdicts."
+    )
+    yield from ("", "## Rulings", "", textwrap.fill(introduction, 100), "")
+    yield _row("ID", "For", "Question", "Ruling", "Reason")
+    yield "|---" * 5 + "|"
+    for each in requirements.rulings_on(requirements.catalogue()):
+        yield _row(each.id, ", ".join(each.applies), each.question, each.answer, each.reason)
+
+
+def page() -> str:
+    written, _ = PAGE.read_text(encoding="utf-8").split(MARK)
+    return written + MARK + "".join(f"{line}\n" for line in _lines())
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
