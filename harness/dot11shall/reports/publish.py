@@ -7,7 +7,6 @@ import shutil
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -52,9 +51,6 @@ class Outputs:
             waivers.load(arguments.waivers) if arguments.waivers else (),
             signing_key(arguments.sign_key, arguments.out),
         )
-
-    def waives(self, requirement: str, started: datetime) -> bool:
-        return any(w.id == requirement and waivers.holds(w, started) for w in self.waivers)
 
 
 def complete(record: Record, outputs: Outputs) -> None:

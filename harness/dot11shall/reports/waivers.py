@@ -76,12 +76,8 @@ def load(path: Path) -> tuple[Waiver, ...]:
     return tuple(waivers.values())
 
 
-def holds(waiver: Waiver, started: datetime) -> bool:
-    return waiver.expires is None or started.date() <= waiver.expires
-
-
 def _state(waiver: Waiver, result: RequirementResult, started: datetime) -> WaiverState:
-    if not holds(waiver, started):
+    if waiver.expires and started.date() > waiver.expires:
         return WaiverState.EXPIRED
     if result.verdict is Verdict.FAIL:
         return WaiverState.APPLIED
