@@ -1,95 +1,159 @@
-"""Measures the figures in docs/performance.md.
+"""Measures the figures in docs/performance.md, each beside its target.
 
 python3 bootstrap.py python benchmarks/measure.py [NAME...]
+
+Without names it measures all that has a target. It exits 1 if one is missed.
 """
 
+import contextlib
 import os
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
+
+import psutil
 
 import traffic
+from dot11shall.reports import folder
 
 SHALL = [sys.executable, "-m", "dot11shall"]
 MILLION = 1_000_000
+UNBOUNDED = float("inf")
 
 
-@dataclass(frozen=True)
-class Benchmark:
-    arguments: str
-    runs: int
-    status: int = 0
+class Sample(NamedTuple):
+    seconds: float
+    megabytes: float
 
 
-BENCHMARKS = {
-    "help": Benchmark("--help", 9),
-    "list": Benchmark("list", 9),
-    "draft": Benchmark("run --edition draft", 3),
-    "published": Benchmark("run --edition published", 3),
-    "selftest": Benchmark("selftest", 1),
-    "hostapd": Benchmark("run --testbed virtual-hostapd", 1, status=1),
-    "wpa-supplicant": Benchmark("run --testbed virtual-wpa-supplicant", 1, status=1),
-    "virtual-model": Benchmark("run --testbed virtual-model --only DILS,CAC", 1),
-}
+class Figure(NamedTuple):
+    name: str
+    samples: list[Sample]
+    limit: Sample = Sample(UNBOUNDED, UNBOUNDED)
 
+    @property
+    def value(self) -> Sample:
+        times, memories = zip(*self.samples, strict=True)
+        return Sample(statistics.median(times), max(memories))
 
-def measure(command: list[str], status: int | None = 0) -> tuple[float, float]:
-    """Wall seconds, and the peak megabytes of the largest process. None takes any verdict."""
-    with tempfile.TemporaryDirectory() as folder:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-        _, wait_status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-    process.returncode = os.waitstatus_to_exitcode(wait_status)
-    if process.returncode not in ((0, 1) if status is None else (status,)):
-        sys.exit(f"{' '.join(command)} exited with {process.returncode}, not {status}")
-    return seconds, usage.ru_maxrss / 1024
+    @property
+    def met(self) -> bool:
+        return all(value <= limit for value, limit in zip(self.value, self.limit, strict=True))
 
-
-def measure_check() -> None:
-    """`shall check` beside tshark on one file, then alone on a longer and a more crowded one."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = traffic.write(Path(folder, "capture"), traffic.repeated(MILLION))
-        check = [*SHALL, "check", str(path)]
-        fields = ("wlan.fc.type_subtype", "wlan.ra", "wlan.ta", "wlan.seq")
-        tshark = ["tshark", "-r", str(path), "-T", "fields", *(f"-e{field}" for field in fields)]
-        rounds = [(measure(check, None), measure(tshark)) for _ in range(3)]
-        ours, theirs = (sorted(samples)[1] for samples in zip(*rounds, strict=True))
-        print(f"1,000,000 frames, {path.stat().st_size / 1e6:.0f} MB, median of 3 runs in turn:")
-        print(f"  shall check: {ours[0]:.2f} s, {ours[1]:.0f} MB")
-        print(f"  tshark: {theirs[0]:.2f} s, {theirs[1]:.0f} MB, ratio {theirs[0] / ours[0]:.1f}")
-        for name, items in {
-            "10,000,000 frames": traffic.repeated(10 * MILLION),
-            "1,000,000 frames with 100,000 STAs that join": traffic.crowded(MILLION, 100_000),
-        }.items():
-            traffic.write(path, items)
-            seconds, memory = measure(check, None)
-            print(f"{name}: {seconds:.2f} s, {memory:.0f} MB", flush=True)
-
-
-def main(names: list[str]) -> None:
-    known = [*BENCHMARKS, "check"]
-    if unknown := set(names) - set(known):
-        sys.exit(f"no benchmark {min(unknown)!r}; there are: {', '.join(known)}")
-    for name in names or known:
-        if name == "check":
-            measure_check()
-            continue
-        benchmark = BENCHMARKS[name]
-        command = [*SHALL, *benchmark.arguments.split()]
-        samples = [measure(command, benchmark.status) for _ in range(benchmark.runs)]
-        times = [seconds for seconds, _ in samples]
-        print(
-            f"shall {benchmark.arguments}: median {statistics.median(times):.2f} s, "
-            f"slowest {max(times):.2f} s, {max(memory for _, memory in samples):.0f} MB, "
-            f"{benchmark.runs} runs",
-            flush=True,
+    def __str__(self) -> str:
+        units = zip(self.limit, ("s", "MB"), strict=True)
+        limits = ", ".join(f"{limit:.3g} {unit}" for limit, unit in units if limit < UNBOUNDED)
+        verdict = f"; target {limits}: {'met' if self.met else 'MISSED'}" if limits else ""
+        return (
+            f"{self.name}: median {self.value.seconds:.2f} s, slowest {max(self.samples)[0]:.2f} s "
+            f"of {len(self.samples)}, {self.value.megabytes:.0f} MB{verdict}"
         )
 
 
+def measure(command: list[str], statuses: tuple[int, ...] = (0,)) -> Sample:
+    """Wall time, and the most memory that the process and its children held together."""
+    peak, ended = 0, threading.Event()
+
+    def watch(parent: psutil.Process) -> None:
+        nonlocal peak
+        while not ended.wait(0.1):
+            with contextlib.suppress(psutil.Error):
+                family = (parent, *parent.children(recursive=True))
+                peak = max(peak, sum(each.memory_info().rss for each in family))
+
+    with tempfile.TemporaryDirectory() as scratch:
+        started = time.perf_counter()
+        process = psutil.Popen(command, cwd=scratch, stdout=subprocess.DEVNULL)
+        threading.Thread(target=watch, args=(process,)).start()
+        try:
+            _, wait_status, usage = os.wait4(process.pid, 0)
+        finally:
+            ended.set()
+        seconds = time.perf_counter() - started
+    if (status := os.waitstatus_to_exitcode(wait_status)) not in statuses:
+        sys.exit(f"{' '.join(command)} exited with {status}")
+    return Sample(seconds, max(peak / 2**20, usage.ru_maxrss / 2**10))
+
+
+def command(
+    arguments: str,
+    runs: int,
+    seconds: float = UNBOUNDED,
+    megabytes: float = UNBOUNDED,
+    status: int = 0,
+) -> Iterator[Figure]:
+    samples = [measure([*SHALL, *arguments.split()], (status,)) for _ in range(runs)]
+    yield Figure(f"shall {arguments}", samples, Sample(seconds, megabytes))
+
+
+def reports() -> Iterator[Figure]:
+    """All that a run writes after its record, with the start of Python and the record's reading."""
+    with tempfile.TemporaryDirectory() as scratch:
+        run, copy, samples = Path(scratch, "run"), Path(scratch, "copy"), []
+        fault = ["--fault", "no-deauthentication-in-state-1"]
+        measure([*SHALL, "run", *fault, "--out", str(run)], (1,))
+        for _ in range(5):
+            shutil.rmtree(copy, ignore_errors=True)
+            views = shutil.ignore_patterns(folder.ALLURE, *folder.REPORTS, f"{folder.MANIFEST}*")
+            shutil.copytree(run, copy, ignore=views)
+            samples.append(measure([*SHALL, "report", str(copy)]))
+    yield Figure("shall report, of a whole run with a fault", samples, Sample(5, UNBOUNDED))
+
+
+def check() -> Iterator[Figure]:
+    """`shall check` beside tshark on one file, then alone on a longer and a more crowded one."""
+    with tempfile.TemporaryDirectory() as scratch:
+        path = traffic.write(Path(scratch, "capture"), traffic.repeated(MILLION))
+        ours = partial(measure, [*SHALL, "check", str(path)], (0, 1))
+        fields = ("wlan.fc.type_subtype", "wlan.ra", "wlan.ta", "wlan.seq")
+        tshark = ["tshark", "-r", str(path), "-T", "fields", *(f"-e{field}" for field in fields)]
+        rounds = [(ours(), measure(tshark)) for _ in range(3)]
+        name = f"1,000,000 frames, {path.stat().st_size / 1e6:.0f} MB"
+        yield (theirs := Figure(f"tshark, {name}", [sample for _, sample in rounds]))
+        limit = Sample(theirs.value.seconds / 3, 200)
+        yield (short := Figure(f"shall check, {name}", [sample for sample, _ in rounds], limit))
+        traffic.write(path, traffic.repeated(10 * MILLION))
+        flat = Sample(UNBOUNDED, min(1.2 * short.value.megabytes, 200))
+        yield Figure("shall check, 10,000,000 frames", [ours()], flat)
+        traffic.write(path, traffic.crowded(MILLION, 100_000))
+        yield Figure("shall check, 1,000,000 frames with 100,000 STAs that join", [ours()])
+
+
+Benchmarks = dict[str, Callable[[], Iterator[Figure]]]
+WITH_TARGETS: Benchmarks = {
+    "help": partial(command, "--help", 9, 0.3),
+    "list": partial(command, "list", 9, 1),
+    "model": partial(command, "run", 5, 15, 300),
+    "reports": reports,
+    "selftest": partial(command, "selftest", 1, 120),
+    "check": check,
+    "hostapd": partial(command, "run --testbed virtual-hostapd", 1, 300, status=1),
+}
+ALL: Benchmarks = WITH_TARGETS | {
+    "published": partial(command, "run --edition published", 3),
+    "wpa-supplicant": partial(command, "run --testbed virtual-wpa-supplicant", 1, status=1),
+    "iwd": partial(command, "run --testbed virtual-iwd", 1, status=1),
+}
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(ALL):
+        sys.exit(f"no benchmark {min(unknown)!r}; there are: {', '.join(ALL)}")
+    missed = False
+    for name in names or WITH_TARGETS:
+        for figure in ALL[name]():
+            print(figure, flush=True)
+            missed |= not figure.met
+    return int(missed)
+
+
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    sys.exit(main(sys.argv[1:]))
