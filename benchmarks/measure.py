@@ -138,6 +138,7 @@ WITH_TARGETS: Benchmarks = {
     "hostapd": partial(command, "run --testbed virtual-hostapd", 1, 300, status=1),
 }
 ALL: Benchmarks = WITH_TARGETS | {
+    "lossy": partial(command, "selftest --seeds 20", 1),
     "published": partial(command, "run --edition published", 3),
     "wpa-supplicant": partial(command, "run --testbed virtual-wpa-supplicant", 1, status=1),
     "iwd": partial(command, "run --testbed virtual-iwd", 1, status=1),

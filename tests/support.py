@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+import forked
+
 ROOT = Path(__file__).resolve().parent.parent
 CAPTURES = ROOT.parent / "shared" / "captures"
 SHALL = [sys.executable, "-m", "dot11shall"]
@@ -29,9 +31,14 @@ def public_capture(name):
     return CAPTURES / name
 
 
-def shall(*arguments, **options):
-    command = [*SHALL, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+def shall(*arguments, fresh=False, **options):
+    """With `fresh`, or any option but `cwd` and `env`, Python starts anew as it does for a user."""
+    words = list(map(str, arguments))
+    if fresh or options.keys() - {"cwd", "env"} or "--extension" in words:
+        command = [*SHALL, *words]
+        done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    else:
+        done = forked.shall(words, **options)
     assert "Traceback" not in done.stderr + done.stdout
     return done
 

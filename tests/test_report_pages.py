@@ -13,6 +13,9 @@ from dot11shall.reports.publish import Outputs, publish
 from reporting import AS_TEXT, MARKUP, allure_results, every_verdict, full_of_markup
 from support import ROOT, by_id, require
 
+# Allure's page builds itself in the browser, on cores that other tests are using.
+expect.set_options(timeout=60_000)
+
 
 @pytest.fixture
 def page():

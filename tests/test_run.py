@@ -165,7 +165,8 @@ def test_a_name_with_markup_stays_text(tmp_path):
 
 def test_a_console_that_knows_only_ascii(tmp_path):
     ascii_only = os.environ | {"PYTHONIOENCODING": "ascii", "COLUMNS": "60"}
-    assert shall("run", "--only", "STATE-04", "--out", tmp_path, env=ascii_only).returncode == 0
+    done = shall("run", "--only", "STATE-04", "--out", tmp_path, env=ascii_only, fresh=True)
+    assert done.returncode == 0
 
 
 def test_a_missing_radio_is_an_error_and_no_verdict(tmp_path):

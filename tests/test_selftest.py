@@ -13,9 +13,15 @@ from support import by_id, shall
 
 
 def test_selftest_passes():
-    done = shall("selftest")
+    done = shall("selftest", fresh=True)
     assert done.returncode == 0, done.stdout
     assert f"{len(faults.FAULTS)} of {len(faults.FAULTS)} faults caught" in done.stdout
+    assert len(set(re.findall(r"no FAIL lossy \(\w+, seed (\d+)", done.stdout))) == 4
+
+
+def test_rules_that_rest_on_silence_stand_20_lossy_seeds():
+    done = shall("selftest", "--seeds", 20, "--only", "STATE-06,STATE-17,CLASS-10", fresh=True)
+    assert done.returncode == 0, done.stdout
     assert len(set(re.findall(r"no FAIL lossy \(\w+, seed (\d+)", done.stdout))) == 20
 
 

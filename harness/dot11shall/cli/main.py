@@ -102,6 +102,9 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exit status: 1 if a fault is missed or a variant fails; 2 for bad input.",
     )
     arguments.add_only(selftest.add_argument)
+    selftest.add_argument(
+        "--seeds", metavar="N", type=int, default=4, help="runs over a lossy medium (default 4)"
+    )
     selftest.set_defaults(module="selftest")
     outputs.add_commands(commands.add_parser)
 

@@ -13,12 +13,12 @@ from multiprocessing.queues import Queue
 from dot11shall import faults, requirements
 from dot11shall.cli.main import tune_garbage_collector
 from dot11shall.edition import Edition
+from dot11shall.errors import InputError
 from dot11shall.faults import Deviation
 from dot11shall.plugin import cases, launch, trials
 from dot11shall.plugin.run import Settings
 from dot11shall.verdicts import RequirementResult, Verdict
 
-LOSSY_SEEDS = 20
 _MOST_WORKERS = 8
 _NOTHING_JUDGED = "selftest has nothing to try: no selected requirement has scenarios"
 
@@ -30,7 +30,7 @@ def _editions(deviation: Deviation) -> list[Edition]:
     return [deviation.edition] if deviation.edition else list(Edition)
 
 
-def plan(only: str | None) -> list[Settings]:
+def plan(only: str | None, seeds: int) -> list[Settings]:
     selected = requirements.select(only)
     if not any(case.requirement.id in selected for case in cases.shipped()):
         return []
@@ -38,7 +38,7 @@ def plan(only: str | None) -> list[Settings]:
     for index, variant in enumerate(faults.VARIANTS.values()):
         # The editions differ little, so the long trials take turns with them.
         editions = _editions(variant)
-        for seed in range(LOSSY_SEEDS if variant.loss else 1):
+        for seed in range(seeds if variant.loss else 1):
             edition = editions[(index + seed) % len(editions)]
             planned.append(Settings(edition=edition, only=only, seed=seed, variant=variant.name))
     for fault in faults.FAULTS.values():
@@ -120,8 +120,10 @@ def _command(trial: Settings) -> str:
 
 
 def main(options: argparse.Namespace) -> int:
+    if options.seeds < 1:
+        raise InputError(f"--seeds is {options.seeds}, and must be 1 or more")
     launch.check_features()
-    planned = plan(options.only)
+    planned = plan(options.only, options.seeds)
     if not planned:
         print(_NOTHING_JUDGED)
         return 0

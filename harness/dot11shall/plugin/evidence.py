@@ -114,14 +114,13 @@ def keep(
     except Exception as error:  # no verdict may be lost for the sake of a picture
         result.notes.append(f"its frames could not be drawn: {error!r}")
     packets = [(seen.time, seen.packet, seen.comment) for seen in frames]
-    for number, lines in _comments(result).items():
+    comments, rule = _comments(result), case.requirement
+    # Not in the file's own comment: with that, mergecap 4.0 makes a damaged file of many captures.
+    about = [f"{rule.id}, clause {rule.clause}: {rule.rule}", f"Scenario: {case.name}"]
+    comments[1] = about + comments.get(1, [])
+    for number, lines in comments.items():
         if 0 < number <= len(packets):
             time, packet, comment = packets[number - 1]
             packets[number - 1] = (time, packet, "\n".join([comment, *lines]).strip())
-    requirement = case.requirement
-    about = [f"{requirement.id}, clause {requirement.clause}: {requirement.rule}"]
-    about += [f"Scenario: {case.name}", *result.steps, f"{result.verdict} {result.message}".strip()]
-    contents = pcapng.encode(packets, "\n".join(about))
-    return Capture(
-        path=folder.write_capture(out, requirement.id, slug, contents), frames=len(frames)
-    )
+    path = folder.write_capture(out, rule.id, slug, pcapng.encode(packets))
+    return Capture(path=path, frames=len(frames))

@@ -9,7 +9,7 @@ from pytest_bdd.parser import Step
 from dot11shall import requirements
 from dot11shall.errors import InputError
 from dot11shall.plugin import bdd, cases, step_log
-from dot11shall.plugin.items import ATTEMPTS, CASE, FeatureFile, run_of
+from dot11shall.plugin.items import ATTEMPTS, CASE, FeatureFile
 from dot11shall.tester.facade import Tester
 
 
@@ -29,7 +29,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
     ours = [item for item in items if CASE in item.stash]
     if not ours:
         return
@@ -38,10 +38,8 @@ def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item
     except InputError as error:
         raise pytest.UsageError(str(error)) from None
     order = list(requirements.catalogue())
-    kept = [item for item in ours if run_of(item).has_yet_to_run(item.stash[CASE])]
-    config.hook.pytest_deselected(items=list(set(ours) - set(kept)))
-    kept.sort(key=lambda item: order.index(item.stash[CASE].requirement.id))
-    items[:] = [item for item in items if CASE not in item.stash] + kept
+    ours.sort(key=lambda item: order.index(item.stash[CASE].requirement.id))
+    items[:] = [item for item in items if CASE not in item.stash] + ours
 
 
 @pytest.fixture(scope="session")

@@ -37,10 +37,11 @@ class FeatureFile(pytest.File):
             bdd.resolve(found)
         except InputError as error:
             raise self.CollectError(str(error)) from None
-        runners = {id(c.template): c.template for c in found}
-        bound = {key: bdd.step_runner(template) for key, template in runners.items()}
+        bound: dict[int, bdd.StepRunner] = {}
         for label, run in self.config.stash[RUNS].items():
-            for case in found:
+            for case in filter(run.has_yet_to_run, found):
+                if id(case.template) not in bound:
+                    bound[id(case.template)] = bdd.step_runner(case.template)
                 test = _test_function(case, bound[id(case.template)])
                 name = f"{case.name} [{label}]" if label else case.name
                 item = pytest.Function.from_parent(self, name=name, callobj=test)
