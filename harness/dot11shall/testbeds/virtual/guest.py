@@ -19,6 +19,11 @@ from dot11shall.testbeds.virtual import initramfs, packages
 # Under some hypervisors KVM opens but cannot run a guest. That costs one wait per host boot.
 _BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
 _PR_SET_PDEATHSIG = 1
+# The guest runs nothing but the lab, so the hardening that is slow to emulate is off.
+_KERNEL_OPTIONS = (
+    "console=ttyS0 quiet panic=-1 ipv6.disable=1 cryptomgr.notests "
+    "mitigations=off init_on_alloc=0 audit=0 lsm=capability"
+)
 _BOOT_TIMEOUT_S = {"kvm": 20, "tcg": 180}
 
 
@@ -64,7 +69,7 @@ def _qemu(accelerator: str, kernel: Path, image: Path, scratch: Path) -> Iterato
         *(packages.QEMU, "-accel", accelerator, "-cpu", "max", "-m", "512"),
         *("-nodefaults", "-nic", "none", "-display", "none", "-serial", "stdio", "-no-reboot"),
         *("-kernel", kernel, "-initrd", image),
-        *("-append", "console=ttyS0 quiet panic=-1 ipv6.disable=1 cryptomgr.notests"),
+        *("-append", _KERNEL_OPTIONS),
         *("-virtfs", "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap"),
         *("-chardev", f"socket,id=agent,fd={theirs.fileno()}"),
         *("-device", "virtio-serial", "-device", "virtserialport,chardev=agent"),

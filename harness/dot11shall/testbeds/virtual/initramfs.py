@@ -3,10 +3,11 @@
 import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import dot11shall
-from dot11shall.testbeds.linux.link import AGENT_COMMAND
+from dot11shall.testbeds.virtual import quick_agent
 from dot11shall.testbeds.virtual.packages import Packages
 
 # The host's files are the guest's, under a layer that takes its writes. The packages' programs and
@@ -54,7 +55,7 @@ def build(packages: Packages, scratch: Path) -> Path:
     shutil.copy(busybox, tree / "busybox")
     script = _INIT.format(
         package=shlex.quote(str(Path(dot11shall.__file__).parent.parent)),
-        agent=shlex.join(AGENT_COMMAND),
+        agent=shlex.join([sys.executable, "-m", quick_agent.__name__]),
     )
     (tree / "init").write_text(script)
     (tree / "init").chmod(0o755)

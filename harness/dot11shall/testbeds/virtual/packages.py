@@ -1,5 +1,6 @@
 """Downloads Debian's kernel and daemons once, and unpacks them into a cache without installing."""
 
+import contextlib
 import fcntl
 import lzma
 import os
@@ -26,8 +27,11 @@ _MODULES = (
     # iwd has the kernel do all its cryptography.
     *("algif_hash", "algif_skcipher", "ecb", "cbc", "des_generic", "md4", "md5", "aes_generic"),
 )
+_XZ_MAGIC = b"\xfd7zXZ\x00"
+# The ELF note that names the entry point for such a boot.
+_PVH_NOTE = b"\x12\x00\x00\x00Xen\x00"
 # Raise it when the cache's contents change, so that an older cache is not taken for a newer one.
-_LAYOUT = 2
+_LAYOUT = 3
 
 
 @dataclass(frozen=True)
@@ -113,10 +117,19 @@ def _prepare(scratch: Path) -> Path:
     (ready / "firmware").mkdir()
     for path in ready.glob("root/**/firmware/regulatory.db*-debian"):
         shutil.copy(path, ready / "firmware" / path.name.removesuffix("-debian"))
-    shutil.copy(next(kernel.rglob("vmlinuz*")), ready / "vmlinuz")
+    (ready / "vmlinuz").write_bytes(_unpacked(next(kernel.rglob("vmlinuz*")).read_bytes()))
     for position, (name, module) in enumerate(_modules_in_load_order(kernel).items()):
         (ready / "modules" / f"{position:02}-{name}.ko").write_bytes(module)
     return ready
+
+
+def _unpacked(image: bytes) -> bytes:
+    """QEMU boots the ELF file inside as well, and an emulator takes seconds to unpack it."""
+    with contextlib.suppress(ValueError, lzma.LZMAError):
+        inside = lzma.LZMADecompressor().decompress(image[image.index(_XZ_MAGIC) :])
+        if _PVH_NOTE in inside:
+            return inside
+    return image
 
 
 def _modules_in_load_order(kernel: Path) -> dict[str, bytes]:
