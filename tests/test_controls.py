@@ -312,3 +312,17 @@ def test_capi_keeps_replies_apart_and_sends_no_comma_in_a_value(agent):
         connection.begin("sta_reassoc", {})
         connection.order("ca_get_version", {})
         assert not connection.busy()
+
+
+@pytest.mark.parametrize(
+    ("status", "output", "rebooted"),
+    [
+        (255, "", True),
+        (255, "Rebooting\nConnection to ap closed by remote host.", True),
+        (255, "ssh: connect to host ap port 22: Connection refused", False),
+        (255, "root@ap: Permission denied (publickey).", False),
+        (1, "", False),
+    ],
+)
+def test_only_a_connection_that_had_worked_passes_for_a_reboot(status, output, rebooted):
+    assert ssh.was_cut_off(status, output) is rebooted

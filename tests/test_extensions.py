@@ -1,6 +1,7 @@
 """A user's own requirements, features and steps, starting from the example in the docs."""
 
 import re
+import shutil
 import subprocess
 import sys
 
@@ -150,6 +151,13 @@ def test_plain_pytest_takes_an_extension(tmp_path):
     command = [sys.executable, "-m", "pytest", "-q", acme / "features", *options]
     done = subprocess.run(command, capture_output=True, text=True, check=False, cwd=tmp_path)
     assert "2 passed" in done.stdout, done.stdout + done.stderr
+
+
+def test_a_resumed_run_has_its_extension_again(out):
+    shutil.copytree(out, again := out.parent / "resumed")
+    assert shall("run", "--resume", again, fresh=True).returncode == 1
+    assert "resumed" in record(again)["events"][0]["message"]
+    assert by_id(again)["ACME-01"]["verdict"] == "PASS"
 
 
 def test_the_steps_that_are_to_last_exist():

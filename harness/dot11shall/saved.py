@@ -34,6 +34,6 @@ def decode(raw: bytes, path: Path) -> str:
 def toml(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         pasted = (f"; it has {name}" for sign, name in _FROM_A_PAGE.items() if sign in text)
         raise InputError(f"{path}: not valid TOML: {error}{''.join(pasted)}") from None

@@ -16,11 +16,13 @@ from pathlib import Path
 import dot11shall
 from dot11shall.errors import RigError
 from dot11shall.testbeds.shell import Shell
-from dot11shall.testbeds.virtual import guest
+from dot11shall.testbeds.virtual import guest, quick_agent
 
 DUT = "02:00:00:00:00:00"
+# It ignores the `-m` that follows, and starts the same agent in half the time.
+QUICKLY = f"import {quick_agent.__name__} as agent; agent.main()"
 PYTHON = shlex.join(
-    ["env", f"PYTHONPATH={Path(dot11shall.__file__).parent.parent}", sys.executable]
+    ["env", f"PYTHONPATH={Path(dot11shall.__file__).parent.parent}", sys.executable, "-c", QUICKLY]
 )
 # As an AP's own firmware might have it.
 START_AP = """kill -9 "$(cat /run/ap.pid)" 2>/dev/null && sleep 0.3
@@ -73,9 +75,8 @@ class LabComputer:
     def relay(self):
         numbers = {}
         while not self.stopped:
-            for ready in select.select([self.server, *numbers], [], [], 0.001 if numbers else 0.1)[
-                0
-            ]:
+            patience = 0.001 if numbers else 0.1
+            for ready in select.select([self.server, *numbers], [], [], patience)[0]:
                 if ready is self.server:
                     numbers[self.server.accept()[0]] = self.call("connect", "127.0.0.1", 22)
                     continue

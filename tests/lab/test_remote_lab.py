@@ -67,9 +67,8 @@ def computer(tmp_path_factory):
 
 
 @pytest.fixture
-def lab(computer, tmp_path, monkeypatch):
+def lab(computer, tmp_path):
     """Writes a testbed file. The AP is on."""
-    monkeypatch.setenv("TMPDIR", str(tmp_path.parent))
     computer.run("start-ap Bench 6")
 
     def write(kind="none", more="", **changes):

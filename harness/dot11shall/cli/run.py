@@ -75,6 +75,7 @@ def _resume(options: argparse.Namespace, stack: contextlib.ExitStack) -> Run:
         raise InputError("--resume needs the one folder of the run to finish")
     heading, _ = journal.read(out)
     _hold(out, stack)
+    extension.add(map(Path, heading.extensions))
     kept = heading.model_dump(include={"edition", "only", "seed", "fault", "variant"})
     for name, value in kept.items():
         if getattr(options, name) not in (None, value):

@@ -33,6 +33,7 @@ class Heading(BaseModel):
     seed: int
     fault: str | None
     variant: str | None
+    extensions: list[str] = []
     # What the verdicts so far rest on.
     declaration: dict[str, Any]
 

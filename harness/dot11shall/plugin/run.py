@@ -16,6 +16,7 @@ from dot11shall.plugin import journal
 from dot11shall.plugin.cases import Case
 from dot11shall.plugin.journal import Entry
 from dot11shall.reports.publish import Outputs
+from dot11shall.requirements import extension
 from dot11shall.testbeds import config
 from dot11shall.testbeds.rig import Rig
 from dot11shall.tester.attempts import Attempts
@@ -96,6 +97,7 @@ class Run:
                 "edition": self.edition,
                 "testbed": printable(name),
                 "path": name if name in config.shipped() else printable(str(Path(name).absolute())),
+                "extensions": [printable(str(each.folder)) for each in extension.ADDED],
                 "declaration": journal.declaration(self.testbed),
             }
         )

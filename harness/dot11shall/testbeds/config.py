@@ -1,14 +1,13 @@
 """The testbed file as a whole, and how it is found and read."""
 
-import codecs
 import json
-import tomllib
+import os
 from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import ValidationError, model_validator
 
-from dot11shall import resources
+from dot11shall import resources, saved
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.frames.dmg_timing import LOWEST_FREQUENCY
@@ -26,7 +25,6 @@ from dot11shall.tester.declaration import Dut, Pixit, Section
 
 FORMAT = 1
 MODEL_TESTER = ("02:00:00:00:01:00", "02:00:00:00:02:00")
-_FROM_A_PAGE = {"“": "curly quotes in place of straight ones", "\xa0": "no-break spaces"}
 SCHEMA = resources.TESTBEDS / "testbed.schema.json"
 
 
@@ -148,32 +146,16 @@ def locate(name: str) -> Path:
 def load(name: str) -> Testbed:
     """Read a testbed that ships with the suite, or the file of that name."""
     path = locate(name)
-    try:
-        if not path.exists() and path.name == name and not path.suffix:
-            raise unknown("testbed", name, shipped())
-        return parse(_decode(path.read_bytes()), path)
-    except OSError as error:
-        raise InputError(f"cannot read the testbed file {name}: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: byte {error.start} is not UTF-8; save it as UTF-8") from None
+    if not os.path.lexists(path) and path.name == name and not path.suffix:
+        raise unknown("testbed", name, shipped())
+    return parse(saved.decode(saved.octets(path, "testbed file"), path), path)
 
 
 def parse(text: str, path: Path) -> Testbed:
-    try:
-        tables = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        pasted = (f"; it has {name}" for sign, name in _FROM_A_PAGE.items() if sign in text)
-        raise InputError(f"{path}: not valid TOML: {error}{''.join(pasted)}") from None
+    tables = saved.toml(text, path)
     if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
         raise InputError(f"{path}: format {tables['format']} needs a newer version of Shall")
     try:
         return Testbed.model_validate(tables, context=path.parent)
     except ValidationError as error:
         raise InputError(f"{path}: {mistakes.explain(error, Testbed)}") from None
-
-
-def _decode(raw: bytes) -> str:
-    utf_16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    # Without a mark, UTF-16 shows by the zero beside the file's first character.
-    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8-sig")
-    return raw.decode("utf-16" if utf_16 else unmarked)

@@ -206,9 +206,5 @@ class Equipment:
         shell = self._shell(recovery.ssh, recovery.reset_timeout_s)
         ended = shell.run(what, self.reset_script or "")
         # A DUT that reboots drops the connection that told it to.
-        if not (
-            recovery.ssh
-            and ended.status == ssh.FAILED
-            and not ssh.advice(recovery.ssh, ended.output)
-        ):
+        if not (recovery.ssh and ssh.was_cut_off(*ended)):
             shell.require(what, ended)

@@ -1,6 +1,7 @@
 """The command line of the OpenSSH client, which never asks and never trusts a new host key."""
 
 import os
+import re
 import shlex
 
 from dot11shall.testbeds.tables import SshConfig
@@ -17,7 +18,8 @@ _SHARED_FOR_S = 20
 # A socket's path has at most 103 octets on the BSDs, and the client adds 58 to the folder's.
 _LONGEST_FOLDER = 45
 # The exit status with which the client tells of its own failure.
-FAILED = 255
+_FAILED = 255
+_NEVER_IN = re.compile(r"^(ssh|kex_\w+|unix_listener): |Permission denied|Host key ver", re.M)
 
 
 def command(to: SshConfig, remote: str, shared_in: str | None = None) -> list[str]:
@@ -34,6 +36,11 @@ def command(to: SshConfig, remote: str, shared_in: str | None = None) -> list[st
 
 def _quoted(path: str) -> str:
     return '"' + path.replace("\\", "\\\\").replace('"', '\\"').replace("%", "%%") + '"'
+
+
+def was_cut_off(status: int, output: str) -> bool:
+    """Whether a connection broke that had worked."""
+    return status == _FAILED and not _NEVER_IN.search(output)
 
 
 def advice(to: SshConfig, complaint: str) -> str:
