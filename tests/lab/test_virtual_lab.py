@@ -26,6 +26,7 @@ TESTBEDS = ["virtual-hostapd", "virtual-wpa-supplicant"]
 # A third guest slows the other two, so it gets only a few rules.
 IN_REAL_TIME = "DILS-01,DILS-07,DILS-08,CAC-02,CAC-08,DAC-06"
 DUT = "02:00:00:00:00:00"
+SECRET = "correct horse battery"
 ACK, DISASSOCIATION, AUTHENTICATION, DEAUTHENTICATION = 0x1D, 0x0A, 0x0B, 0x0C
 
 
@@ -222,27 +223,45 @@ def test_a_sta_that_does_not_postpone_fails(testbed, tmp_path):
     assert request - element < 2.5
 
 
-def test_no_secret_is_in_the_output_or_the_results(tmp_path):
-    secret, testbed = "correct horse battery", tmp_path / "secret.toml"
-    testbed.write_text(f'{shipped_testbed(TESTBEDS[0])}[server]\nport = 1812\nsecret = "{secret}"')
-    only, out = "STATE-05,STATE-23,FILS-06", tmp_path / "out"
-    done = shall("run", "--testbed", testbed, "--only", only, "--out", out)
-    assert [by_id(out)[name]["verdict"] for name in only.split(",")] == ["PASS", "PASS", "FAIL"]
+@pytest.fixture(scope="module")
+def bare(tmp_path_factory):
+    """A run on one radio that drops a fifth of all frames, with no sniffer or data interface."""
+    folder = tmp_path_factory.mktemp("bare")
+    text = re.sub("(sniffer|data_interface) = .*", "", shipped_testbed(TESTBEDS[0]))
+    text += f'[server]\nport = 1812\nsecret = "{SECRET}"\n[virtual]\nloss = 0.2'
+    (folder / "bare.toml").write_text(text)
+    only = "STATE-05,STATE-13,STATE-23,CLASS-09,FILS-06"
+    done = shall("run", "--testbed", folder / "bare.toml", "--only", only, "--out", folder / "out")
+    return folder / "out", done
+
+
+@pytest.mark.xdist_group("bare rig")
+def test_no_secret_is_in_the_output_or_the_results(bare):
+    out, done = bare
+    assert by_id(out)["FILS-06"]["verdict"] == "FAIL"
     written = b"".join(path.read_bytes() for path in out.rglob("*") if path.is_file())
     everything = written + (done.stdout + done.stderr).encode()
-    for hidden in (*secret.split(), Setup(Role.AP).passphrase):
+    for hidden in (*SECRET.split(), Setup(Role.AP).passphrase):
         assert hidden.encode() not in everything
 
 
-def test_one_radio_without_a_sniffer_or_a_data_interface(tmp_path):
-    testbed = tmp_path / "bare.toml"
-    testbed.write_text(re.sub("(sniffer|data_interface) = .*", "", shipped_testbed(TESTBEDS[0])))
-    only = "STATE-05,STATE-13,CLASS-09"
-    shall("run", "--testbed", testbed, "--only", only, "--out", tmp_path / "out")
-    results = by_id(tmp_path / "out")
-    assert [results[name]["verdict"] for name in only.split(",")] == ["PASS", "PASS", "FAIL"]
-    assert "acknowledged, as the radio reports" in results["CLASS-09"]["findings"][0]["message"]
-    assert "NOT_TESTED" in {s["verdict"] for s in results["CLASS-09"]["scenarios"]}
+@pytest.mark.xdist_group("bare rig")
+def test_one_poor_radio_fails_only_what_a_good_rig_fails(bare):
+    out, _ = bare
+    failed = {s["name"] for s in scenarios(out) if s["verdict"] == "FAIL"}
+    assert failed <= set(expected(TESTBEDS[0])["scenarios"]["FAIL"])
+    assert sum(s["verdict"] == "PASS" for s in scenarios(out)) >= 12
+    result = by_id(out)["CLASS-09"]
+    assert result["verdict"] == "FAIL"
+    assert "acknowledged, as the radio reports" in str(result["findings"])
+    assert "NOT_TESTED" in {s["verdict"] for s in result["scenarios"]}
+
+
+def test_iwd_is_judged_through_shell_commands(tmp_path):
+    shall("run", "--testbed", "virtual-iwd", "--only", "STATE-02,STATE-05", "--out", tmp_path)
+    ran = [s for s in scenarios(tmp_path) if not s["verdict"].startswith("NOT_")]
+    assert len(ran) >= 3
+    assert {scenario["verdict"] for scenario in ran} == {"PASS"}
 
 
 def test_ctrl_c_ends_the_guest_and_keeps_what_was_judged(tmp_path):

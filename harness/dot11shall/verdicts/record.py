@@ -11,6 +11,7 @@ from dot11shall.requirements import Requirement, Ruling
 from dot11shall.verdicts.scenario import Capture, Finding, ScenarioResult, Verdict, worst
 
 FORMAT = 1
+_UNDECLARED = "the DUT does not declare "
 
 
 class Conclusion(StrEnum):
@@ -172,6 +173,13 @@ class Record(BaseModel):
         return 0 if Verdict.PASS in verdicts or waived else 3
 
 
+def _joined(reasons: list[str]) -> str:
+    missing = [reason.removeprefix(_UNDECLARED) for reason in reasons]
+    if len(reasons) > 1 and all(reason.startswith(_UNDECLARED) for reason in reasons):
+        return f"{_UNDECLARED}{', '.join(missing[:-1])} or {missing[-1]}"
+    return "; ".join(reasons[:3])
+
+
 def combine(
     requirement: Requirement, scenarios: list[ScenarioResult], dut: str
 ) -> RequirementResult:
@@ -184,7 +192,7 @@ def combine(
         requirement,
         verdict,
         partial=partial,
-        reason="; ".join(list(dict.fromkeys(reasons))[:3]),
+        reason=_joined(list(dict.fromkeys(reasons))),
         warnings=list(dict.fromkeys(text for s in scenarios for text in s.warnings)),
         notes=list(
             dict.fromkeys(str(text) for s in scenarios for text in (*s.notes, *s.statistics))

@@ -27,7 +27,7 @@ def _summary(record: Record) -> list[Block]:
             [[wording.moment(e.time), e.message, e.scenario or ""] for e in record.events],
             "stt",
         ),
-        "Scenarios that were repeated": Table(
+        "Scenarios that ended otherwise in an earlier run": Table(
             ["ID", "Scenario", "Earlier run", "It gave", "Verdict"],
             [
                 [
@@ -39,6 +39,7 @@ def _summary(record: Record) -> list[Block]:
                 ]
                 for rule, s in scenarios
                 for r in s.repeats
+                if r.verdict is not s.verdict
             ],
             "ittvv",
         ),

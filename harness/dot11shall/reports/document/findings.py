@@ -18,7 +18,7 @@ from dot11shall.reports.entries import Context, Contexts
 from dot11shall.reports.exhibits.selection import expected_and_observed
 from dot11shall.reports.pictures import gallery
 from dot11shall.units import SECOND
-from dot11shall.verdicts import Exhibit, Finding, Record, RequirementResult, Verdict
+from dot11shall.verdicts import Exhibit, Finding, Record, RequirementResult, ScenarioResult, Verdict
 
 _IN_FULL, _MOST_IN_PASSING, _MOST_CITED = 2, 3, 24
 
@@ -40,6 +40,11 @@ def _decoded(exhibit: Exhibit) -> list[Decoded]:
     ]
 
 
+def _alike(scenario: ScenarioResult) -> list[str]:
+    """The captures of its other runs that ended the same."""
+    return [r.capture.path for r in scenario.repeats if r.capture and r.verdict is scenario.verdict]
+
+
 def _account(
     rule: str, finding: Finding, context: Context, *, brief: bool, proven: bool
 ) -> Account:
@@ -53,6 +58,7 @@ def _account(
         "Excerpt": exhibit and exhibit.excerpt,
         "Occurrences": f"{finding.count:,}; the first is shown" * (finding.count > 1),
         "Attempts": own and own.attempts > 1 and str(own.attempts),
+        "Confirmed by": own and "\n".join(_alike(own)),
         "Measured": own and "; ".join(map(str, own.measurements)),
     }
     evidence = (exhibit and exhibit.excerpt) or finding.capture
