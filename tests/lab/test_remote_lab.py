@@ -155,7 +155,7 @@ def test_an_unknown_host_key_is_refused(lab, computer):
 def test_a_run_outlives_its_dut_and_its_own_death(lab, computer, tmp_path):
     out, before = tmp_path / "out", computer.run(STATE_OF_RADIOS)
     testbed = lab(more=f'[recovery]\nreset = "start-ap Bench 6"\nssh = {computer.ssh()}')
-    command = [*SHALL, "run", "--testbed", testbed, "--only", "STATE-02,STATE-05,STATE-09,STATE-11"]
+    command = [*SHALL, "run", "--testbed", testbed, "--only", "STATE-02,STATE-05,STATE-09,STATE-13"]
     with subprocess.Popen([*command, "--out", out], stdout=subprocess.PIPE, text=True) as run:
         assert any("STATE-05" in line for line in run.stdout)
         computer.run(STOP)
