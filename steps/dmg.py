@@ -53,6 +53,7 @@ SHOWN = {
 # What it must not do, whether or not it sends anything.
 KEPT = {
     "it sends no ISS": "SLS-04",
+    "it sends no ISS within the A-BFT": "SLS-04",
     "any SSW frame has a Duration that ends with the allocation at the latest": "SLS-02",
     "any RSS begins MBIFS after the ISS": "SLS-11",
     "it neither begins nor continues the RSS in the next SP": "SLS-12",
@@ -124,6 +125,11 @@ def grants(session: Session) -> None:
 @given("the tester repeats its SSW-Feedback, as if it had missed the SSW-Ack")
 def repeats(session: Session) -> None:
     stage(session).sweeper.repeats_feedback = True
+
+
+@given("only the last repeat of the tester's SSW-Feedback reaches it")
+def loses_feedbacks(session: Session) -> None:
+    stage(session).sweeper.lost_feedbacks = session.bench.dut.dmg.bf_retry_limit or 0
 
 
 @given("the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime")
@@ -206,6 +212,30 @@ def cbap(session: Session, role: str, length: str | None) -> None:
     trials(session).trial = partial(trials(session).in_cbap, dut_initiates=role == "initiator")
 
 
+@when(parsers.re(rf"a CBAP from the schedule has the DUT as responder{RXSS_LENGTH}"))
+def scheduled_cbap(session: Session, length: str | None) -> None:
+    ask_for_rxss(session, length)
+    stage(session).trial = partial(stage(session).in_sps, Sp(False, cbap=True))
+
+
+@when(
+    parsers.re(r"the tester's ISS comes so late that the CBAP ends (?P<spare>\d+) us after the RSS")
+)
+def late_in_cbap(session: Session, spare: str) -> None:
+    room = stage(session).room_for_both_sweeps_in_cbap() + int(spare) * US
+    stage(session).trial = partial(stage(session).tester_in_cbap, room)
+
+
+@when("an SP has the DUT as source, and another STA as destination")
+def sp_with_another(session: Session) -> None:
+    stage(session).trial = partial(around_sweeps.in_sp_with_another_sta, stage(session))
+
+
+@when("the DUT is told to train at the start of an A-BFT")
+def trains_in_abft(session: Session) -> None:
+    stage(session).trial = partial(stage(session).told_to_train_in_abft, Abft(8, 16))
+
+
 @when(parsers.re(r"the tester holds an A-BFT of (?P<slots>\d) slots of (?P<frames>\d+) frames"))
 def abft(session: Session, slots: str, frames: str) -> None:
     stage(session).trial = partial(stage(session).in_abft, Abft(int(slots), int(frames)))
@@ -244,6 +274,11 @@ def acknowledges_both(session: Session) -> None:
         "an SSW-Ack for the repeated SSW-Feedback",
         owed=True,
     )
+
+
+@then("it sends the tester no SSW frame")
+def left_alone(session: Session) -> None:
+    around_sweeps.expect_tester_left_alone(stage(session))
 
 
 @then("it does not repeat an SSW-Feedback that the tester acknowledges")

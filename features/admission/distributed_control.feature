@@ -1,7 +1,7 @@
 Feature: Distributed authentication control
   An S1G STA sends its request in slot l of beacon interval m, both drawn at random (10.3.7.2). The
   tester reads both from the time of each request, and withholds its answers to make the STA fail.
-  Every sample is a request, so a STA that never tries is inconclusive.
+  Every sample is a request, so a STA that never tries again is inconclusive.
 
   @DAC-01
   Rule: The capability bit says whether distributed control is on
@@ -107,11 +107,12 @@ Feature: Distributed authentication control
         | 25   |
 
     @sampled
-    Scenario: S1G STA draws both ends of the slots
+    Scenario: S1G STA counts slots from the TBTT, and draws both ends
       Given the DUT is an S1G STA with distributed control on
       And the tester advertises distributed control with TImin 4 and TImax 4
       When the DUT is initialized and told to join, many times, with slots so long that few fit
-      Then some come in the first slot of a beacon interval, and some in the last whole one
+      Then they come at the starts of those slots
+      And some come in the first slot of a beacon interval, and some in the last whole one
 
   @DAC-06
   Rule: After a failure TI doubles, up to TImax

@@ -16,6 +16,7 @@ Feature: Sector sweep: Duration fields and roles
         | 2     | 4      |
         | 8     | 8      |
         | 3     | 16     |
+        | 8     | 1      |
 
   @SLS-02
   Rule: Any other SSW frame's Duration lasts until MBIFS after its sweep, but not past the allocation
@@ -98,6 +99,11 @@ Feature: Sector sweep: Duration fields and roles
         | initiator | the ISS             |
         | responder | the ISS and the RSS |
 
+    Scenario: STA stops at the end of a CBAP
+      Given a DMG STA is associated with the tester
+      When the tester's ISS comes so late that the CBAP ends 3 us after the RSS
+      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
+
   @SLS-03
   Rule: An SSW-Feedback's Duration is 0 in the A-BFT, and elsewhere covers MBIFS and the SSW-Ack
 
@@ -162,6 +168,19 @@ Feature: Sector sweep: Duration fields and roles
       When a long SP has the DUT as initiator
       Then it does send an ISS
 
+    Scenario: STA does not take its AP for the responder in an SP to another STA
+      Given a DMG STA is associated with the tester
+      When an SP has the DUT as source, and another STA as destination
+      Then it sends the tester no SSW frame
+      When a long SP has the DUT as initiator
+      Then it does send an ISS
+
+    Scenario: STA does not initiate in the A-BFT
+      Given a DMG STA is associated with the tester
+      When the DUT is told to train at the start of an A-BFT
+      Then it sends no ISS within the A-BFT
+      But it does send an ISS
+
   @SLS-05
   Rule: The initiator learns an associated responder's capabilities before it trains
 
@@ -187,3 +206,4 @@ Feature: Sector sweep: Duration fields and roles
         | own                     | other                   |
         | 1 antenna of 4 sectors  | 1 antenna of 32 sectors |
         | 2 antennas of 4 sectors | 4 antennas of 8 sectors |
+        | 1 antenna of 1 sector   | 1 antenna of 1 sector   |

@@ -17,6 +17,7 @@ Feature: Sector sweep: the four phases in the DTI
         | DMG AP   | a CBAP     |
         | PCP      | a CBAP     |
         | PBSS STA | a long SP  |
+        | DMG AP   | a long SP  |
 
     Scenario: STA begins with an RXSS
       Given a DMG STA is associated with the tester
@@ -113,6 +114,11 @@ Feature: Sector sweep: the four phases in the DTI
       When a long SP has the DUT as responder, and the ISS has RXSS Length 3
       Then its RSS is of the kind called for
 
+    Scenario: STA takes notice of RXSS Length in a CBAP from the schedule
+      Given a DMG STA is associated with the tester
+      When a CBAP from the schedule has the DUT as responder, and the ISS has RXSS Length 3
+      Then its RSS is of the kind called for
+
     Scenario: AP responds to the shortest RXSS Length in a CBAP
       Given a DMG AP is associated with the tester
       When a CBAP has the DUT as responder, and the ISS has RXSS Length 1
@@ -179,6 +185,11 @@ Feature: Sector sweep: the four phases in the DTI
         | exactly long enough | the whole SLS       |
         | 1 us too short      | the whole SLS       |
         | exactly long enough | the ISS and the RSS |
+
+    Scenario: AP responds near the end of its CBAP
+      Given a DMG AP is associated with the tester
+      When the tester's ISS comes so late that the CBAP ends 50 us after the RSS
+      Then its RSS begins MBIFS after the ISS
 
     Scenario Outline: STA may respond in part in an SP that is <fit> for <room>
       Given a DMG STA is associated with the tester
@@ -374,6 +385,15 @@ Feature: Sector sweep: the four phases in the DTI
         | role      |
         | initiator |
         | responder |
+
+    Scenario: STA holds its traffic back while the SSW-Feedback may still be repeated
+      Given a DMG STA is associated with the tester, which has 1 antenna of 32 sectors
+      And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
+      And only the last repeat of the tester's SSW-Feedback reaches it
+      And an MSDU for the tester is queued during each ISS
+      When a long SP has the DUT as responder
+      Then it sends nothing else to the tester until the SLS is complete
+      But the MSDU goes out afterwards
 
     Scenario: AP as responder holds its traffic back in a CBAP
       Given a DMG AP is associated with the tester, which has 1 antenna of 32 sectors

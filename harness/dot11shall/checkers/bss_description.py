@@ -19,6 +19,8 @@ class Channel(NamedTuple):
     second_segment: int = 0
     # EHT STAs may be given a wider channel than the others.
     eht_width: Width | None = None
+    # None without a secondary channel.
+    secondary_above: bool | None = None
 
 
 class Description(NamedTuple):
@@ -133,6 +135,7 @@ def _channel(found: dict[int, bytes], among: bytes, frequency: int) -> Channel:
         primary, information = fields.number(1, "Primary Channel"), fields.number(5, "Information")
         forty = information & 3 and information & 4
         channel = Channel(primary, Width.MHZ_40 if forty else Width.MHZ_20)
+        channel = channel._replace(secondary_above=information & 3 == 1 if forty else None)
         third_segment = information >> 13 & 0xFF
     if (he := elements.find_extension(among, Extension.HE_OPERATION)) is not None:
         fields = Fields(he, "HE Operation element")

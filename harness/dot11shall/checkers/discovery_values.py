@@ -167,6 +167,7 @@ def _operating_class(frame: FilsDiscovery, bss: Description, edition: Edition) -
         known
         and channel.primary in known.primaries
         and _WIDTH_CODES[known.width] <= _WIDTH_CODES[channel.eht_width or channel.width]
+        and {known.secondary_above, channel.secondary_above} != {True, False}
         and (not bss.frequency or known.six_ghz == (bss.frequency >= _LOWEST_6_GHZ))
     )
     problem = f"its Operating Class {number} lacks the BSS's {channel.width} channel"
@@ -181,7 +182,7 @@ def _primary_channel(frame: FilsDiscovery, bss: Description, edition: Edition) -
 
 
 def _ccfs_1(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Ruling]:
-    said, (_, width, segment, _) = frame.number(Field.CCFS_1), bss.channel
+    said, width, segment = frame.number(Field.CCFS_1), bss.channel.width, bss.channel.second_segment
     if width is Width.MHZ_80_80:
         yield "FD-12", _unless(said == segment, f"its CCFS-1 is {said}, and the BSS's is {segment}")
     elif not bss.defect:

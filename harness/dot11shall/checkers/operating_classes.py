@@ -10,6 +10,8 @@ class OperatingClass(NamedTuple):
     width: Width
     primaries: Container[int]
     six_ghz: bool = False
+    # Given where the primary channel does not imply it.
+    secondary_above: bool | None = None
 
 
 _5_GHZ = {*range(36, 65, 4), *range(100, 145, 4), *range(149, 178, 4)}
@@ -18,8 +20,8 @@ _6_GHZ = range(1, 234, 4)
 GLOBAL = {
     81: OperatingClass(Width.MHZ_20, range(1, 14)),
     82: OperatingClass(Width.MHZ_20, {14}),
-    83: OperatingClass(Width.MHZ_40, range(1, 10)),
-    84: OperatingClass(Width.MHZ_40, range(5, 14)),
+    83: OperatingClass(Width.MHZ_40, range(1, 10), secondary_above=True),
+    84: OperatingClass(Width.MHZ_40, range(5, 14), secondary_above=False),
     115: OperatingClass(Width.MHZ_20, range(36, 49, 4)),
     116: OperatingClass(Width.MHZ_40, {36, 44}),
     117: OperatingClass(Width.MHZ_40, {40, 48}),

@@ -31,7 +31,7 @@ def judge(
     """
     if not (sls.iss or sls.block or sls.acks or sls.follows_testers_sp):
         return  # it may be an A-BFT whose DMG Beacons were missed
-    readings, fine = read_timestamps(sls, settings)
+    readings, fine = read_timestamps(sls, settings, complete)
 
     def apply(findings: Findings, timing: Timing) -> Findings:
         reading = Reading(findings, timing, sls, complete)

@@ -1,8 +1,8 @@
 """A sector-level sweep as a sniffer heard it, and the times that can be read from it."""
 
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -153,7 +153,12 @@ class Timing:
         pairs = itertools.pairwise(sls.frames())
         return [self.start(b) - self.end(a) for a, b in pairs if a.frame.ta != b.frame.ta]
 
-    def overlaps(self, sls: Sls) -> bool:
+    def overlaps(self, sls: Sls, complete: Callable[[str], bool]) -> bool:
+        """The tester's times are beyond doubt, so a reply that cuts into its frames is early."""
+        if self.settings.stamp and complete(sls.initiator):
+            return False
+        if self.settings.stamp and complete(sls.responder):
+            sls = replace(sls, feedbacks=[], acks=[])
         return any(gap < -self.settings.tolerance for gap in self._gaps(sls))
 
     def misfit(self, sls: Sls) -> int:
@@ -184,7 +189,9 @@ class Steadiness:
         return self._even >= max(_STEPS_OF_PROOF, 20 * self._uneven)
 
 
-def read_timestamps(sls: Sls, settings: SweepSettings) -> tuple[list[Timing], bool]:
+def read_timestamps(
+    sls: Sls, settings: SweepSettings, complete: Callable[[str], bool] = lambda address: False
+) -> tuple[list[Timing], bool]:
     """The possible readings, the likeliest first, and whether the timestamps are fine enough.
 
     A device's own capture stamps what it sends at the start, and what it receives at the end. That
@@ -195,7 +202,7 @@ def read_timestamps(sls: Sls, settings: SweepSettings) -> tuple[list[Timing], bo
     mixed = [] if settings.stamp else [frozenset({end}) for end in sorted(both)]
     for group in (uniform[settings.stamp], mixed):
         readings = [Timing(settings, frozenset(ends)) for ends in group]
-        if possible := [timing for timing in readings if not timing.overlaps(sls)]:
+        if possible := [timing for timing in readings if not timing.overlaps(sls, complete)]:
             possible.sort(key=lambda timing: timing.misfit(sls))
             return possible, _evenly_spaced(sls, possible[0])
     return [Timing(settings, frozenset(uniform[settings.stamp][0]))], False

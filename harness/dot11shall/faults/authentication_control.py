@@ -252,6 +252,22 @@ class BeaconIntervalStartsAt1(S1gStation):
         return 1 + super().draw_beacon_interval(transmission_interval - 1)
 
 
+@fault("DAC-04")
+class SlotNeverComes(S1gStation):
+    """The STA sends no request at all to an AP that advertises distributed control."""
+
+    def link_setup_delay(self, ap: str) -> int | None:
+        return None if self.heard_from(ap).distributed else super().link_setup_delay(ap)
+
+
+@fault("DAC-05", statistical=True)
+class SlotsAreCountedFromTheDraw(S1gStation):
+    """The first slot begins when the STA draws, not at the TBTT."""
+
+    def choose_slot(self, ap: Heard, tbtt: int, beacon_interval: int) -> int:
+        return super().choose_slot(ap, self.now, beacon_interval)
+
+
 @fault("DAC-05", statistical=True)
 class AlwaysTakesTheFirstSlot(S1gStation):
     """l is always 0."""

@@ -266,6 +266,15 @@ class OperatingClassIsOfAnotherBand(DiscoveryAccessPoint):
 
 
 @fault("FD-11")
+class OperatingClassHasTheOtherSecondary(DiscoveryAccessPoint):
+    """At 2.4 GHz, a secondary channel above the primary gets the class for one below it."""
+
+    def operating_class(self) -> int:
+        right = super().operating_class()
+        return 84 if right == 83 else right
+
+
+@fault("FD-11")
 class PrimaryChannelComesAlone(DiscoveryAccessPoint):
     """The Primary Channel bit brings no Operating Class field."""
 

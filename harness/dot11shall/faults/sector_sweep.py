@@ -56,6 +56,14 @@ class RxssDurationIsTooLong(DmgMac):
         return super().ssw_reaches(sweep_end + 2 * SSW_STEP * self.rxss_sent, block)
 
 
+@fault("SLS-02")
+class CbapHasNoEnd(DmgMac):
+    """Only the end of an SP cuts a Duration short."""
+
+    def ssw_reaches(self, sweep_end: int, block: Block) -> int:
+        return super().ssw_reaches(sweep_end, block) if block.sp else sweep_end + MBIFS
+
+
 @fault("SLS-03")
 class FeedbackReservesTheAllocation(DmgMac):
     """The Duration of an SSW-Feedback frame reaches the end of the allocation."""
@@ -80,6 +88,23 @@ class EitherEndOfAnSpInitiates(DmgMac):
         return True
 
 
+@fault("SLS-04")
+class EverySpIsWithTheAp(DmgStation):
+    """The STA sweeps toward its AP, whoever the destination of the SP is."""
+
+    def address_of(self, aid: int) -> str | None:
+        return self.bssid
+
+
+@fault("SLS-04")
+class AbftCountsAsCbap(DmgStation):
+    """The STA contends for a TXOP as soon as the BTI is over."""
+
+    def lay_out(self, beacon: dmg.Beacon, start: int, bti_end: int) -> None:
+        super().lay_out(beacon, start, bti_end)
+        self.blocks = [each if each.sp else each._replace(start=bti_end) for each in self.blocks]
+
+
 @fault("SLS-05")
 class TrainsWithoutAsking(DmgMac):
     """The STA begins an ISS toward a STA of which it knows nothing."""
@@ -102,6 +127,14 @@ class IssIsAlwaysTransmit(DmgMac):
 
     def iss_runs(self, sls: Training) -> list[Run]:
         return self.txss(sls.peer)
+
+
+@fault("SLS-06")
+class ApLeavesItsSpUnused(DmgAccessPoint):
+    """The AP schedules an SP for beamforming, and begins no ISS in it."""
+
+    def is_initiator(self, sp: Allocation) -> bool:
+        return False
 
 
 @fault("SLS-07")
@@ -193,6 +226,24 @@ class RxssLengthCountsInAnSp(DmgMac):
 
     def rss_runs(self, sls: Training) -> list[Run]:
         return self.rxss(sls.rxss_length) if sls.rxss_length else super().rss_runs(sls)
+
+
+@fault("SLS-10")
+class ScheduledCbapCountsAsSp(DmgMac):
+    """Allocation Type is overlooked."""
+
+    def lay_out(self, beacon: dmg.Beacon, start: int, bti_end: int) -> None:
+        own = filter(self.takes_part, beacon.allocations)
+        as_sps = tuple(a._replace(cbap=False, destination=self.aid) if a.cbap else a for a in own)
+        super().lay_out(beacon._replace(allocations=as_sps), start, bti_end)
+
+
+@fault("SLS-11")
+class RssCutsIntoTheIss(DmgMac):
+    """MBIFS is counted from the start of the ISS's last frame."""
+
+    def sweep_end(self, frame: Frame, ssw: Ssw) -> int:
+        return super().sweep_end(frame, ssw) - SSW_TIME * (not ssw.from_responder)
 
 
 @fault("SLS-11")
@@ -319,6 +370,14 @@ class IssRestartsByTheClock(DmgMac):
 
 
 @fault("SLS-14")
+class FeedbackCutsIntoTheRss(DmgMac):
+    """The SSW-Feedback follows the first frame that is heard of the RSS."""
+
+    def sweep_end(self, frame: Frame, ssw: Ssw) -> int:
+        return self.now - MBIFS if ssw.from_responder else super().sweep_end(frame, ssw)
+
+
+@fault("SLS-14")
 class FeedbackOutlastsTheSp(DmgMac):
     """The first SSW-Feedback is sent even when the allocation has ended."""
 
@@ -426,6 +485,15 @@ class SswAckIsOverlooked(DmgMac):
     def sweep_frame_received(self, frame: Frame, peer: str, block: Block) -> None:
         if frame.kind is not Kind.SSW_ACK:
             super().sweep_frame_received(frame, peer, block)
+
+
+@fault("SLS-17")
+class ResponderAwaitsOneFeedback(DmgMac):
+    """The responder sends its data as soon as the first SSW-Feedback is overdue."""
+
+    def begin_rss(self, sls: Training) -> None:
+        overdue = self.send_sweep(sls, self.rss(sls)) + MBIFS + FEEDBACK_TIME + SIFS
+        self.next_at(sls, overdue, self.finish)
 
 
 @fault("SLS-17")

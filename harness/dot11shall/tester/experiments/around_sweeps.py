@@ -8,7 +8,7 @@ from dot11shall.frames import build, dmg_build, dmg_timing
 from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SIFS
 from dot11shall.frames.kinds import Action, Kind, Status
 from dot11shall.tester.experiments.beamforming import Sp, Stage, read_beacon
-from dot11shall.tester.outcomes import Inconclusive
+from dot11shall.tester.outcomes import Breach, Inconclusive
 from dot11shall.tester.peers.dmg import DmgAccessPointPeer, DmgStationPeer
 from dot11shall.units import MS, TU, US
 from dot11shall.verdicts import Measurement
@@ -34,6 +34,7 @@ def reassociate(stage: Stage, beams: Beams) -> None:
     sta.setup, stage.sweeper.beams = replace(sta.setup, beams=beams), beams
     sta.associate(sta.dut)
     stage.session.settle()
+    stage.prove_alive()
 
 
 def queue_during_the_iss(stage: Stage) -> None:
@@ -46,6 +47,17 @@ def expect_traffic_sent(stage: Stage) -> None:
         lambda: stage.peer.carrying(stage.token, since), bench.now + bench.window
     ):
         raise Inconclusive("the DUT never sent the MSDU, so its holding back shows nothing")
+
+
+def in_sp_with_another_sta(stage: Stage) -> None:
+    stage.in_sps(Sp(True, 2 * MS, other=_MEMBER_AID))
+
+
+def expect_tester_left_alone(stage: Stage) -> None:
+    stage.expect_no_breach("SLS-04")
+    if swept := stage.sent(lambda frame: frame.kind is Kind.SSW):
+        message = f"expected the SP's destination, with AID {_MEMBER_AID}, to be the responder"
+        raise Breach(f"{message}; the DUT sent the tester {swept[0]}", swept[0].numbers)
 
 
 def expect_no_repeat(stage: Stage) -> None:

@@ -9,17 +9,18 @@ from dot11shall.frames import build, dmg, dmg_timing
 from dot11shall.frames.dmg import AP_AID, Abft, Allocation
 from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SSW_TIME, microseconds
 from dot11shall.frames.fields import MalformedField
+from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 from dot11shall.tester.experiments.sweep_trials import Trials
 from dot11shall.tester.outcomes import Inconclusive, NotTested
-from dot11shall.tester.peers.dmg import DmgAccessPointPeer
+from dot11shall.tester.peers.dmg import DmgAccessPointPeer, DmgStationPeer
 from dot11shall.tester.peers.sweeper import Sweeper
 from dot11shall.tester.ports import TimedAir
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen
 from dot11shall.units import MS, TU, US
 
-_DUT_AID = 1
+_DUT_AID, _BROADCAST_AID = 1, 0xFF
 # So many that the DUT hears one, even if it misses one frame in ten.
 _BEACONS = 8
 ROOMY = 20 * MS
@@ -47,6 +48,10 @@ class Sp:
     used: bool = True
     # Whether it sends only the SSW-Feedback, which the SP before had no room for.
     concludes: bool = False
+    # The AID at its other end.
+    other: int = AP_AID
+    # Whether it is announced as a CBAP for everyone instead.
+    cbap: bool = False
 
 
 class Stage(Trials):
@@ -66,7 +71,12 @@ class Stage(Trials):
         # What is to happen while the ISS of each trial is on the air.
         self.during: Callable[[], object] | None = None
         self.token = self.bench.token()
-        self._since = self.bench.position
+        self._iss_start = 0
+
+    def sent(self, accept: Callable[[Frame], object]) -> list[Seen]:
+        """To the tester, or to everyone."""
+        ra = self.sweeper.address
+        return super().sent(lambda f: (f.ra == ra or f.kind is Kind.DMG_BEACON) and accept(f))
 
     @property
     def capabilities(self) -> dmg.Capabilities:
@@ -137,10 +147,13 @@ class Stage(Trials):
         tbtt, fields, spans = self._next_tbtt(), [], []
         start = tbtt + _FIRST_SP
         for sp in sps:
-            ends = (_DUT_AID, AP_AID) if sp.dut_is_source else (AP_AID, _DUT_AID)
+            ends = (_DUT_AID, sp.other) if sp.dut_is_source else (sp.other, _DUT_AID)
+            ends = (_BROADCAST_AID, _BROADCAST_AID) if sp.cbap else ends
             tsf, length = (start - self.peer.started) // US, microseconds(sp.duration)
             fields.append(
                 Allocation(*ends, tsf, length, blocks, period // US)._replace(
+                    cbap=sp.cbap,
+                    training=not sp.cbap,
                     initiator_txss=sp.initiator_txss,
                     responder_txss=sp.responder_txss,
                     rxss_length=1,
@@ -165,6 +178,7 @@ class Stage(Trials):
             self.idle_until(end + _BETWEEN // 2)
 
     def _initiate(self, start: int, end: int) -> int | None:
+        self._iss_start = start
         # A responder that has missed the first frames does not yet know of the SLS.
         halfway = start + self.sweeper.length // 2
         return self.sweeper.initiate(start, end, lambda: self._meanwhile(halfway))
@@ -173,11 +187,27 @@ class Stage(Trials):
         (self._dut_in_cbap if dut_initiates else self.tester_in_cbap)()
 
     def in_long_sp(self, *, dut_initiates: bool) -> None:
-        self.in_sps(Sp(dut_initiates))
+        if dut_initiates and isinstance(self.peer, DmgStationPeer):
+            self._dut_in_own_sp(self.peer.aid)
+        else:
+            self.in_sps(Sp(dut_initiates))
 
-    def tester_in_cbap(self) -> int | None:
+    def _dut_in_own_sp(self, aid: int) -> None:
+        def ours(beacon: dmg.Beacon) -> list[Allocation]:
+            sps = (each for each in beacon.allocations if each.training and not each.cbap)
+            return [sp for sp in sps if (sp.source, sp.destination) == (AP_AID, aid)]
+
+        self.bench.control.train(self.sweeper.address, in_sp=True)
+        beacon, start, _ = self.dut_beacon(ours)
+        sp = ours(beacon)[0]
+        end = start + (sp.offsets(beacon.tsf)[0] + sp.duration) * US
+        self.sweeper.respond(end)
+        self.idle_until(end)
+
+    def tester_in_cbap(self, before_its_end: int = 0) -> int | None:
         """Returns when the DUT's SSW-Ack ended."""
         start, end = self._open_cbap()
+        start = end - before_its_end if before_its_end else start
         self.idle_until(start - US)
         return self._initiate(start, end)
 
@@ -194,6 +224,14 @@ class Stage(Trials):
         end = self._bti(self._next_tbtt(), abft, ()) + MBIFS
         self.idle_until(end + abft.slots * dmg_timing.ssw_slot(abft.frames_per_slot))
 
+    def told_to_train_in_abft(self, abft: Abft) -> None:
+        """The DUT is the STA, and is associated."""
+        tbtt = self._next_tbtt()
+        self.idle_until(self._bti(tbtt, abft, ()) + MBIFS)
+        self.bench.control.train(self.sweeper.address)
+        self.sweeper.respond(tbtt + self._interval - MS)
+        self.idle_until(tbtt + self._interval - MS)
+
     def in_dut_abft(self) -> None:
         beacon, _, bti_end = self.dut_beacon(lambda beacon: beacon.abft)
         assert beacon.abft
@@ -202,20 +240,28 @@ class Stage(Trials):
 
     # Sizes
 
-    def dut_sweep_length(self, *, dut_is_source: bool) -> int:
-        """Measured in a long SP, since a STA may sweep fewer sectors than it has."""
+    def _end_of_dut_sweep(self, trial: Callable[[], object]) -> int:
+        """Measured with room to spare, since a STA may sweep fewer sectors than it has."""
         withheld, self.sweeper.withheld = self.sweeper.withheld, set()
         for _ in range(self.bench.radio.copies):
-            self._since, start = self.bench.position, self._next_tbtt() + _FIRST_SP
-            self.in_sps(Sp(dut_is_source))
+            self._since, self._iss_start = self.bench.position, self._next_tbtt() + _FIRST_SP
+            trial()
             frames = self.sent(lambda f: f.kind is Kind.SSW and len(f.body) >= 3)
             counts = [dmg.read_ssw(seen.frame).cdown for seen in frames]
             # Only one sweep that was heard to its end will do: a restart begins elsewhere.
             if counts and counts[-1] == 0 and counts == sorted(set(counts), reverse=True):
-                last = frames[-1]
                 self.sweeper.withheld = withheld
-                return last.time - start - (0 if dut_is_source else self.sweeper.length + MBIFS)
-        raise Inconclusive("the DUT finished no sweep even in a long SP, so no SP can be sized")
+                return frames[-1].time - self._iss_start
+        raise Inconclusive(
+            "the DUT finished no sweep even with room to spare, so none can be sized"
+        )
+
+    def dut_sweep_length(self, *, dut_is_source: bool) -> int:
+        end = self._end_of_dut_sweep(lambda: self.in_sps(Sp(dut_is_source)))
+        return end - (0 if dut_is_source else self.sweeper.length + MBIFS)
+
+    def room_for_both_sweeps_in_cbap(self) -> int:
+        return self._end_of_dut_sweep(self.tester_in_cbap)
 
     def room_for(self, holds: Holds, *, dut_is_source: bool) -> int:
         lengths = self.dut_sweep_length(dut_is_source=dut_is_source), self.sweeper.length

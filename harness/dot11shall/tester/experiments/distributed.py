@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NoReturn
 
 from dot11shall.bss import BEACON_INTERVAL_TU, DacParameters
 from dot11shall.frames import admission_layers, s1g
@@ -70,8 +71,8 @@ class Experiment:
         minimum, maximum = self.parameters.minimum, self.parameters.maximum
         return [minimum, *(min(minimum << n, maximum) for n in range(1, failures + 1))]
 
-    def _start(self, transmission_interval: int) -> Draw:
-        """Initialize the DUT, and tell it to join just after a TBTT."""
+    def _start(self, transmission_interval: int, after_tbtt: int = 0) -> Draw:
+        """Initialize the DUT, and tell it to join."""
         session, bench = self.session, self.session.bench
         admission.restart(session, replace(session.setup, beacon_interval=self._interval // TU))
         ap = session.peer_as("the tester", S1gAccessPointPeer)
@@ -79,7 +80,7 @@ class Experiment:
         admission.announce(
             ap, admission_layers.distributed(self.assigned) if self.assigned else b""
         )
-        bench.radio.idle(ap.tbtt_after(bench.now) - bench.now)
+        bench.radio.idle(ap.tbtt_after(bench.now) + after_tbtt - bench.now)
         told = bench.now
         ap.invite()
         ready = told + 2 * session.pace.latency
@@ -94,10 +95,11 @@ class Experiment:
         session, interval = self.session, self._interval
         tolerance = session.bench.pixit.timing_tolerance
         timeout = latest - earliest + (_PATIENCE * transmission_interval + 2) * interval
-        request = session.tester.wait(
-            since, is_request, min(timeout, session.bench.pixit.sampling_budget)
-        )
+        budget = session.bench.pixit.sampling_budget
+        request = session.tester.wait(since, is_request, min(timeout, budget))
         if request is None:
+            if timeout <= budget and since == session.configured_at:
+                self._never_came(since, transmission_interval)
             raise Inconclusive(f"the DUT sent no request after frame {since}")
         number, offset = divmod(request.time + tolerance, interval)
         # One more, for a missed Beacon, or a slot at the very end that runs into the next.
@@ -113,6 +115,18 @@ class Experiment:
                 Basis.SILENCE,
             )
         return Draw(request, m, offset - tolerance, maybe_passed=number < last)
+
+    def _never_came(self, since: int, transmission_interval: int) -> NoReturn:
+        """No STA need try again. But its first request does come at an AP without the procedure."""
+        alive = self.session.prove_alive()
+        admission.require_known_pace(self.session)
+        raise Breach(
+            f"expected a request within {transmission_interval} beacon intervals after frame "
+            f"{since}, as the DUT joins an AP without distributed control; none came in "
+            f"{_PATIENCE} times as many, though it was still there in frame {alive.number}",
+            [since, alive.number],
+            Basis.SILENCE,
+        )
 
     def _sampling(self, intervals_each: float, wanted: int = SAMPLES) -> Iterator[int]:
         seconds = intervals_each * self._interval / SECOND
@@ -134,7 +148,9 @@ class Experiment:
         needed = math.ceil(math.log(statistics.SIGNIFICANCE, self._chance_of_another_slot))
         seconds = (self.parameters.minimum / 2 + 1) * self._interval / SECOND
         for _ in statistics.sampling(self.session.bench, seconds, 3 * needed, needed):
-            if not (draw := self._start(self.parameters.minimum)).maybe_passed:
+            # Within a slot, so that slots which are not counted from the TBTT show.
+            draw = self._start(self.parameters.minimum, after_tbtt=self.slot * 3 // 8)
+            if not draw.maybe_passed:
                 self.draws.append(draw)
             if len(self.draws) == needed:
                 return

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from dot11shall.bss import Beams
 from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.sweep_reading import FEEDBACK_PERIOD
 from dot11shall.checkers.sweeps import Heard, Timing
 from dot11shall.frames import dmg, dmg_build, dmg_timing
 from dot11shall.frames.dmg import Ssw
@@ -43,6 +44,8 @@ class Sweeper:
     opens_with_grant: bool = False
     # Whether it sends its SSW-Feedback again, as if it had missed the SSW-Ack.
     repeats_feedback: bool = False
+    # How many of its SSW-Feedback frames do not go out, as if they were lost.
+    lost_feedbacks: int = 0
 
     def send(self, frame: Frame, start: int) -> None:
         self.air.send_at(frame, start)
@@ -124,7 +127,10 @@ class Sweeper:
         rss_end = self.hear_sweep(min(iss_end + 600 * SSW_STEP, limit), responder=True)
         if rss_end is None or Kind.SSW_FEEDBACK in self.withheld:
             return None
-        ack_end = self.give_feedback(rss_end + MBIFS, limit)
+        at = rss_end + MBIFS + self.lost_feedbacks * FEEDBACK_PERIOD
+        # The medium is not reserved for it meanwhile.
+        self.bench.radio.idle(max(at - MBIFS - self.bench.now, 0))
+        ack_end = self.give_feedback(at, limit)
         if ack_end and self.repeats_feedback:
             return self.give_feedback(ack_end + PIFS, limit)
         return ack_end
