@@ -113,6 +113,21 @@ class TrainsWithoutAsking(DmgMac):
         return False
 
 
+@fault("SLS-05")
+class AsksAndDoesNotWait(DmgStation):
+    """The STA sends an Information Request, and begins its ISS before the answer."""
+
+    asked = False
+
+    def train(self, peer: str) -> None:
+        self.asked = False
+        super().train(peer)
+
+    def must_ask_about(self, peer: str) -> bool:
+        asked, self.asked = self.asked, True
+        return not asked and super().must_ask_about(peer)
+
+
 @fault("SLS-06")
 class IssBeginsLate(DmgMac):
     """The ISS begins MBIFS into the allocation."""

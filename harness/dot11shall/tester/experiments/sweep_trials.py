@@ -10,11 +10,16 @@ from dot11shall.checkers.dmg_rules import DmgRules
 from dot11shall.checkers.tally import Tally
 from dot11shall.frames import dmg
 from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import Kind
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.experiments import passive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen
+
+# Without such a frame, of the DUT's own ISS or from the tester, a rule asks for nothing.
+_ABOUT_THE_ISS = ("SLS-07", "SLS-08")
+_PROMPTS = dict.fromkeys((*_ABOUT_THE_ISS, "SLS-14"), Kind.SSW) | {"SLS-15": Kind.SSW_FEEDBACK}
 
 
 class Trials(ABC):
@@ -37,6 +42,13 @@ class Trials(ABC):
     def sent(self, accept: Callable[[Frame], object]) -> list[Seen]:
         """The DUT's frames of the latest trial."""
         return self.bench.radio.from_dut(self._since, lambda seen: bool(accept(seen.frame)))
+
+    def _prompted(self, rule: str) -> bool:
+        """Whether the latest trial came as far as the phase that a rule is about."""
+        kind, dut = _PROMPTS.get(rule), self.bench.dut.address
+        frames = [seen.frame for seen in self.bench.radio.trace.frames[self._since :]]
+        from_dut = rule in _ABOUT_THE_ISS
+        return not kind or any(f.kind is kind and (f.ta == dut) == from_dut for f in frames)
 
     def run(self, rule: str) -> Tally:
         """One trial, and what the passive rules make of it."""
@@ -61,17 +73,20 @@ class Trials(ABC):
 
     def expect(self, rule: str, shown: Callable[[Tally], object], what: str, *, owed: bool) -> None:
         """Repeat the trial until it shows `what`. The DUT fails without it only if it is `owed`."""
-        first, doubt = self.bench.position + 1, None
+        first, doubt, prompted = self.bench.position + 1, None, False
         for _ in range(2 * self.bench.radio.copies):
             tally = self.run(rule)
             if shown(tally):
                 return
             doubt = passive.first(tally.doubts, rule) or doubt
+            prompted |= self._prompted(rule)
         if doubt:
             raise Inconclusive(*doubt)
         last = self.bench.position
         message = f"none of the trials from frame {first} to frame {last} showed {what}"
-        if owed and (alive := self.prove_alive()):
+        if not prompted:
+            message += ", and none came as far as that phase"
+        elif owed and (alive := self.prove_alive()):
             message += f", though the DUT was there in {alive.place}"
             raise Breach(message, [first], Basis.SILENCE)
         raise Inconclusive(message, [first] * (first <= last))

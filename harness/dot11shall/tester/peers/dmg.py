@@ -8,6 +8,9 @@ from dot11shall.tester.bench import Bench
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.trace import Seen
+from dot11shall.units import MS
+
+_ANSWER_DELAY = 2 * MS
 
 
 class DmgAccessPointPeer(AccessPointPeer):
@@ -28,6 +31,8 @@ class DmgAccessPointPeer(AccessPointPeer):
             subject = dmg.subject(frame)
             provided = self.members.get(subject) or b"".join(self.members.values())
             body = dmg_build.information(Action.INFORMATION_RESPONSE, subject, provided)
+            # An answer at once would be in time for a DUT that does not wait for it.
+            self.bench.radio.idle(_ANSWER_DELAY)
             self.send(self.management(Kind.ACTION, body))
         super().hear_frame(frame)
 
