@@ -55,6 +55,11 @@ def dut_associates(session: Session, again: str | None, peer: str) -> None:
     association.accept(session, session.peer_as(peer, AccessPointPeer), roam=bool(again))
 
 
+@when("the DUT renews its association with the tester")
+def dut_associates_again(session: Session) -> None:
+    association.accept_again(session, session.peer_as("the tester", AccessPointPeer))
+
+
 @when(parsers.re(rf"the DUT fails to (?P<again>re)?associate with {PEER}"))
 def dut_is_refused(session: Session, again: str | None, peer: str) -> None:
     association.refuse(session, session.peer_as(peer, AccessPointPeer), roam=bool(again))

@@ -2,11 +2,11 @@
 
 import re
 
-from pytest_bdd import parsers, step, then, when
+from pytest_bdd import given, parsers, step, then, when
 
 from dot11shall.frames.kinds import Algorithm, Status
 from dot11shall.tester.experiments import authentication
-from dot11shall.tester.peers.access_point import AccessPointPeer
+from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, Shortfall
 from dot11shall.tester.peers.station import Originator
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER, one_of
@@ -62,6 +62,19 @@ def fail_by_timeout(session: Session) -> None:
     session.bench.radio.idle(session.bench.window)
 
 
+@when("the tester reports success for an authentication that nobody started")
+def answer_unasked(session: Session) -> None:
+    tester(session).answer_unasked()
+    session.settle()
+
+
+@when("the tester returns the challenge text without encrypting it")
+def fail_in_the_clear(session: Session) -> None:
+    challenge = tester(session).start_authentication(Algorithm.SHARED_KEY).require(success=True)
+    tester(session).require_ack(tester(session).answer_challenge(challenge, b"").requests)
+    session.settle()
+
+
 @when(parsers.re("the tester answers the challenge with the (?P<how>right key and|wrong) text"))
 def answer_challenge(session: Session, how: str) -> None:
     text = session.bench.random.randbytes(128) if how == "wrong" else b""
@@ -71,8 +84,21 @@ def answer_challenge(session: Session, how: str) -> None:
     )
 
 
+@given(parsers.re(rf"the tester (?P<shortfall>{one_of(Shortfall)})"))
+def falls_short(session: Session, shortfall: str) -> None:
+    ap = session.peer_as("the tester", AccessPointPeer)
+    ap.on_authentication = ap.on_association = Answer.ACCEPT
+    ap.shortfall = Shortfall(shortfall)
+
+
+@when("the DUT has answered")
+def has_answered(session: Session) -> None:
+    session.exchanges[-1].answer()
+
+
 @then(parsers.re(r"the DUT answers with status (?P<status>\d+)"))
 def answered_with_status(session: Session, status: str) -> None:
+    authentication.expect_decision_told(session)
     authentication.expect_answer(
         session,
         f"frame 2 with status {status}",

@@ -46,6 +46,11 @@ def no_teardown(session: Session) -> None:
     replies.expect_no_teardown(session)
 
 
+@then("the same frame draws one once the tester has deauthenticated")
+def teardown_in_state_1(session: Session) -> None:
+    replies.require_teardown_in_state_1(session)
+
+
 @then("the DUT owes the peer no reply")
 def no_reply_owed(session: Session) -> None:
     replies.warn_of_teardown(session)
@@ -56,7 +61,7 @@ def discarded(session: Session) -> None:
     replies.expect_discarded(session)
 
 
-@then("the DUT ignores it")
+@then(parsers.re("the DUT ignores (?:it|them)"))
 def ignored(session: Session) -> None:
     replies.expect_discarded(session)
     replies.expect_no_teardown(session)

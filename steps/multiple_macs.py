@@ -18,6 +18,17 @@ def associates_with_mms(session: Session, answer: str) -> None:
     session.subject = multiple_macs.associate_coordinated(session, SINGLE_AID[answer])
 
 
+@when("the tester refuses the DUT's association, with Single AID = 1")
+def refused_with_mms(session: Session) -> None:
+    session.subject = multiple_macs.refuse_coordinated(session)
+
+
+@when("its second entity completes the 4-way handshake")
+def entity_handshake(session: Session) -> None:
+    session.subject.complete_handshake()
+    session.settle()
+
+
 @when("its second entity associates with the tester")
 def entity_associates(session: Session) -> None:
     multiple_macs.associate_alone(session)

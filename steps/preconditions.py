@@ -41,6 +41,12 @@ def peer_within_bss(session: Session, number: str) -> None:
     session.subject = state.establish_within_bss(session, state.number(number))
 
 
+@given("the peer is another STA of that BSS")
+def fellow_member(session: Session) -> None:
+    member = session.subject = session.peer_as("the second peer", AccessPointPeer)
+    member.become_member(session.tester.bssid)
+
+
 @step("the tester takes part in its BSS")
 def take_part(session: Session) -> None:
     session.tester.introduce()

@@ -4,6 +4,7 @@ from pytest_bdd import parsers, when
 
 from dot11shall.frames.kinds import TEARDOWNS, Kind
 from dot11shall.tester.experiments import association
+from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER
 
@@ -17,6 +18,12 @@ from dot11shall.tester.vocabulary import PEER
 def peer_tears_down(session: Session, peer: str, verb: str, unprotected: str | None) -> None:
     kind = Kind.DEAUTHENTICATION if verb == "deauthenticates" else Kind.DISASSOCIATION
     session.peer(peer).tear_down(kind, protect=not unprotected)
+    session.settle()
+
+
+@when(parsers.re("the tester broadcasts a (?P<kind>Deauthentication|Disassociation)"))
+def ap_tears_down_all(session: Session, kind: str) -> None:
+    session.peer_as("the tester", AccessPointPeer).tear_down_all(Kind(kind))
     session.settle()
 
 

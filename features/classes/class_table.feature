@@ -110,6 +110,20 @@ Feature: The three frame classes
       When the tester sends an individually addressed QoS Data frame
       Then the DUT sends the tester no Deauthentication or Disassociation
 
+    Scenario Outline: <frame> is Class 1 between two STAs of a PBSS that are not its PCP
+      Given the DUT is a PBSS STA
+      And it supports block ack setup
+      And the tester takes part in its BSS
+      And the DUT delivers data from the tester
+      And the peer is another STA of that BSS
+      When the peer sends an individually addressed <frame> frame
+      Then the DUT acts on it
+
+      Examples:
+        | frame         |
+        | QoS Data      |
+        | ADDBA Request |
+
     Scenario: Data is Class 3 in an MBSS
       Given the DUT is a mesh STA
       And the tester takes part in its BSS
@@ -125,6 +139,16 @@ Feature: The three frame classes
       When the peer sends an individually addressed QoS Data frame
       Then the DUT acts on it
       And the DUT sends the peer no Deauthentication or Disassociation
+
+    Scenario: Action frames stay Class 3 between peers that use DLS
+      Given the DUT is a STA
+      And it supports DLS
+      And it supports link measurement
+      And a peer within its BSS is in State 1
+      And the AP has set up a direct link between them
+      When the peer sends an individually addressed Link Measurement Request frame
+      Then the DUT discards it
+      But the DUT acts on the same frame from an associated peer
 
     Scenario Outline: <frame> is Class 1 for the <role> using <security>
       Given the DUT's role is <role>, using <security>

@@ -191,6 +191,16 @@ Feature: How an AP decides on a FILS authentication
         | with PFS group 19 | a supported group | no PMKID         | an EAP-Initiate that the server accepts |
         | with PFS group 19 | a supported group | an unknown PMKID | an EAP-Initiate that the server accepts |
 
+    @draft
+    Scenario: AP that supports PFS goes on with a STA that does not use it
+      A published AP says in its FILS Indication element whether it insists on PFS.
+
+      Given the DUT is an AP using FILS-SHA256 with PFS group 19
+      When the tester offers no group, no PMKID and an EAP-Initiate that the server accepts
+      Then the DUT answers with FILS frame 2 and status 0
+      And the answer holds the server's EAP-Finish
+      And an association confirms keys from the rMSK
+
     Scenario: AP derives FILS-SHA384 keys from the rMSK
       Given the DUT is an AP using FILS-SHA384
       When the tester starts FILS authentication

@@ -89,6 +89,12 @@ Feature: Association, reassociation and disassociation
         | STA     | PSK         | 3     |
         | DMG STA | no security | 4     |
 
+    Scenario: STA is still in State 4 after it has reassociated with its own AP
+      Given the DUT is a STA
+      And it is in State 4 with the tester
+      When the DUT renews its association with the tester
+      Then the DUT is in State 4 with the tester
+
     Scenario Outline: <role> exchanges no more Class 3 frames with the AP that it left
       Given the DUT is a <role>
       And it is in State 4 with the tester
@@ -109,6 +115,7 @@ Feature: Association, reassociation and disassociation
       And the DUT reassociates with the second peer
       When the tester, now naming the new BSS, sends an individually addressed Disassociation frame
       Then the DUT sends the tester no Deauthentication or Disassociation
+      But the same frame draws one once the tester has deauthenticated
 
   @STATE-15
   Rule: Reassociation that fails, outside State 1, changes no state
@@ -161,6 +168,12 @@ Feature: Association, reassociation and disassociation
         | acts            |
         | deauthenticates |
         | disassociates   |
+
+    Scenario: STA does not reassociate after it has deauthenticated its AP
+      Given it is in State 4 with the tester
+      When the DUT is told to send the tester a Deauthentication
+      And the DUT associates with the tester
+      Then its request was an Association Request
 
     Scenario: STA does not reassociate into another ESS
       Given it is in State 4 with the tester
@@ -223,7 +236,23 @@ Feature: Association, reassociation and disassociation
         | STA     | no security  | 4     | the tester disassociates                            |
         | STA     | PSK with MFP | 4     | the tester disassociates                            |
         | DMG STA | no security  | 4     | the tester disassociates                            |
+        | STA     | no security  | 4     | the tester broadcasts a Disassociation              |
         | STA     | no security  | 4     | the DUT is told to send the tester a Disassociation |
+
+    Scenario: STA in State 1 is not raised to State 2 by a Disassociation
+      Given the DUT is a STA
+      And it is in State 1 with the tester
+      When the tester disassociates
+      Then the DUT is still in State 1 with the tester
+
+    Scenario: PCP serves no Class 3 request after a Disassociation
+      Given the DUT is a PCP
+      And it supports traffic streams
+      And it is in State 4 with the tester
+      When the tester disassociates
+      And the tester sends an individually addressed ADDTS Request frame
+      Then the DUT discards it
+      But the DUT acts on the same frame from an associated peer
 
     Scenario: AP takes a new association, without a new authentication, after a Disassociation
       Given the DUT is an AP

@@ -43,6 +43,7 @@ Feature: Authentication and deauthentication
         | no security  | 4     |
         | PSK          | 4     |
         | PSK with MFP | 4     |
+        | FILS-SHA256  | 4     |
 
     Scenario Outline: STA using <security> stays in State <state> when it authenticates again
       Given the DUT is a STA using <security>
@@ -56,6 +57,7 @@ Feature: Authentication and deauthentication
         | PSK         | 3     |
         | no security | 4     |
         | PSK         | 4     |
+        | FILS-SHA256 | 4     |
 
   @STATE-07
   Rule: Authentication that fails or times out changes no state
@@ -97,6 +99,18 @@ Feature: Authentication and deauthentication
         | refuses |
         | ignores |
 
+    Scenario Outline: STA using <security> stays in State 1 when the AP <falls short>
+      Given the DUT is a STA using <security>
+      And the tester <falls short>
+      When the DUT is told to join the tester
+      Then the DUT's next request, after this authentication, is another authentication
+
+      Examples:
+        | security   | falls short                           |
+        | Shared Key | refuses the answer to its challenge   |
+        | Shared Key | reports success for another algorithm |
+        | SAE        | sends its Commit and no Confirm       |
+
     Scenario Outline: STA stays in State 4 when the AP <answers> a new authentication
       Given the DUT is a STA
       And it is in State 4 with the tester
@@ -126,11 +140,19 @@ Feature: Authentication and deauthentication
         | AP   | no security  | 4     |
         | AP   | PSK          | 4     |
         | AP   | PSK with MFP | 4     |
+        | AP   | FILS-SHA256  | 4     |
         | STA  | no security  | 2     |
         | STA  | PSK          | 3     |
         | STA  | no security  | 4     |
         | STA  | PSK          | 4     |
         | STA  | PSK with MFP | 4     |
+        | STA  | FILS-SHA256  | 4     |
+
+    Scenario: STA falls to State 1 when its AP deauthenticates every STA at once
+      Given the DUT is a STA
+      And it is in State 4 with the tester
+      When the tester broadcasts a Deauthentication
+      Then the DUT is in State 1 with the tester
 
     Scenario Outline: <role> using <security> falls from State <state> to 1 when it deauthenticates
       Given the DUT's role is <role>, using <security>
@@ -160,7 +182,8 @@ Feature: Authentication and deauthentication
 
   @STATE-09
   Rule: The destination answers a first Authentication frame with the status of its decision
-    The drafts set no time for the decision, so silence is inconclusive.
+    The drafts set no time for the decision, so silence is inconclusive, unless the DUT shows
+    that it has decided.
 
     Scenario Outline: AP using <security> answers <algorithm> with status <status>
       Given the DUT is an AP using <security>
@@ -210,6 +233,16 @@ Feature: Authentication and deauthentication
         | answer                 | status |
         | the right key and text | 0      |
         | the wrong text         | 15     |
+
+    Scenario Outline: AP using <security> authenticates nobody when the tester <departs>
+      Given the DUT is an AP using <security>
+      When the tester <departs>
+      Then the DUT is still in State 1 with the tester
+
+      Examples:
+        | security    | departs                                                   |
+        | no security | reports success for an authentication that nobody started |
+        | Shared Key  | returns the challenge text without encrypting it          |
 
     Scenario: AP hands an SAE Commit to SAE, which does not succeed before Confirm
       Given the DUT is an AP using SAE
@@ -295,6 +328,7 @@ Feature: Authentication and deauthentication
     Scenario: AP that answers a Commit with its own has started nothing
       Given the DUT is an AP using SAE
       When the tester starts SAE authentication
+      And the DUT has answered
       Then the DUT starts no authentication or association
 
   @STATE-12

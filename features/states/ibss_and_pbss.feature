@@ -81,6 +81,12 @@ Feature: States in an IBSS and a PBSS
       When the tester starts Open System authentication
       Then the DUT no longer uses its PTKSA with the tester
 
+    Scenario: IBSS STA keeps its keys for one peer when another authenticates
+      Given the DUT is an IBSS STA using PSK
+      And it holds a PTKSA with the tester
+      When the second peer authenticates
+      Then the DUT still uses its PTKSA with the tester
+
     Scenario: IBSS STA with MFP keeps its keys when a peer authenticates
       Given the DUT is an IBSS STA using PSK with MFP
       And it holds a PTKSA with the tester

@@ -22,6 +22,15 @@ Feature: Devices with more than one MAC entity
       When the 4-way handshake completes
       Then the DUT is in State 4 with the tester
       But its second entity is in State 3 with the tester
+      When its second entity completes the 4-way handshake
+      Then its second entity is in State 4 with the tester
+
+    Scenario: Single AID in a refusal associates no entity
+      Given the DUT is a DMG STA with two MAC entities using no security
+      When the tester refuses the DUT's association, with Single AID = 1
+      Then its second entity sends no queued traffic
+      When its second entity associates with the tester
+      Then its second entity is in State 4 with the tester
 
     Scenario Outline: After <answer> the second entity needs its own association
       Given the DUT is a DMG STA with two MAC entities using no security

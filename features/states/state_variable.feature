@@ -24,6 +24,13 @@ Feature: The state variable
         | 4     | 4     | deauthenticates | 1   |
         | 4     | 4     | disassociates   | 2   |
 
+    Scenario: AP keeps State 4 for one STA while it deauthenticates another
+      Given the DUT is an AP
+      And it is in State 2 with the tester
+      And it is in State 4 with the second peer
+      When the DUT is told to send the tester a Deauthentication
+      Then the DUT is still in State 4 with the second peer
+
     Scenario Outline: STA keeps State 4 with its AP while another AP <acts>
       Given the DUT is a STA
       And it is in State 4 with the tester
@@ -95,7 +102,7 @@ Feature: The state variable
 
     Scenario Outline: OCB STA does not answer the <frame> frame
       When the tester sends an individually addressed <frame> frame
-      Then the DUT discards it
+      Then the DUT ignores it
 
       Examples:
         | frame                 |
@@ -103,8 +110,17 @@ Feature: The state variable
         | Association Request   |
         | Reassociation Request |
 
+    Scenario: OCB STA has no state for a teardown to lower
+      Given the DUT delivers data from the tester
+      When the tester sends each of these frames, individually addressed
+        | Disassociation   |
+        | Deauthentication |
+      Then the DUT ignores them
+      And the DUT delivers data from the tester
+      And the DUT sends traffic that is queued for the tester
+
   @STATE-04
-  Rule: A mesh STA builds its links by peering, never by association
+  Rule: A mesh STA builds its links by peering, and uses neither association nor disassociation
 
     Background:
       Given the DUT is a mesh STA
@@ -114,6 +130,13 @@ Feature: The state variable
       When the tester peers with the DUT
       Then the DUT starts no association
       And the DUT delivers data from the tester
+
+    Scenario: Mesh STA keeps its peering when the peer sends a Disassociation
+      Given the tester takes part in its BSS
+      And the tester peers with the DUT
+      And the DUT delivers data from the tester
+      When the tester disassociates
+      Then the DUT delivers data from the tester
 
     Scenario Outline: Mesh STA does not accept the <frame> of a peer
       Given the tester takes part in its BSS

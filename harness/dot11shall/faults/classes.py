@@ -91,6 +91,24 @@ class State3AllowsOnlyData(Mac):
         return super().allowed(frame, peer)
 
 
+@fault("CLASS-01")
+class DlsMakesEveryFrameClass1(Station):
+    """Action frames over a direct link pass like its data."""
+
+    def frame_class(self, frame: Frame, peer: str) -> int:
+        return 1 if self.link(peer).direct else super().frame_class(frame, peer)
+
+
+@fault("CLASS-01")
+class PbssStaHearsOnlyItsPcp(Station):
+    """In a PBSS, data from a STA other than the PCP is taken for Class 3."""
+
+    def frame_class(self, frame: Frame, peer: str) -> int:
+        if self.setup.role.pbss and frame.type == DATA and peer != self.bssid:
+            return 3
+        return super().frame_class(frame, peer)
+
+
 @fault("CLASS-02")
 class PublicActionIsClass3(Mac):
     """Every Action frame needs an association, Public ones too."""

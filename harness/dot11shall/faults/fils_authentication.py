@@ -3,6 +3,7 @@
 from dataclasses import replace
 from random import Random
 
+from dot11shall.edition import Edition
 from dot11shall.faults.registry import fault
 from dot11shall.frames import discovery_layers, fils, rsne
 from dot11shall.frames.fils import FilsFields
@@ -280,6 +281,17 @@ class SilentServerMeansSuccess(FilsAccessPoint):
         answered = super().server_answered
         made_up = decision or Decision(b"", bytes(64))
         self.after(0 if decision else 3 * SECOND, lambda: answered(exchange, made_up))
+
+
+@fault("FILS-07", Edition.DRAFT)
+class PfsIsDemanded(FilsAccessPoint):
+    """An AP that has a group refuses every request without one."""
+
+    def fils_requested(self, request: Frame, algorithm: int, peer: str) -> None:
+        if self.setup.pfs_group and fils.group_of(request) is None:
+            self.group_unsupported(request, algorithm, peer)
+        else:
+            super().fils_requested(request, algorithm, peer)
 
 
 @fault("FILS-08")

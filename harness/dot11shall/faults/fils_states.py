@@ -18,6 +18,26 @@ def in_state_5(mac: FilsMac, peer: str) -> bool:
     return mac.setup.security.fils and mac.link(peer).state is mac.state_without_association()
 
 
+@fault("STATE-06")
+class FilsAuthenticationEndsAssociation(FilsMac):
+    """Every FILS authentication that succeeds leads to State 5, from State 4 too."""
+
+    def fils_authenticated(self, peer: str, keys: FilsKeys) -> None:
+        self.set_state(peer, self.state_without_association())
+        super().fils_authenticated(peer, keys)
+
+
+@fault("STATE-08")
+class FilsDeauthenticationGivesState5(FilsAccessPoint):
+    """A Deauthentication ends a FILS association, and leaves its authentication."""
+
+    def deauthenticated(self, peer: str) -> None:
+        if self.setup.security.fils and self.link(peer).state is State.ASSOCIATED:
+            self.disassociated(peer)
+        else:
+            super().deauthenticated(peer)
+
+
 @fault("STATE-23")
 class FilsLeavesApInState1(FilsAccessPoint):
     """The AP reports success, and stays in State 1."""

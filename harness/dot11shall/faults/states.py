@@ -4,7 +4,15 @@ from dot11shall.edition import Edition
 from dot11shall.faults.registry import fault
 from dot11shall.frames import build
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, DATA, Algorithm, Kind, Status
+from dot11shall.frames.kinds import (
+    ASSOCIATION_REQUESTS,
+    BROADCAST,
+    DATA,
+    TEARDOWNS,
+    Algorithm,
+    Kind,
+    Status,
+)
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import State
 from dot11shall.model.ibss import IbssStation
@@ -52,6 +60,15 @@ class AssociationHitsAllPeers(AccessPoint):
         for anyone, link in list(self.links.items()):
             if anyone == peer or link.state is State.AUTHENTICATED:
                 super().associated(anyone, reassociation=reassociation)
+
+
+@fault("STATE-01")
+class OwnDeauthenticationHitsAllPeers(AccessPoint):
+    """Told to deauthenticate one STA, the AP forgets them all."""
+
+    def deauthenticate(self, peer: str) -> None:
+        super().deauthenticate(peer)
+        self.links.clear()
 
 
 @fault("STATE-02")
@@ -113,6 +130,21 @@ class OcbAcceptsAssociation(OcbStation):
             accept_association(self, peer)
 
 
+@fault("STATE-03")
+class OcbObeysDeauthentication(OcbStation):
+    """An OCB STA takes no more data from a STA that sent it a Deauthentication."""
+
+    gone: tuple[str, ...] = ()
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        if frame.kind is Kind.DEAUTHENTICATION:
+            self.gone += (peer,)
+
+    def deliver(self, frame: Frame, payload: bytes) -> None:
+        if frame.ta not in self.gone:
+            super().deliver(frame, payload)
+
+
 @fault("STATE-04")
 class MeshAssociates(MeshStation):
     """A mesh STA also asks each neighbor for an association."""
@@ -130,6 +162,14 @@ class MeshAcceptsAssociation(MeshStation):
         if frame.kind in ASSOCIATION_REQUESTS:
             accept_association(self, peer)
         super().handle(frame, peer)
+
+
+@fault("STATE-04")
+class MeshObeysDisassociation(MeshStation):
+    """A Disassociation ends a mesh peering."""
+
+    def disassociated(self, peer: str) -> None:
+        Mac.disassociated(self, peer)
 
 
 @fault("STATE-05")
@@ -196,6 +236,27 @@ class TimeoutAuthenticates(Station):
         self.confirm(peer, success=True)
 
 
+@fault("STATE-07")
+class FirstAnswerAuthenticates(Station):
+    """The STA takes a challenge, or an SAE Commit, for the success of the whole exchange."""
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        if frame.kind is Kind.AUTHENTICATION and frame.status == Status.SUCCESS and frame.elements:
+            self.authentication_succeeded(peer)
+        super().handle(frame, peer)
+
+
+@fault("STATE-07")
+class AnyAlgorithmAnswers(Station):
+    """The STA takes an Open System success for the answer, whatever it asked for."""
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        if (frame.algorithm, frame.transaction, frame.status) == (Algorithm.OPEN_SYSTEM, 2, 0):
+            self.confirm(peer, success=True)
+        else:
+            super().handle(frame, peer)
+
+
 @fault("STATE-08")
 class ApIgnoresDeauthentication(AccessPoint):
     """A Deauthentication changes nothing at the AP."""
@@ -244,6 +305,15 @@ class ObeysUnprotectedTeardown(Mac):
         return False
 
 
+@fault("STATE-08")
+class StaIgnoresBroadcastTeardown(Station):
+    """The STA obeys only a teardown that bears its own address."""
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        if not (frame.kind in TEARDOWNS and frame.group_addressed):
+            super().handle(frame, peer)
+
+
 @fault("STATE-09")
 class RefusalSaysSuccess(AccessPoint):
     """The answer carries status 0 whatever the decision was."""
@@ -260,6 +330,26 @@ class RefusalHidesItsCause(AccessPoint):
 
     def conclude(self, peer: str, algorithm: int, transaction: int, status: int) -> None:
         super().conclude(peer, algorithm, transaction, min(status, Status.UNSPECIFIED_FAILURE))
+
+
+@fault("STATE-09")
+class SuccessIsNotTold(AccessPoint):
+    """The AP moves to State 2, and sends no answer."""
+
+    def conclude(self, peer: str, algorithm: int, transaction: int, status: int) -> None:
+        if status == Status.SUCCESS:
+            self.authentication_succeeded(peer)
+        else:
+            super().conclude(peer, algorithm, transaction, status)
+
+
+@fault("STATE-09")
+class RefusalGoesToEveryone(AccessPoint):
+    """With no record of the STA that it refuses, the AP broadcasts the answer."""
+
+    def conclude(self, peer: str, algorithm: int, transaction: int, status: int) -> None:
+        to = peer if status == Status.SUCCESS else BROADCAST
+        super().conclude(to, algorithm, transaction, status)
 
 
 @fault("STATE-10")
@@ -284,6 +374,24 @@ class StaAlwaysUsesOpenSystem(Station):
 
     def choose_algorithm(self, peer: str) -> tuple[Algorithm, bytes]:
         return Algorithm.OPEN_SYSTEM, b""
+
+
+@fault("STATE-10")
+class ChallengeMayComeInTheClear(AccessPoint):
+    """Shared Key accepts the right text from a STA that has no key."""
+
+    def came_under_wep_key(self, frame: Frame) -> bool:
+        return not frame.protected
+
+
+@fault("STATE-10")
+class SequenceNumberIsNotChecked(AccessPoint):
+    """Any Open System frame passes for a request."""
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        if (frame.algorithm, frame.transaction) == (Algorithm.OPEN_SYSTEM, 2):
+            self.authentication_requested(frame, Algorithm.OPEN_SYSTEM, peer)
+        super().handle(frame, peer)
 
 
 @fault("STATE-11")
@@ -369,6 +477,17 @@ class OldApFallsToState1(Station):
         self.set_state(old_ap, self.initial_state())
 
 
+@fault("STATE-14")
+class OwnApCountsAsTheOldOne(Station):
+    """After a reassociation with its own AP, the STA is in State 2 with it."""
+
+    def associated(self, response: Frame, ap: str) -> None:
+        old_ap = self.bssid
+        super().associated(response, ap)
+        if old_ap:
+            self.left(old_ap)
+
+
 @fault("STATE-15")
 class FailedReassociationDisassociatesAtAp(AccessPoint):
     """A refused reassociation sets the AP's state to 2."""
@@ -408,6 +527,20 @@ class ReassociatesIntoAnotherEss(Station):
         return self.bssid
 
 
+@fault("STATE-16")
+class ReassociatesAfterLeaving(Station):
+    """The STA reassociates from an AP that it has deauthenticated itself."""
+
+    last_ap: str | None = None
+
+    def deauthenticate(self, peer: str) -> None:
+        super().deauthenticate(peer)
+        self.last_ap = peer
+
+    def current_ap(self) -> str | None:
+        return super().current_ap() or self.last_ap
+
+
 @fault("STATE-17")
 class ApIgnoresDisassociation(AccessPoint):
     """A Disassociation changes nothing at the AP."""
@@ -430,6 +563,25 @@ class DisassociationDeauthenticates(AccessPoint):
 
     def disassociated(self, peer: str) -> None:
         self.set_state(peer, self.initial_state())
+
+
+@fault("STATE-17")
+class DisassociationAuthenticates(Station):
+    """A Disassociation sets the STA's state to 2, from State 1 too."""
+
+    def receive(self, received: Frame, peer: str) -> None:
+        if received.kind is Kind.DISASSOCIATION and peer == self.target:
+            self.set_state(peer, State.AUTHENTICATED)
+        super().receive(received, peer)
+
+
+@fault("STATE-17")
+class PcpIgnoresDisassociation(AccessPoint):
+    """As association is optional in a PBSS, a PCP keeps no track of its end."""
+
+    def disassociated(self, peer: str) -> None:
+        if not self.setup.role.pbss:
+            super().disassociated(peer)
 
 
 @fault("STATE-18")
@@ -495,6 +647,15 @@ class DestinationDeletesKeysDespiteMfp(IbssStation):
         self.link(peer).delete_keys()
 
 
+@fault("STATE-20")
+class DestinationDeletesAllKeys(IbssStation):
+    """The destination of an authentication deletes its keys for every peer."""
+
+    def delete_keys_as_destination(self, peer: str) -> None:
+        for anyone in list(self.links):
+            super().delete_keys_as_destination(anyone)
+
+
 @fault("STATE-21")
 class SingleAidIsIgnored(MainStation):
     """Only the entity that asked becomes associated."""
@@ -509,6 +670,16 @@ class SingleAidIsAssumed(MainStation):
 
     def single_aid_granted(self, response: Frame) -> bool:
         return True
+
+
+@fault("STATE-21")
+class SingleAidOutweighsRefusal(MainStation):
+    """Single AID = 1 associates the other entity, whatever the status."""
+
+    def association_answered(self, response: Frame, ap: str) -> None:
+        super().association_answered(response, ap)
+        if self.coordinated and self.single_aid_granted(response):
+            self.coordinated.associated(response, ap)
 
 
 @fault("STATE-22")

@@ -65,10 +65,13 @@ class Destination(AuthenticatingMac):
         link = self.link(peer)
         if link.challenge is None:
             return
-        right = not frame.protected and self.challenge_met(frame, link.challenge)
+        right = self.came_under_wep_key(frame) and self.challenge_met(frame, link.challenge)
         link.challenge = None
         status = Status.SUCCESS if right else Status.CHALLENGE_FAILURE
         self.conclude(peer, Algorithm.SHARED_KEY, 4, status)
+
+    def came_under_wep_key(self, frame: Frame) -> bool:
+        return self.received_protected and not frame.protected
 
     def challenge_met(self, frame: Frame, challenge: bytes) -> bool:
         return elements.find(frame.elements, Id.CHALLENGE_TEXT) == challenge

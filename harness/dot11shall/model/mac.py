@@ -37,8 +37,9 @@ class Mac:
         self.links: dict[str, Link] = {}
         self.wep = WepKey(setup.wep_key) if setup.security is Security.SHARED_KEY else None
         self.group_keys: GroupKeys | None = None
-        # When the frame that is being handled began.
+        # When the frame that is being handled began, and whether it came encrypted.
         self.received_at = 0
+        self.received_protected = False
         self.lower = self.lower_mac(context.medium, address, self, dmg=setup.role.dmg)
 
     def start(self) -> None:
@@ -114,7 +115,7 @@ class Mac:
 
     def indicate(self, frame: Frame, start: int) -> None:
         def act() -> None:
-            self.received_at = start
+            self.received_at, self.received_protected = start, frame.protected
             if frame.ta:
                 self.receive(frame, frame.ta)
 

@@ -31,6 +31,9 @@ class MeshStation(BeaconingMac):
         else:
             super().handle(frame, peer)
 
+    def disassociated(self, peer: str) -> None:
+        """The procedures of 10.3.5 are not used in an MBSS."""
+
     def candidate_found(self, peer: str) -> None:
         if peer not in self._opened:
             self._opened.add(peer)

@@ -37,6 +37,13 @@ def _answer(session: Session, ap: AccessPointPeer, answer: Answer, *, roam: bool
     return request
 
 
+def accept_again(session: Session, ap: AccessPointPeer) -> None:
+    """From a DUT that is associated with `ap`, whichever request it chooses."""
+    ap.answer_request(Answer.ACCEPT, ap.invite_to_roam)
+    session.settle()
+    session.excused_until = ap.changed_at
+
+
 def _first_before(teardowns: list[Seen], request: Seen) -> Seen | None:
     return next((seen for seen in teardowns if seen.number < request.number), None)
 

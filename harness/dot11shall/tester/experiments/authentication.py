@@ -11,6 +11,7 @@ from dot11shall.tester.experiments.evidence import listed
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
 from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, numbers
 
@@ -38,8 +39,54 @@ def has_challenge(frame: Frame) -> bool:
     return len(elements.find(frame.elements, Id.CHALLENGE_TEXT) or b"") == 128
 
 
+def expect_no_stray_answer(session: Session) -> None:
+    """Silence decides nothing, but answers that go to another address do."""
+    exchange, bench = session.exchanges[-1], session.bench
+    if exchange.reply:
+        return
+    senders = {seen.frame.ta for seen in bench.radio.trace.frames}
+
+    def strays(since: int) -> list[Seen]:
+        return bench.radio.from_dut(
+            since, lambda s: s.frame.kind is Kind.AUTHENTICATION and s.frame.ra not in senders
+        )
+
+    answers = {found[0] for request in exchange.requests if (found := strays(request.number))}
+    if len(answers) < len(exchange.requests):
+        return
+    # Answers to a STA that the tester cannot hear would go on without its requests.
+    request, quiet_from = exchange.requests[0], bench.position
+    bench.radio.idle(bench.now - request.time)
+    if not strays(quiet_from):
+        stray = strays(request.number)[0]
+        raise Breach(
+            f"expected the answer to {request.place} to go to {request.frame.ta}; the DUT sent "
+            f"{stray} to {stray.frame.ra}, and did the like for each repeat",
+            numbers([request, stray]),
+            Basis.SILENCE,
+        )
+
+
+def expect_decision_told(session: Session) -> None:
+    """An AP that is silent may still be deciding, but not if it then grants an association."""
+    exchange, peer = session.exchanges[-1], session.tester
+    expect_no_stray_answer(session)
+    if exchange.reply or not isinstance(peer, StationPeer):
+        return
+    request, granted = exchange.requests[0], peer.request_association().reply
+    late = peer.first(request.number, lambda frame: frame.kind is Kind.AUTHENTICATION)
+    if granted and granted.frame.status == Status.SUCCESS and not late:
+        raise Breach(
+            f"expected an answer to {request.place}; the DUT sent none, yet it took the peer for "
+            f"authenticated and sent {granted}",
+            numbers([*exchange.requests, granted]),
+            Basis.SILENCE,
+        )
+
+
 def expect_answer(session: Session, expected: str, fits: Callable[[Frame], bool]) -> None:
     exchange = session.exchanges[-1]
+    expect_no_stray_answer(session)
     reply = exchange.answer()
     if not fits(reply.frame):
         status = reply.frame.status

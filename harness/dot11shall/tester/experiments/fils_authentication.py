@@ -4,6 +4,7 @@ from dot11shall.frames import fils
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.fils import FilsFields
 from dot11shall.frames.kinds import BUSY_STATUSES, FILS_SHARED_KEY, Status
+from dot11shall.tester.experiments.authentication import expect_no_stray_answer
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.fils_station import FilsStationPeer, Offer, unsound
 from dot11shall.tester.peers.station import Exchange
@@ -28,6 +29,7 @@ def offer(session: Session, peer: FilsStationPeer, offered: Offer) -> Exchange:
 def _reply(session: Session) -> tuple[Exchange, Seen]:
     exchange = session.exchanges[-1]
     if exchange.reply is None:
+        expect_no_stray_answer(session)
         _require_server_reached(session)
     reply = exchange.answer()
     if reply.frame.status in BUSY_STATUSES:

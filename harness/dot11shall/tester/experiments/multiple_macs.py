@@ -10,7 +10,7 @@ from dot11shall.tester.outcomes import Breach, Inconclusive, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
-from dot11shall.tester.trace import numbers
+from dot11shall.tester.trace import Seen, numbers
 
 
 def _toward_entity(session: Session, index: int, role: Role) -> AccessPointPeer:
@@ -28,15 +28,26 @@ def associate_coordinated(session: Session, single_aid: bool | None) -> AccessPo
     main = session.peer_as("the tester", AccessPointPeer)
     other = _toward_entity(session, 0, session.setup.role)
     main.single_aid = single_aid
-    request = association.accept(session, main, roam=False)
-    offered = elements.read_mms(request.frame.elements)
-    if not offered or other.dut not in offered[0]:
-        raise Inconclusive(f"{request} has no MMS element that lists {other.dut}", request.numbers)
+    _require_listed(association.accept(session, main, roam=False), other)
     if single_aid:
         other.record_association()
         # Both entities have one traffic source, so what one of them sends vouches for it.
         other.data_passed = main.state == 4 and bool(main.queued_traffic())
     return other
+
+
+def refuse_coordinated(session: Session) -> AccessPointPeer:
+    """The refusal has Single AID = 1."""
+    main = session.peer_as("the tester", AccessPointPeer)
+    other, main.single_aid = _toward_entity(session, 0, session.setup.role), True
+    _require_listed(association.refuse(session, main, roam=False), other)
+    return other
+
+
+def _require_listed(request: Seen, other: AccessPointPeer) -> None:
+    offered = elements.read_mms(request.frame.elements)
+    if not offered or other.dut not in offered[0]:
+        raise Inconclusive(f"{request} has no MMS element that lists {other.dut}", request.numbers)
 
 
 def associate_alone(session: Session) -> None:

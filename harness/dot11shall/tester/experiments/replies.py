@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, CLASS_REASONS, Kind, Status
 from dot11shall.tester.experiments.evidence import none_came
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import is_request
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
@@ -117,6 +117,19 @@ def expect_no_teardown(session: Session) -> None:
             f"{copy.place}; the DUT sent {teardown}",
             numbers([copy, teardown]),
             Basis.TEARDOWN,
+        )
+
+
+def require_teardown_in_state_1(session: Session) -> None:
+    """No Deauthentication shows State 2 only in a DUT that sends one in State 1."""
+    peer = session.stimuli[-1].peer
+    peer.tear_down(Kind.DEAUTHENTICATION)
+    session.settle()
+    probe, since = Stimulus(peer, session.stimuli[-1].name), session.bench.position
+    if not session.bench.insist(probe.send, lambda: peer.teardowns(since)):
+        raise Inconclusive(
+            f"the DUT is just as silent on {a(probe.name)} in State 1, so nothing shows its state",
+            numbers(probe.copies),
         )
 
 

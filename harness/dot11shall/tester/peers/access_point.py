@@ -10,13 +10,16 @@ from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_REQUESTS,
+    BROADCAST,
     CONTROL,
     FROM_DS,
     TEARDOWNS,
     Algorithm,
     Kind,
+    Reason,
     Status,
 )
+from dot11shall.security import sae
 from dot11shall.security.handshake import Authenticator, EapolKey, GroupKeys
 from dot11shall.security.hierarchy import KeyHierarchy
 from dot11shall.tester.bench import Bench
@@ -41,12 +44,21 @@ class Answer(StrEnum):
     POSTPONE = "postpones"
 
 
+class Shortfall(StrEnum):
+    """How an authentication that began with status 0 still does not succeed."""
+
+    CHALLENGE = "refuses the answer to its challenge"
+    ALGORITHM = "reports success for another algorithm"
+    CONFIRM = "sends its Commit and no Confirm"
+
+
 class AccessPointPeer(Peer):
     def __init__(self, bench: Bench, address: str, dut_setup: Setup) -> None:
         super().__init__(bench, address, dut_setup, address)
         self.ds = 0 if dut_setup.role.pbss else FROM_DS
         self.beaconing = True
         self.on_authentication = self.on_association = Answer.IGNORE
+        self.shortfall: Shortfall | None = None
         # None leaves the MMS element out of the Association Response.
         self.single_aid: bool | None = None
         # What the DUT's state for this AP must be, from the frames so far.
@@ -80,6 +92,12 @@ class AccessPointPeer(Peer):
         self.changed_at = sent.number
         return sent
 
+    def tear_down_all(self, kind: Kind) -> None:
+        """To the broadcast address, and repeated, as nothing acknowledges that."""
+        self._lower_state(kind)
+        frame = self.management(kind, build.reason_body(Reason.UNSPECIFIED), BROADCAST)
+        self.changed_at = min(self.send(frame).number for _ in range(self.bench.radio.copies))
+
     def _lower_state(self, kind: Kind) -> None:
         self.state = min(self.state, self.initial_state if kind is Kind.DEAUTHENTICATION else 2)
 
@@ -96,16 +114,23 @@ class AccessPointPeer(Peer):
     def answer_authentication(self, request: Frame) -> None:
         if request.algorithm is None or request.transaction not in (1, 3):
             return
+        algorithm, transaction = request.algorithm, request.transaction + 1
         status, rest = Status.SUCCESS, b""
         if self.on_authentication is Answer.REFUSE:
             status = Status.UNSPECIFIED_FAILURE
+        elif self.shortfall is Shortfall.CHALLENGE and transaction == 4:
+            status = Status.CHALLENGE_FAILURE
+        elif self.shortfall is Shortfall.ALGORITHM and algorithm != Algorithm.OPEN_SYSTEM:
+            algorithm = Algorithm.OPEN_SYSTEM
+        elif self.shortfall is Shortfall.CONFIRM and algorithm == Algorithm.SAE:
+            transaction, rest = 1, sae.commit_fields(self.bench.random)
         elif request.algorithm not in (Algorithm.OPEN_SYSTEM, Algorithm.SHARED_KEY):
             return
         elif (request.algorithm, request.transaction) == (Algorithm.SHARED_KEY, 1):
             rest = element(Id.CHALLENGE_TEXT, self.challenge)
-        if status is Status.SUCCESS and not rest:
+        if status is Status.SUCCESS and not rest and algorithm == request.algorithm:
             self.state = max(self.state, 2)
-        body = build.authentication_body(request.algorithm, request.transaction + 1, status)
+        body = build.authentication_body(algorithm, transaction, status)
         self.changed_at = self.send(self.management(Kind.AUTHENTICATION, body + rest)).number
 
     def answer_association(self, request: Frame) -> None:
@@ -115,10 +140,10 @@ class AccessPointPeer(Peer):
             status, extra = Status.UNSPECIFIED_FAILURE, b""
         else:
             status, extra = Status.SUCCESS, self._fte() + self.response_elements()
-            offered = elements.read_mms(request.elements)
-            if offered and self.single_aid is not None:
-                extra += elements.mms(offered[0], single_aid=self.single_aid)
             self.record_association()
+        offered = elements.read_mms(request.elements)
+        if offered and self.single_aid is not None:
+            extra += elements.mms(offered[0], single_aid=self.single_aid)
         reassociation = request.kind is Kind.REASSOCIATION_REQUEST
         kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
         body = build.association_response_body(self.setup, self.frequency, status, extra=extra)

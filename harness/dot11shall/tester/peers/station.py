@@ -83,12 +83,18 @@ class Originator(Peer):
         return Exchange(copies, reply)
 
     def answer_challenge(self, challenge: Seen, wep_key: bytes, text: bytes = b"") -> Exchange:
-        """Send the third frame of a Shared Key authentication, by default with the right text."""
+        """Send Shared Key frame 3, by default with the right text. With no key it is clear."""
         body = build.authentication_body(Algorithm.SHARED_KEY, 3)
         text = text or elements.find(challenge.frame.elements, Id.CHALLENGE_TEXT) or b""
         body += elements.element(Id.CHALLENGE_TEXT, text)
-        third = WepKey(wep_key).protect(self.management(Kind.AUTHENTICATION, body))
+        third = self.management(Kind.AUTHENTICATION, body)
+        third = WepKey(wep_key).protect(third) if wep_key else third
         return Exchange(*self.request(third, {Kind.AUTHENTICATION}, lambda f: f.transaction != 2))
+
+    def answer_unasked(self) -> None:
+        """Report the success of an authentication that the DUT never started."""
+        body = build.authentication_body(Algorithm.OPEN_SYSTEM, 2)
+        self.require_ack([self.send(self.management(Kind.AUTHENTICATION, body))])
 
     def authenticate(self) -> None:
         if self.setup.security is Security.SAE:
