@@ -74,7 +74,7 @@ class Search:
             self._catchers[mutant.function.module][result.trial] = 1
 
     def _varied(self, function: Function, statement: str) -> list[Trial]:
-        """Take turns among requirements and paths through the function, cheapest first."""
+        """Take turns among outlines and paths through the function, cheapest first."""
         own = frozenset(name for _, name in function.statements)
         suspected = {
             fault.requirement
@@ -86,10 +86,10 @@ class Search:
         for trial in trials:
             reached, case = self._sound[trial.name].reached, trial.case
             path, requirement = reached & own, case.requirement.id
-            groups = ((path, trial.setting), (path, requirement), (case.name, reached))
-            of_setting, of_requirement, repeats = (turns[group] for group in groups)
+            groups = ((path, trial.setting), (path, case.template.name), (case.name, reached))
+            of_setting, of_outline, repeats = (turns[group] for group in groups)
             turns.update(groups)
-            turn = (1 + of_requirement) * (1 + 4 * repeats) / (8 if requirement in suspected else 1)
+            turn = (1 + 4 * of_outline) * (1 + repeats) / (4 if requirement in suspected else 1)
             ranks[trial.name] = min(turn, of_setting) * (self._sound[trial.name].seconds + 0.01)
         return sorted(trials, key=lambda trial: ranks[trial.name])
 

@@ -1,6 +1,6 @@
 """Association and reassociation, requested by the tester or by the DUT."""
 
-from pytest_bdd import parsers, step, then, when
+from pytest_bdd import given, parsers, step, then, when
 
 from dot11shall.frames.kinds import Kind
 from dot11shall.tester.experiments import association, replies
@@ -42,6 +42,14 @@ def handshake(session: Session) -> None:
 @step("the tester peers with the DUT")
 def mesh_peering(session: Session) -> None:
     session.peer_as("the tester", MeshPeer).connect()
+    session.settle()
+
+
+@given("the peer is a neighbor that opens a peering and does not confirm it")
+def half_a_peering(session: Session) -> None:
+    neighbor = session.subject = session.peer_as("the second peer", MeshPeer)
+    neighbor.introduce()
+    neighbor.connect(confirms=False)
     session.settle()
 
 

@@ -119,6 +119,11 @@ def answered(session: Session, status: str) -> None:
     fils_authentication.expect_status(session, int(status))
 
 
+@then("the DUT answers with FILS frame 2 and a failure status")
+def refused(session: Session) -> None:
+    fils_authentication.expect_refusal(session)
+
+
 @then("the answer has every field of a FILS authentication")
 def sound_answer(session: Session) -> None:
     station(session).take_keys(session.exchanges[-1])
@@ -189,6 +194,11 @@ def keys_agree(session: Session) -> None:
 @then(parsers.re(rf"protected data passes both ways with {PEER}, without a 4-way handshake"))
 def state_4(session: Session, peer: str) -> None:
     fils_link.expect_state_4(session, session.peer(peer))
+
+
+@then("group addressed data passes too, under the GTK of the Association Response")
+def group_data(session: Session) -> None:
+    fils_link.expect_group_data_delivered(session, access_point(session))
 
 
 @then("an Association Request and its response pass between them")

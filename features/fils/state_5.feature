@@ -143,6 +143,12 @@ Feature: The states of a FILS link
       When the DUT reassociates with the second peer
       Then protected data passes both ways with the second peer, without a 4-way handshake
 
+    Scenario: STA has the GTK after a FILS association, without a group key handshake
+      Given the DUT is a STA using FILS-SHA256
+      When the DUT associates with the tester
+      Then protected data passes both ways with the tester, without a 4-way handshake
+      And group addressed data passes too, under the GTK of the Association Response
+
     Scenario: AP takes an association without key confirmation for a failure
       Given the DUT is an AP using FILS-SHA256
       And it is in State 5 with the tester

@@ -161,13 +161,14 @@ Feature: Authentication and deauthentication
       Then the DUT is in State 1 with the tester
 
       Examples:
-        | role | security    | state |
-        | AP   | no security | 2     |
-        | AP   | PSK         | 3     |
-        | AP   | no security | 4     |
-        | STA  | no security | 2     |
-        | STA  | PSK         | 3     |
-        | STA  | no security | 4     |
+        | role | security     | state |
+        | AP   | no security  | 2     |
+        | AP   | PSK          | 3     |
+        | AP   | no security  | 4     |
+        | STA  | no security  | 2     |
+        | STA  | PSK          | 3     |
+        | STA  | no security  | 4     |
+        | STA  | PSK with MFP | 4     |
 
     Scenario Outline: <role> using MFP does not receive an unprotected Deauthentication
       Given the DUT's role is <role>, using PSK with MFP
@@ -197,6 +198,11 @@ Feature: Authentication and deauthentication
         | PSK         | Open System   | 0      | 2     |
         | no security | an unassigned | 13     | 1     |
         | PSK         | Shared Key    | 13     | 1     |
+
+    Scenario: AP answers a FILS request that it cannot use with a failure status
+      Given the DUT is an AP using FILS-SHA256 with PFS group 19
+      When the tester starts it with a public key that is off the curve
+      Then the DUT answers with FILS frame 2 and a failure status
 
     Scenario: IBSS STA that supports authentication answers with status 0
       Given the DUT is an IBSS STA

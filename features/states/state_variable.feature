@@ -131,6 +131,14 @@ Feature: The state variable
       Then the DUT starts no association
       And the DUT delivers data from the tester
 
+    Scenario: Mesh STA takes no data from a neighbor whose peering is not complete
+      Given the tester takes part in its BSS
+      And the tester peers with the DUT
+      And the peer is a neighbor that opens a peering and does not confirm it
+      When the peer sends an individually addressed QoS Data frame
+      Then the DUT discards it
+      But the DUT acts on the same frame from an associated peer
+
     Scenario: Mesh STA keeps its peering when the peer sends a Disassociation
       Given the tester takes part in its BSS
       And the tester peers with the DUT

@@ -28,6 +28,15 @@ def without_pfs(request: Frame) -> FilsFields:
     return fils.read(request.with_body(body, protected=False))
 
 
+@fault("STATE-09")
+class UnusableFilsRequestGetsOpenSystem(FilsAccessPoint):
+    """A FILS request that cannot be read is refused as Open System authentication."""
+
+    def refuse(self, peer: str, algorithm: int, status: int) -> None:
+        unread = status == Status.FILS_AUTHENTICATION_FAILURE
+        super().refuse(peer, Algorithm.OPEN_SYSTEM if unread else algorithm, status)
+
+
 @fault("STATE-10")
 class FilsAnswerLacksNonce(FilsAccessPoint):
     """The AP's FILS Nonce element is cut to 8 octets."""

@@ -163,6 +163,15 @@ class AnotherGtkIsDelivered(FilsAccessPoint):
         return keys.confirmation(from_ap=True, group_keys=unused)
 
 
+@fault("STATE-25")
+class DeliveredGtkIsNotInstalled(FilsStation):
+    """The STA waits for a group key handshake, which FILS does not have."""
+
+    def fils_associated(self, peer: str, keys: FilsKeys) -> None:
+        super().fils_associated(peer, keys)
+        self.link(peer).group_key = None
+
+
 @fault("STATE-26")
 class FilsDisassociationGivesState1(FilsAccessPoint):
     """Disassociation also ends a FILS authentication."""

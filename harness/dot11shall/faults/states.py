@@ -9,6 +9,7 @@ from dot11shall.frames.kinds import (
     BROADCAST,
     DATA,
     TEARDOWNS,
+    Action,
     Algorithm,
     Kind,
     Status,
@@ -170,6 +171,16 @@ class MeshObeysDisassociation(MeshStation):
 
     def disassociated(self, peer: str) -> None:
         Mac.disassociated(self, peer)
+
+
+@fault("STATE-04")
+class MeshOpenIsEnough(MeshStation):
+    """A neighbor's Mesh Peering Open alone makes it a peer."""
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        super().handle(frame, peer)
+        if frame.action is Action.MESH_PEERING_OPEN:
+            self.set_state(peer, State.ASSOCIATED)
 
 
 @fault("STATE-05")
@@ -450,6 +461,18 @@ class AssociationSkipsState3(Mac):
 
     def port_open(self, peer: str, *, protected: bool) -> bool:
         return True
+
+
+@fault("STATE-13")
+class StaStaysInState2(Station):
+    """The STA takes note of its new AP, and not of its new state."""
+
+    def state_after_association(self) -> State:
+        return State.AUTHENTICATED
+
+    def associated(self, response: Frame, ap: str) -> None:
+        super().associated(response, ap)
+        self.bssid = ap
 
 
 @fault("STATE-14")

@@ -77,5 +77,5 @@ class FilsStation(FilsMac, MainStation):
         super().handle(frame, peer)
 
     def rate(self, frame: Frame) -> Rate | None:
-        minimum = self.minimum_kbps.get(frame.ra)
-        return slowest_rate_from(minimum, self.setup) if minimum else None
+        minimum = self.minimum_kbps.get(frame.ra, 0)
+        return slowest_rate_from(minimum, self.setup) if self.setup.security.fils else None

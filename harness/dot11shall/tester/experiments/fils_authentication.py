@@ -59,6 +59,18 @@ def expect_status(session: Session, status: int) -> None:
     )
 
 
+def expect_refusal(session: Session) -> None:
+    """An acceptance is a matter for the rule that forbids it."""
+    exchange, reply = _reply(session)
+    frame = exchange.require(success=False).frame
+    if frame.algorithm not in FILS_SHARED_KEY or frame.transaction != 2:
+        raise Breach(
+            f"expected FILS frame 2 in answer to {exchange.requests[0].place}; "
+            f"the DUT sent {reply}",
+            exchange.frames,
+        )
+
+
 def expect_not_accepted(session: Session, why: str) -> None:
     exchange = session.exchanges[-1]
     answers = session.tester.heard(exchange.requests[0].number, lambda f: f.transaction == 2)

@@ -67,6 +67,21 @@ def expect_state_4(session: Session, peer: Peer) -> None:
     )
 
 
+def expect_group_data_delivered(session: Session, ap: FilsAccessPointPeer) -> None:
+    """Once individually addressed data has passed."""
+    bench, key, probe = session.bench, ap.own_group_key, Stimulus(ap, Kind.QOS_DATA, group=True)
+    assert key
+    if bench.insist(lambda: probe.copies.append(ap.send(key.protect(probe.frame()))), probe.effect):
+        return
+    alive = session.prove_alive()
+    raise Breach(
+        f"expected the DUT to deliver {probe.copies[0]}, under the GTK of frame {ap.changed_at}; "
+        f"it delivered no copy, though it was still there in frame {alive.number}",
+        numbers(probe.copies),
+        Basis.SILENCE,
+    )
+
+
 def _require_data_path(session: Session) -> None:
     """Data that passes in no BSS may only show that the rig reads the wrong interface."""
     session.configure(replace(session.setup, security=Security.OPEN, pfs_group=None))

@@ -5,7 +5,8 @@ from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer, is_request
 from dot11shall.tester.peers.base import is_message
 from dot11shall.tester.session import Session
-from dot11shall.tester.trace import Seen
+from dot11shall.tester.stimuli import Stimulus
+from dot11shall.tester.trace import Seen, numbers
 
 
 def _shown(peer: AccessPointPeer, expected: set[int], state: set[int], sign: Seen) -> None:
@@ -51,6 +52,7 @@ def _confirm_associated(
     # gone too, they show that the association has.
     rejoining = peer.first(since, is_request)
     if not rejoining and not peer.data_passed:
+        _probe_with_class_3(peer, expected)
         raise Inconclusive("the DUT sent neither queued data nor anything that shows its state")
     instead = f", and it sent {rejoining}" if rejoining else ""
     raise Breach(
@@ -60,6 +62,19 @@ def _confirm_associated(
         [start, *(rejoining or alive).numbers],
         Basis.SILENCE,
     )
+
+
+def _probe_with_class_3(peer: AccessPointPeer, expected: set[int]) -> None:
+    """For a STA that sends nothing by itself. A teardown names the state that it is in."""
+    probe, since = Stimulus(peer, Kind.NULL), peer.bench.position
+    if teardowns := peer.bench.insist(probe.send, lambda: peer.teardowns(since)):
+        state = 1 if teardowns[0].frame.kind is Kind.DEAUTHENTICATION else 2
+        raise Breach(
+            f"expected {peer.states(expected)} toward {peer.address}; the DUT shows "
+            f"{peer.states({state})}: {probe.copies[0]} drew {teardowns[0]}",
+            numbers([probe.copies[0], teardowns[0]]),
+            Basis.TEARDOWN,
+        )
 
 
 def _confirm_unassociated(

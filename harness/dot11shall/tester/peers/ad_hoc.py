@@ -100,9 +100,9 @@ class MeshPeer(Peer):
         body = actions.mesh_peering_confirm(self.setup, self.frequency, self._link_id, opened)
         self.send(self.management(Kind.ACTION, body))
 
-    def open_peering(self) -> Seen | None:
+    def open_peering(self, *, confirms: bool = True) -> Seen | None:
         """Run mesh peering management, and return the DUT's Confirm."""
-        self._peering = True
+        self._peering = confirms
         body = actions.mesh_peering_open(self.setup, self.frequency, self._link_id)
         since, until = self.bench.position, self.bench.now + self.bench.pixit.join_timeout
         confirm = None
@@ -112,12 +112,13 @@ class MeshPeer(Peer):
                 since, lambda f: f.action is Action.MESH_PEERING_CONFIRM, self.bench.window
             )
         # The DUT need not repeat an Open that it sent while the tester was not yet answering.
-        if confirm and (opens := self.heard(0, lambda f: f.action is Action.MESH_PEERING_OPEN)):
+        opens = self.heard(0, lambda f: f.action is Action.MESH_PEERING_OPEN)
+        if confirms and confirm and opens:
             self._confirm(opens[-1].frame)
         return confirm
 
-    def connect(self) -> None:
-        if not self.open_peering():
+    def connect(self, *, confirms: bool = True) -> None:
+        if not self.open_peering(confirms=confirms):
             raise Inconclusive("the DUT did not confirm the tester's Mesh Peering Open")
 
 

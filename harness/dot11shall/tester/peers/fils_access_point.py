@@ -121,6 +121,7 @@ class FilsAccessPointPeer(AccessPointPeer):
     def record_association(self) -> None:
         assert self.keys
         self.state, self.key = 4, self.keys.temporal_key
+        self.own_group_key = self._group_keys.gtk
 
     # Preconditions
 
