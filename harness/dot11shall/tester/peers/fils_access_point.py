@@ -49,6 +49,9 @@ class FilsAccessPointPeer(AccessPointPeer):
             self.bench.control.add_pmksa(self.address, self._pmksa)
 
     def invite(self) -> None:
+        if self.minimum_rate is not None:
+            # The rate binds a slow DUT only once it has acted on a FILS Discovery frame.
+            self.bench.radio.idle(self.bench.window)
         self._share_pmksa()
         super().invite()
 
