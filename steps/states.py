@@ -30,6 +30,11 @@ def after_failed_reassociation(session: Session, number: str) -> None:
     state.confirm(session, session.tester, expected, unchanged=True)
 
 
+@then("the DUT is in State 4 with the tester, with its RSNA established")
+def rsna_established(session: Session) -> None:
+    state.confirm_rsna(session, session.tester)
+
+
 @given("it holds a PTKSA with the tester")
 def holds_ptksa(session: Session) -> None:
     keys.establish(session, session.tester)

@@ -35,7 +35,7 @@ Feature: Association, reassociation and disassociation
       Given the DUT's role is <role>, using <security>
       And it is in State 3 with the tester
       When the 4-way handshake completes
-      Then the DUT is in State 4 with the tester
+      Then the DUT is in State 4 with the tester, with its RSNA established
 
       Examples:
         | role    | security     |

@@ -475,6 +475,14 @@ class StaStaysInState2(Station):
         self.bssid = ap
 
 
+@fault("STATE-13")
+class State3Lasts(Mac):
+    """The 4-way handshake runs to its end, and the port stays closed."""
+
+    def rsna_established(self, peer: str) -> None:
+        pass
+
+
 @fault("STATE-14")
 class ReassociationIsForgotten(AccessPoint):
     """The AP answers a Reassociation Request with success and keeps its state."""

@@ -1,9 +1,7 @@
 """A FILS link with the DUT in either role: its association, and the protected data after it."""
 
 import contextlib
-from dataclasses import replace
 
-from dot11shall.bss import Security
 from dot11shall.frames import build
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import DATA, FILS_SHARED_KEY, Algorithm, Kind, Status
@@ -58,7 +56,7 @@ def expect_state_4(session: Session, peer: Peer) -> None:
         missing = f"sent none of the traffic queued after frame {since}"
     else:
         missing = f"did not deliver the MSDU in {probe.copies[0].place}"
-    _require_data_path(session)
+    state.require_data_without_security(session)
     raise Breach(
         f"expected State 4 after a FILS association; the DUT {missing}, though data passes without "
         f"security. It sent {teardown or alive}",
@@ -80,17 +78,6 @@ def expect_group_data_delivered(session: Session, ap: FilsAccessPointPeer) -> No
         numbers(probe.copies),
         Basis.SILENCE,
     )
-
-
-def _require_data_path(session: Session) -> None:
-    """Data that passes in no BSS may only show that the rig reads the wrong interface."""
-    session.configure(replace(session.setup, security=Security.OPEN, pfs_group=None))
-    with contextlib.suppress(Breach):
-        state.establish(session, session.tester, 4)
-        tester = session.tester
-        if traffic.passes(Stimulus(tester, Kind.QOS_DATA)) and tester.queued_traffic():
-            return
-    raise Inconclusive("data does not pass without security either, so the rig may be at fault")
 
 
 def expect_wrong_key_auth_refused(session: Session, peer: Peer) -> None:

@@ -1,12 +1,18 @@
 """Brings a pair of STAs into a state, and shows which state they are in."""
 
+import contextlib
+from dataclasses import replace
+
+from dot11shall.bss import Security
 from dot11shall.frames.kinds import Kind
-from dot11shall.tester.experiments import ap_state, association, sta_state
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed
+from dot11shall.tester.experiments import ap_state, association, sta_state, traffic
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
+from dot11shall.tester.stimuli import Stimulus
+from dot11shall.tester.trace import numbers
 
 
 def number(text: str) -> int:
@@ -63,3 +69,34 @@ def confirm(session: Session, peer: Peer, expected: set[int], *, unchanged: bool
     else:
         raise TypeError(f"a DUT in the {session.setup.role} role keeps no state to show")
     session.excused_until = session.bench.position
+
+
+def require_data_without_security(session: Session) -> None:
+    """Data that passes in no BSS may only show that the rig reads the wrong interface."""
+    session.configure(replace(session.setup, security=Security.OPEN, pfs_group=None))
+    with contextlib.suppress(Breach):
+        establish(session, session.tester, 4)
+        tester = session.tester
+        if traffic.passes(Stimulus(tester, Kind.QOS_DATA)) and tester.queued_traffic():
+            return
+    raise Inconclusive("data does not pass without security either, so the rig may be at fault")
+
+
+def confirm_rsna(session: Session, peer: Peer) -> None:
+    """After a whole 4-way handshake, which has shown that both ends hold the same PMK."""
+    try:
+        confirm(session, peer, {4})
+    except Inconclusive as doubt:
+        probe = Stimulus(peer, Kind.QOS_DATA)
+        if type(doubt) is not Inconclusive or traffic.passes(probe) or peer.queued_traffic():
+            raise
+        peer.require_ack(probe.copies)
+        alive = session.prove_alive()
+        require_data_without_security(session)
+        raise Breach(
+            f"expected State 4 after the 4-way handshake; the DUT did not deliver the MSDU in "
+            f"{probe.copies[0].place} or send any, though it was still there in frame "
+            f"{alive.number}, and data passes without security",
+            numbers(probe.copies),
+            Basis.SILENCE,
+        ) from None
