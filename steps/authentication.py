@@ -121,6 +121,7 @@ def answered_by_procedure(session: Session, algorithm: str, number: str, statuse
         return status not in (Status.SUCCESS, Status.UNSUPPORTED_ALGORITHM, None)
 
     wanted = (ALGORITHMS[algorithm], int(number))
+    authentication.expect_decision_told(session)
     authentication.expect_answer(
         session,
         f"{algorithm} frame {number} with {statuses}",
@@ -137,6 +138,11 @@ def challenge_sent(session: Session) -> None:
 @when(parsers.re(rf"the DUT is told to authenticate with {PEER}"))
 def told_to_authenticate(session: Session, peer: str) -> None:
     authentication.order(session, session.peer(peer))
+
+
+@then("the DUT sends the tester a first Authentication frame when it is told to")
+def obeys(session: Session) -> None:
+    authentication.expect_order_obeyed(session, session.tester)
 
 
 @then(parsers.re(rf"the DUT sends {PEER} {ALGORITHM} frame 1"))

@@ -1,6 +1,6 @@
 """Deauthentication and disassociation, by either side."""
 
-from pytest_bdd import parsers, when
+from pytest_bdd import given, parsers, when
 
 from dot11shall.frames.kinds import TEARDOWNS, Kind
 from dot11shall.tester.experiments import association
@@ -35,3 +35,8 @@ def dut_tears_down(session: Session, kind: str) -> None:
 @when("the DUT is told to end its link with the tester")
 def dut_ends_link(session: Session) -> None:
     association.order_teardown(session, Kind.DEAUTHENTICATION, accepted=TEARDOWNS)
+
+
+@given("it has given up the 4-way handshake, which the tester left unanswered")
+def dut_gives_up(session: Session) -> None:
+    association.await_teardown(session)

@@ -239,6 +239,12 @@ Feature: Association, reassociation and disassociation
         | STA     | no security  | 4     | the tester broadcasts a Disassociation              |
         | STA     | no security  | 4     | the DUT is told to send the tester a Disassociation |
 
+    Scenario: DMG AP leaves State 3 when it gives a handshake up
+      Given the DUT is a DMG AP using PSK
+      And it is in State 3 with the tester
+      And it has given up the 4-way handshake, which the tester left unanswered
+      Then the DUT is in State 1 or 2 with the tester
+
     Scenario: STA in State 1 is not raised to State 2 by a Disassociation
       Given the DUT is a STA
       And it is in State 1 with the tester

@@ -143,6 +143,7 @@ Feature: Authentication and deauthentication
         | AP   | FILS-SHA256  | 4     |
         | STA  | no security  | 2     |
         | STA  | PSK          | 3     |
+        | STA  | PSK with MFP | 3     |
         | STA  | no security  | 4     |
         | STA  | PSK          | 4     |
         | STA  | PSK with MFP | 4     |
@@ -296,6 +297,13 @@ Feature: Authentication and deauthentication
         | PSK         | Open System |
         | Shared Key  | Shared Key  |
         | SAE         | SAE         |
+
+    Scenario: IBSS STA that is told to authenticate does so
+      Given the DUT is an IBSS STA
+      And it supports IBSS authentication
+      And the tester takes part in its BSS
+      And the DUT delivers data from the tester
+      Then the DUT sends the tester a first Authentication frame when it is told to
 
     Scenario: STA returns the Shared Key challenge under its WEP key
       Given the DUT is a STA using Shared Key

@@ -135,6 +135,15 @@ class DeauthenticationIsEchoed(AccessPoint):
         super().handle(frame, peer)
 
 
+@fault("CLASS-02")
+class ProbeResponseGoesAstray(AccessPoint):
+    """With no record of a STA in State 1, the AP answers its probes to an empty address."""
+
+    def probed(self, peer: str) -> None:
+        known = self.link(peer).state is not State.UNAUTHENTICATED
+        super().probed(peer if known else "00:00:00:00:00:00")
+
+
 @fault("CLASS-03")
 class RefusesAssociationInState1(AccessPoint):
     """The AP answers a stranger's Association Request with an Association Response."""

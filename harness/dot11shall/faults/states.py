@@ -22,6 +22,7 @@ from dot11shall.model.mesh import MeshStation
 from dot11shall.model.multiple_macs import MainStation, TunneledStation
 from dot11shall.model.ocb import OcbStation
 from dot11shall.model.station import Station
+from dot11shall.units import SECOND
 
 
 def transmit_anyway(mac: Mac, kind: Kind, peer: str, body: bytes) -> None:
@@ -325,6 +326,14 @@ class StaIgnoresBroadcastTeardown(Station):
             super().handle(frame, peer)
 
 
+@fault("STATE-08")
+class MfpBeginsInState3(Mac):
+    """Unprotected teardowns are dropped before there is a key to protect them."""
+
+    def mfp_in_use(self, peer: str) -> bool:
+        return self.setup.security.mfp and self.link(peer).state >= State.RSNA_PENDING
+
+
 @fault("STATE-09")
 class RefusalSaysSuccess(AccessPoint):
     """The answer carries status 0 whatever the decision was."""
@@ -403,6 +412,14 @@ class SequenceNumberIsNotChecked(AccessPoint):
         if (frame.algorithm, frame.transaction) == (Algorithm.OPEN_SYSTEM, 2):
             self.authentication_requested(frame, Algorithm.OPEN_SYSTEM, peer)
         super().handle(frame, peer)
+
+
+@fault("STATE-10")
+class IbssNeverAuthenticates(IbssStation):
+    """As authentication is optional in an IBSS, the STA skips it even when it is asked for."""
+
+    def authenticate(self, peer: str) -> None:
+        self.confirm(peer, success=True)
 
 
 @fault("STATE-11")
@@ -613,6 +630,15 @@ class PcpIgnoresDisassociation(AccessPoint):
     def disassociated(self, peer: str) -> None:
         if not self.setup.role.pbss:
             super().disassociated(peer)
+
+
+@fault("STATE-17")
+class GivingUpKeepsState3(AccessPoint):
+    """The AP ends a handshake that timed out on the air, and goes on waiting for message 2."""
+
+    def set_state(self, peer: str, state: State) -> None:
+        if self.link(peer).state is not State.RSNA_PENDING or self.now - self.received_at < SECOND:
+            super().set_state(peer, state)
 
 
 @fault("STATE-18")

@@ -92,6 +92,8 @@ class Stimulus:
         since = self.copies[0].number
         if self.token:
             return self.peer.carrying(self.token, since)
+        if self.name == Kind.PROBE_REQUEST and (to_all := self._broadcast_response(since)):
+            return to_all
         answers, category = _ANSWERS.get(self.name, ()), self.copies[0].frame.category
 
         def answers_it(frame: Frame) -> bool:
@@ -100,6 +102,14 @@ class Stimulus:
             return frame.name in answers and frame.transaction != 1 and not eapol_key(frame)
 
         return self.peer.first(since, answers_it)
+
+    def _broadcast_response(self, since: int) -> Seen | None:
+        """A FILS AP may answer several probes at once."""
+        found = self.peer.bench.radio.from_dut(
+            since,
+            lambda s: s.frame.kind is Kind.PROBE_RESPONSE and s.frame.ra == BROADCAST,
+        )
+        return next(iter(found), None)
 
     def copy_before(self, reply: Seen) -> Seen:
         return [copy for copy in self.copies if copy.number < reply.number][-1]

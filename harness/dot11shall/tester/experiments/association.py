@@ -4,7 +4,7 @@ from collections.abc import Callable, Container
 
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, TEARDOWNS, Kind, Status
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, a, numbers
@@ -110,3 +110,12 @@ def order_teardown(session: Session, kind: Kind, accepted: Container[Kind]) -> N
     session.settle()
     if isinstance(peer, AccessPointPeer):
         peer.changed_at = sent.number
+
+
+def await_teardown(session: Session) -> None:
+    bench = session.bench
+    timeout, peer = bench.pixit.join_timeout, session.tester
+    if not peer.wait(bench.position, lambda frame: frame.kind in TEARDOWNS, timeout):
+        raise NotTested("the DUT did not end the link within pixit.join_timeout_ms")
+    session.settle()
+    session.excused_until = bench.position

@@ -115,6 +115,22 @@ def order(session: Session, peer: Peer) -> None:
     session.settle()
 
 
+def expect_order_obeyed(session: Session, peer: Peer) -> None:
+    """For a peer that the DUT already exchanges data with, so that it need not search for it."""
+    bench, since = session.bench, session.bench.position
+    for _ in range(_ROUNDS):
+        bench.control.authenticate(peer.address)
+        if peer.wait(since, _starts, bench.pixit.join_timeout // _ROUNDS):
+            return
+    alive = session.prove_alive()
+    raise Breach(
+        f"expected a first Authentication frame to {peer.address}; the DUT was told {_ROUNDS} "
+        f"times after frame {since} and sent none, though it was there in frame {alive.number}",
+        [since, alive.number],
+        Basis.SILENCE,
+    )
+
+
 def expect_first_frame(session: Session, ap: AccessPointPeer, name: str, algorithm: int) -> None:
     first = ap.expect(session.stimulated_at, lambda f: f.algorithm is not None, "Authentication")
     frame = first.frame

@@ -233,10 +233,16 @@ class Peer:
         """A frame that the DUT's software made just now. An Ack or a Beacon may be hardware's."""
         body = build.probe_request_body(self.setup, self.frequency)
         probe, since = self.management(Kind.PROBE_REQUEST, body), self.bench.position
-        return self.bench.insist(
-            lambda: self.send(probe),
+        copies: list[Seen] = []
+        answer = self.bench.insist(
+            lambda: copies.append(self.send(probe)),
             lambda: self.first(since, lambda frame: frame.kind is Kind.PROBE_RESPONSE),
         )
+        if answer or not any(copy.acknowledged for copy in copies):
+            return answer
+        # The Ack shows that it hears this peer, and a response to anyone that it runs.
+        others = self.bench.radio.from_dut(since, lambda s: s.frame.kind is Kind.PROBE_RESPONSE)
+        return next(iter(others), None)
 
     def queued_traffic(self) -> Seen | None:
         """Queue an MSDU for this peer at the DUT, and return the frame that carries it."""
