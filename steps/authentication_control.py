@@ -86,6 +86,23 @@ def gives_parameters(session: Session) -> None:
 # Centralized control at a STA
 
 
+@given("the DUT is an S1G STA with centralized control on, which asks to join at threshold 1023")
+def joins_at_highest(session: Session) -> None:
+    centralized.require_request_at_highest(session, Setup(Role.S1G_STA, centralized_control=True))
+
+
+@when("it is initialized again, and told to join an AP that never sends the element")
+def initialized_again(session: Session) -> None:
+    ap = admission.restart(session)
+    centralized.announce(session, ap, None)
+    ap.invite()
+
+
+@then("the DUT asks to join that AP too")
+def free_from_the_start(session: Session) -> None:
+    centralized.expect_free_from_the_start(session)
+
+
 @given(parsers.re(r"its operator sets its value to (?P<value>\d+)"))
 def set_value(session: Session, value: str) -> None:
     session.bench.control.set_control_value(int(value))

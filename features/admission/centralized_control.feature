@@ -1,6 +1,6 @@
 Feature: Centralized authentication control
   An S1G STA may authenticate while its own random value is below the AP's threshold (10.3.7.1).
-  Every scenario with a STA first times it at an AP without the element. The tester answers no
+  A scenario that holds a STA first times it at an AP without the element. The tester answers no
   request until the STA is to join, because an answer would let it draw another value.
 
   @CAC-01
@@ -229,6 +229,11 @@ Feature: Centralized authentication control
       When the tester announces the parameters of distributed control in its place
       Then the DUT sends an Authentication request
       And it joins the tester
+
+    Scenario: S1G STA is free from its initialization on
+      Given the DUT is an S1G STA with centralized control on, which asks to join at threshold 1023
+      When it is initialized again, and told to join an AP that never sends the element
+      Then the DUT asks to join that AP too
 
   @CAC-09
   Rule: The value may be drawn again after an Authentication response, and stands until then

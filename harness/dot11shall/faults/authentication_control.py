@@ -151,6 +151,17 @@ class RestrictionOutlivesTheElement(S1gStation):
             super().threshold_received(ap, threshold)
 
 
+@fault("CAC-08")
+class StartsOutHeld(S1gStation):
+    """The STA starts out held, and only a threshold frees it for the first time."""
+
+    freed = False
+
+    def may_request(self, ap: Heard) -> bool:
+        self.freed |= ap.threshold is not None or not self.setup.centralized_control
+        return self.freed and super().may_request(ap)
+
+
 @fault("CAC-09", statistical=True)
 class RedrawsAtEveryBeacon(S1gStation):
     """Each Beacon brings a new value."""

@@ -33,15 +33,15 @@ class Field(StrEnum):
     BEACON_INTERVAL = "Beacon Interval"
     SSID = "SSID/Short SSID"
     NEXT_TBTT_OFFSET = "Next TBTT Offset"
-    LENGTH = "Length"
-    CAPABILITY = "FD Capability"
+    LENGTH = FdOption.LENGTH
+    CAPABILITY = FdOption.CAPABILITY
     OPERATING_CLASS = "Operating Class"
-    PRIMARY_CHANNEL = "Primary Channel"
-    AP_CSN = "AP-CSN"
-    ANO = "Access Network Options"
-    RSN = "FD RSN Information"
-    CCFS_1 = "CCFS-1"
-    MOBILITY_DOMAIN = "Mobility Domain"
+    PRIMARY_CHANNEL = FdOption.PRIMARY_CHANNEL
+    AP_CSN = FdOption.AP_CSN
+    ANO = FdOption.ANO
+    RSN = FdOption.RSN
+    CCFS_1 = FdOption.CCFS_1
+    MOBILITY_DOMAIN = FdOption.MOBILITY_DOMAIN
 
 
 # Each field's octets, and the bit that announces it.

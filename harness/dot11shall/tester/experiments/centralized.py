@@ -5,7 +5,7 @@ The tester answers no request until a scenario ends, as an answer would let the 
 
 from dataclasses import replace
 
-from dot11shall.bss import DacParameters
+from dot11shall.bss import DacParameters, Setup
 from dot11shall.frames import admission_layers, s1g
 from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
 from dot11shall.tester import statistics
@@ -98,6 +98,26 @@ def lower_threshold_before_its_slot(session: Session) -> None:
 def expect_slot_unused(session: Session) -> None:
     session.bench.radio.idle(_LONG_WAIT.maximum * session.tester.setup.beacon_interval * TU)
     expect_held(session, "as the threshold fell to 0 before its slot", Basis.RACE)
+
+
+def require_request_at_highest(session: Session, setup: Setup) -> None:
+    """In place of the usual timing, which is made at an AP without the element."""
+    ap = admission.restart(session, setup)
+    announce(session, ap, s1g.HIGHEST_THRESHOLD)
+    ap.invite()
+    ap.expect(session.configured_at, is_request, "Authentication frame")
+
+
+def expect_free_from_the_start(session: Session) -> None:
+    if not session.tester.wait(session.configured_at, is_request, session.bench.pixit.join_timeout):
+        alive = session.prove_alive()
+        raise Breach(
+            f"expected an Authentication request after frame {session.configured_at}, as no "
+            f"element came since; the DUT sent one at threshold {s1g.HIGHEST_THRESHOLD} and none "
+            f"now, though it was still there in frame {alive.number}",
+            [session.configured_at, alive.number],
+            Basis.SILENCE,
+        )
 
 
 def sweep(session: Session) -> int:
