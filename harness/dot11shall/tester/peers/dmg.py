@@ -10,6 +10,7 @@ from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.trace import Seen
 from dot11shall.units import MS
 
+# An answer at once would be in time for a DUT that does not wait for it.
 _ANSWER_DELAY = 2 * MS
 
 
@@ -18,6 +19,7 @@ class DmgAccessPointPeer(AccessPointPeer):
         super().__init__(bench, address, dut_setup)
         # The DMG Capabilities element of each other STA in its BSS.
         self.members: dict[str, bytes] = {}
+        self._answer: tuple[int, Frame] | None = None
 
     def response_elements(self) -> bytes:
         own = dmg_build.capabilities(self.address, self.setup.beams)
@@ -31,10 +33,15 @@ class DmgAccessPointPeer(AccessPointPeer):
             subject = dmg.subject(frame)
             provided = self.members.get(subject) or b"".join(self.members.values())
             body = dmg_build.information(Action.INFORMATION_RESPONSE, subject, provided)
-            # An answer at once would be in time for a DUT that does not wait for it.
-            self.bench.radio.idle(_ANSWER_DELAY)
-            self.send(self.management(Kind.ACTION, body))
+            self._answer = self.bench.now + _ANSWER_DELAY, self.management(Kind.ACTION, body)
         super().hear_frame(frame)
+
+    def tick(self, now: int) -> int | None:
+        if self._answer and self._answer[0] <= now:
+            (_, answer), self._answer = self._answer, None
+            self.send(answer)
+        due = super().tick(now), self._answer[0] if self._answer else None
+        return min(filter(None, due), default=None)
 
 
 class DmgStationPeer(StationPeer):
