@@ -28,7 +28,7 @@ Feature: Authentication and deauthentication
         | PSK         |
 
   @STATE-06
-  Rule: Authentication that succeeds in State 2, 3 or 4 changes no state
+  Rule: Authentication that succeeds outside State 1 changes no state
 
     Scenario Outline: AP using <security> stays in State <state> when authenticated again
       Given the DUT is an AP using <security>
@@ -43,7 +43,7 @@ Feature: Authentication and deauthentication
         | no security  | 4     |
         | PSK          | 4     |
         | PSK with MFP | 4     |
-        | FILS-SHA256  | 4     |
+        | FILS-SHA256  | 5     |
 
     Scenario Outline: STA using <security> stays in State <state> when it authenticates again
       Given the DUT is a STA using <security>
