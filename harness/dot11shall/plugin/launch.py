@@ -1,5 +1,6 @@
 """Starts pytest on the features, untouched by any pytest configuration around it."""
 
+import gc
 import os
 
 import pytest
@@ -24,11 +25,12 @@ _UNUSED = (
 )
 
 
-class _NoTracebacks:
-    """Formatting them is slow, and no report shows them."""
-
+class _Economies:
     def pytest_configure(self, config: pytest.Config) -> None:
-        config.option.tbstyle = "no"
+        config.option.tbstyle = "no"  # formatting them is slow, and no report shows them
+
+    def pytest_collection_finish(self) -> None:
+        gc.freeze()  # what exists by now stays, and need not be searched for garbage
 
 
 def check_features() -> None:
@@ -51,7 +53,7 @@ def run_pytest(plugins: list[object], *arguments: str) -> None:
             *(f"-pno:{plugin}" for plugin in _UNUSED),
             *("-p", "pytest_bdd.plugin", *arguments),
         ],
-        plugins=[*plugins, hooks, _NoTracebacks()],
+        plugins=[*plugins, hooks, _Economies()],
     )
     if status in (pytest.ExitCode.INTERNAL_ERROR, pytest.ExitCode.USAGE_ERROR):
         raise InputError(f"pytest could not run the features ({pytest.ExitCode(status).name})")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from itertools import zip_longest
 
 import pytest
 
@@ -53,8 +54,8 @@ class _Loop:
         fault = run.settings.fault
         items = [item for item in collected if self._may_differ(run, item.stash[CASE])]
         items.sort(key=lambda item: item is not self._caught_by.get(fault))
-        for item in items:
-            item.ihook.pytest_runtest_protocol(item=item, nextitem=None)
+        for item, following in zip_longest(items, [] if fault else items[1:]):
+            item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
             result = run.results[item.name]
             if result.verdict is Verdict.PASS:
                 self._built[run.edition, item.name] |= self._in_use
