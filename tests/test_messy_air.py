@@ -313,6 +313,15 @@ def test_the_model_never_fails_however_much_the_sniffer_misses(model_traffic, lo
         assert not having("FAIL", results(read(pcap(kept, nano=True), dut=DUT), EXTENT))
 
 
+def test_a_request_just_after_a_beacon_that_was_missed_is_no_fail(model_runs):
+    name = "evidence/CAC-07/s1g-sta-is-freed-by-a-higher-threshold-in-beacons.pcapng"
+    with RawPcapReader(str(model_runs["published"][0] / name)) as reader:
+        capture = [(meta.tshigh << 32 | meta.tslow, data) for data, meta in reader]
+    for missed in range(len(capture)):
+        kept = capture[:missed] + capture[missed + 1 :]
+        assert not having("FAIL", results(read(pcap(kept, nano=True), dut=DUT), EXTENT))
+
+
 def outcome(contents):
     return {name: result.model_dump() for name, result in results(read(contents), EXTENT).items()}
 

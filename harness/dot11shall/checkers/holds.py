@@ -17,7 +17,7 @@ from dot11shall.frames import dils, phy, s1g
 from dot11shall.frames.dils import Dils
 from dot11shall.frames.kinds import BEACONS, FILS_ALGORITHMS
 from dot11shall.frames.phy import Rate
-from dot11shall.units import MS, TU
+from dot11shall.units import MS, TU, US
 
 # For each AP. Beyond it the oldest is forgotten.
 _MOST_HELD = 64
@@ -40,8 +40,9 @@ class _Announcer:
     conditions: object = None
     latest: Announcement = field(default_factory=Announcement)
     steady: deque[tuple[int, int]] = field(default_factory=lambda: deque(maxlen=_MOST_HELD))
-    # When a Beacon was last missing, and when the next one will be.
+    # When a Beacon was last missing, when the next one is due, and when it will be missing.
     missed_at: int = 0
+    due_at: int = 0
     overdue_at: int = 0
 
     def held_at(self, time: int, grace: int) -> bool:
@@ -92,8 +93,12 @@ class Holds:
         if frame.kind in BEACONS and not ap.complete:
             if seen.time > announcer.overdue_at:
                 announcer.missed_at = seen.time
-            timing = s1g.timing(frame)
-            announcer.overdue_at = seen.time + (timing[1] * TU * 3 // 2 if timing else 0)
+            announcer.due_at = announcer.overdue_at = seen.time
+            if timing := s1g.timing(frame):
+                interval = timing[1] * TU
+                late = timing[0] * US % interval
+                announcer.due_at += interval - (late if late < interval // 2 else 0)
+                announcer.overdue_at += interval * 3 // 2
         if (conditions := (element and element[1:], closed)) != announcer.conditions:
             announcer.conditions = conditions
             announcer.steady.clear()
@@ -166,7 +171,9 @@ class Holds:
                 f"{(seen.time - told.time) // MS} ms"
             )
 
-        unbroken = announcer.missed_at <= told.time and seen.time <= announcer.overdue_at
+        # Once a Beacon is due, the STA may have heard one that the capture lacks.
+        before_tbtt = seen.time < announcer.due_at - self._tolerance
+        unbroken = announcer.missed_at <= told.time and before_tbtt
         witnesses = [ap] if ap.complete or (unbroken and hold.epoch == ap.epoch) else []
         settled = seen.time - told.time >= self._grace
         crossed = not settled and not announcer.held_at(seen.time + self._tolerance, self._grace)
