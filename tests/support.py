@@ -1,5 +1,6 @@
 """What the tests share: the command, tshark, and the public captures."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -41,6 +42,15 @@ def shall(*arguments, fresh=False, **options):
         done = forked.shall(words, **options)
     assert "Traceback" not in done.stderr + done.stdout
     return done
+
+
+def give_way():
+    """For `preexec_fn`: the process gets only the time that the virtual lab's runs leave."""
+    os.nice(19)
+    # Linux may share the cores out by session first, and each guest has one of its own.
+    os.setsid()
+    with contextlib.suppress(OSError):
+        Path("/proc/self/autogroup").write_text("19")
 
 
 def record(folder):

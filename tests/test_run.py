@@ -3,11 +3,15 @@
 import json
 import os
 import re
+import signal
+import subprocess
+import sys
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
-from support import by_id, record, scenarios, shall, shipped_testbed, tshark
+from support import SHALL, by_id, record, scenarios, shall, shipped_testbed, tshark
 
 FAMILIES = {"STATE": 26, "CLASS": 11, "FILS": 8, "FD": 15, "DILS": 12}
 FAMILIES |= {"CAC": 10, "DAC": 8, "SLS": 20, "DMG": 9}
@@ -144,6 +148,20 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, arguments, message):
     assert done.returncode == 2
     assert message in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform != "linux" or os.cpu_count() < 2, reason="needs two Linux cores")
+def test_a_run_whose_second_process_dies_has_the_same_results(model_runs, tmp_path):
+    command = [*SHALL, "run", "--only", "STATE,FILS,DILS,DMG", "--out", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
+        assert any("STATE-05" in line for line in run.stdout)
+        (child,) = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
+        os.kill(int(child), signal.SIGKILL)
+        run.stdout.read()
+    assert run.returncode == 0
+    whole = {each["name"]: each | {"seconds": 0} for each in scenarios(model_runs["draft"][0])}
+    assert len(scenarios(tmp_path)) > 300
+    assert all(whole[each["name"]] == each | {"seconds": 0} for each in scenarios(tmp_path))
 
 
 def test_an_earlier_run_is_not_overwritten(model_runs):

@@ -9,11 +9,13 @@ from dot11shall.cli import selftest
 from dot11shall.plugin.run import Settings
 from dot11shall.requirements import catalogue
 from dot11shall.verdicts import ScenarioResult, Verdict, combine
-from support import by_id, shall
+from support import by_id, give_way, shall
 
 
+@pytest.mark.alone
+@pytest.mark.xdist_group("spare time")
 def test_selftest_passes():
-    done = shall("selftest", fresh=True)
+    done = shall("selftest", preexec_fn=give_way)
     assert done.returncode == 0, done.stdout
     assert f"{len(faults.FAULTS)} of {len(faults.FAULTS)} faults caught" in done.stdout
     assert len(set(re.findall(r"no FAIL lossy \(\w+, seed (\d+)", done.stdout))) == 4

@@ -6,7 +6,9 @@ import sys
 
 import pytest
 
-from support import ROOT
+from support import ROOT, give_way
+
+pytestmark = [pytest.mark.alone, pytest.mark.xdist_group("spare time")]
 
 
 @pytest.mark.parametrize(
@@ -21,6 +23,7 @@ from support import ROOT
 )
 def test_no_scenario_judges_a_dut_that_has_stopped(how, when, verdict):
     script = [sys.executable, ROOT / "tests" / "dying_dut.py", how, when]
-    verdicts = json.loads(subprocess.run(script, capture_output=True, check=True).stdout)
+    done = subprocess.run(script, capture_output=True, check=True, preexec_fn=give_way)
+    verdicts = json.loads(done.stdout)
     assert len(verdicts) > 400
     assert {name: v for name, v in verdicts.items() if v != verdict} == {}

@@ -22,6 +22,7 @@ from support import SHALL, by_id, record, require, scenarios, shall, shipped_tes
 
 pytestmark = pytest.mark.lab
 
+WHOLE_RUNS = pytest.mark.xdist_group("whole runs")
 TESTBEDS = ["virtual-hostapd", "virtual-wpa-supplicant"]
 # A third guest slows the other two, so it gets only a few rules.
 IN_REAL_TIME = "DILS-01,DILS-07,DILS-08,CAC-02,CAC-08,DAC-06"
@@ -56,6 +57,7 @@ def expected(testbed):
 
 
 @pytest.mark.alone
+@WHOLE_RUNS
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_verdicts_are_the_reviewed_ones(runs, testbed):
     reviewed, judged = expected(testbed), scenarios(runs[testbed])
@@ -151,6 +153,7 @@ CONFIRMATIONS = {
 
 
 @pytest.mark.alone
+@WHOLE_RUNS
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_tshark_confirms_every_fail(runs, testbed):
     findings = [
@@ -167,6 +170,7 @@ def test_tshark_confirms_every_fail(runs, testbed):
 
 
 @pytest.mark.alone
+@WHOLE_RUNS
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_the_captures_judged_offline_agree_with_the_live_run(runs, testbed, tmp_path):
     live = by_id(runs[testbed])
@@ -183,6 +187,7 @@ def test_the_captures_judged_offline_agree_with_the_live_run(runs, testbed, tmp_
 
 
 @pytest.mark.alone
+@WHOLE_RUNS
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
     in_passing = {rule for scenario in scenarios(runs[testbed]) for rule in scenario["in_passing"]}
@@ -191,6 +196,7 @@ def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
 
 
 @pytest.mark.alone
+@WHOLE_RUNS
 def test_the_model_passes_behind_a_radio(runs):
     folder = runs["virtual-model"]
     assert [record(folder)[key] for key in ("rig", "dut_is_model")] == ["virtual", True]

@@ -15,6 +15,7 @@ from dot11shall.plugin.items import CASE
 from dot11shall.plugin.record import finish
 from dot11shall.plugin.recorder import Recorder
 from dot11shall.plugin.run import Run, Settings
+from dot11shall.plugin.second_core import SecondCore
 from dot11shall.reports import folder, progress, terminal
 from dot11shall.reports.publish import Outputs
 from dot11shall.requirements import extension
@@ -97,8 +98,10 @@ def _finish(run: Run) -> int:
     console = terminal.console()
     view, recorder = progress.LiveProgress(console), Recorder(run)
     run.rig.tell = view.tell
+    shown = _Progress(run, view)
+    second_core = SecondCore(run, [recorder, shown], shown.pytest_runtest_teardown)
     try:
-        launch.run_pytest([recorder, _Progress(run, view)])
+        launch.run_pytest([recorder, shown, second_core])
     finally:
         view.stop()
         run.rig.close()
