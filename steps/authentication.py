@@ -17,6 +17,7 @@ ALGORITHMS = {
     "Shared Key": Algorithm.SHARED_KEY,
     "FT": Algorithm.FT,
     "SAE": Algorithm.SAE,
+    "FILS shared key": Algorithm.FILS,
     "an unassigned": UNASSIGNED,
 }
 ALGORITHM = rf"(?P<algorithm>{one_of(ALGORITHMS)})"

@@ -3,7 +3,7 @@
 from pytest_bdd import given, parsers, when
 
 from dot11shall.frames.kinds import TEARDOWNS, Kind
-from dot11shall.tester.experiments import association
+from dot11shall.tester.experiments import association, state
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER
@@ -29,7 +29,7 @@ def ap_tears_down_all(session: Session, kind: str) -> None:
 
 @when(parsers.re("the DUT is told to send the tester a (?P<kind>Deauthentication|Disassociation)"))
 def dut_tears_down(session: Session, kind: str) -> None:
-    association.order_teardown(session, Kind(kind), accepted={Kind(kind)})
+    state.order_teardown(session, Kind(kind))
 
 
 @when("the DUT is told to end its link with the tester")

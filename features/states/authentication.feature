@@ -194,11 +194,12 @@ Feature: Authentication and deauthentication
       And the DUT is in State <state> with the tester
 
       Examples:
-        | security    | algorithm     | status | state |
-        | no security | Open System   | 0      | 2     |
-        | PSK         | Open System   | 0      | 2     |
-        | no security | an unassigned | 13     | 1     |
-        | PSK         | Shared Key    | 13     | 1     |
+        | security    | algorithm       | status | state |
+        | no security | Open System     | 0      | 2     |
+        | PSK         | Open System     | 0      | 2     |
+        | no security | an unassigned   | 13     | 1     |
+        | no security | FILS shared key | 13     | 1     |
+        | PSK         | Shared Key      | 13     | 1     |
 
     Scenario: AP answers a FILS request that it cannot use with a failure status
       Given the DUT is an AP using FILS-SHA256 with PFS group 19

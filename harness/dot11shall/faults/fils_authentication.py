@@ -37,6 +37,17 @@ class UnusableFilsRequestGetsOpenSystem(FilsAccessPoint):
         super().refuse(peer, Algorithm.OPEN_SYSTEM if unread else algorithm, status)
 
 
+@fault("STATE-09")
+class FilsRunsWhenItIsOff(FilsAccessPoint):
+    """An AP without FILS refuses a FILS request for its fields, and not for its algorithm."""
+
+    def authentication_requested(self, request: Frame, algorithm: int, peer: str) -> None:
+        if algorithm in FILS_SHARED_KEY and not self.setup.security.fils:
+            self.refuse(peer, algorithm, Status.FILS_AUTHENTICATION_FAILURE)
+        else:
+            super().authentication_requested(request, algorithm, peer)
+
+
 @fault("STATE-10")
 class FilsAnswerLacksNonce(FilsAccessPoint):
     """The AP's FILS Nonce element is cut to 8 octets."""

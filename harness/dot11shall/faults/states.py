@@ -334,6 +334,15 @@ class MfpBeginsInState3(Mac):
         return self.setup.security.mfp and self.link(peer).state >= State.RSNA_PENDING
 
 
+@fault("STATE-08")
+class DeauthenticationGoesAstray(Mac):
+    """It wipes its record of the peer first, and so sends the frame to an empty address."""
+
+    def deauthenticate(self, peer: str) -> None:
+        self.deauthenticated(peer)
+        super().deauthenticate("00:00:00:00:00:00")
+
+
 @fault("STATE-09")
 class RefusalSaysSuccess(AccessPoint):
     """The answer carries status 0 whatever the decision was."""

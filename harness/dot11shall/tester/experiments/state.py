@@ -4,7 +4,7 @@ import contextlib
 from dataclasses import replace
 
 from dot11shall.bss import Security
-from dot11shall.frames.kinds import Kind
+from dot11shall.frames.kinds import TEARDOWNS, Kind
 from dot11shall.tester.experiments import ap_state, association, sta_state, traffic
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer
@@ -100,3 +100,20 @@ def confirm_rsna(session: Session, peer: Peer) -> None:
             numbers(probe.copies),
             Basis.SILENCE,
         ) from None
+
+
+def order_teardown(session: Session, kind: Kind) -> None:
+    """One that goes to another STA must leave an association with the tester as it was."""
+    peer, since = session.tester, session.bench.position
+    try:
+        association.order_teardown(session, kind, accepted={kind})
+    except Inconclusive:
+        sent = session.bench.radio.from_dut(since, lambda seen: seen.frame.kind in TEARDOWNS)
+        if not sent or peer.teardowns(since) or not peer.data_passed:
+            raise
+        try:
+            confirm(session, peer, {4}, unchanged=True)
+        except Breach as breach:
+            message = f"the DUT sent {sent[0]} to {sent[0].frame.ra} alone, so {breach.message}"
+            raise Breach(message, [sent[0].number, *breach.frames], Basis.SILENCE) from None
+        raise
