@@ -35,6 +35,12 @@ def rsna_established(session: Session) -> None:
     state.confirm_rsna(session, session.tester)
 
 
+@then("the DUT has left State 3 if, and only if, it has told the tester so")
+def after_giving_up(session: Session) -> None:
+    told = session.tester.teardowns(session.configured_at)
+    state.confirm(session, session.tester, {1, 2} if told else {3})
+
+
 @given("it holds a PTKSA with the tester")
 def holds_ptksa(session: Session) -> None:
     keys.establish(session, session.tester)

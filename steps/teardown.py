@@ -21,6 +21,12 @@ def peer_tears_down(session: Session, peer: str, verb: str, unprotected: str | N
     session.settle()
 
 
+@when("the tester sends a Deauthentication that is only marked as protected")
+def feigns_protection(session: Session) -> None:
+    session.tester.feign_protection(Kind.DEAUTHENTICATION)
+    session.settle()
+
+
 @when(parsers.re("the tester broadcasts a (?P<kind>Deauthentication|Disassociation)"))
 def ap_tears_down_all(session: Session, kind: str) -> None:
     session.peer_as("the tester", AccessPointPeer).tear_down_all(Kind(kind))

@@ -239,11 +239,11 @@ Feature: Association, reassociation and disassociation
         | STA     | no security  | 4     | the tester broadcasts a Disassociation              |
         | STA     | no security  | 4     | the DUT is told to send the tester a Disassociation |
 
-    Scenario: DMG AP leaves State 3 when it gives a handshake up
+    Scenario: DMG AP leaves State 3 by a teardown when it gives a handshake up
       Given the DUT is a DMG AP using PSK
       And it is in State 3 with the tester
       And it has given up the 4-way handshake, which the tester left unanswered
-      Then the DUT is in State 1 or 2 with the tester
+      Then the DUT has left State 3 if, and only if, it has told the tester so
 
     Scenario: STA in State 1 is not raised to State 2 by a Disassociation
       Given the DUT is a STA

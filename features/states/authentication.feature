@@ -175,6 +175,7 @@ Feature: Authentication and deauthentication
       Given the DUT's role is <role>, using PSK with MFP
       And it is in State 4 with the tester
       When the tester deauthenticates without protecting the frame
+      And the tester sends a Deauthentication that is only marked as protected
       Then the DUT is still in State 4 with the tester
 
       Examples:

@@ -322,7 +322,9 @@ class Monitor:
                 self._classes.acknowledged(side.back, seen, frame_class)
             if frame.kind in TEARDOWNS and self._is_teardown(frame, dmg=dmg):
                 teardown = transitions.teardown_of(seen, side.owner.epoch, self._grace, dmg=dmg)
-                transitions.teardown_received(side.back, teardown, protected=frame.protected)
+                transitions.teardown_received(
+                    side.back, teardown, protected=transitions.sealed(seen)
+                )
 
         if frame.kind is Kind.AUTHENTICATION:
             transitions.authentication(side, seen, suspicions)

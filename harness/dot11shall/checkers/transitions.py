@@ -13,6 +13,7 @@ from dot11shall.frames.kinds import FILS_ALGORITHMS, Algorithm, Kind, Status
 _NOT_REFUSED = (Status.SUCCESS, Status.SAE_HASH_TO_ELEMENT, Status.SAE_PK, None)
 # An association that is granted in State 1 excuses nothing that State 1 called for.
 _EXCUSED_BY = {2: ("CLASS-03", "CLASS-08"), ASSOCIATED: ("CLASS-05", "CLASS-06", "CLASS-10")}
+_CCMP_OVERHEAD = 16
 _LAST_FRAME: dict[int | None, int] = {Algorithm.SHARED_KEY: 4}
 
 
@@ -115,6 +116,11 @@ def teardown_sent(side: Side, teardown: Teardown, *, genuine: bool) -> None:
     if not peer.mfp:
         state = min(teardown.state, peer.apparent[0] if peer.apparent else teardown.state)
         peer.apparent = (state, teardown.ids[0], teardown.calm_at)
+
+
+def sealed(seen: Observed) -> bool:
+    """A capture cannot verify a MIC, but it shows a frame that has no room for one."""
+    return seen.frame.protected and (seen.cut or len(seen.frame.body) > _CCMP_OVERHEAD)
 
 
 def teardown_received(side: Side, teardown: Teardown, *, protected: bool) -> None:

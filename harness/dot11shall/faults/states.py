@@ -343,6 +343,15 @@ class DeauthenticationGoesAstray(Mac):
         super().deauthenticate("00:00:00:00:00:00")
 
 
+@fault("STATE-08")
+class ProtectedBitIsEnough(Mac):
+    """A teardown counts as protected, whether or not it decrypts."""
+
+    def unprotect(self, frame: Frame, peer: str) -> Frame | None:
+        clear = super().unprotect(frame, peer)
+        return frame if frame.protected and frame.kind in TEARDOWNS else clear
+
+
 @fault("STATE-09")
 class RefusalSaysSuccess(AccessPoint):
     """The answer carries status 0 whatever the decision was."""

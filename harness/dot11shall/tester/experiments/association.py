@@ -113,9 +113,10 @@ def order_teardown(session: Session, kind: Kind, accepted: Container[Kind]) -> N
 
 
 def await_teardown(session: Session) -> None:
+    """Whoever it is for."""
     bench = session.bench
-    timeout, peer = bench.pixit.join_timeout, session.tester
-    if not peer.wait(bench.position, lambda frame: frame.kind in TEARDOWNS, timeout):
+    until = bench.now + bench.pixit.join_timeout
+    if not bench.radio.first(lambda seen: seen.frame.kind in TEARDOWNS, bench.position, until):
         raise NotTested("the DUT did not end the link within pixit.join_timeout_ms")
     session.settle()
     session.excused_until = bench.position

@@ -52,7 +52,8 @@ def expect_no_stray_answer(session: Session) -> None:
         )
 
     answers = {found[0] for request in exchange.requests if (found := strays(request.number))}
-    if len(answers) < len(exchange.requests):
+    # A challenge is good once, so only the first copy of an encrypted frame 3 is answered.
+    if len(answers) < (1 if exchange.requests[0].on_air.protected else len(exchange.requests)):
         return
     # Answers to a STA that the tester cannot hear would go on without its requests.
     request, quiet_from = exchange.requests[0], bench.position
@@ -61,7 +62,7 @@ def expect_no_stray_answer(session: Session) -> None:
         stray = strays(request.number)[0]
         raise Breach(
             f"expected the answer to {request.place} to go to {request.frame.ta}; the DUT sent "
-            f"{stray} to {stray.frame.ra}, and did the like for each repeat",
+            f"{stray} to {stray.frame.ra}, from which no frame had come",
             numbers([request, stray]),
             Basis.SILENCE,
         )

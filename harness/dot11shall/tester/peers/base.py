@@ -90,6 +90,11 @@ class Peer:
         self.require_ack([sent])
         return sent
 
+    def feign_protection(self, kind: Kind) -> None:
+        """A teardown with the Protected Frame bit, and no CCMP header or MIC."""
+        frame = self.management(kind, build.reason_body(Reason.UNSPECIFIED))
+        self.require_ack([self.send(frame.with_body(frame.body, protected=True), protect=False)])
+
     def require_ack(self, copies: list[Seen]) -> None:
         if copies[0].frame.needs_ack and not any(copy.acknowledged for copy in copies):
             raise Inconclusive(f"the DUT did not acknowledge {copies[0]}", numbers(copies))
