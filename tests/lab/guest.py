@@ -11,6 +11,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import dot11shall
@@ -73,10 +74,12 @@ class LabComputer:
         return f'{{ host = "127.0.0.1", port = {self.port}, user = "root", {files} }}'
 
     def relay(self):
-        numbers = {}
+        numbers, moved = {}, 0
         while not self.stopped:
-            patience = 0.001 if numbers else 0.1
+            # Each poll takes the guest's one core from whatever it is slowly starting.
+            patience = 0.001 if time.monotonic() - moved < 0.3 else 0.1
             for ready in select.select([self.server, *numbers], [], [], patience)[0]:
+                moved = time.monotonic()
                 if ready is self.server:
                     numbers[self.server.accept()[0]] = self.call("connect", "127.0.0.1", 22)
                     continue
@@ -88,6 +91,7 @@ class LabComputer:
                 ready.close()
             peers = {number: peer for peer, number in numbers.items()}
             for number, octets in self.call("read", list(peers), 0.004) if peers else ():
+                moved = time.monotonic()
                 with contextlib.suppress(ConnectionError):
                     peers[number].sendall(bytes.fromhex(octets))
                 if not octets:

@@ -85,7 +85,7 @@ def lab(computer, tmp_path):
 def test_the_verdicts_agree_whatever_the_control(lab, tmp_path):
     verdicts = {}
     for kind in CONTROLS:
-        only = "STATE-05,CLASS-09"
+        only = "STATE-05,CLASS-05"
         shall("run", "--testbed", lab(kind), "--only", only, "--out", tmp_path / kind)
         ran = [s for s in scenarios(tmp_path / kind) if not s["verdict"].startswith("NOT_")]
         verdicts[kind] = {scenario["name"]: scenario["verdict"] for scenario in ran}
