@@ -44,6 +44,7 @@ Feature: Authentication and deauthentication
         | PSK          | 4     |
         | PSK with MFP | 4     |
         | FILS-SHA256  | 5     |
+        | FILS-SHA256  | 4     |
 
     Scenario Outline: STA using <security> stays in State <state> when it authenticates again
       Given the DUT is a STA using <security>

@@ -88,9 +88,9 @@ def expect_excluded(peer: Peer, *, group: bool) -> None:
     control = peer.bench.control
     before = control.excluded_count()
     frames = _expect_dropped(peer, None, "unprotected", group=group)
-    if control.excluded_count() == before:
+    if (after := control.excluded_count()) <= before:
         message = f"expected dot11WEPExcludedCount to rise for frame {frames[0]}"
-        raise Breach(f"{message}; it stayed {before}", frames, Basis.SILENCE)
+        raise Breach(f"{message}; it was {before}, and is {after}", frames, Basis.SILENCE)
 
 
 def expect_own_gtk_used(session: Session, peer: Peer) -> None:
