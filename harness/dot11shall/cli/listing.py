@@ -20,7 +20,9 @@ def main(options: argparse.Namespace) -> int:
         _list_steps()
         return 0
     if options.faults:
-        for deviation in (*faults.FAULTS.values(), *faults.VARIANTS.values()):
+        order = list(requirements.catalogue())
+        broken = sorted(faults.FAULTS.values(), key=lambda f: order.index(f.requirement or ""))
+        for deviation in (*broken, *faults.VARIANTS.values()):
             edition = f" ({deviation.edition} edition)" if deviation.edition else ""
             owner = deviation.requirement or "variant"
             print(f"{owner:<9} {deviation.name:<42} {deviation.description}{edition}")

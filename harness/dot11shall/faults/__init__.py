@@ -4,6 +4,8 @@ A fault breaks one requirement and must be caught. A variant is legal and must n
 """
 
 from dot11shall.faults import (  # noqa: F401 - they fill the registry
+    association,
+    authentication,
     authentication_control,
     classes,
     dils,
@@ -11,8 +13,11 @@ from dot11shall.faults import (  # noqa: F401 - they fill the registry
     dmg,
     fils_authentication,
     fils_states,
+    other_links,
     sector_sweep,
-    states,
+    state_variable,
+    sweep_feedback,
+    sweep_roles,
     variants,
 )
 from dot11shall.faults.registry import FAULTS, VARIANTS, Deviation, substitution

@@ -1,7 +1,7 @@
 """Faults against the CLASS requirements."""
 
+from dot11shall.faults.misdeeds import request_association, transmit_anyway
 from dot11shall.faults.registry import fault
-from dot11shall.faults.states import request_association, transmit_anyway
 from dot11shall.frames import actions, build
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (

@@ -1,14 +1,13 @@
-"""Faults against the SLS requirements, among them what the draft replaced."""
+"""Faults in the ISS and the RSS, among them what the draft replaced: SLS-06 to SLS-13."""
 
 from dot11shall.edition import Edition
 from dot11shall.faults.registry import fault
-from dot11shall.frames import dmg, dmg_build, elements
+from dot11shall.frames import dmg
 from dot11shall.frames.dmg import Allocation, Ssw
 from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SBIFS, SIFS, SSW_STEP, SSW_TIME
-from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
-from dot11shall.model.dmg import DmgAccessPoint, DmgMac, DmgStation
+from dot11shall.model.dmg import DmgAccessPoint, DmgMac
 from dot11shall.model.sector_sweep import (
     BF_RETRY_LIMIT,
     BF_TXSS_TIME,
@@ -20,112 +19,12 @@ from dot11shall.model.sector_sweep import (
 from dot11shall.units import US
 
 
-@fault("SLS-01")
-class AbftDurationEndsWithTheSweep(DmgStation):
-    """In the A-BFT, Duration reaches only the last SSW frame."""
-
-    def abft_reach(self, slot: Block, sweep_end: int) -> int:
-        return sweep_end
+def _moved(sweep: list[Planned], start: int) -> list[Planned]:
+    return [Planned(at - sweep[0].start + start, ssw) for at, ssw in sweep]
 
 
-@fault("SLS-02")
-class DurationLacksMbifs(DmgMac):
-    """Duration reaches only the end of the sweep, as it did before the draft."""
-
-    def ssw_reaches(self, sweep_end: int, block: Block) -> int:
-        return min(sweep_end, block.end)
-
-
-@fault("SLS-02")
-class DurationOutlastsTheAllocation(DmgMac):
-    """Duration reaches MBIFS past the sweep, wherever the allocation ends."""
-
-    def ssw_reaches(self, sweep_end: int, block: Block) -> int:
-        return sweep_end + MBIFS
-
-
-@fault("SLS-02")
-class RxssDurationIsTooLong(DmgMac):
-    """In an RXSS, Duration covers two frames more than it has, as RXSS Length counts in pairs."""
-
-    def send_sweep(self, sls: Training, sweep: list[Planned]) -> int:
-        self.rxss_sent = len({ssw.beam for _, ssw in sweep}) < min(len(sweep), 2)
-        return super().send_sweep(sls, sweep)
-
-    def ssw_reaches(self, sweep_end: int, block: Block) -> int:
-        return super().ssw_reaches(sweep_end + 2 * SSW_STEP * self.rxss_sent, block)
-
-
-@fault("SLS-02")
-class CbapHasNoEnd(DmgMac):
-    """Only the end of an SP cuts a Duration short."""
-
-    def ssw_reaches(self, sweep_end: int, block: Block) -> int:
-        return super().ssw_reaches(sweep_end, block) if block.sp else sweep_end + MBIFS
-
-
-@fault("SLS-03")
-class FeedbackReservesTheAllocation(DmgMac):
-    """The Duration of an SSW-Feedback frame reaches the end of the allocation."""
-
-    def feedback_duration(self, block: Block) -> int:
-        return block.end - self.now - FEEDBACK_TIME
-
-
-@fault("SLS-03")
-class AbftFeedbackAwaitsAnAck(DmgAccessPoint):
-    """In the A-BFT too, the Duration of an SSW-Feedback frame covers an SSW-Ack."""
-
-    def abft_feedback(self, peer: str) -> Frame:
-        return dmg_build.control(Kind.SSW_FEEDBACK, peer, self.address, 28)
-
-
-@fault("SLS-04")
-class EitherEndOfAnSpInitiates(DmgMac):
-    """The STA begins an ISS in an SP of which it is the destination."""
-
-    def is_initiator(self, sp: Allocation) -> bool:
-        return True
-
-
-@fault("SLS-04")
-class EverySpIsWithTheAp(DmgStation):
-    """The STA sweeps toward its AP, whoever the destination of the SP is."""
-
-    def address_of(self, aid: int) -> str | None:
-        return self.bssid
-
-
-@fault("SLS-04")
-class AbftCountsAsCbap(DmgStation):
-    """The STA contends for a TXOP as soon as the BTI is over."""
-
-    def lay_out(self, beacon: dmg.Beacon, start: int, bti_end: int) -> None:
-        super().lay_out(beacon, start, bti_end)
-        self.blocks = [each if each.sp else each._replace(start=bti_end) for each in self.blocks]
-
-
-@fault("SLS-05")
-class TrainsWithoutAsking(DmgMac):
-    """The STA begins an ISS toward a STA of which it knows nothing."""
-
-    def must_ask_about(self, peer: str) -> bool:
-        return False
-
-
-@fault("SLS-05")
-class AsksAndDoesNotWait(DmgStation):
-    """The STA sends an Information Request, and begins its ISS before the answer."""
-
-    asked = False
-
-    def train(self, peer: str) -> None:
-        self.asked = False
-        super().train(peer)
-
-    def must_ask_about(self, peer: str) -> bool:
-        asked, self.asked = self.asked, True
-        return not asked and super().must_ask_about(peer)
+def _beyond(sweep: list[Planned], block: Block) -> list[Planned]:
+    return [each for each in sweep if each.start + SSW_TIME > block.end]
 
 
 @fault("SLS-06")
@@ -196,14 +95,6 @@ class CdownEndsAtOne(DmgMac):
     def plan(self, start: int, runs: list[Run], *, responder: bool) -> list[Planned]:
         planned = super().plan(start, runs, responder=responder)
         return [Planned(at, ssw._replace(cdown=ssw.cdown + 1)) for at, ssw in planned]
-
-
-def _moved(sweep: list[Planned], start: int) -> list[Planned]:
-    return [Planned(at - sweep[0].start + start, ssw) for at, ssw in sweep]
-
-
-def _beyond(sweep: list[Planned], block: Block) -> list[Planned]:
-    return [each for each in sweep if each.start + SSW_TIME > block.end]
 
 
 @fault("SLS-09")
@@ -382,208 +273,3 @@ class IssRestartsByTheClock(DmgMac):
     def initiate(self, peer: str, block: Block) -> None:
         if not self.training:
             super().initiate(peer, block)
-
-
-@fault("SLS-14")
-class FeedbackCutsIntoTheRss(DmgMac):
-    """The SSW-Feedback follows the first frame that is heard of the RSS."""
-
-    def sweep_end(self, frame: Frame, ssw: Ssw) -> int:
-        return self.now - MBIFS if ssw.from_responder else super().sweep_end(frame, ssw)
-
-
-@fault("SLS-14")
-class FeedbackOutlastsTheSp(DmgMac):
-    """The first SSW-Feedback is sent even when the allocation has ended."""
-
-    def room_for_feedback(self, sls: Training) -> bool:
-        return not sls.feedbacks or super().room_for_feedback(sls)
-
-
-@fault("SLS-14")
-class FeedbackBeginsAfterSifs(DmgMac):
-    """The SSW-Feedback begins SIFS after the RSS."""
-
-    def feedback_gap(self) -> int:
-        return SIFS
-
-
-@fault("SLS-14")
-class FeedbackNeedsRoomToSpare(DmgMac):
-    """The SSW-Feedback is put off unless a microsecond is left after the SSW-Ack."""
-
-    def room_for_feedback(self, sls: Training) -> bool:
-        return self.now + 2 * FEEDBACK_TIME + MBIFS + US <= sls.block.end
-
-
-@fault("SLS-14")
-class FeedbackWithoutRss(DmgMac):
-    """An ISS that goes unanswered is followed by an SSW-Feedback."""
-
-    def restart_iss(self, sls: Training) -> None:
-        self.send_feedback(sls)
-
-
-@fault("SLS-15")
-class SswAckAfterSifs(DmgMac):
-    """The SSW-Ack begins SIFS after the SSW-Feedback, as the SIFS list had it before the draft."""
-
-    def ack_gap(self) -> int:
-        return SIFS
-
-
-@fault("SLS-15")
-class SswAckComesByTheClock(DmgMac):
-    """The SSW-Ack is sent when it would be due, whether or not an SSW-Feedback came."""
-
-    def begin_rss(self, sls: Training) -> None:
-        due = self.send_sweep(sls, self.rss(sls)) + MBIFS + FEEDBACK_TIME + 1
-        self.next_at(sls, due, self.feedback_received)
-
-
-@fault("SLS-15")
-class SswAckIsNeverSent(DmgMac):
-    """The SLS ends with the SSW-Feedback, as in the A-BFT."""
-
-    def feedback_received(self, sls: Training) -> None:
-        self.finish(sls)
-
-
-@fault("SLS-15")
-class OnlyTheFirstFeedbackIsAcknowledged(DmgMac):
-    """An SSW-Feedback that is repeated or put off gets no SSW-Ack."""
-
-    def sweep_frame_received(self, frame: Frame, peer: str, block: Block) -> None:
-        if frame.kind is not Kind.SSW_FEEDBACK or self.training:
-            super().sweep_frame_received(frame, peer, block)
-
-
-@fault("SLS-16")
-class FeedbackIsRepeatedAfterSifs(DmgMac):
-    """The SSW-Feedback is repeated SIFS after the missing SSW-Ack."""
-
-    def feedback_retry_gap(self) -> int:
-        return MBIFS + FEEDBACK_TIME + SIFS
-
-
-@fault("SLS-16")
-class FeedbackIsRepeatedOnceTooOften(DmgMac):
-    """The SSW-Feedback is repeated dot11BFRetryLimit + 1 times."""
-
-    def feedback_limit(self) -> int:
-        return BF_RETRY_LIMIT + 1
-
-
-@fault("SLS-16")
-class RepeatLeavesNoRoomForTheAck(DmgMac):
-    """The SSW-Feedback is repeated whenever it fits by itself."""
-
-    def room_for_feedback(self, sls: Training) -> bool:
-        if sls.feedbacks:
-            return self.now + FEEDBACK_TIME <= sls.block.end
-        return super().room_for_feedback(sls)
-
-
-@fault("SLS-16")
-class RepeatsAreCountedAfresh(DmgMac):
-    """Each allocation allows dot11BFRetryLimit more repeats of the same SSW-Feedback."""
-
-    def initiate(self, peer: str, block: Block) -> None:
-        self.feedback_due = dict.fromkeys(self.feedback_due, 0)
-        super().initiate(peer, block)
-
-
-@fault("SLS-16")
-class SswAckIsOverlooked(DmgMac):
-    """The SSW-Feedback is repeated although its SSW-Ack came."""
-
-    def sweep_frame_received(self, frame: Frame, peer: str, block: Block) -> None:
-        if frame.kind is not Kind.SSW_ACK:
-            super().sweep_frame_received(frame, peer, block)
-
-
-@fault("SLS-17")
-class ResponderAwaitsOneFeedback(DmgMac):
-    """The responder sends its data as soon as the first SSW-Feedback is overdue."""
-
-    def begin_rss(self, sls: Training) -> None:
-        overdue = self.send_sweep(sls, self.rss(sls)) + MBIFS + FEEDBACK_TIME + SIFS
-        self.next_at(sls, overdue, self.finish)
-
-
-@fault("SLS-17")
-class OnlySpsHoldDataBack(DmgMac):
-    """In a CBAP, queued data goes out in the middle of an SLS."""
-
-    def send(self, frame: Frame) -> None:
-        if self.training and not self.training.block.sp:
-            self.transmit_at(self.now, self.lower.numbered(frame))
-        else:
-            super().send(frame)
-
-
-@fault("SLS-17")
-class DataCutsIntoTheSweep(DmgMac):
-    """Queued data goes out in the middle of an SLS."""
-
-    def send(self, frame: Frame) -> None:
-        if self.waits_for_the_sweep(frame):
-            self.transmit_at(self.now, self.lower.numbered(frame))
-        else:
-            super().send(frame)
-
-
-def _txop_limit_is_0(beacon: Frame) -> bool:
-    parameters = elements.find(beacon.elements, Id.EDCA_PARAMETER_SET)
-    return parameters is not None and not any(parameters[4:6])
-
-
-@fault("SLS-18")
-class NoFeedbackWithoutTxopLimit(DmgStation):
-    """Under a TXOP limit of 0, the STA takes its TXOP to end with the RSS."""
-
-    single_frames = False
-
-    def beacon_received(self, frame: Frame, ap: str, start: int) -> None:
-        self.single_frames = _txop_limit_is_0(frame)
-        super().beacon_received(frame, ap, start)
-
-    def send_feedback(self, sls: Training) -> None:
-        (self.finish if self.single_frames else super().send_feedback)(sls)
-
-
-@fault("SLS-18")
-class NoSweepsWithoutTxopLimit(DmgStation):
-    """Under a TXOP limit of 0, the STA takes an ISS for a breach and does not answer it."""
-
-    single_frames = False
-
-    def beacon_received(self, frame: Frame, ap: str, start: int) -> None:
-        self.single_frames = _txop_limit_is_0(frame)
-        super().beacon_received(frame, ap, start)
-
-    def begin_rss(self, sls: Training) -> None:
-        (self.finish if self.single_frames else super().begin_rss)(sls)
-
-
-@fault("SLS-19")
-class BrpMustFollowAfterSifs(DmgMac):
-    """A BRP frame is answered only if it begins SIFS after the SSW-Ack."""
-
-    ack_end = 0
-
-    def feedback_received(self, sls: Training) -> None:
-        self.ack_end = self.now + MBIFS + FEEDBACK_TIME
-        super().feedback_received(sls)
-
-    def brp_received(self, peer: str, start: int) -> None:
-        if start - self.ack_end <= SIFS:
-            super().brp_received(peer, start)
-
-
-@fault("SLS-20")
-class SpIsSizedForItsOwnSectors(DmgAccessPoint):
-    """The AP takes the responder to have as many sectors as it has itself."""
-
-    def sp_duration(self, peer: str) -> int:
-        return 2 * self.setup.beams.total * (SSW_TIME + SBIFS) + 3 * MBIFS + 2 * FEEDBACK_TIME
