@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 from collections import Counter
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -13,6 +14,8 @@ from dot11shall.reports.publish import Outputs, publish
 from reporting import AS_TEXT, MARKUP, allure_results, every_verdict, full_of_markup
 from support import ROOT, by_id, require
 
+# Playwright answers its requests from the files, so no socket is opened.
+SITE = "http://localhost/"
 # Allure's page builds itself in the browser, on cores that other tests are using.
 expect.set_options(timeout=60_000)
 
@@ -88,10 +91,17 @@ def test_the_documented_command_makes_an_allure_page_with_history(page, tmp_path
             record,
             Outputs({"report_number": name[:5], "dut_name": name[:-1]}, tuple(record.waivers)),
         )
+        shutil.rmtree(tmp_path / "allure-report", ignore_errors=True)
         subprocess.run(
             ["allure", *documented_command()], cwd=tmp_path, check=True, capture_output=True
         )
-    page.goto((tmp_path / "allure-report" / "index.html").as_uri())
+
+    def serve(route):
+        file = tmp_path / "allure-report" / (urlsplit(route.request.url).path[1:] or "index.html")
+        route.fulfill(path=file) if file.is_file() else route.fulfill(status=404)
+
+    page.route(f"{SITE}**", serve)
+    page.goto(SITE)
     for status, count in Counter(result["status"] for result in allure_results(out)).items():
         expect(page.locator("body")).to_contain_text(re.compile(rf"{status.title()}\s*{count}\D"))
     expect(page.get_by_text(AS_TEXT.removesuffix(r"\xff"))).to_be_visible()
@@ -104,7 +114,7 @@ def test_the_documented_command_makes_an_allure_page_with_history(page, tmp_path
     expect(page.get_by_text("Ladder diagram")).to_be_visible()
     expect(page.locator("body")).to_contain_text(re.compile(r"History\s*1"))
 
-    page.goto((tmp_path / "allure-report" / "index.html").as_uri())
+    page.goto(SITE)
     page.get_by_text("Categories").first.click()
     categories = {"DUT failures": 3, "Waived DUT failures": 1, "Rig errors": 2, "Inconclusive": 1}
     for category, count in categories.items():

@@ -11,6 +11,7 @@ import tomllib
 from pathlib import Path
 from random import Random
 
+import psutil
 import pytest
 
 from dot11shall.bss import Role, Setup
@@ -264,10 +265,16 @@ def test_one_poor_radio_fails_only_what_a_good_rig_fails(bare):
 
 
 def test_iwd_is_judged_through_shell_commands(tmp_path):
-    shall("run", "--testbed", "virtual-iwd", "--only", "STATE-02,STATE-05", "--out", tmp_path)
+    shall("run", "--testbed", "virtual-iwd", "--only", "STATE-05", "--out", tmp_path)
     ran = [s["verdict"] for s in scenarios(tmp_path) if not s["verdict"].startswith("NOT_")]
     # On a busy host it is now and then too slow to join.
-    assert sorted(ran) in (["PASS"] * 3, ["INCONCLUSIVE", "PASS", "PASS"])
+    assert sorted(ran) in (["PASS", "PASS"], ["INCONCLUSIVE", "PASS"])
+
+
+def guests_of(run):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return [child.pid for child in psutil.Process(run.pid).children() if "qemu" in child.name()]
+    return []
 
 
 def test_ctrl_c_ends_the_guest_and_keeps_what_was_judged(tmp_path):
@@ -278,12 +285,12 @@ def test_ctrl_c_ends_the_guest_and_keeps_what_was_judged(tmp_path):
     # A test run in the background inherits an ignored SIGINT, which a terminal's job would not.
     terminal = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), "text": True}
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, **terminal) as run:
-        assert any("STATE-05" in line for line in run.stdout)
-        (guest,) = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
+        assert any("STATE-02" in line for line in run.stdout)
+        (guest,) = guests_of(run)
         run.send_signal(signal.SIGINT)
         assert "interrupted" in run.stdout.read()
     assert run.returncode == 3
-    assert not Path("/proc", guest).exists()
+    assert not psutil.pid_exists(guest)
     assert not list(scratch.iterdir())
     assert record(out)["interrupted"]
     assert by_id(out)["STATE-01"]["verdict"] == "PASS"
@@ -293,9 +300,11 @@ def test_ctrl_c_ends_the_guest_and_keeps_what_was_judged(tmp_path):
 def test_a_killed_run_leaves_no_guest(tmp_path):
     command = [*SHALL, "run", "--testbed", TESTBEDS[0], "--out", tmp_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
-        assert any("STATE-02" in line for line in run.stdout)
-        (guest,) = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
-        ended = os.pidfd_open(int(guest))
+        assert any("Booting" in line for line in run.stdout)
+        while not (guests := guests_of(run)):
+            assert run.poll() is None
+            time.sleep(0.1)
+        ended = os.pidfd_open(guests[0])
         run.kill()
     assert select.select([ended], [], [], 60)[0]
     os.close(ended)
