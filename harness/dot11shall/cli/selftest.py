@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import queue
 import signal
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, groupby
@@ -72,6 +73,7 @@ def problem(trial: Settings, results: list[RequirementResult]) -> str | None:
 
 def _work(to_do: "Queue[list[Settings] | None]", done: "Queue[Outcome]") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     tune_garbage_collector()
 
     def report(trial: Settings, results: list[RequirementResult]) -> None:
@@ -83,7 +85,10 @@ def _work(to_do: "Queue[list[Settings] | None]", done: "Queue[Outcome]") -> None
 
 
 def outcomes(planned: list[Settings]) -> Iterator[Outcome]:
-    context = multiprocessing.get_context("spawn")
+    if sys.platform == "linux":
+        context = multiprocessing.get_context("fork")
+    else:
+        context = multiprocessing.get_context("spawn")
     to_do: Queue[list[Settings] | None] = context.Queue()
     done: Queue[Outcome] = context.Queue()
     to_do.cancel_join_thread()
@@ -91,12 +96,13 @@ def outcomes(planned: list[Settings]) -> Iterator[Outcome]:
     workers = [context.Process(target=_work, args=(to_do, done)) for _ in range(count)]
     # One worker has all the trials of a fault, as the first shows it where to look.
     jobs = [list(job) for _, job in groupby(planned, lambda trial: trial.fault or trial)]
-    for job in (*jobs, *[None] * count):
-        to_do.put(job)
     waiting = set(planned)
     try:
         for worker in workers:
             worker.start()
+        # Only now, as the queue starts a thread, and a fork does not go with that.
+        for job in (*jobs, *[None] * count):
+            to_do.put(job)
         while waiting:
             alive = any(worker.is_alive() for worker in workers)
             try:

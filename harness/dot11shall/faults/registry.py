@@ -25,6 +25,8 @@ class Deviation:
     # A subclass of one of the model's classes. It applies to every role built on that class.
     patch: type[Mac] | None = None
     options: dict[str, Any] = field(default_factory=dict)
+    # The class whose roles alone read those options.
+    options_of: type[Mac] = Mac
     loss: float = 0.0
     neighbors: bool = False
     # Whether a variant leaves enough evidence for every requirement to PASS.
@@ -33,8 +35,7 @@ class Deviation:
     statistical: bool = False
 
     def changes(self, mac: type[Mac]) -> bool:
-        """Options and the air may bear on any class."""
-        return self.patch is None or issubclass(mac, self.patch.__bases__[0])
+        return issubclass(mac, self.patch.__bases__[0] if self.patch else self.options_of)
 
 
 FAULTS: dict[str, Deviation] = {}

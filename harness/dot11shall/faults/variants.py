@@ -11,6 +11,7 @@ from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import State
 from dot11shall.model.dils import DilsStation
 from dot11shall.model.discovery import DiscoveryAccessPoint
+from dot11shall.model.dmg import DmgMac
 from dot11shall.model.fils import FilsMac
 from dot11shall.model.fils_access_point import Exchange, FilsAccessPoint
 from dot11shall.model.lower_mac import LowerMac
@@ -49,6 +50,7 @@ add_variant(
         "begins_sweeps_that_do_not_fit": True,
         "retries_sweeps": False,
     },
+    options_of=DmgMac,
 )
 
 

@@ -45,7 +45,8 @@ class _Loop:
         for settings in self._trials:
             run = session.config.stash[RUNS][""] = Run(settings)
             self._try(run, session.items)
-            judged = (record.judge(run, r, own[r.id]) for r in requirements.catalogue().values())
+            selected = (r for r in requirements.catalogue().values() if r.id in run.selected)
+            judged = (record.judge(run, each, own[each.id]) for each in selected)
             self._report(settings, [result for result in judged if result.scenarios])
         return True
 
