@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import platform
 import stat
 import sys
@@ -160,6 +161,9 @@ def main(options: argparse.Namespace) -> int:
         device_count=len(tally.census),
         requirements=[reading.result(r, selected) for r in requirements.catalogue().values()],
     )
+    # What is known of each device can be large, and the typesetter needs memory of its own.
+    del reading, tally
+    gc.collect()
     folder.claim(out)
     sources.illustrate(record, out, sweeps)
     publish(out, record, outputs)
