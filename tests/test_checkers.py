@@ -9,7 +9,9 @@ from air import AP, STA, Air, having, judge
 from cases import CASES
 from dot11shall.bss import Security
 from dot11shall.checkers.extent import EXTENT
+from dot11shall.frames import build
 from dot11shall.frames.kinds import Action, Kind
+from dot11shall.security.ciphers import TemporalKey
 
 DEAUTH = Kind.DEAUTHENTICATION
 each_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
@@ -131,3 +133,22 @@ def test_an_unprotected_teardown_counts_only_without_mfp():
         return judge(air.frames, dut=STA)["CLASS-05"].verdict
 
     assert (verdict(Security.PSK), verdict(Security.PSK_MFP)) == ("FAIL", "NOT_TESTED")
+
+
+@pytest.mark.parametrize("kind", [DEAUTH, Kind.DISASSOCIATION])
+@pytest.mark.parametrize(("sender", "receiver"), [(AP, STA), (STA, AP)])
+def test_to_ignore_a_protected_teardown_is_a_doubt_as_its_key_may_be_wrong(kind, sender, receiver):
+    teardown = build.management(kind, receiver, sender, AP, build.reason_body(3))
+    air = Air(Security.PSK_MFP).join().put(TemporalKey(bytes(16)).protect(teardown), "teardown")
+    air.wait().data(receiver, "data").sign_of_life(receiver)
+    judged = judge(air.frames, dut=receiver)
+    assert not having("FAIL", judged)
+    (doubt,) = judged["CLASS-05"].doubts
+    assert doubt.frames == [air.marks["teardown"], air.marks["data"]]
+
+
+def test_the_sender_of_a_protected_teardown_is_held_to_it():
+    teardown = build.management(DEAUTH, AP, STA, AP, build.reason_body(3))
+    air = Air(Security.PSK_MFP).join().put(TemporalKey(bytes(16)).protect(teardown))
+    air.wait().data(ack=False).sign_of_life(STA)
+    assert having("FAIL", judge(air.frames, dut=STA)) == {"CLASS-05"}

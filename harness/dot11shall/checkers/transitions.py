@@ -114,8 +114,12 @@ def teardown_sent(side: Side, teardown: Teardown, *, genuine: bool) -> None:
     peer = side.back
     peer.floor = min(peer.floor, teardown.state)
     if not peer.mfp:
-        state = min(teardown.state, peer.apparent[0] if peer.apparent else teardown.state)
-        peer.apparent = (state, teardown.ids[0], teardown.calm_at)
+        _seems_lowered(peer, teardown)
+
+
+def _seems_lowered(side: Side, teardown: Teardown) -> None:
+    state = min(teardown.state, side.apparent[0] if side.apparent else teardown.state)
+    side.apparent = (state, teardown.ids[0], teardown.calm_at)
 
 
 def sealed(seen: Observed) -> bool:
@@ -126,5 +130,8 @@ def sealed(seen: Observed) -> bool:
 def teardown_received(side: Side, teardown: Teardown, *, protected: bool) -> None:
     """The owner acknowledged it. Under management frame protection that is not yet to obey it."""
     mfp = side.ap.mfp_capable if side.mfp is None and side.ap else side.mfp
-    if protected or mfp is False or side.witnesses(below=3):
+    if protected and not side.peer.complete:
+        # The Ack goes out before the MIC is checked. Only the tester's key is known to be right.
+        _seems_lowered(side, teardown)
+    elif protected or mfp is False or side.witnesses(below=3):
         side.lower(teardown, sent_by_owner=False)
