@@ -157,6 +157,22 @@ def test_rates_are_read_as_tshark_reads_them(name):
         assert rate.kbps == pytest.approx(1000 * long_guard, rel=0.002)
 
 
+@pytest.mark.parametrize(
+    ("bit", "field", "kbps"),
+    [
+        (19, "030100", 13_500),
+        (19, "020100", None),
+        (21, "4000 00 04 01000000 0000 0000", 29_250),
+        (21, "0000 00 00 01000000 0000 0000", None),
+    ],
+    ids=["HT", "HT without it", "VHT", "VHT without it"],
+)
+def test_an_mcs_gives_a_rate_only_with_a_known_bandwidth(bit, field, kbps):
+    octets = bytes.fromhex(field)
+    header = bytes([0, 0, 8 + len(octets), 0]) + (1 << bit).to_bytes(4, "little")
+    assert radiotap.rate(header + octets).kbps == kbps
+
+
 def verdicts(air, **options):
     judged = judge(air.frames, **options)
     return having("FAIL", judged), having("INCONCLUSIVE", judged)

@@ -13,7 +13,8 @@ _FIELDS = [(8, 8), (1, 1), (1, 1), (2, 4), (2, 2), (1, 1), (1, 1), (2, 2)]
 _FIELDS += [(2, 2), (2, 2), (1, 1), (1, 1), (1, 1), (1, 1), (2, 2), (2, 2)]
 _FIELDS += [(1, 1), (1, 1), (4, 8), (1, 3), (4, 8), (2, 12), (8, 12), (2, 12)]
 _FCS_AT_END, _DATA_PAD, _BAD_FCS, _BAD_PLCP = 0x10, 0x20, 0x40, 0x02
-_MCS_KNOWN = 0x02
+# In the `known` masks. Without its bandwidth, an MCS gives no rate.
+_MCS_AND_BANDWIDTH, _VHT_BANDWIDTH = 0x03, 0x40
 _TX_FAILED, _TX_NO_ACK, _TX_KEEP_SEQUENCE, _TX_KEEP_ORDER = 0x01, 0x08, 0x10, 0x20
 
 
@@ -90,9 +91,11 @@ def rate(packet: bytes) -> Rate | None:
     if vht := found.get(_VHT):
         # A PPDU in part of a wide channel is taken at the whole width, which can only flatter it.
         megahertz = 20 << sum(vht[3] & 0x1F >= first for first in (1, 4, 11))
-        return Rate.of_mcs(PhyType.VHT, vht[4] >> 4, vht[4] & 0x0F, megahertz)
+        streams = vht[4] & 0x0F if vht[0] & _VHT_BANDWIDTH else 0
+        return Rate.of_mcs(PhyType.VHT, vht[4] >> 4, streams, megahertz)
     if ht := found.get(_MCS):
-        streams = ht[2] // 8 + 1 if ht[0] & _MCS_KNOWN and ht[2] < 32 else 0
+        known = ht[0] & _MCS_AND_BANDWIDTH == _MCS_AND_BANDWIDTH
+        streams = ht[2] // 8 + 1 if known and ht[2] < 32 else 0
         return Rate.of_mcs(PhyType.HT, ht[2] % 8, streams, 40 if ht[1] & 3 == 1 else 20)
     half_megabits = found.get(_RATE, b"\0")[0]
     return Rate.non_ht(half_megabits * 500) if 0 < half_megabits <= 108 else None
@@ -114,12 +117,12 @@ def for_injection(*, expects_ack: bool) -> bytes:
 
 @cache
 def for_channel(frequency: int, sent_at: Rate | None = None) -> bytes:
-    """An HT PPDU is written as MCS 0."""
+    """An HT PPDU is written as MCS 0 in 20 MHz."""
     from scapy.layers.dot11 import RadioTap
 
     header = RadioTap(present="Channel", ChannelFrequency=frequency)
     if sent_at and sent_at.format is PhyType.HT:
-        header.present, header.knownMCS, header.MCS_index = "Channel+MCS", _MCS_KNOWN, 0
+        header.present, header.knownMCS, header.MCS_index = "Channel+MCS", _MCS_AND_BANDWIDTH, 0
     elif sent_at and sent_at.kbps:
         header.present, header.Rate = "Rate+Channel", sent_at.kbps / 1000
     return bytes(header)
