@@ -27,6 +27,12 @@ def test_rules_that_rest_on_silence_stand_20_lossy_seeds():
     assert len(set(re.findall(r"no FAIL lossy \(\w+, seed (\d+)", done.stdout))) == 20
 
 
+def test_a_sta_that_falls_back_on_a_long_default_interval_is_waited_for(tmp_path):
+    """With this seed its first late request comes after 42 beacon intervals, where 2 are due."""
+    options = ("--only", "DAC-07", "--edition", "draft", "--seed", 16, "--out", tmp_path)
+    assert shall("run", "--fault", "parameters-lapse", *options).returncode == 1
+
+
 @pytest.mark.parametrize(
     ("trial", "verdict", "wrong"),
     [

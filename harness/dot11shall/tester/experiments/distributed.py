@@ -48,6 +48,8 @@ class Experiment:
         self.parameters = assigned or DEFAULTS
         self.draws: list[Draw] = []
         self._interval = BEACON_INTERVAL_TU * TU
+        # The fewest beacon intervals that the tester waits for a request.
+        self._least_wait = 0
 
     def _fit_interval(self, *durations: int) -> None:
         """Lengthen the beacon interval to hold each of these."""
@@ -94,7 +96,8 @@ class Experiment:
     def _draw(self, since: int, earliest: int, latest: int, transmission_interval: int) -> Draw:
         session, interval = self.session, self._interval
         tolerance = session.bench.pixit.timing_tolerance
-        timeout = latest - earliest + (_PATIENCE * transmission_interval + 2) * interval
+        intervals = max(_PATIENCE * transmission_interval, self._least_wait)
+        timeout = latest - earliest + (intervals + 2) * interval
         budget = session.bench.pixit.sampling_budget
         request = session.tester.wait(since, is_request, min(timeout, budget))
         if request is None:
@@ -192,6 +195,8 @@ class Experiment:
             if draw is None:
                 draw = self._start(maximum)
                 admission.announce(admission.tester(self.session), b"")
+                # A STA that falls back on the defaults may take that long.
+                self._least_wait = DEFAULTS.maximum
             draw = self._again(draw, maximum)
             self.draws.append(draw)
 
