@@ -48,8 +48,6 @@ class Experiment:
         self.parameters = assigned or DEFAULTS
         self.draws: list[Draw] = []
         self._interval = BEACON_INTERVAL_TU * TU
-        # The fewest beacon intervals that the tester waits for a request.
-        self._least_wait = 0
 
     def _fit_interval(self, *durations: int) -> None:
         """Lengthen the beacon interval to hold each of these."""
@@ -88,15 +86,23 @@ class Experiment:
         ready = told + 2 * session.pace.latency
         return self._draw(session.configured_at, told, ready, transmission_interval)
 
-    def _again(self, failed: Draw, transmission_interval: int) -> Draw:
+    def _again(self, failed: Draw, transmission_interval: int, least_wait: int = 0) -> Draw:
         sent = failed.request
         ready = sent.time + self._retry() * 3 // 2
-        return self._draw(sent.number, sent.time, ready, transmission_interval)
+        return self._draw(sent.number, sent.time, ready, transmission_interval, least_wait)
 
-    def _draw(self, since: int, earliest: int, latest: int, transmission_interval: int) -> Draw:
+    def _draw(
+        self,
+        since: int,
+        earliest: int,
+        latest: int,
+        transmission_interval: int,
+        least_wait: int = 0,
+    ) -> Draw:
+        """`least_wait` is the fewest beacon intervals that the tester waits for the request."""
         session, interval = self.session, self._interval
         tolerance = session.bench.pixit.timing_tolerance
-        intervals = max(_PATIENCE * transmission_interval, self._least_wait)
+        intervals = max(_PATIENCE * transmission_interval, least_wait)
         timeout = latest - earliest + (intervals + 2) * interval
         budget = session.bench.pixit.sampling_budget
         request = session.tester.wait(since, is_request, min(timeout, budget))
@@ -195,9 +201,8 @@ class Experiment:
             if draw is None:
                 draw = self._start(maximum)
                 admission.announce(admission.tester(self.session), b"")
-                # A STA that falls back on the defaults may take that long.
-                self._least_wait = DEFAULTS.maximum
-            draw = self._again(draw, maximum)
+            # A STA that falls back on the defaults may take that long.
+            draw = self._again(draw, maximum, least_wait=DEFAULTS.maximum)
             self.draws.append(draw)
 
     def _reach_the_cap(self, draw: Draw, later: DacParameters | None) -> Draw:
