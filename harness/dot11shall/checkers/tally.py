@@ -36,6 +36,8 @@ class Tally:
     """With `only`, what any other device does is left out."""
 
     only: tuple[str, ...] = ()
+    # The rules that the rig keeps or breaks in the device's place.
+    exempt: tuple[str, ...] = ()
     held: set[str] = field(default_factory=set)
     breaches: dict[str, Entries] = field(default_factory=dict)
     doubts: dict[str, Entries] = field(default_factory=dict)
@@ -61,7 +63,7 @@ class Tally:
     def fail(
         self, rule: str, device: str, ids: list[int], wording: Wording, count: int = 1
     ) -> None:
-        if self.concerns(device):
+        if self.concerns(device) and rule not in self.exempt:
             self.breaches.setdefault(rule, Entries()).add(device, ids, wording, count)
 
     def doubt(

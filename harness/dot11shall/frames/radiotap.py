@@ -1,4 +1,4 @@
-"""Radiotap headers: a fast reader of the few fields that matter, and two headers to send."""
+"""Radiotap headers: a fast reader of the few fields that matter, and the headers to send."""
 
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -113,6 +113,14 @@ def for_injection(*, expects_ack: bool) -> bytes:
 
     flags = _TX_KEEP_SEQUENCE | _TX_KEEP_ORDER | (0 if expects_ack else _TX_NO_ACK)
     return bytes(RadioTap(present="TXFlags", TXFlags=flags))
+
+
+@cache
+def for_relaying(kbps: int) -> bytes:
+    """For a group addressed frame that is to be numbered among those of its sender's interface."""
+    from scapy.layers.dot11 import RadioTap
+
+    return bytes(RadioTap(present="Rate+TXFlags", Rate=kbps / 1000, TXFlags=_TX_NO_ACK))
 
 
 @cache

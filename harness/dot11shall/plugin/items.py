@@ -88,7 +88,12 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
 
         result = run.results[case.name] = repeats.settle(run, once)
         result.seconds = round(time.monotonic() - started, 3)
-        entry = Entry(result=result, events=run.rig.events[events:], versions=run.rig.versions)
+        rig = run.rig
+        if result.capture:
+            rig.take_stock()
+        entry = Entry(
+            result=result, events=rig.events[events:], versions=rig.versions, equipment=rig.facts
+        )
         item.user_properties[:] = [(RESULT_PROPERTY + item.stash[LABEL], entry.model_dump_json())]
         if broken and result.verdict is Verdict.ERROR:
             raise broken[-1]

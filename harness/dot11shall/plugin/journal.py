@@ -42,6 +42,7 @@ class Entry(BaseModel):
     result: ScenarioResult | None = None
     events: list[Event] = []
     versions: dict[str, str] = {}
+    equipment: dict[str, str] = {}
 
 
 def declaration(testbed: Testbed) -> dict[str, Any]:

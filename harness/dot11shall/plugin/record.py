@@ -112,6 +112,10 @@ def _pics(dut: Dut) -> Pics:
     )
 
 
+def _joined(gathered: dict[str, list[str]]) -> dict[str, str]:
+    return {name: printable("; ".join(values)) for name, values in gathered.items()}
+
+
 def of(run: Run, cases: list[Case]) -> Record:
     settings, testbed = run.settings, run.testbed
     judged = [judge(run, requirement, cases) for requirement in requirements.catalogue().values()]
@@ -133,10 +137,10 @@ def of(run: Run, cases: list[Case]) -> Record:
         dut_identity=Identity(**testbed.dut.model_dump(include=set(Identity.model_fields))),
         dut_is_model=testbed.dut_is_model,
         rig=testbed.kind,
-        equipment=testbed.equipment,
+        equipment=testbed.equipment | _joined(run.equipment),
         pics=_pics(testbed.dut),
         pixit=testbed.pixit.model_dump(),
-        versions=versions | {"python": platform.python_version()} | run.rig.versions,
+        versions=versions | {"python": platform.python_version()} | _joined(run.versions),
         started=run.started,
         finished=datetime.now(UTC),
         interrupted=run.interrupted,

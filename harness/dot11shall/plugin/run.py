@@ -44,6 +44,12 @@ class Settings:
         return cls(**{name: value for name, value in given.items() if value is not None})
 
 
+def _gather(known: dict[str, list[str]], stated: dict[str, str]) -> None:
+    for name, value in stated.items():
+        if value not in known.setdefault(name, []):
+            known[name].append(value)
+
+
 @dataclass
 class Run:
     settings: Settings
@@ -63,6 +69,9 @@ class Run:
         self.started = datetime.now(UTC)
         # The rules that were broken in passing, and then again.
         self.breaches_in_passing: set[str] = set()
+        # What the rig has said of itself. A run that was resumed may have met two.
+        self.versions: dict[str, list[str]] = {}
+        self.equipment: dict[str, list[str]] = {}
         self._journal_begun = False
 
     def has_yet_to_run(self, case: Case) -> bool:
@@ -73,7 +82,8 @@ class Run:
             self.results[entry.result.name] = entry.result
             self.breaches_in_passing |= entry.result.in_passing.keys()
         self.events += entry.events
-        self.rig.versions |= entry.versions
+        _gather(self.versions, entry.versions)
+        _gather(self.equipment, entry.equipment)
 
     def keep(self, *lines: str) -> None:
         """Add to the journal, which begins with the first call."""

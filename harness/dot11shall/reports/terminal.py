@@ -90,6 +90,9 @@ def _provenance(out: Console, record: Record) -> None:
         out.print(one_line(f"DUT: {record.dut}, on {wording.RIGS[record.rig]}{changed}"))
         if record.dut_is_model and record.rig != "model":
             out.print("  This DUT is Shall's own model, not a device.")
+        for name in wording.RIG_NOTES:
+            if name in record.equipment:
+                out.print(one_line(f"  {name}: {record.equipment[name]}."))
     seed = "" if record.seed is None else f", seed {record.seed}"
     seconds = (record.finished - record.started).total_seconds()
     version = record.versions["dot11shall"]

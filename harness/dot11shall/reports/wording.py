@@ -17,6 +17,8 @@ RIGS = {
     "lab": "a physical radio",
     "capture": "capture files",
 }
+# What of a record's equipment bears on how its verdicts are to be read.
+RIG_NOTES = ("Clock", "FILS Discovery frames")
 _MOST_NAMED = 16
 
 

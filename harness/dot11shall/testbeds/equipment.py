@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from random import Random
+from typing import TYPE_CHECKING
 
 from dot11shall.bss import Setup
 from dot11shall.edition import Edition
@@ -19,16 +20,19 @@ from dot11shall.testbeds.controls.data_interface import DataInterface
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.controls.visitor import Visitor
 from dot11shall.testbeds.linux.link import AGENT_COMMAND, AGENT_MODULE, AgentLink, start_agent
-from dot11shall.testbeds.linux.radio import LinuxRadio
+from dot11shall.testbeds.linux.radio import Background, LinuxRadio
 from dot11shall.testbeds.radius import RadiusServer
 from dot11shall.testbeds.real_time import RealTimeModel
 from dot11shall.testbeds.shell import Shell
 from dot11shall.testbeds.tables import LINUX, ControlConfig, SshConfig
-from dot11shall.testbeds.virtual import daemons
+from dot11shall.testbeds.virtual import daemons, relay
 from dot11shall.testbeds.virtual.loss import LossyRadio
 from dot11shall.tester.declaration import Dut
 from dot11shall.tester.ports import Air, Control, Partner, Ports
 from dot11shall.tester.server import AuthenticationServer
+
+if TYPE_CHECKING:
+    from dot11shall.testbeds.virtual.guest import Guest
 
 
 @dataclass
@@ -43,7 +47,7 @@ class Equipment:
     def __post_init__(self) -> None:
         assert self.testbed.radio
         self.radio = self.testbed.radio
-        self.versions: dict[str, str] = {}
+        self._guest: Guest | None = None
         self._server = AuthenticationServer()
         self._stack = contextlib.ExitStack()
         self._links: list[AgentLink] = []
@@ -57,6 +61,21 @@ class Equipment:
     def connected(self) -> bool:
         return all(link.in_step for link in self._links)
 
+    def versions(self) -> dict[str, str]:
+        """Of what runs in a virtual lab now."""
+        if not self._guest:
+            return {}
+        from dot11shall.testbeds.virtual import stack
+
+        return stack.versions(self._guest, Shell(self._guest.agent, None, self.folder, 10))
+
+    def facts(self) -> dict[str, str]:
+        """What a report must say of the rig, and the testbed file does not."""
+        facts = {"Clock": self._guest.clock.statement} if self._guest else {}
+        if self._guest and self._relay and self._relay.has_sent:
+            facts["FILS Discovery frames"] = relay.STATEMENT
+        return facts
+
     # Computers
 
     @cached_property
@@ -66,13 +85,16 @@ class Equipment:
             return self._keep(self._stack.enter_context(start_agent(AGENT_COMMAND)))
         from dot11shall.testbeds.virtual import guest  # imports what only Unix has
 
-        booted = self._stack.enter_context(guest.boot(kvm=self.testbed.virtual.kvm, tell=self.tell))
-        self.versions = booted.versions
+        virtual = self.testbed.virtual
+        booted = self._guest = self._stack.enter_context(
+            guest.boot(kvm=virtual.kvm, tell=self.tell, kernel=virtual.kernel, clock=virtual.clock)
+        )
+        self._keep(booted.agent)
         shell = Shell(booted.agent, None, self.folder, self.testbed.recovery.reset_timeout_s)
         if script := daemons.start_script(self.testbed):
             what = "the command that starts the DUT"
             shell.require(what, shell.run(what, script))
-        return self._keep(booted.agent)
+        return booted.agent
 
     @cached_property
     def beside_radio(self) -> AgentLink:
@@ -112,6 +134,13 @@ class Equipment:
         return RealTimeModel(self.beside_radio, self.testbed, self.edition, self.deviations)
 
     @cached_property
+    def _relay(self) -> relay.DiscoveryRelay | None:
+        control = self.testbed.control
+        if self._guest and control and control.kind == "hostapd" and not control.ssh:
+            return relay.DiscoveryRelay(self._guest.agent)
+        return None
+
+    @cached_property
     def air(self) -> Air:
         radio = self.radio
         if not self._radius:
@@ -120,11 +149,12 @@ class Equipment:
             air: Air = plug_ins.build(plug_ins.AIRS, radio.kind, settings)
             self._stack.callback(getattr(air, "close", lambda: None))
             return air
-        task = self._model if self.testbed.dut_is_model else self._radius
+        tasks: list[Background] = [self._model if self.testbed.dut_is_model else self._radius]
+        tasks += [self._relay] if self._relay else []
         opened = (
-            LossyRadio(self.beside_radio, radio, task, loss=loss)
+            LossyRadio(self.beside_radio, radio, *tasks, loss=loss)
             if (loss := self.testbed.virtual.loss)
-            else LinuxRadio(self.beside_radio, radio, task)
+            else LinuxRadio(self.beside_radio, radio, *tasks)
         )
         self._lock_dut()
         return opened
@@ -158,7 +188,9 @@ class Equipment:
     def _control_of(self, device: Dut, config: ControlConfig) -> Combined:
         if device.address not in self._controls:
             shell = self._shell(config.ssh, config.timeout_s)
-            site = Site(config, device, self.radio.frequency, shell, self._radius, self.tell)
+            own_relay = self._relay if config is self.testbed.control else None
+            frequency = self.radio.frequency
+            site = Site(config, device, frequency, shell, self._radius, self.tell, own_relay)
             settings = self._settings(device, config.options)
             build_own = BUILT_IN.get(config.kind)
             own = (

@@ -1,6 +1,6 @@
 """Opens a testbed when the first scenario needs it, keeps its DUT going, and closes it."""
 
-import time
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -14,6 +14,7 @@ from dot11shall.testbeds import doctor, in_process
 from dot11shall.testbeds.config import Testbed
 from dot11shall.testbeds.equipment import Equipment
 from dot11shall.tester.ports import Ports
+from dot11shall.units import SECOND
 from dot11shall.verdicts import Event
 
 # So many recoveries in a row may fail before the remaining scenarios are given up.
@@ -30,6 +31,7 @@ class Rig:
 
     def __post_init__(self) -> None:
         self.versions: dict[str, str] = {}
+        self.facts: dict[str, str] = {}
         self.events: list[Event] = []
         # The scenario that events are put down to.
         self.scenario: str | None = None
@@ -75,10 +77,23 @@ class Rig:
         """A rig that has never worked is set up wrongly, and is not tried again."""
         try:
             doctor.require_radio(self.equipment)
-            self.versions |= self.equipment.versions
             self._revive(has_worked=False)
         except RigError as error:
             self._trouble, self._failures = error, _MOST_FAILURES
+        self._note_versions()
+
+    def _note_versions(self) -> None:
+        with contextlib.suppress(RigError):  # the next scenario finds out what is wrong
+            self.versions |= self.equipment.versions()
+
+    def take_stock(self) -> None:
+        """After a scenario that has used the rig."""
+        if not self._equipment:
+            return
+        self.facts |= self._equipment.facts()
+        # Such a command may start another daemon for each role.
+        if self.testbed.control and self.testbed.control.commands.configure:
+            self._note_versions()
 
     def recover(self) -> bool:
         """See to the rig after a scenario without a verdict. Returns whether it was repaired."""
@@ -124,11 +139,12 @@ class Rig:
             raise ailment
         self.note(f"The DUT is reset: {ailment}")
         self.equipment.reset_dut()
-        until = time.monotonic() + self.testbed.recovery.reset_timeout_s
+        computer = self.equipment.here
+        until = computer.now() + self.testbed.recovery.reset_timeout_s * SECOND
         while True:
             self.equipment.forget_controls()
             if not (ailment := self._ailment()):
                 return
-            if time.monotonic() > until:
+            if computer.now() > until:
                 raise ailment
-            time.sleep(1)
+            computer.sleep(SECOND)

@@ -1,6 +1,5 @@
 """Runs shell scripts, here or over SSH, while the tester goes on with its frames."""
 
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,12 +16,15 @@ Pause = Callable[[int], None]
 _POLL_INTERVAL = 15 * MS
 
 
-def wait(result: Callable[[], T | None], pause: Pause, timeout_s: float) -> T | None:
-    """By the wall clock, even if the Air's runs faster."""
-    until = time.monotonic() + timeout_s
-    while (found := result()) is None and (began := time.monotonic()) < until:
+def wait(
+    agent: AgentLink, result: Callable[[], T | None], pause: Pause, timeout_s: float
+) -> T | None:
+    """By the clock of the agent's computer, even if the Air's runs faster."""
+    until = agent.now() + timeout_s * SECOND
+    while (found := result()) is None and (began := agent.now()) < until:
         pause(_POLL_INTERVAL)
-        time.sleep(max(began + _POLL_INTERVAL / SECOND - time.monotonic(), 0))
+        if (rest := began + _POLL_INTERVAL - agent.now()) > 0:
+            agent.sleep(rest)
     return found
 
 
@@ -57,7 +59,7 @@ class Shell:
 
     def run(self, what: str, script: str, pause: Pause = lambda _: None) -> Ended:
         job = self.start(script)
-        if ended := wait(lambda: self.outcome(job), pause, self.timeout_s):
+        if ended := wait(self.agent, lambda: self.outcome(job), pause, self.timeout_s):
             return ended
         self.stop(job)
         raise RigError(f"{what} did not end within {self.timeout_s} s")

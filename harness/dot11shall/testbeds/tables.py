@@ -1,6 +1,8 @@
 """The tables of the testbed file that describe the rig. Their docstrings go into its schema."""
 
 import os
+import re
+from enum import StrEnum
 from ipaddress import IPv4Address
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -9,6 +11,7 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    PlainValidator,
     SecretStr,
     ValidationInfo,
     field_validator,
@@ -24,6 +27,7 @@ from dot11shall.tester.declaration import Address, Section
 LINUX = "linux"
 CONTROLS = ("none", "hostapd", "wpa_supplicant", "shell", "capi", "operator", "model")
 _CENTRES = (range(2412, 2473, 5), (2484,), range(4915, 5886, 5), range(58_320, 69_121, 1080))
+_PACKAGE = r"linux-[a-z0-9+.-]+(/[a-z][a-z0-9-]*)?"
 
 
 class FromEnvironment(Section):
@@ -284,9 +288,45 @@ class ServerConfig(Section):
         return secret
 
 
+class GuestClock(StrEnum):
+    LOCKSTEP = "lockstep"
+    REAL = "real"
+
+    @property
+    def manner(self) -> str:
+        return "in lock-step" if self is GuestClock.LOCKSTEP else "in real time"
+
+    @property
+    def statement(self) -> str:
+        if self is GuestClock.LOCKSTEP:
+            return "lockstep: all times are the guest's, which skips its idle time"
+        return "real: the guest runs in real time"
+
+
+def _package_or_folder(text: Any, info: ValidationInfo) -> Any:
+    if not isinstance(text, str):
+        raise ValueError("it must be a Debian package, PACKAGE/RELEASE or a folder, in quotes")
+    folder = _beside_the_file(Path(text), info)
+    if text and os.path.isdir(folder):  # noqa: PTH112 - never raises
+        return folder
+    if not re.fullmatch(_PACKAGE, text):
+        raise ValueError(
+            f"{text!r} is neither a folder nor a Debian package such as linux-image-amd64 or "
+            "linux-image-amd64/trixie-backports"
+        )
+    return text
+
+
+KernelChoice = Annotated[str | Path, PlainValidator(_package_or_folder, json_schema_input_type=str)]
+
+
 class VirtualConfig(Section):
     """The QEMU guest, which stands for this computer in the other tables."""
 
+    kernel: KernelChoice | None = None
+    """A Debian package, PACKAGE/RELEASE, or a folder with an image and its modules."""
+    clock: GuestClock | None = None
+    """By default: real where KVM works, and lockstep elsewhere."""
     kvm: bool = True
     start: str | None = None
     """A shell command that starts the DUT. By default: the Control's daemon, idle."""

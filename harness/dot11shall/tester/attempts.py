@@ -100,7 +100,8 @@ class Attempts:
         try:
             self._repeat(run_steps)
         except Outcome as outcome:
-            return Judgement(_VERDICTS[type(outcome)], outcome.message, outcome.frames)
+            verdict = next(_VERDICTS[kind] for kind in type(outcome).__mro__ if kind in _VERDICTS)
+            return Judgement(verdict, outcome.message, outcome.frames)
         except RigError as error:
             return Judgement(Verdict.ERROR, str(error))
         notes = self.session.notes + [f"not confirmed: {b.message}" for _, b in self._breaches]

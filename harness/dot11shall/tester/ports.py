@@ -87,6 +87,8 @@ class Control:
 
     # An AP is then left running between scenarios that need the same setup.
     slow_to_configure = False
+    # The rig sends the DUT's FILS Discovery frames for it. Only their content is then the DUT's.
+    relays_discovery = False
     # Waits so many nanoseconds. Unlike a sleep, it lets the tester beacon and answer meanwhile.
     pause: Callable[[int], None] = staticmethod(lambda duration: time.sleep(duration / SECOND))
 

@@ -48,6 +48,8 @@ _FILS_PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
     Role.STA: FilsAccessPointPeer,
 }
 _REQUESTS = {Kind.AUTHENTICATION, *ASSOCIATION_REQUESTS}
+# Those of the FILS Discovery frame that rest on nothing but when it is sent.
+RULES_ON_TIMING = ("FD-05",)
 
 
 class Pace(NamedTuple):
@@ -232,6 +234,8 @@ class Session:
         """Let the passive checkers see this attempt, from where the DUT took up its role."""
         bench, air = self.bench, self.bench.radio.air
         setup, pixit = self.setup, bench.pixit
+        if bench.control.relays_discovery:
+            tally.exempt = RULES_ON_TIMING
         activated = Activated(setup.dils, setup.centralized_control, setup.distributed_control)
         monitor = Monitor(
             bench.edition,

@@ -11,8 +11,9 @@ from dot11shall.frames.kinds import (
     ASSOCIATION_RESPONSES,
     Kind,
 )
+from dot11shall.tester.echoes import Echoes
 from dot11shall.tester.outcomes import Overdue
-from dot11shall.tester.ports import Air
+from dot11shall.tester.ports import Air, Sample
 from dot11shall.tester.trace import ACK_WINDOW, Seen, Trace, identity
 from dot11shall.units import MS
 
@@ -39,6 +40,8 @@ class Transceiver:
     def __init__(self, air: Air, trace: Trace, dut_addresses: tuple[str, ...]) -> None:
         self.air = air
         self.trace = trace
+        # Whoever sends past the transceiver tells it here.
+        self.echoes = Echoes()
         self.listeners: list[Listener] = []
         self._dut_addresses = dut_addresses
         self._dispatched = len(trace)
@@ -109,6 +112,7 @@ class Transceiver:
 
     def _transmit(self, frame: Frame) -> Seen | None:
         position = len(self.trace)
+        self.echoes.expect(frame)
         self.air.send(frame)
         until, heard_until = self.air.now() + _ECHO_TIMEOUT, 0
         wanted = identity(frame)
@@ -136,7 +140,9 @@ class Transceiver:
                 return self._listen(self.deadline + MS)
         heard = self.air.listen(until)
         for item in heard:
-            self.trace.record(item)
+            own = isinstance(item, Sample) and item.frame.ta not in self._dut_addresses
+            if not (own and self.echoes.is_second(item.frame)):
+                self.trace.record(item)
         return heard[-1].time if heard else until
 
     def _time_reply(self, seen: Seen) -> None:

@@ -8,6 +8,7 @@ from dot11shall.verdicts import Record
 
 _UNSTATED = "not stated"
 _MOST_DEVICES = 20
+_STACK = ("hostapd", "wpasupplicant", "wpa_supplicant", "iwd", "linux")
 _PIXIT = {
     "reply_timeout_ms": "How long the DUT may take to act on a frame",
     "settle_ms": "The least pause after a change of state",
@@ -31,10 +32,13 @@ def _rig(record: Record) -> str:
 
 
 def _daemon(record: Record) -> str:
-    """In the virtual lab, the DUT's firmware is the package of its daemon."""
-    package = record.equipment.get("Control", "").replace("_", "")
-    version = record.versions.get(package) if record.rig == "virtual" else None
-    return f"{package} {version}" if version else ""
+    """In the virtual lab, the DUT's firmware is its daemon and the kernel."""
+    if record.rig != "virtual" or record.dut_is_model:
+        return ""
+    # Version 0.2.0 listed every daemon that the guest had, and the kernel only by its package.
+    control = record.equipment.get("Control", "").replace("_", "")
+    names = _STACK if "linux" in record.versions else (control,)
+    return ", ".join(f"{name} {record.versions[name]}" for name in names if name in record.versions)
 
 
 def identification(record: Record) -> list[Fact]:
@@ -51,6 +55,7 @@ def identification(record: Record) -> list[Fact]:
             "Started": wording.moment(record.started),
             "Finished": wording.moment(record.finished),
             "Rig": _rig(record),
+            **{name: record.equipment.get(name) for name in wording.RIG_NOTES},
             "Suite": f"Shall {record.versions.get('dot11shall', '')}",
             "Extended with": ", ".join(record.extensions),
             "Edition": f"{record.edition}: {record.edition_source}",

@@ -62,7 +62,7 @@ class CapiConnection:
         return self._pending is not None and self._result() is None
 
     def _await(self, timeout_s: int) -> tuple[str, str]:
-        result = wait(self._result, self._pause, timeout_s)
+        result = wait(self._agent, self._result, self._pause, timeout_s)
         return result or self._fail(f"did not finish {self._pending} within {timeout_s} s")
 
     def _result(self) -> tuple[str, str] | None:

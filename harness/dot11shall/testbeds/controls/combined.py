@@ -74,7 +74,7 @@ class Combined(Control):
         if not (stays_up and setup == self.setup):
             self.setup = None
             part.configure(setup)
-            self.setup = setup
+            self.setup, self.relays_discovery = setup, part.relays_discovery
         if stays_up and self._visitor.sends:
             self._visitor.start_afresh(dmg=setup.role.dmg)
         if self._data:

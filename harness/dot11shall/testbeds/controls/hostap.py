@@ -28,6 +28,30 @@ _MARK = "shall-reply"
 _NO_REPLY = re.compile(r"command (timed out|failed|dropped)|Unknown command '.*'|Too long command")
 # How many words of a command may be quoted in an error. The rest may be a key.
 _PUBLIC_WORDS = {"SET": 2, "SET_NETWORK": 3, "PMKSA_ADD": 1}
+# The settings that only a build with some feature knows, and that feature.
+_BUILD_OPTIONS = {
+    r"wep_\w+ .+": "WEP",
+    r"(wpa_)?key_mgmt SAE": "SAE",
+    r"(wpa_)?key_mgmt FT-PSK|(mobility_domain|r1_key_holder|ft_psk_generate_local) .+": "FT",
+    r"(wpa_)?key_mgmt FILS-\w+|fils_(realm|discovery_max_interval) .+": "FILS",
+    r"fils_dh_group .+": "FILS with PFS",
+    r"erp_domain .+": "ERP",
+    r"auth_server_\w+ .+": "RADIUS client",
+    r"ieee80211w 2": "MFP",
+    r"ieee80211ax 1": "802.11ax, which it needs for FILS Discovery",
+    r"(interworking|access_network_type) .+": "interworking",
+}
+
+
+class BuiltWithout(NotTested):
+    """The daemon lacks a feature that the testbed declares."""
+
+
+def _build_option(command: str) -> str | None:
+    for setting, feature in _BUILD_OPTIONS.items():
+        if re.fullmatch(rf"(SET|SET_NETWORK \d+) ({setting})", command):
+            return feature
+    return None
 
 
 class Daemon(Control):
@@ -68,8 +92,13 @@ class Daemon(Control):
             if reply.startswith(("FAIL", "UNKNOWN COMMAND")) and command not in optional:
                 words = command.split()
                 subject = " ".join(words[: _PUBLIC_WORDS.get(words[0])])
+                if feature := _build_option(command):
+                    raise self._built_without(feature, f"it refuses {subject}")
                 raise RigError(f"{self._config.kind} answered {reply!r} to {subject}")
         return replies[-1]
+
+    def _built_without(self, feature: str, sign: str) -> NotTested:
+        return BuiltWithout(f"this build of {self._config.kind} has no {feature}: {sign}")
 
     def fit(self, setup: Setup) -> Setup:
         self._site.require(setup, roles=self.roles, more=True)

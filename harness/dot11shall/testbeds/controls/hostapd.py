@@ -1,24 +1,30 @@
 """The Control for an AP that runs hostapd."""
 
 from dataclasses import replace
+from pathlib import PurePosixPath
 
 from dot11shall.bss import Role, Security, Setup
-from dot11shall.errors import RigError
 from dot11shall.frames.elements import pack_address
 from dot11shall.frames.phy import channel_number
 from dot11shall.security.fils_keys import Pmksa
 from dot11shall.testbeds.controls.hostap import AKM_BITS, KEY_MANAGEMENT, PMKSA_LIFETIME_S, Daemon
 from dot11shall.testbeds.controls.site import Site
+from dot11shall.testbeds.virtual.daemons import LOG
+from dot11shall.testbeds.virtual.relay import DiscoveryRelay, template_in
 from dot11shall.tester.outcomes import NotTested
+from dot11shall.units import TU
 
 _CLEAR_WEP_KEY = "SET wep_key0 "
 # A build without one of these features refuses, and is already as the command would make it.
 _OPTIONAL = (
     _CLEAR_WEP_KEY,
     *(f"SET {key} 0" for key in ("fils_dh_group", "fils_discovery_max_interval", "interworking")),
+    "SET ieee80211w 0",
 )
 _DISCOVERY_INTERVAL_TU = 20
 _NO_DISCOVERY = "hostapd does not start with FILS Discovery on; its radio cannot send such frames"
+# What it logs since version 2.11.
+_NEEDS_HE = "802.11ax support is mandatory to enable FILS discovery"
 
 
 class Hostapd(Daemon):
@@ -27,11 +33,24 @@ class Hostapd(Daemon):
     def __init__(self, site: Site) -> None:
         super().__init__(site)
         self._applied: dict[str, object] = {}
-        self._knows_server = self._lacks_discovery = False
+        self._knows_server = self._lacks_discovery = self._needs_he = False
 
     def configure(self, setup: Setup) -> None:
-        if setup.discovery and self._lacks_discovery:
-            raise NotTested(_NO_DISCOVERY)
+        relay, self.relays_discovery = self._site.relay, False
+        if relay and setup.discovery:
+            relay.stop()
+        elif relay:
+            relay.close()
+        if not setup.discovery:
+            self._start(setup)
+        elif self._lacks_discovery or not self._starts_with_discovery(setup):
+            self._relay_discovery(setup)
+
+    def close(self) -> None:
+        if self._site.relay:
+            self._site.relay.close()
+
+    def _apply(self, setup: Setup) -> None:
         self._ask("DISABLE")  # fails, harmlessly, if it is disabled already
         if setup.security.fils and not self._knows_server:
             self._name_server(setup.realm)
@@ -41,14 +60,41 @@ class Hostapd(Daemon):
             changes = (f"SET {key} {value}" for key, value in settings.items())
             self._order(_CLEAR_WEP_KEY, *changes, optional=_OPTIONAL)
             self._applied = settings
-        try:
-            self._order("ENABLE")
-        except RigError:
-            if not setup.discovery:
-                raise
-            self.configure(replace(setup, discovery=None))  # shows that nothing else is the cause
-            self._lacks_discovery = True
-            raise NotTested(_NO_DISCOVERY) from None
+
+    def _start(self, setup: Setup) -> None:
+        self._apply(setup)
+        self._order("ENABLE")
+
+    def _starts_with_discovery(self, setup: Setup) -> bool:
+        self._apply(setup)
+        if self._ask("ENABLE") == "OK":
+            return True
+        self._start(replace(setup, discovery=None))  # shows that nothing else is the cause
+        self._lacks_discovery = True
+        return False
+
+    def _relay_discovery(self, setup: Setup) -> None:
+        """It is started once to log its template, and again without what the radio refuses."""
+        if not (relay := self._site.relay):
+            raise NotTested(_NO_DISCOVERY)
+        self._apply(setup)
+        log = self._log_of_a_start(relay)
+        if _NEEDS_HE in log:
+            self._needs_he = True
+            self._order("SET ieee80211ax 1")
+            log = self._log_of_a_start(relay)
+        if not (template := template_in(log)):
+            raise NotTested(f"{_NO_DISCOVERY}, and no template for a relay is in {LOG}")
+        self._order("SET fils_discovery_max_interval 0")
+        self._applied = {}
+        self._order("ENABLE")
+        relay.start(template, _DISCOVERY_INTERVAL_TU * TU, PurePosixPath(self._config.socket).name)
+        self.relays_discovery = True
+
+    def _log_of_a_start(self, relay: DiscoveryRelay) -> str:
+        relay.new_log()
+        self._ask_all(["LOG_LEVEL DEBUG", "ENABLE", "LOG_LEVEL INFO", "DISABLE"])
+        return relay.new_log()
 
     def _name_server(self, realm: str) -> None:
         address, port, secret = self._site.radius_server()
@@ -77,6 +123,8 @@ class Hostapd(Daemon):
             "fils_discovery_max_interval": _DISCOVERY_INTERVAL_TU if setup.discovery else 0,
             "interworking": int(setup.access_network is not None),
         }
+        if self._needs_he:
+            settings["ieee80211ax"] = int(bool(setup.discovery))
         if setup.access_network is not None:
             settings |= {"access_network_type": setup.access_network & 0x0F}
         if security.rsna:

@@ -23,6 +23,10 @@ _SECURITIES = {
 }
 
 
+def _typed() -> list[int] | None:
+    return select.select([_STDIN], [], [], 0)[0] or None
+
+
 class Operator(Control):
     """Only a setup waits for Enter. What else is asked shows on the air, or times out."""
 
@@ -44,7 +48,7 @@ class Operator(Control):
     def _answer(self) -> str:
         line = b""
         while not line.endswith(b"\n"):
-            wait(lambda: select.select([_STDIN], [], [], 0)[0] or None, self.pause, math.inf)
+            wait(self._site.shell.agent, _typed, self.pause, math.inf)
             if not (octet := os.read(_STDIN, 1)):
                 raise RigError("no operator answers: standard input is closed (pytest needs -s)")
             line += octet

@@ -7,6 +7,7 @@ from dot11shall.bss import Discovery, Phy, Role, Security, Setup
 from dot11shall.testbeds.radius import RadiusServer
 from dot11shall.testbeds.shell import Shell
 from dot11shall.testbeds.tables import ControlConfig
+from dot11shall.testbeds.virtual.relay import DiscoveryRelay
 from dot11shall.tester.declaration import Dut
 from dot11shall.tester.outcomes import NotTested
 
@@ -20,6 +21,8 @@ class Site:
     # None where the Air is not Linux's, whose agent serves it.
     radius: RadiusServer | None
     tell: Callable[[str], None]
+    # In the virtual lab only.
+    relay: DiscoveryRelay | None = None
 
     def radius_server(self) -> tuple[str, int, str]:
         if self.radius is None:

@@ -25,13 +25,17 @@ class WpaSupplicant(Daemon):
             fixed = {"mode": 1, "frequency": self._frequency, "fixed_freq": 1}
             self._select(setup.ssid, setup.ibss_bssid, fixed)
         elif setup.role is Role.MESH_STA:
+            modes = self._ask("GET_CAPABILITY modes").split()
+            if "MESH" not in modes and "FAIL" not in modes:
+                raise self._built_without("mesh", "GET_CAPABILITY modes does not list it")
             self._select(setup.ssid, "any", {"mode": 5, "frequency": self._frequency})
 
     def _network_for(self, ssid: str, extra: dict[str, int]) -> str:
         if ssid not in self._networks:
-            network = self._networks[ssid] = self._order("ADD_NETWORK")
+            network = self._order("ADD_NETWORK")
             settings = (self._settings(ssid) | extra).items()
             self._order(*(f"SET_NETWORK {network} {key} {value}" for key, value in settings))
+            self._networks[ssid] = network
         return self._networks[ssid]
 
     def _select(self, ssid: str, bssid: str, extra: dict[str, int]) -> None:
@@ -79,5 +83,5 @@ class WpaSupplicant(Daemon):
 
     def add_erp_keys(self, keys: ErpKeys) -> None:
         if self._ask("GET_CAPABILITY erp") != "ERP":
-            raise NotTested("this build of wpa_supplicant has no ERP: GET_CAPABILITY erp fails")
+            raise self._built_without("ERP", "GET_CAPABILITY erp fails")
         raise NotTested("wpa_supplicant gets ERP keys only from full EAP, which the tester lacks")

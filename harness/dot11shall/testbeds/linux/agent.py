@@ -12,16 +12,17 @@ import signal
 import socket
 import sys
 import time
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from dot11shall.errors import RigError
 from dot11shall.testbeds.linux.jobs import Jobs
 
 if TYPE_CHECKING:
-    from dot11shall.testbeds.linux.monitor import Monitor
+    from dot11shall.testbeds.linux.monitor import Injector, Monitor
 
 # Raise it with any change to the operations, as a radio's computer has its own copy of Shall.
-PROTOCOL = 1
+PROTOCOL = 2
 # In one reply, so that a flood cannot keep the radio's frames waiting.
 _MOST_DATAGRAMS = 32
 
@@ -30,6 +31,7 @@ class Operations(Jobs):
     def __init__(self) -> None:
         super().__init__()
         self._monitors: dict[str, Monitor] = {}
+        self._injector: Injector | None = None
         self._server: socket.socket | None = None
         self._ports: dict[str, socket.socket] = {}
 
@@ -38,6 +40,11 @@ class Operations(Jobs):
         from dot11shall.testbeds.linux import survey
 
         return survey.describe()
+
+    def stack(self) -> dict[str, Any]:
+        from dot11shall.testbeds.linux import survey
+
+        return survey.stack()
 
     def open_radio(self, name: str, settings: dict[str, Any]) -> None:
         _require_linux()
@@ -55,6 +62,21 @@ class Operations(Jobs):
 
     def inject(self, name: str, packet: str) -> None:
         self._monitors[name].inject(bytes.fromhex(packet))
+
+    def open_injector(self, phy: str) -> None:
+        from dot11shall.testbeds.linux.monitor import Injector
+
+        self.close_injector()
+        self._injector = Injector(phy)
+
+    def inject_beside_ap(self, packet: str) -> None:
+        assert self._injector
+        self._injector.inject(bytes.fromhex(packet))
+
+    def close_injector(self) -> None:
+        if self._injector:
+            self._injector.close()
+            self._injector = None
 
     def dropped(self) -> int:
         return sum(monitor.dropped() for monitor in self._monitors.values())
@@ -116,6 +138,7 @@ class Operations(Jobs):
                     raise
 
     def close(self) -> None:
+        self.close_injector()
         for opened in (self._server, *self._monitors.values()):
             if opened:
                 opened.close()
@@ -140,13 +163,17 @@ def _answer(operations: Operations, line: str) -> dict[str, Any]:
         return {"error": str(error)}
 
 
-def main() -> None:
+def serve(operations: Operations, requests: Iterable[str], send: Callable[[str], None]) -> None:
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, lambda *_: sys.exit(1))
-    with contextlib.closing(Operations()) as operations, contextlib.suppress(ConnectionError):
-        print(json.dumps({"result": PROTOCOL, "time": time.time_ns()}), flush=True)
-        for line in sys.stdin:
-            print(json.dumps(_answer(operations, line) | {"time": time.time_ns()}), flush=True)
+    with contextlib.closing(operations), contextlib.suppress(ConnectionError):
+        send(json.dumps({"result": PROTOCOL, "time": time.time_ns()}))
+        for line in requests:
+            send(json.dumps(_answer(operations, line) | {"time": time.time_ns()}))
+
+
+def main() -> None:
+    serve(Operations(), sys.stdin, lambda reply: print(reply, flush=True))
 
 
 if __name__ == "__main__":

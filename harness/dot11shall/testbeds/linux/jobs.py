@@ -8,12 +8,18 @@ import signal
 import socket
 import subprocess
 import tempfile
+from pathlib import Path
 from typing import IO
 
 from dot11shall.errors import RigError
 
 _CONTROL_TIMEOUT_S = 10
 _MOST_OUTPUT = 1 << 20
+
+
+def _end_of(file: IO[bytes]) -> str:
+    file.seek(max(file.seek(0, os.SEEK_END) - _MOST_OUTPUT, 0))
+    return file.read(_MOST_OUTPUT).decode(errors="replace")
 
 
 class Jobs:
@@ -56,8 +62,7 @@ class Jobs:
             return None
         del self._processes[number]
         with output:
-            output.seek(max(output.seek(0, os.SEEK_END) - _MOST_OUTPUT, 0))
-            return status, output.read(_MOST_OUTPUT).decode(errors="replace")
+            return status, _end_of(output)
 
     def stop(self, number: int) -> None:
         process, output = self._processes.pop(number)
@@ -66,6 +71,14 @@ class Jobs:
                 os.killpg(process.pid, signal.SIGKILL)
                 process.wait()
         output.close()
+
+    def drain(self, path: str) -> str:
+        """The end of a log, which is then empty."""
+        with contextlib.suppress(FileNotFoundError), Path(path).open("r+b") as log:
+            text = _end_of(log)
+            log.truncate(0)
+            return text
+        return ""
 
     def request(self, path: str, command: str) -> str:
         """One exchange on a daemon's control socket."""

@@ -13,6 +13,7 @@ from typing import Any
 
 from dot11shall.errors import RigError
 from dot11shall.testbeds.linux.agent import PROTOCOL
+from dot11shall.units import SECOND
 
 AGENT_MODULE = "dot11shall.testbeds.linux.agent"
 AGENT_COMMAND = [sys.executable, "-m", AGENT_MODULE]
@@ -23,38 +24,53 @@ class AgentLink:
     def __init__(self, connection: socket.socket, start_timeout: float = _REPLY_TIMEOUT_S) -> None:
         self._connection = connection
         self._buffer = b""
-        self._clock_offset = 0
+        # On the agent's clock, and on this computer's.
+        self._replied_at = self._received_at = 0
         self.in_step = True
         connection.settimeout(start_timeout)
-        if self._exchange(b"") != PROTOCOL:
+        if self._exchange(None) != PROTOCOL:
             raise RigError("it has another version of Shall; install the same one on both")
         connection.settimeout(_REPLY_TIMEOUT_S)
 
     def now(self) -> int:
         """The time on the agent's clock, which stamps the frames."""
-        return time.monotonic_ns() + self._clock_offset
+        return self._replied_at + time.monotonic_ns() - self._received_at
+
+    def sleep(self, duration: int) -> None:
+        """Let so many nanoseconds pass on that clock."""
+        time.sleep(duration / SECOND)
 
     def call(self, operation: str, *arguments: object) -> Any:
         return self._exchange(json.dumps([operation, *arguments]).encode() + b"\n")
 
-    def _exchange(self, request: bytes) -> Any:
+    def _send(self, request: bytes) -> None:
+        self._connection.sendall(request)
+
+    def _receive(self) -> bytes:
+        while not self._holds_reply():
+            self._buffer += self._octets()
+        line, self._buffer = self._buffer.split(b"\n", 1)
+        return line
+
+    def _octets(self) -> bytes:
+        if not (received := self._connection.recv(1 << 16)):
+            raise RigError("the radio's agent has ended")
+        return received
+
+    def _exchange(self, request: bytes | None) -> Any:
         if not self.in_step:
             raise RigError("the connection to the radio's agent is lost")
         # Stays false if anything interrupts the exchange: replies would no longer match requests.
         self.in_step = False
         try:
-            self._connection.sendall(request)
-            while not self._holds_reply():
-                received = self._connection.recv(1 << 16)
-                if not received:
-                    raise RigError("the radio's agent has ended")
-                self._buffer += received
+            if request:
+                self._send(request)
+            line = self._receive()
         except OSError as error:
             raise RigError(f"the radio's agent does not answer: {error}") from error
-        line, self._buffer = self._buffer.split(b"\n", 1)
         self.in_step = True
         reply = json.loads(line)
-        self._clock_offset = reply["time"] - time.monotonic_ns()
+        self._replied_at, self._received_at = reply["time"], time.monotonic_ns()
         if "error" in reply:
             raise RigError(reply["error"])
         return reply["result"]

@@ -1,25 +1,22 @@
-"""Monitor interfaces: made and tuned over nl80211, read and written through packet sockets."""
+"""A radio in monitor mode: tuned over nl80211, read and written through packet sockets."""
 
 import contextlib
 import errno
 import socket
 import struct
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from pyroute2 import IPRoute, NetlinkError
+from pyroute2 import NetlinkError
 
 from dot11shall.errors import RigError
 from dot11shall.testbeds.linux import nl80211
+from dot11shall.testbeds.linux.interfaces import Interfaces, later, set_link
 
 _ETH_P_ALL = 3
 _SO_RCVBUFFORCE, _SO_TIMESTAMPNS = 33, 35
 _SOL_PACKET, _PACKET_STATISTICS = 263, 6
-_IFTYPE_MONITOR = 6
 _WIDTH_20_NOHT = 0
-# Nested flag attributes, which replace the default ones. Without the second, Realtek's drivers
-# drop the frames that are addressed to others.
-_CONTROL, _OTHER_BSS, _ACTIVE = (struct.pack("=HH", 4, flag) for flag in (3, 4, 6))
 _TIMESPEC = struct.Struct("@ll")
 _COUNTRY_TIMEOUT_S = 3
 
@@ -32,8 +29,23 @@ _HINTS = {
 }
 
 
+def _code(error: NetlinkError | OSError) -> int:
+    return int((error.errno if isinstance(error, OSError) else error.code) or 0)
+
+
+@contextlib.contextmanager
+def _explained(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (NetlinkError, OSError) as error:
+        raise RigError(f"cannot set up {what}: {_HINTS.get(_code(error), error)}") from error
+
+
 class Monitor:
-    """A monitor interface for each of the tester's addresses, all on one channel.
+    """A plain monitor interface that holds the channel, and an active one for each address.
+
+    Since Linux 6.9 an active interface does not tune the radio, though nl80211 says that it has.
+    So the plain one must be there first. An MT7612U also needs it to hear frames to others.
 
     Closing it leaves the interfaces and the regulatory domain as they were found.
     """
@@ -48,42 +60,30 @@ class Monitor:
         active: bool = True,
     ) -> None:
         self._phy, self._frequency = phy, frequency
-        # For each radio that it has made interfaces on, one of them.
-        self._tuned: dict[str, str] = {}
-        with contextlib.ExitStack() as undo, self._explained(phy):
+        with contextlib.ExitStack() as undo, _explained(f"{phy} at {frequency} MHz"):
             self._undo = undo
             if country:
                 self._set_country(country)
-            self._names = self._add_interfaces(phy, addresses, active=active and bool(addresses))
-            capture = self._open_sniffer(sniffer) if sniffer else self._names[0]
+            interfaces = Interfaces(phy, undo)
+            # For each radio that it has made interfaces on, the plain one.
+            self._plain = {phy: interfaces.add_plain()}
+            capture = self._open_sniffer(sniffer) if sniffer else None
             self.tune(frequency)
-            self._out = undo.enter_context(_packet_socket(self._names[0], 0))
-            self._in = undo.enter_context(_packet_socket(capture, _ETH_P_ALL))
+            self._active = [interfaces.add_active() for _ in addresses if active]
+            self._take(addresses if active else [])
+            # An MT7612U reports the status only of frames from an active interface.
+            sender = self._active[0] if self._active else self._plain[phy]
+            self._out = undo.enter_context(_packet_socket(sender, 0))
+            self._in = undo.enter_context(_packet_socket(capture or sender, _ETH_P_ALL))
             self._in.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
             self._in.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, 8 << 20)
             self._undo = undo.pop_all()
-
-    @contextlib.contextmanager
-    def _explained(self, radio: str) -> Iterator[None]:
-        try:
-            yield
-        except (NetlinkError, OSError) as error:
-            code = error.errno if isinstance(error, OSError) else error.code
-            hint = _HINTS.get(code or 0, error)
-            raise RigError(f"cannot set up {radio} at {self._frequency} MHz: {hint}") from error
-
-    def _later(self, action: Callable[..., object], *arguments: object, **named: object) -> None:
-        def undo() -> None:
-            with contextlib.suppress(NetlinkError, OSError):  # the adapter may be unplugged
-                action(*arguments, **named)
-
-        self._undo.callback(undo)
 
     def _set_country(self, country: str) -> None:
         if (before := nl80211.country()) == country:
             return
         nl80211.command("REQ_SET_REG", REG_ALPHA2=country)
-        self._later(nl80211.command, "REQ_SET_REG", REG_ALPHA2=before)
+        later(self._undo, lambda: nl80211.command("REQ_SET_REG", REG_ALPHA2=before))
         until = time.monotonic() + _COUNTRY_TIMEOUT_S
         while nl80211.country() == before:
             if time.monotonic() > until:
@@ -94,42 +94,27 @@ class Monitor:
             time.sleep(0.05)
 
     def _open_sniffer(self, sniffer: str) -> str:
-        with self._explained(sniffer):
+        with _explained(f"{sniffer} at {self._frequency} MHz"):
             if not nl80211.is_monitor(sniffer):
-                return self._add_interfaces(sniffer, [], active=False)[0]
+                self._plain[sniffer] = Interfaces(sniffer, self._undo).add_plain()
+                return self._plain[sniffer]
             if not nl80211.is_up(sniffer):
-                _set_link(sniffer, state="up")
-                self._later(_set_link, sniffer, state="down")
+                set_link(sniffer, state="up")
+                later(self._undo, lambda: set_link(sniffer, state="down"))
             return sniffer
 
-    def _add_interfaces(self, radio: str, addresses: list[str], *, active: bool) -> list[str]:
-        if (wiphy := nl80211.wiphy(radio)) is None:
-            present = ", ".join(path.name for path in nl80211.RADIOS.glob("*")) or "none"
-            raise RigError(f"this computer has no radio {radio!r} (radios: {present})")
-        self._lock(radio, wiphy)
-        names = [f"shall{wiphy}m{position}" for position in range(2)]
-        for name in names:
-            with contextlib.suppress(OSError):  # left behind by an agent that was killed
-                nl80211.command("DEL_INTERFACE", IFINDEX=socket.if_nametoindex(name))
-        names = names[: len(addresses) or 1]
-        kind = {"IFTYPE": _IFTYPE_MONITOR, "MNTR_FLAGS": _CONTROL + _OTHER_BSS + _ACTIVE * active}
-        for position, name in enumerate(names):
-            nl80211.command("NEW_INTERFACE", dump=False, WIPHY=wiphy, IFNAME=name, **kind)
-            self._later(nl80211.command, "DEL_INTERFACE", IFINDEX=socket.if_nametoindex(name))
-            if addresses:
-                _set_link(name, address=addresses[position])
-            _set_link(name, state="up")
-        self._tuned[radio] = names[0]
-        return names
-
-    def _lock(self, radio: str, wiphy: int) -> None:
-        """An abstract socket's name is free again however its owner ends, and is the same for
-        every user and for a run that comes over SSH."""
-        lock = self._undo.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
-        try:
-            lock.bind(f"\0dot11shall-wiphy-{wiphy}")
-        except OSError:
-            raise RigError(f"another run is using the radio {radio}; wait for its end") from None
+    def _take(self, addresses: list[str]) -> None:
+        for name, address in zip(self._active, addresses, strict=True):
+            set_link(name, address=address)
+            try:
+                set_link(name, state="up")
+            except (NetlinkError, OSError) as error:
+                if name == self._active[0] or _code(error) != errno.EBUSY:
+                    raise
+                raise RigError(
+                    f"{self._phy} refuses the address {address} beside {addresses[0]}; give it "
+                    "another second address in radio.addresses, or only one"
+                ) from error
 
     def tune(self, frequency: int) -> None:
         self._frequency = frequency
@@ -138,22 +123,19 @@ class Monitor:
             "CHANNEL_WIDTH": _WIDTH_20_NOHT,
             "CENTER_FREQ1": frequency,
         }
-        for radio, name in self._tuned.items():
-            with self._explained(radio):
+        for radio, name in self._plain.items():
+            with _explained(f"{radio} at {frequency} MHz"):
                 index = socket.if_nametoindex(name)
                 nl80211.command("SET_CHANNEL", dump=False, IFINDEX=index, **channel)
 
     def readdress(self, addresses: list[str]) -> None:
-        with self._explained(self._phy):
+        with _explained(f"{self._phy} at {self._frequency} MHz"):
             # All at once, as an MT76x2 takes a new address only from the first that comes up.
-            for name in self._names:
-                _set_link(name, state="down")
-            for name, address in zip(self._names, addresses, strict=True):
-                _set_link(name, address=address)
-                _set_link(name, state="up")
+            for name in self._active:
+                set_link(name, state="down")
+            self._take(addresses)
             for opened in (self._in, self._out):
                 opened.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)  # clears ENETDOWN
-        self.tune(self._frequency)
 
     def inject(self, packet: bytes) -> None:
         self._out.send(packet)
@@ -180,12 +162,22 @@ class Monitor:
         self._undo.close()
 
 
+class Injector:
+    """Sends from the radio of an AP, on whichever channel that AP has taken."""
+
+    def __init__(self, phy: str) -> None:
+        with contextlib.ExitStack() as undo, _explained(f"a monitor interface on {phy}"):
+            self._out = undo.enter_context(_packet_socket(Interfaces(phy, undo).add_plain(), 0))
+            self._undo = undo.pop_all()
+
+    def inject(self, packet: bytes) -> None:
+        self._out.send(packet)
+
+    def close(self) -> None:
+        self._undo.close()
+
+
 def _packet_socket(interface: str, protocol: int) -> socket.socket:
     opened = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
     opened.bind((interface, protocol))
     return opened
-
-
-def _set_link(name: str, **settings: str) -> None:
-    with IPRoute() as ip:
-        ip.link("set", index=socket.if_nametoindex(name), **settings)

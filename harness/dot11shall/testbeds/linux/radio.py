@@ -12,8 +12,9 @@ from dot11shall.tester.ports import AckReport, Sample
 from dot11shall.units import SECOND
 
 _SOURCE = "tester"
-# While the agent waits it cannot answer, nor see that the run has ended and tidy up.
-_LONGEST_WAIT = 5 * SECOND
+# While the agent waits it cannot answer, nor see that the run has ended and tidy up. In lock-step,
+# a second in which the guest is busy takes the host ten.
+_LONGEST_WAIT = SECOND
 
 
 class Background(Protocol):
@@ -68,7 +69,7 @@ class LinuxRadio:
             expired = wake == until if timed_out else bool(packets) and packets[-1][0] >= until
             expired |= not packets and not timed_out and self.now() >= until
             for task in self._background:
-                task.run(arrived[task.source])
+                task.run(arrived.get(task.source, []))
             heard = (interpret(time, bytes.fromhex(data), echo) for time, data, echo in packets)
             if usable := [item for item in heard if item]:
                 return usable

@@ -1,6 +1,7 @@
 """What a computer has and allows: its privileges, radios, channels and wireless daemons."""
 
 import contextlib
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -23,16 +24,27 @@ def describe() -> dict[str, Any]:
         "privileged": int(status["CapEff"], 16) & wanted == wanted,
         "radios": radios,
         "country": nl80211.country() if radios else None,
-        "daemons": sorted(_running() & _DAEMONS),
+        "daemons": sorted(_daemons()),
     }
 
 
-def _running() -> set[str]:
-    names = set()
-    for path in Path("/proc").glob("[0-9]*/comm"):
+def stack() -> dict[str, Any]:
+    """The kernel's release, and the program file of each wireless daemon that is running."""
+    programs = {}
+    for name, process in _daemons().items():
         with contextlib.suppress(OSError):
-            names.add(path.read_text(errors="replace").strip())
-    return names
+            programs[name] = str((process / "exe").readlink())
+    return {"kernel": os.uname().release, "daemons": programs}
+
+
+def _daemons() -> dict[str, Path]:
+    found = {}
+    for process in Path("/proc").iterdir():
+        with contextlib.suppress(OSError):
+            name = process.name.isdigit() and (process / "comm").read_bytes().strip()
+            if name and (daemon := name.decode(errors="replace")) in _DAEMONS:
+                found[daemon] = process
+    return found
 
 
 def _radio(path: Path) -> dict[str, Any]:

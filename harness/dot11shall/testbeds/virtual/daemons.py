@@ -2,11 +2,13 @@
 
 from dot11shall.testbeds.config import Testbed
 
+# Where hostapd logs, for the relay of its FILS Discovery frames.
+LOG = "/run/dut.log"
 # Each daemon starts idle, since its Control configures it.
 _IDLE = {
     "hostapd": (
         "interface=wlan0 ctrl_interface=/run/hostapd ssid=idle hw_mode=g channel=1",
-        "/run/dut.conf",
+        f"-f {LOG} /run/dut.conf",
     ),
     "wpa_supplicant": (
         "ctrl_interface=/run/wpa_supplicant p2p_disabled=1",

@@ -22,12 +22,16 @@ def _look_up(name: str) -> object:
     return getattr(importlib.import_module(_HOMES[name]), name)
 
 
-def main() -> None:
+def trim_pyroute2() -> None:
     for name in ("pyroute2", "pyroute2.iproute"):
         spec = importlib.util.find_spec(name)
         assert spec
         sys.modules[name] = importlib.util.module_from_spec(spec)
     vars(sys.modules["pyroute2"])["__getattr__"] = _look_up
+
+
+def main() -> None:
+    trim_pyroute2()
     agent.main()
 
 

@@ -59,6 +59,8 @@ def expect_dmg_delimiters_read(session: Session) -> None:
 
     def send() -> None:
         frames = [peer.numbered(peer.data(Kind.QOS_DATA, msdu)) for msdu in msdus]
+        for frame in frames:
+            bench.radio.echoes.expect(frame)
         air.send_ampdu(ampdu.aggregate(frames, dmg=True))
 
     if bench.insist(send, lambda: all(map(bench.was_delivered, tokens))):

@@ -9,7 +9,7 @@ from dot11shall.frames.kinds import CONTROL, Action, Kind
 from dot11shall.tester.experiments import passive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotApplicable, NotTested
 from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
-from dot11shall.tester.session import Session
+from dot11shall.tester.session import RULES_ON_TIMING, Session
 from dot11shall.tester.trace import Seen
 from dot11shall.units import TU
 
@@ -17,6 +17,7 @@ from dot11shall.units import TU
 _FRAMES = 12
 # A STA sends these before it is a FILS STA of this BSS.
 _PROBES = (Kind.PROBE_REQUEST, Kind.PROBE_RESPONSE)
+_RELAYED = "judged on the content that the DUT built; the rig's relay sent the frames"
 
 
 def _is_discovery(seen: Seen) -> bool:
@@ -68,6 +69,10 @@ def listen_to_every_combination(session: Session) -> None:
 
 
 def expect_rule(session: Session, rule: str) -> None:
+    if session.bench.control.relays_discovery:
+        if rule in RULES_ON_TIMING:
+            raise NotTested("the rig's relay times the FILS Discovery frames, not the DUT")
+        session.notes.append(_RELAYED)
     tally = passive.judge(session, rule, doubt_decides=rule == "FD-05")
     if rule in tally.held:
         _require_chosen_options(session)

@@ -43,6 +43,7 @@ class Peer:
         self.data_passed = False
         self.agrees_to_block_ack = False
         self._sequence_numbers = SequenceNumbers(bench.random.randrange(2048))
+        # When its TSF was 0, which is a TBTT.
         self.started = self._next_beacon = bench.now
         bench.radio.listeners.append(self)
 
@@ -196,12 +197,19 @@ class Peer:
             return None
         if now >= self._next_beacon:
             self._next_beacon = self.tbtt_after(now)
-            if Kind.BEACON not in self.withheld:
+            # One that is nearer to the next TBTT than to its own is left out.
+            in_time = self._next_beacon - now > self.beacon_interval // 2
+            if in_time and Kind.BEACON not in self.withheld:
                 self.send(self.beacon())
         return self._next_beacon
 
+    @property
+    def beacon_interval(self) -> int:
+        return self.setup.beacon_interval * TU
+
     def tbtt_after(self, now: int) -> int:
-        return now + self.setup.beacon_interval * TU
+        """A Beacon that leaves late does not move those after it."""
+        return now + self.beacon_interval - (now - self.started) % self.beacon_interval
 
     def own_elements(self) -> bytes:
         return self.advertised

@@ -6,25 +6,15 @@ from dot11shall.bss import Setup
 from dot11shall.frames import admission_layers
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.peers.access_point import AccessPointPeer
-from dot11shall.units import TU, US
 
 
 class S1gAccessPointPeer(AccessPointPeer):
     def __init__(self, bench: Bench, address: str, dut_setup: Setup) -> None:
         super().__init__(bench, address, dut_setup)
         self.setup = replace(self.setup, centralized_control=True, distributed_control=False)
-
-    @property
-    def tsf(self) -> int:
-        """The clock that stamps the frames, which simulated radios also write into them."""
-        return self.bench.now // US
-
-    @property
-    def beacon_interval(self) -> int:
-        return self.setup.beacon_interval * TU
-
-    def tbtt_after(self, now: int) -> int:
-        return now - now % self.beacon_interval + self.beacon_interval
+        # Its TSF is the clock that stamps the frames, which simulated radios also write into them.
+        self.started = 0
+        self._next_beacon = self.tbtt_after(bench.now)
 
     def own_elements(self) -> bytes:
         capabilities = admission_layers.s1g_capabilities(

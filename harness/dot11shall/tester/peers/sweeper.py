@@ -48,6 +48,7 @@ class Sweeper:
     lost_feedbacks: int = 0
 
     def send(self, frame: Frame, start: int) -> None:
+        self.bench.radio.echoes.expect(frame)
         self.air.send_at(frame, start)
 
     def plan(self) -> list[tuple[int, int, int]]:
