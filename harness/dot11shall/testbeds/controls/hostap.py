@@ -67,9 +67,8 @@ class Daemon(Control):
         config, shell = self._config, self._site.shell
         try:
             if not config.ssh:
-                return [
-                    shell.agent.call("request", config.socket, each).strip() for each in commands
-                ]
+                replies = shell.agent.call("request", config.socket, *commands)
+                return [reply.strip() for reply in replies]
             socket, cli = PurePosixPath(config.socket), config.cli or self.cli
             start = shlex.join([cli, "-p", str(socket.parent), "-i", socket.name, "raw"])
             # Its status for a daemon that is down is 255, which would pass for SSH's own.
@@ -86,7 +85,7 @@ class Daemon(Control):
         return self._ask_all([command])[0]
 
     def _order(self, *commands: str, optional: Container[str] = ()) -> str:
-        """Returns the last reply. Over SSH, one call is one round trip."""
+        """Returns the last reply. One call is one round trip."""
         replies = self._ask_all(list(commands))
         for command, reply in zip(commands, replies, strict=True):
             if reply.startswith(("FAIL", "UNKNOWN COMMAND")) and command not in optional:

@@ -80,15 +80,18 @@ class Jobs:
             return text
         return ""
 
-    def request(self, path: str, command: str) -> str:
-        """One exchange on a daemon's control socket."""
+    def request(self, path: str, *commands: str) -> list[str]:
+        """The replies on a daemon's control socket."""
         # A socket of its own, so that a late reply is never taken for the next one.
         with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as client:
             client.bind("")
             client.settimeout(_CONTROL_TIMEOUT_S)
             client.connect(path)
-            client.send(command.encode())
-            return client.recv(1 << 14).decode(errors="replace")
+            replies = []
+            for command in commands:
+                client.send(command.encode())
+                replies.append(client.recv(1 << 14).decode(errors="replace"))
+            return replies
 
     def connect(self, host: str, port: int) -> int:
         connection = socket.create_connection((host, port), _CONTROL_TIMEOUT_S)

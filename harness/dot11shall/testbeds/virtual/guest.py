@@ -30,8 +30,11 @@ _PR_SET_PDEATHSIG = 1
 # The guest runs nothing but the lab, so the hardening that is slow to emulate is off.
 _KERNEL_OPTIONS = (
     "console=ttyS0 quiet panic=-1 ipv6.disable=1 cryptomgr.notests "
-    "mitigations=off init_on_alloc=0 audit=0 lsm=capability"
+    "mitigations=off init_on_alloc=0 audit=0 lsm=capability nokaslr norandmaps nowatchdog "
+    "hardened_usercopy=off randomize_kstack_offset=off no_timer_check"
 )
+# Emulating these takes longer than doing without them.
+_CPUS = {"kvm": "max", "tcg": "max,-la57,-erms,-fsrm,-smap,-smep"}
 _BOOT_TIMEOUT_S = {"kvm": 20, "tcg": 300}
 
 
@@ -114,16 +117,17 @@ def _qemu(
 ) -> Iterator[AgentLink]:
     with contextlib.ExitStack() as stack:
         ours, theirs = map(stack.enter_context, socket.socketpair())
-        devices, agent_module = None, quick_agent.__name__
+        devices, agent_module, options = None, quick_agent.__name__, _KERNEL_OPTIONS
         if clock is GuestClock.LOCKSTEP:
             devices = stack.enter_context(contextlib.closing(lockstep.Devices()))
             agent_module = lockstep_agent.__name__
+            options += " nolapic_timer"  # calibrating it is a busy wait, which is not skipped
         image, console = initramfs.build(kernel, programs, agent_module, scratch), scratch / "log"
         host = "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap"
         command: list[str | Path] = [
-            *(QEMU, "-accel", accelerator, "-cpu", "max", "-m", "512"),
+            *(QEMU, "-accel", accelerator, "-cpu", _CPUS[accelerator], "-m", "512"),
             *("-nodefaults", "-nic", "none", "-display", "none", "-serial", "stdio", "-no-reboot"),
-            *("-kernel", kernel.image, "-initrd", image, "-append", _KERNEL_OPTIONS),
+            *("-kernel", kernel.image, "-initrd", image, "-append", options),
             *("-virtfs", host, "-chardev", f"socket,id=agent,fd={theirs.fileno()}"),
             *("-device", "virtio-serial", "-device", "virtserialport,chardev=agent,nr=1"),
             *(devices.qemu_options if devices else ()),

@@ -33,6 +33,7 @@ mount -t overlay -o lowerdir=/host,upperdir=/changes/upper,workdir=/changes/work
     lacks "the overlay file system (CONFIG_OVERLAY_FS)"
 mount -t proc proc /root/proc
 mount -t sysfs sys /root/sys
+mount -t tracefs tracing /root/sys/kernel/tracing
 mount -t devtmpfs dev /root/dev
 mount -t tmpfs run /root/run
 [ -d /root/sys/class/net/hwsim0 ] || lacks "simulated radios (CONFIG_MAC80211_HWSIM)"

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dot11shall.testbeds.linux import agent
-from dot11shall.testbeds.virtual import quick_agent
+from dot11shall.testbeds.virtual import host_files, quick_agent
 
 _IVSHMEM = "pci:v00001AF4d00001110"
 _LENGTH = struct.Struct("<I")
@@ -68,6 +68,7 @@ def main() -> None:
         mailbox.post(reply.encode())
         os.write(sys.stdout.fileno(), b".")
 
+    host_files.watch()
     quick_agent.trim_pyroute2()
     agent.serve(Operations(), requests(), send)
 
