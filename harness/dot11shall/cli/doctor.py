@@ -26,7 +26,7 @@ def main(options: argparse.Namespace) -> int:
         testbed, folder, testbed.default_edition, (), lambda text: out.print(printable(text))
     )
     with contextlib.closing(equipment):
-        for check, status, seen, fix in doctor.examine(equipment):
+        for check, status, seen, fix, _ in doctor.examine(equipment):
             counts[status] += 1
             out.print(
                 Text.assemble((f"{status:<6}", _STYLES[status]), f"{check:<14}", printable(seen))

@@ -8,7 +8,7 @@ import os
 import signal
 import sys
 
-from dot11shall.cli import arguments, lab_arguments, outputs
+from dot11shall.cli import arguments, lab_arguments, outputs, streams
 from dot11shall.errors import InputError
 from dot11shall.text import printable
 
@@ -120,6 +120,13 @@ def tune_garbage_collector() -> None:
 
 
 def main(argv: list[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # for a console that lacks a character
+    with streams.forgiving():
+        return _command(argv)
+
+
+def _command(argv: list[str] | None) -> int:
     parser = _parser()
     if "_ARGCOMPLETE" in os.environ:
         from dot11shall.cli import completion
@@ -128,19 +135,13 @@ def main(argv: list[str] | None = None) -> int:
     options = parser.parse_args(argv)
     # A job that is cancelled gets the same orderly end as one stopped with Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # for a console that lacks a character
     tune_garbage_collector()
     try:
         status: int = importlib.import_module(f"dot11shall.cli.{options.module}").main(options)
-        sys.stdout.flush()
     except InputError as error:
         print(f"shall: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("shall: interrupted", file=sys.stderr)
         return _INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     return status

@@ -100,8 +100,12 @@ def _finish(run: Run) -> int:
     run.rig.tell = view.tell
     shown = _Progress(run, view)
     second_core = SecondCore(run, [recorder, shown], shown.pytest_runtest_teardown)
+    run.owed = {case.name for case in cases.known() if run.has_yet_to_run(case)}
     try:
         launch.run_pytest([recorder, shown, second_core])
+    except InputError:
+        if not recorder.record:  # else it has an ERROR for each scenario that pytest did not reach
+            raise
     finally:
         view.stop()
         run.rig.close()

@@ -57,7 +57,10 @@ def channel_number(frequency: int) -> int:
         return 14
     if frequency > _BELOW_DMG:
         return (frequency - _BELOW_DMG) // 2160
-    return (frequency - (2407 if frequency < 5000 else 5000 if frequency < 5950 else 5950)) // 5
+    if frequency == 5935:
+        return 2
+    starts = (5950, 5000, 4000)
+    return (frequency - next((start for start in starts if frequency >= start), 2407)) // 5
 
 
 def rates(frequency: int, highest: PhyType = PhyType.HT) -> bytes:

@@ -1,5 +1,6 @@
 """Lets plain `pytest features` take the options of `shall run`."""
 
+import contextlib
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import pytest
 
-from dot11shall.cli import arguments
+from dot11shall.cli import arguments, streams
 from dot11shall.errors import InputError
 from dot11shall.plugin import bdd
 from dot11shall.plugin.recorder import Recorder
@@ -42,6 +43,10 @@ def _runs(config: pytest.Config, names: list[str], out: Path) -> dict[str, Run]:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
+    # Before pytest's terminal takes the stream.
+    output = contextlib.ExitStack()
+    output.enter_context(streams.forgiving())
+    config.add_cleanup(output.close)
     names: list[str] = config.option.testbed or [Settings.testbed]
     worker: dict[str, Any] | None = getattr(config, "workerinput", None)
     out = Path(worker["shall_out"]) if worker else config.option.out
@@ -80,4 +85,5 @@ def pytest_sessionfinish(session: pytest.Session) -> None:
 def pytest_terminal_summary(config: pytest.Config) -> None:
     for recorder in config.stash[_RECORDERS]:
         if recorder.record and recorder.run.settings.out:
-            terminal.summary(terminal.console(), recorder.record, recorder.run.settings.out)
+            with streams.forgiving():
+                terminal.summary(terminal.console(), recorder.record, recorder.run.settings.out)

@@ -29,6 +29,8 @@ from dot11shall.verdicts import (
     combine,
 )
 
+_NOT_SELECTED = "not selected"
+
 
 def scenario_result(
     run: Run, case: Case, attempts: Attempts, judgement: Judgement, repeat: int = 0
@@ -77,12 +79,15 @@ def judge(run: Run, requirement: Requirement, cases: list[Case]) -> RequirementR
 
 def _judge_by_scenarios(run: Run, requirement: Requirement, cases: list[Case]) -> RequirementResult:
     own = [case for case in cases if case.requirement is requirement]
-    if any(case.name in run.results for case in own):
+    if any(
+        case.name in run.results or (case.name in run.owed and case.holds_in(run.edition))
+        for case in own
+    ):
         results = [_result(run, case) for case in own]
         return combine(requirement, results, run.testbed.dut.address)
     if not requirement.holds_in(run.edition):
         return RequirementResult.of(requirement, Verdict.NOT_APPLICABLE, reason=OTHER_EDITION)
-    reason = _why_not_run(run, requirement) if own else "the suite has no scenarios for it"
+    reason = _NOT_SELECTED if own else "the suite has no scenarios for it"
     return RequirementResult.of(requirement, Verdict.NOT_TESTED, reason=reason)
 
 
@@ -91,14 +96,11 @@ def _result(run: Run, case: Case) -> ScenarioResult:
         return run.results[case.name]
     if not case.holds_in(run.edition):
         return ScenarioResult(name=case.name, verdict=Verdict.NOT_APPLICABLE, message=OTHER_EDITION)
-    reason = _why_not_run(run, case.requirement)
-    return ScenarioResult(name=case.name, verdict=Verdict.NOT_TESTED, message=reason)
-
-
-def _why_not_run(run: Run, requirement: Requirement) -> str:
-    if run.interrupted and requirement.id in run.selected:
-        return "the run was interrupted"
-    return "not selected"
+    if case.name not in run.owed:
+        return ScenarioResult(name=case.name, verdict=Verdict.NOT_TESTED, message=_NOT_SELECTED)
+    usual = "the run was interrupted" if run.interrupted else "the run ended before its result"
+    reason = printable(run.mishaps.get(case.name, usual))
+    return ScenarioResult(name=case.name, verdict=Verdict.ERROR, message=reason)
 
 
 def _pics(dut: Dut) -> Pics:

@@ -72,6 +72,9 @@ class Run:
         # What the rig has said of itself. A run that was resumed may have met two.
         self.versions: dict[str, list[str]] = {}
         self.equipment: dict[str, list[str]] = {}
+        # The scenarios that are to run, by name, and what is known of why one gave no result.
+        self.owed: set[str] = set()
+        self.mishaps: dict[str, str] = {}
         self._journal_begun = False
 
     def has_yet_to_run(self, case: Case) -> bool:
@@ -95,7 +98,8 @@ class Run:
     def close_journal(self) -> None:
         """Once the record is written."""
         errors = any(result.verdict is Verdict.ERROR for result in self.results.values())
-        if self.settings.out and not (self.interrupted or errors):
+        missing = self.owed - self.results.keys()
+        if self.settings.out and not (self.interrupted or errors or missing):
             (self.settings.out / journal.NAME).unlink(missing_ok=True)
 
     def _heading(self) -> journal.Heading:
@@ -167,7 +171,8 @@ class Run:
         features, budget = self.testbed.dut.features, self.testbed.pixit.sampling_budget_s
         declared = {"CAC": Feature.CAC in features, "DAC": Feature.DAC in features}
         count = sum(case.sampled and declared.get(case.requirement.family, True) for case in cases)
-        if self.testbed.kind == "model" or not count:
+        skips_waits = self.testbed.kind == "model" or self.testbed.virtual.clock == "lockstep"
+        if skips_waits or not count:
             return None
         return (
             f"{count} statistical scenario{'s' * (count > 1)} may sample for {budget} s each, "

@@ -144,6 +144,7 @@ def _environment(record: Record) -> bytes:
             include={"lab", "operator", "rig", "edition", "seed", "fault", "variant"}
         ),
         **record.versions,
+        **wording.rig_notes(record),
     }
     # A Java properties file has JSON's escapes.
     lines = (

@@ -83,4 +83,5 @@ def conditions(record: Record) -> dict[str, object]:
     """What may explain a change, besides the DUT's behaviour."""
     given = record.model_dump(include={"rig", "edition", "seed", "only", "fault", "variant"})
     dut = {"DUT": wording.subject(record), "firmware": record.dut_identity.firmware or None}
-    return dut | given | {"Shall": record.versions.get("dot11shall")}
+    rig = {"Linux": record.versions.get("linux"), "clock": record.equipment.get("Clock")}
+    return dut | given | rig | {"Shall": record.versions.get("dot11shall")}

@@ -42,6 +42,7 @@ def render(record: Record) -> bytes:
         f"## {_text(wording.subject(record))}: {record.conclusion}",
         _text(wording.explanation(record)),
         *(f"> **{_text(mark)}**" for mark in wording.marks(record)),
+        *(_text(f"{name}: {note}.") for name, note in wording.rig_notes(record).items()),
         *_table("Counts", ["", "Total", *Verdict], counts),
         *_table("To look at", ["ID", "Verdict", "Rule", "First finding"], trouble),
         *_table("Waivers", ["ID", "Reason", "State"], waivers),

@@ -90,9 +90,8 @@ def _provenance(out: Console, record: Record) -> None:
         out.print(one_line(f"DUT: {record.dut}, on {wording.RIGS[record.rig]}{changed}"))
         if record.dut_is_model and record.rig != "model":
             out.print("  This DUT is Shall's own model, not a device.")
-        for name in wording.RIG_NOTES:
-            if name in record.equipment:
-                out.print(one_line(f"  {name}: {record.equipment[name]}."))
+        for name, note in wording.rig_notes(record).items():
+            out.print(one_line(f"  {name}: {note}."))
     seed = "" if record.seed is None else f", seed {record.seed}"
     seconds = (record.finished - record.started).total_seconds()
     version = record.versions["dot11shall"]

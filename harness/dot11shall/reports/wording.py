@@ -17,8 +17,7 @@ RIGS = {
     "lab": "a physical radio",
     "capture": "capture files",
 }
-# What of a record's equipment bears on how its verdicts are to be read.
-RIG_NOTES = ("Clock", "FILS Discovery frames")
+_RIG_NOTES = ("Clock", "FILS Discovery frames")
 _MOST_NAMED = 16
 
 
@@ -64,6 +63,11 @@ def marks(record: Record) -> list[str]:
         "INTERRUPTED: the run was cut short, and its results are incomplete.": record.interrupted,
     }
     return [text for text, holds in found.items() if holds]
+
+
+def rig_notes(record: Record) -> dict[str, str]:
+    """What of the equipment bears on how the verdicts are to be read."""
+    return {name: record.equipment[name] for name in _RIG_NOTES if name in record.equipment}
 
 
 def waiver_state(waiver: Waiver) -> str:

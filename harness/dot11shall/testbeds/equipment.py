@@ -24,7 +24,7 @@ from dot11shall.testbeds.linux.radio import Background, LinuxRadio
 from dot11shall.testbeds.radius import RadiusServer
 from dot11shall.testbeds.real_time import RealTimeModel
 from dot11shall.testbeds.shell import Shell
-from dot11shall.testbeds.tables import LINUX, ControlConfig, SshConfig
+from dot11shall.testbeds.tables import LINUX, ControlConfig, GuestClock, SshConfig
 from dot11shall.testbeds.virtual import daemons, relay
 from dot11shall.testbeds.virtual.loss import LossyRadio
 from dot11shall.tester.declaration import Dut
@@ -224,7 +224,9 @@ class Equipment:
         partner = None
         if other and other.control:
             partner = Partner(other, self._control_of(other, other.control))
-        return Ports(air, self.control(random), self._server, self.tell, partner)
+        ports = Ports(air, self.control(random), self._server, partner=partner)
+        in_lockstep = self._guest and self._guest.clock is GuestClock.LOCKSTEP
+        return ports if in_lockstep else ports._replace(tell=self.tell)
 
     @property
     def reset_script(self) -> str | None:

@@ -1,4 +1,4 @@
-"""The model as a DUT behind a radio of its own, in real time.
+"""The model as a DUT behind a radio of its own, on the clock of that radio's computer.
 
 Its events run whenever the tester waits for frames, so there is still one thread.
 """

@@ -123,7 +123,11 @@ class Rig:
         """Each remedy in turn, from the mildest."""
         if not (ailment := self._ailment(surveys=not has_worked)):
             return
-        if not self.equipment.connected or (has_worked and not doctor.radio_works(self.equipment)):
+        if (
+            isinstance(ailment, doctor.RadioError)
+            or not self.equipment.connected
+            or (has_worked and not doctor.radio_works(self.equipment))
+        ):
             self.note(f"The radio is opened again: {ailment}")
             self.close()
             doctor.require_radio(self.equipment)
@@ -135,7 +139,7 @@ class Rig:
                 self.note(f"The DUT was set up again: {ailment}")
                 return
             ailment = again
-        if not self.equipment.reset_script:
+        if isinstance(ailment, doctor.RadioError) or not self.equipment.reset_script:
             raise ailment
         self.note(f"The DUT is reset: {ailment}")
         self.equipment.reset_dut()

@@ -26,7 +26,11 @@ from dot11shall.tester.declaration import Address, Section
 
 LINUX = "linux"
 CONTROLS = ("none", "hostapd", "wpa_supplicant", "shell", "capi", "operator", "model")
-_CENTRES = (range(2412, 2473, 5), (2484,), range(4915, 5886, 5), range(58_320, 69_121, 1080))
+_DMG_CENTRES = range(58_320, 69_121, 2160)
+# Those that have a channel number. An instrument or a sniffer may be on any of them.
+_CENTRES = {*range(2412, 2473, 5), 2484, *range(5005, 5886, 5), *_DMG_CENTRES}
+# Linux injects in 20 MHz channels only. Beside the usual ones, these are 14, 32, 68 and 96.
+_CENTRES_TO_SEND_ON = {*CHANNELS.values(), 2484, 5160, 5340, 5480, *_DMG_CENTRES}
 _PACKAGE = r"linux-[a-z0-9+.-]+(/[a-z][a-z0-9-]*)?"
 
 
@@ -105,6 +109,15 @@ class SshConfig(Section):
 Ssh = Annotated[SshConfig, BeforeValidator(_user_at_host, json_schema_input_type=str | SshConfig)]
 
 
+def _no_channel(frequency: int) -> ValueError:
+    usual = (*CHANNELS.values(), *_DMG_CENTRES)
+    meant = CHANNELS.get(frequency) or min(usual, key=lambda other: abs(other - frequency))
+    return ValueError(
+        f"{frequency} MHz is not the centre of a channel that the tester can use; "
+        f"did you mean {meant}?"
+    )
+
+
 class RadioConfig(Section):
     """The tester's radio."""
 
@@ -141,12 +154,16 @@ class RadioConfig(Section):
 
     @field_validator("frequency")
     @classmethod
-    def _is_in_a_band(cls, frequency: int) -> int:
-        if any(frequency in band for band in _CENTRES):
-            return frequency
-        usual = (*CHANNELS.values(), *_CENTRES[-1][::2])
-        meant = CHANNELS.get(frequency) or min(usual, key=lambda f: abs(f - frequency))
-        raise ValueError(f"{frequency} MHz is no channel's centre; did you mean {meant}?")
+    def _is_a_channel(cls, frequency: int) -> int:
+        if frequency not in _CENTRES:
+            raise _no_channel(frequency)
+        return frequency
+
+    @model_validator(mode="after")
+    def _can_send_there(self) -> Self:
+        if self.kind == LINUX and self.addresses and self.frequency not in _CENTRES_TO_SEND_ON:
+            raise ValueError(f"radio.frequency: {_no_channel(self.frequency)}")
+        return self
 
     @model_validator(mode="after")
     def _names_its_device(self) -> Self:
@@ -299,8 +316,8 @@ class GuestClock(StrEnum):
     @property
     def statement(self) -> str:
         if self is GuestClock.LOCKSTEP:
-            return "lockstep: all times are the guest's, which skips its idle time"
-        return "real: the guest runs in real time"
+            return "lockstep (all times are the guest's, which skips its idle time)"
+        return "real (the guest runs in real time)"
 
 
 def _package_or_folder(text: Any, info: ValidationInfo) -> Any:

@@ -55,7 +55,7 @@ def identification(record: Record) -> list[Fact]:
             "Started": wording.moment(record.started),
             "Finished": wording.moment(record.finished),
             "Rig": _rig(record),
-            **{name: record.equipment.get(name) for name in wording.RIG_NOTES},
+            **wording.rig_notes(record),
             "Suite": f"Shall {record.versions.get('dot11shall', '')}",
             "Extended with": ", ".join(record.extensions),
             "Edition": f"{record.edition}: {record.edition_source}",

@@ -4,8 +4,15 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from dot11shall.errors import RigError
-from dot11shall.testbeds.doctor import computer, declaration, link, presence
-from dot11shall.testbeds.doctor.examination import Caution, Examination, Skipped, Status, Trouble
+from dot11shall.testbeds.doctor import channel, computer, declaration, link, presence, transmission
+from dot11shall.testbeds.doctor.examination import (
+    Caution,
+    Examination,
+    RadioTrouble,
+    Skipped,
+    Status,
+    Trouble,
+)
 from dot11shall.testbeds.equipment import Equipment
 from dot11shall.tester.outcomes import Outcome
 
@@ -18,12 +25,18 @@ _RADIO: dict[str, Check] = {
     "monitor mode": computer.monitor_mode,
     "daemons": computer.daemons,
     "radio": computer.opens,
-    "channel": computer.channel,
+    "domain": computer.domain,
+    "transmission": transmission.leaves,
 }
-_DUT: dict[str, Check] = {"Control": presence.control, "DUT heard": presence.heard}
+_DUT: dict[str, Check] = {
+    "Control": presence.control,
+    "channel": channel.proven,
+    "DUT heard": presence.heard,
+}
 _THOROUGH: dict[str, Check] = {
     "injection": link.injection,
     "Acks": link.acks,
+    "TSF": link.tsf,
     "loss": link.loss,
     "timestamps": link.timestamps,
     "declaration": declaration.fits,
@@ -35,6 +48,11 @@ class Result(NamedTuple):
     status: Status
     seen: str
     fix: str = ""
+    radio_at_fault: bool = False
+
+
+class RadioError(RigError):
+    """The DUT is not heard, and the cause is the tester's radio."""
 
 
 def _run(name: str, check: Check, examination: Examination) -> Result:
@@ -43,7 +61,9 @@ def _run(name: str, check: Check, examination: Examination) -> Result:
     except Caution as caution:
         return Result(name, Status.WARN, caution.seen, caution.fix)
     except Trouble as trouble:
-        return Result(name, Status.FAIL, trouble.seen, trouble.fix)
+        return Result(
+            name, Status.FAIL, trouble.seen, trouble.fix, isinstance(trouble, RadioTrouble)
+        )
     except Skipped as skipped:
         return Result(name, Status.SKIP, str(skipped))
     except (RigError, Outcome) as error:
@@ -64,7 +84,9 @@ def examine(equipment: Equipment) -> Iterator[Result]:
 def _require(checks: dict[str, Check], examination: Examination) -> None:
     for name, check in checks.items():
         if (result := _run(name, check, examination)).status is Status.FAIL:
-            raise RigError(f"{result.seen}. {result.fix}")
+            raise (RadioError if result.radio_at_fault else RigError)(
+                f"{result.seen}. {result.fix}"
+            )
 
 
 def require_radio(equipment: Equipment) -> None:

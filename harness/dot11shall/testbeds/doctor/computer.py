@@ -5,13 +5,12 @@ from typing import Any
 
 from dot11shall.errors import RigError
 from dot11shall.frames.phy import channel_number
+from dot11shall.testbeds.doctor import adapters
 from dot11shall.testbeds.doctor.examination import Caution, Examination, Trouble
 from dot11shall.testbeds.tables import LINUX
 
 _OWN = "shall"
 _ADAPTERS = "Use an adapter that has it, such as one with the MT7612U"
-# These chips hold one address, and answer to it and to its variations in three bits.
-_ONE_ADDRESS_DRIVERS, _VARIABLE_BITS, _LOCAL_BIT = ("mt76x0", "mt76x2"), 0x1C, 0x02
 _RELEASE = {
     "NetworkManager": "nmcli device set {} managed no",
     "connmand": "add {} to NetworkInterfaceBlacklist in ConnMan's main.conf",
@@ -75,18 +74,21 @@ def monitor_mode(examination: Examination) -> str:
             f"{_ADAPTERS}. If this one acknowledges frames to its own address anyway, put that "
             "into radio.addresses and set radio.active = false",
         )
-    if len(config.addresses) > 1 and radio["driver"].startswith(_ONE_ADDRESS_DRIVERS):
-        _require_related(config.phy, *config.addresses)
-    return f"{config.phy} ({radio['driver']}) has {'active ' * radio['active']}monitor mode"
-
-
-def _require_related(phy: str, first: str, second: str) -> None:
-    one, other = int(first[:2], 16), int(second[:2], 16)
-    if first[2:] != second[2:] or (one | _LOCAL_BIT) & ~_VARIABLE_BITS != other & ~_VARIABLE_BITS:
-        raise Trouble(
-            f"{phy} cannot acknowledge frames to both {first} and {second}",
-            f"Make the second of radio.addresses {(one | _LOCAL_BIT) ^ 4:02x}{first[2:]}",
+    if len(config.addresses) > 1:
+        adapters.require_pair(config.phy, radio["driver"], *config.addresses)
+    seen = f"{config.phy} ({radio['driver']}) has {'active ' * radio['active']}monitor mode"
+    if config.addresses and config.active and adapters.may_be_deaf_when_active(radio["driver"]):
+        raise Caution(
+            f"{seen}, but adapters of its kind are reported to receive nothing in it",
+            f"If a later check fails, use {adapters.RECOMMENDED}",
         )
+    return seen
+
+
+def driver(examination: Examination) -> str:
+    """Of the tester's radio. A plug-in has none."""
+    config = examination.radio
+    return str(_radio(examination, config.phy)["driver"]) if config.kind == LINUX else ""
 
 
 def daemons(examination: Examination) -> str:
@@ -132,13 +134,14 @@ def opens(examination: Examination) -> str:
     return f"it is the tester as {' and '.join(air.addresses)}" if air.addresses else "it listens"
 
 
-def channel(examination: Examination) -> str:
+def domain(examination: Examination) -> str:
     """Once the radio is open, since that sets the regulatory domain."""
     if examination.radio.country:
         del examination.computer
     facts, frequency = examination.computer, examination.radio.frequency
     _limit(examination)
-    return f"{channel_number(frequency)} ({frequency} MHz) is free in the domain {facts['country']}"
+    channel = f"channel {channel_number(frequency)} ({frequency} MHz)"
+    return f"{channel} is free in the domain {facts['country']}"
 
 
 def still_open(examination: Examination) -> str:

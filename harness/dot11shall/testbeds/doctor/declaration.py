@@ -1,7 +1,5 @@
 """Checks what the testbed file declares of the DUT against what its frames advertise."""
 
-import contextlib
-
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.errors import RigError
 from dot11shall.frames import elements, rsne
@@ -9,6 +7,7 @@ from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Algorithm, Kind
+from dot11shall.testbeds.controls.hostap import BuiltWithout
 from dot11shall.testbeds.doctor.examination import Caution, Examination, Skipped, Trouble
 from dot11shall.tester.declaration import Feature, features_for
 from dot11shall.tester.outcomes import Inconclusive, NotTested
@@ -87,14 +86,19 @@ def fits(examination: Examination) -> str:
     if plain.role not in (Role.AP, Role.STA):
         raise Skipped(f"it is checked for an AP and a STA, and the DUT is {plain.role}")
     declared, shown, frames = set(dut.features), [], list[Frame]()
+    lacks = []
     for setup in (Setup(plain.role, security) for security in Security):
         # A FILS STA asks for nothing until it has keys.
         if set(features_for(setup)) <= declared and not (
             setup.security.fils and plain.role is Role.STA
         ):
-            with contextlib.suppress(NotTested):
+            try:
                 frames += filter(None, [_advertisement(examination, setup)])
                 shown.append(str(setup.security))
+            except BuiltWithout as lack:
+                lacks.append(f"{setup.security} is declared, but {lack}")
+            except NotTested:
+                continue
     if not frames:
         raise Skipped("the Control could set nothing up that shows the DUT's capabilities")
     measures = elements.find(frames[0].elements, _RM_ENABLED_CAPABILITIES)
@@ -116,4 +120,7 @@ def fits(examination: Examination) -> str:
     ):
         seen = f"the DUT advertises {feature}, which is not declared"
         raise Caution(seen, f"Add '{feature}' to dut.features, or its scenarios will not run")
+    if lacks:
+        fix = "Their scenarios will be NOT_TESTED. Take them out of dut.features, or build them in"
+        raise Caution("; ".join(lacks), fix)
     return f"as advertised with {', '.join(shown)}"

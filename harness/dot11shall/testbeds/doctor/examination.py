@@ -12,7 +12,7 @@ from dot11shall.testbeds.tables import LINUX
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import features_for
 from dot11shall.tester.outcomes import NotTested
-from dot11shall.tester.ports import Ports
+from dot11shall.tester.ports import Ports, Sample
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Trace
 
@@ -34,6 +34,10 @@ class Caution(Trouble):
     """A run may go ahead."""
 
 
+class RadioTrouble(Trouble):
+    """The tester's radio is at fault, so nothing that is done to the DUT can help."""
+
+
 class Skipped(Exception):
     """The check does not apply to this rig."""
 
@@ -48,6 +52,21 @@ class Examination:
         self.testbed, self.radio = self.equipment.testbed, self.equipment.radio
         # The latest, in which the DUT was set up.
         self.session: Session | None = None
+        # How the attempt to hear the DUT has ended. Two checks rest on it.
+        self.contact: str | Exception | None = None
+
+    @property
+    def hears_itself(self) -> bool:
+        """Whether the capture shows the tester's frames as they were on the air."""
+        return bool(self.radio.sniffer) or self.radio.kind != LINUX
+
+    def listen(self, duration: int) -> list[Sample]:
+        """Every frame, whoever sends it. None is kept."""
+        air, heard = self.equipment.air, []
+        until = air.now() + duration
+        while air.now() < until and (arrived := air.listen(until)):
+            heard += [each for each in arrived if isinstance(each, Sample)]
+        return heard
 
     @cached_property
     def computer(self) -> dict[str, Any]:

@@ -5,9 +5,9 @@ import statistics
 
 from dot11shall.frames import build
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import Kind
+from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
+from dot11shall.testbeds.doctor import adapters, computer
 from dot11shall.testbeds.doctor.examination import Caution, Examination, Skipped, Trouble
-from dot11shall.testbeds.tables import LINUX
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.outcomes import Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer
@@ -18,6 +18,7 @@ from dot11shall.units import MS, SECOND, US
 _FRAMES = 60
 _TOLERABLE_LOSS, _MOST_LOSS = 0.1, 0.5
 _TIMED = {Feature.DILS, Feature.CAC, Feature.DAC}
+_SNIFFER = "Name a second radio in radio.sniffer"
 _BETTER_LINK = "Shield the set-up or take a quiet channel, and aim at -60 to -30 dBm at both ends"
 
 
@@ -39,10 +40,6 @@ def _harmless(peer: Peer) -> Frame:
     return peer.management(Kind.PROBE_REQUEST, build.probe_request_body(peer.setup, peer.frequency))
 
 
-def _hears_itself(examination: Examination) -> bool:
-    return bool(examination.radio.sniffer) or examination.radio.kind != LINUX
-
-
 def injection(examination: Examination) -> str:
     peer = _tester(examination)
     for number in (2730, 1365):
@@ -57,10 +54,10 @@ def injection(examination: Examination) -> str:
                 f"the radio rewrites the {field} of injected frames",
                 "Use Linux 5.11 or newer, and an adapter whose firmware leaves it alone (MT7612U)",
             )
-    if not _hears_itself(examination):
+    if not examination.hears_itself:
         raise Caution(
             "the driver takes the frames, but only a second radio can show how they leave",
-            "Name one in radio.sniffer",
+            _SNIFFER,
         )
     return "frames leave as they were written"
 
@@ -73,7 +70,7 @@ def acks(examination: Examination) -> str:
     theirs = [s for s in radio.trace.frames if peer.is_for_us(s) and s.frame.needs_ack]
     first_copies = [seen for seen in theirs if not seen.duplicate]
     repeated = len(theirs) > 2 * len(first_copies)
-    unanswered = _hears_itself(examination) and not any(seen.acknowledged for seen in theirs)
+    unanswered = examination.hears_itself and not any(seen.acknowledged for seen in theirs)
     if theirs and (repeated or unanswered):
         raise Trouble(
             f"no Acks: the tester's address {peer.address} does not acknowledge the DUT's frames",
@@ -84,7 +81,39 @@ def acks(examination: Examination) -> str:
             "no Acks: none is heard from the DUT for the tester's frames",
             "Turn the DUT's power saving off, and capture with a radio that passes Acks up",
         )
+    if not examination.hears_itself and adapters.hides_retransmissions(
+        computer.driver(examination)
+    ):
+        raise Caution(
+            "the DUT acknowledges, but this adapter hides the retransmissions that would show "
+            "whether the tester does",
+            _SNIFFER,
+        )
     return "both sides acknowledge"
+
+
+def tsf(examination: Examination) -> str:
+    """A radio may write a timer of its own into the tester's Beacons and Probe Responses."""
+    peer, dut = _tester(examination), examination.testbed.dut
+    if all(role.accepts_associations for role in dut.roles):
+        return "it does not matter, as the DUT follows no Beacon of the tester"
+    fix = "A STA may then doze or count slots wrongly. For DAC, use another adapter"
+    if not examination.hears_itself:
+        if adapters.freezes_tsf(computer.driver(examination)):
+            seen = "this adapter probably sends the tester's Beacons with a frozen Timestamp"
+            raise Caution(seen, f"{_SNIFFER}, to see. {fix}")
+        raise Skipped("only a sniffer shows the Timestamp of the tester's Beacons")
+    for name, made in (("Beacons", peer.beacon), ("Probe Responses", peer.probe_response)):
+        first = peer.send(made())
+        peer.bench.radio.idle(20 * MS)
+        second = peer.send(made())
+        if (
+            first.on_air.kind in BSS_DESCRIPTIONS
+            and first.on_air.body[:8] == second.on_air.body[:8]
+        ):
+            seen = f"the TSF is frozen: the tester's {name} all leave with one Timestamp"
+            raise (Trouble if Feature.DAC in dut.features else Caution)(seen, fix)
+    return "it runs in the tester's Beacons and Probe Responses"
 
 
 def loss(examination: Examination) -> str:

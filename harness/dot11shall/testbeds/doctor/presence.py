@@ -8,11 +8,11 @@ from dot11shall.frames import elements, radiotap
 from dot11shall.frames.elements import Id
 from dot11shall.frames.kinds import Kind
 from dot11shall.frames.phy import CHANNELS, channel_number
-from dot11shall.testbeds.doctor import declaration
-from dot11shall.testbeds.doctor.examination import Examination, Skipped, Trouble
+from dot11shall.testbeds.doctor import declaration, transmission
+from dot11shall.testbeds.doctor.examination import Examination, RadioTrouble, Skipped, Trouble
 from dot11shall.testbeds.linux.radio import LinuxRadio
 from dot11shall.tester.experiments.observed_pair import ObservedPair
-from dot11shall.tester.outcomes import Inconclusive, NotApplicable, NotTested
+from dot11shall.tester.outcomes import Inconclusive, NotApplicable, NotTested, Outcome
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.ports import ACTIONS, Air, Sample
 from dot11shall.tester.session import Session
@@ -43,23 +43,43 @@ def control(examination: Examination) -> str:
     return f"{config.kind}, with {', '.join(able) or 'nothing beyond the air'}"
 
 
+def is_heard(examination: Examination) -> bool:
+    if examination.contact is None:
+        try:
+            examination.contact = _make_contact(examination)
+        except (Trouble, Skipped, RigError, Outcome) as failure:
+            examination.contact = failure
+    return isinstance(examination.contact, str)
+
+
 def heard(examination: Examination) -> str:
+    is_heard(examination)
+    if isinstance(examination.contact, Exception):
+        raise examination.contact
+    return str(examination.contact)
+
+
+def _make_contact(examination: Examination) -> str:
     session, setup = examination.new_session(), examination.plain_setup()
     try:
         if session.bench.partner:
             return _pair_heard(session, setup)
         session.configure(setup)
         if isinstance(ap := session.tester, AccessPointPeer):
-            return _sta_heard(session, ap)
+            return _sta_heard(examination, session, ap)
     except (NotApplicable, NotTested) as outcome:
         raise Skipped(outcome.message) from None
     except Inconclusive as outcome:
+        transmission.require(examination)
         if not setup.role.accepts_associations:
             raise Trouble(outcome.message, _SWITCHED_OFF) from None
-        raise _why_no_answer(examination, session.setup) from None
+        raise _why_no_answer(examination, session) from None
     if not setup.role.accepts_associations:
         return f"it is up as {setup.role}"
-    declaration.require_as_set_up(examination, session)
+    response = declaration.require_as_set_up(examination, session)
+    # A neighbouring channel is near enough for some frames to get through.
+    if own := elements.find(response.elements, Id.DSSS_PARAMETER_SET):
+        _require_channel(own[0], session.bench.radio.air)
     return f"it answers a Probe Request for {session.setup.ssid!r}"
 
 
@@ -73,7 +93,7 @@ def _pair_heard(session: Session, setup: Setup) -> str:
     return "it associates with its partner"
 
 
-def _sta_heard(session: Session, ap: AccessPointPeer) -> str:
+def _sta_heard(examination: Examination, session: Session, ap: AccessPointPeer) -> str:
     bench, since = session.bench, session.bench.position
     ap.invite()
 
@@ -90,30 +110,27 @@ def _sta_heard(session: Session, ap: AccessPointPeer) -> str:
             f"wrong address: {others[0]} tries to join the tester, and {ap.dut} does not",
             "If that is the DUT, put it into dut.address, and turn its address randomization off",
         )
+    transmission.require(examination)
     raise Trouble(
         f"the DUT is off or out of reach: it did not try to join in {waited} ms",
         f"{_SWITCHED_OFF}. If it is slow to scan, raise pixit.join_timeout_ms",
     )
 
 
-def _beacons(air: Air) -> dict[str, Sample]:
-    until, found = air.now() + _DWELL, {}
-    while air.now() < until and (samples := air.listen(until)):
-        for sample in samples:
-            if isinstance(sample, Sample) and sample.frame.kind is Kind.BEACON:
-                found[sample.frame.ta or ""] = sample
-    return found
+def _beacons(examination: Examination) -> dict[str, Sample]:
+    heard = examination.listen(_DWELL)
+    return {sample.frame.ta or "": sample for sample in heard if sample.frame.kind is Kind.BEACON}
 
 
-def _survey(air: Air, dut: str) -> dict[str, Sample]:
+def _survey(examination: Examination, dut: str) -> dict[str, Sample]:
     """It only listens, on the testbed's channel first, until it hears the DUT."""
-    found = _beacons(air) | _beacons(air)
+    air, found = examination.ports.air, _beacons(examination) | _beacons(examination)
     if isinstance(air, LinuxRadio) and dut not in found:
         try:
             for frequency in CHANNELS.values():
                 with contextlib.suppress(RigError):  # a channel that the radio lacks
                     air.tune(frequency)
-                    found = _beacons(air) | found
+                    found = _beacons(examination) | found
                 if dut in found:
                     break
         finally:
@@ -132,15 +149,25 @@ def _channel(beacon: Sample) -> int | None:
     return own[0] if own else channel_number(frequency) if frequency else None
 
 
-def _why_no_answer(examination: Examination, setup: Setup) -> Trouble:
-    dut, air = examination.testbed.dut.address, examination.ports.air
-    beacons, wanted = _beacons(air), channel_number(air.frequency)
+def _require_channel(channel: int | None, air: Air) -> None:
+    if channel not in (None, wanted := channel_number(air.frequency)):
+        frequency = CHANNELS.get(channel or 0, "that channel's")
+        raise Trouble(
+            f"wrong channel: the DUT is on channel {channel}, and the tester on {wanted}",
+            f"Set radio.frequency to {frequency}, or fix the DUT's channel at {wanted}",
+        )
+
+
+def _why_no_answer(examination: Examination, session: Session) -> Trouble:
+    dut, air, setup = examination.testbed.dut.address, examination.ports.air, session.setup
+    beacons, wanted = _beacons(examination), channel_number(air.frequency)
 
     def namesakes() -> list[str]:
         return [ta for ta, beacon in beacons.items() if ta != dut and _ssid(beacon) == setup.ssid]
 
-    if not (namesakes() or dut in beacons) and examination.surveys:
-        beacons = _survey(air, dut)
+    heard_at_once = dut in beacons
+    if not (namesakes() or heard_at_once) and examination.surveys:
+        beacons = _survey(examination, dut)
     if dut not in beacons and (others := namesakes()):
         channel = _channel(beacons[others[0]])
         sender = others[0] + f" on channel {channel}" * (channel not in (None, wanted))
@@ -150,18 +177,24 @@ def _why_no_answer(examination: Examination, setup: Setup) -> Trouble:
         )
     if dut not in beacons:
         return Trouble(f"the DUT is off or out of reach: no Beacon comes from {dut}", _SWITCHED_OFF)
-    if (channel := _channel(beacons[dut])) not in (None, wanted):
-        frequency = CHANNELS.get(channel or 0, "that channel's")
-        return Trouble(
-            f"wrong channel: the DUT is on channel {channel}, and the tester on {wanted}",
-            f"Set radio.frequency to {frequency}, or fix the DUT's channel at {wanted}",
-        )
+    _require_channel(_channel(beacons[dut]), air)
     if (ssid := _ssid(beacons[dut])).strip("\0") and ssid != setup.ssid:
         return Trouble(
             f"the DUT announces {ssid!r}, not {setup.ssid!r}",
             "Correct control.bss.ssid, or what configures the DUT",
         )
+    if not heard_at_once:
+        return RadioTrouble(
+            f"the DUT's Beacons are heard on channel {wanted} only after a second tuning",
+            "Stop whatever else sets the radio's channel, and run the checks again",
+        )
+    if any(seen.acknowledged for seen in session.bench.radio.trace.frames if seen.frame.ra == dut):
+        return Trouble(
+            "the DUT does not answer: it acknowledges Probe Requests, and sends no response",
+            "Turn its MAC filter off, and restart it",
+        )
     return Trouble(
-        "the DUT sends Beacons, but answers no Probe Request",
-        "Restart it, and turn its MAC filter off. If that does not help, the radio does not inject",
+        "the DUT does not answer: it sends Beacons, and the tester's frames leave, but it "
+        "acknowledges none",
+        "Check the tester's antenna and the attenuation toward the DUT, then restart the DUT",
     )

@@ -1,6 +1,8 @@
 """Air over a Linux monitor interface."""
 
+import contextlib
 import secrets
+from collections.abc import Iterator
 from typing import Any, Protocol
 
 from dot11shall.errors import RigError
@@ -34,8 +36,23 @@ class LinuxRadio:
         self._background = background
         self.frequency = config.frequency
         self.addresses = config.addresses
-        keys = {"phy", "frequency", "addresses", "sniffer", "country", "active"}
-        agent.call("open_radio", _SOURCE, config.model_dump(include=keys))
+        # How many frames the driver has reported as sent, if there is no sniffer.
+        self.statuses = 0
+        self._settings = config.model_dump(include={"phy", "sniffer", "country", "active"})
+        self._open(self.addresses)
+
+    def _open(self, addresses: tuple[str, ...]) -> None:
+        settings = self._settings | {"frequency": self.frequency, "addresses": addresses}
+        self._agent.call("open_radio", _SOURCE, settings)
+
+    @contextlib.contextmanager
+    def only_listening(self) -> Iterator[None]:
+        """For a while without the active interfaces."""
+        self._open(())
+        try:
+            yield
+        finally:
+            self._open(self.addresses)
 
     def tune(self, frequency: int) -> None:
         """To listen elsewhere for a while. `frequency` stays the testbed's."""
@@ -70,7 +87,9 @@ class LinuxRadio:
             expired |= not packets and not timed_out and self.now() >= until
             for task in self._background:
                 task.run(arrived.get(task.source, []))
-            heard = (interpret(time, bytes.fromhex(data), echo) for time, data, echo in packets)
+            packets = [(time, bytes.fromhex(data), echo) for time, data, echo in packets]
+            self.statuses += sum(not echo and _is_status(data) for _, data, echo in packets)
+            heard = (interpret(*packet) for packet in packets)
             if usable := [item for item in heard if item]:
                 return usable
         # Silence is about to count as evidence, which it cannot if packets were thrown away.
@@ -81,6 +100,12 @@ class LinuxRadio:
     def discard_backlog(self) -> None:
         self._agent.call("listen", 0)
         self._agent.call("dropped")
+
+
+def _is_status(packet: bytes) -> bool:
+    with contextlib.suppress(MalformedFrame):
+        return radiotap.read(packet).transmitted
+    return False
 
 
 def interpret(time: int, packet: bytes, echo: bool) -> Sample | AckReport | None:

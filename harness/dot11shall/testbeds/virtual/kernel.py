@@ -91,7 +91,7 @@ def _download(choice: str | None, ready: Path, scratch: Path) -> None:
     wanted, added = [package], [package]
     while added := sorted({n for n in apt.dependencies(*added) if _is_part(n)} - set(wanted)):
         wanted += added
-    tree, origin = scratch / "tree", {}
+    tree, origin = scratch / "tree", dict[str, str]()
     for deb in apt.download(wanted, scratch):
         deb.unpack(tree)
         if not origin and _images(tree):
