@@ -6,13 +6,14 @@ It is what another package would add. `install` makes its entry points visible. 
 
 import os
 import signal
-import threading
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
 from dot11shall import api
 from dot11shall.edition import Edition
 from dot11shall.faults import FAULTS
+from dot11shall.frames.radiotap import for_channel
 from dot11shall.model.context import Context, Options
 from dot11shall.model.medium import Clock, Medium
 from dot11shall.testbeds.in_process import ModelAir
@@ -41,16 +42,18 @@ def install(folder):
 
 
 class BenchAir(ModelAir):
-    """Its options: `loss`, a `fault`, a `security` for an AP that is on from the start, and
-    `events`: what befalls the DUT when the tester sends its n-th Authentication frame."""
+    """Its options: `loss`, a `fault`, a `security` for an AP that is on from the start, a
+    `quirk` of the radio, and `events`: what befalls the DUT when the tester sends its n-th
+    Authentication frame."""
 
     def __init__(self, settings):
-        options, self.lock = settings.options, threading.RLock()
+        options, self.capi = settings.options, None
         self.medium = Medium(Clock(), Random(1), options.get("loss", 0))
         super().__init__(self.medium)
         self.addresses = settings.tester_addresses
         self.dut = Dut(name="", address=settings.dut_address, roles=["AP"])
         self.events = dict(options.get("events", {}))
+        self.quirk, self.late = options.get("quirk"), []
         self.power = Path(options.get("power", os.devnull))
         self.authentications, self.setup, self.dead = 0, None, False
         faults = (FAULTS[options["fault"]],) if options.get("fault") else ()
@@ -62,7 +65,7 @@ class BenchAir(ModelAir):
         if "capi_port" in options:
             import capi_server
 
-            capi_server.start(self, options["capi_port"], Path(options["capi_log"]))
+            self.capi = capi_server.Agent(self, options["capi_port"], Path(options["capi_log"]))
         AIRS.append(self)
 
     def switch_on(self, setup):
@@ -71,10 +74,15 @@ class BenchAir(ModelAir):
             self.model.configure(setup)
 
     def send(self, frame):
-        with self.lock:
-            if frame.name == "Authentication" and not frame.retry:
-                self.authentications += 1
-                self.befall(self.events.get(str(self.authentications)))
+        if frame.name == "Authentication" and not frame.retry:
+            self.authentications += 1
+            self.befall(self.events.get(str(self.authentications)))
+        if self.quirk == "frozen TSF" and frame.name in ("Beacon", "Probe Response"):
+            frame = frame.with_body(bytes(8) + frame.body[8:], protected=False)
+        if self.quirk in ("mistuned", "too weak"):
+            frequency = 2412 if self.quirk == "mistuned" else self.frequency
+            self.late.append(api.Sample(self.now(), frame, for_channel(frequency) + frame.data))
+        elif self.quirk != "mute":
             super().send(frame)
 
     def befall(self, event):
@@ -88,11 +96,23 @@ class BenchAir(ModelAir):
             os.kill(os.getpid(), signal.SIGKILL)
 
     def listen(self, until):
-        with self.lock:
-            if self.dead and self.power.exists():
-                self.dead = False
-                self.switch_on(self.setup)
-            return super().listen(until)
+        if self.capi:
+            self.capi.serve()
+        if self.dead and self.power.exists():
+            self.dead = False
+            self.switch_on(self.setup)
+        heard, self.late = [replace(each, time=self.now()) for each in self.late], []
+        return heard or self.distorted(super().listen(until + self.oversleep))
+
+    @property
+    def oversleep(self):
+        return 3_000_000 if self.quirk == "wakes late" else 0
+
+    def distorted(self, heard):
+        own = [each for each in heard if each.frame.ta in self.addresses]
+        if self.quirk == "shows twice, late":
+            self.late += own
+        return heard + own if self.quirk == "shows twice" else heard
 
     def renew_addresses(self):
         self.addresses = tuple(

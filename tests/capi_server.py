@@ -1,7 +1,7 @@
 """A CAPI agent on loopback in front of the model. It logs each line that it is sent."""
 
-import socketserver
-import threading
+import select
+import socket
 
 from dot11shall.api import Role, Security, Setup
 
@@ -9,24 +9,33 @@ AP_SECURITY = {"none": Security.OPEN, "wpa2-psk": Security.PSK}
 STA_SECURITY = {"open": Security.OPEN, "psk": Security.PSK}
 
 
-class Agent(socketserver.StreamRequestHandler):
-    disable_nagle_algorithm = True
+class Agent:
+    """It serves when the Air listens, as a thread of its own would fall behind virtual time."""
 
-    def handle(self):
-        self.air, self.staged = self.server.air, {}
-        for line in self.rfile:
-            with self.server.log.open("ab") as log:
-                log.write(line)
-            command, *words = line.decode().strip().split(",")
-            given = dict(zip(map(str.lower, words[::2]), words[1::2], strict=True))
-            act = getattr(self, command, None)
-            if act is None or (command.startswith("sta_") and "interface" not in given):
-                self.wfile.write(b"status,INVALID,errorCode,Unknown command\r\n")
-                continue
-            self.wfile.write(b"status,RUNNING\r\n")
-            with self.air.lock:
-                act(given)
-            self.wfile.write(b"status,COMPLETE\r\n")
+    def __init__(self, air, port, log):
+        self.air, self.log, self.staged = air, log, {}
+        self.server, self.peer = socket.create_server(("127.0.0.1", port)), None
+
+    def serve(self):
+        if select.select([self.server], [], [], 0)[0]:
+            self.peer = self.server.accept()[0]
+            self.peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if self.peer and select.select([self.peer], [], [], 0)[0]:
+            for line in self.peer.recv(4096).splitlines(keepends=True):
+                self.handle(line)
+
+    def handle(self, line):
+        with self.log.open("ab") as log:
+            log.write(line)
+        command, *words = line.decode().strip().split(",")
+        given = dict(zip(map(str.lower, words[::2]), words[1::2], strict=True))
+        act = getattr(self, command, None)
+        if act is None or (command.startswith("sta_") and "interface" not in given):
+            self.peer.sendall(b"status,INVALID,errorCode,Unknown command\r\n")
+            return
+        self.peer.sendall(b"status,RUNNING\r\n")
+        act(given)
+        self.peer.sendall(b"status,COMPLETE\r\n")
 
     def ca_get_version(self, given):
         pass
@@ -75,10 +84,3 @@ class Agent(socketserver.StreamRequestHandler):
     def sta_disconnect(self, given):
         if "bssid" in self.staged:
             self.air.model.deauthenticate(self.staged["bssid"])
-
-
-def start(air, port, log):
-    socketserver.TCPServer.allow_reuse_address = True
-    server = socketserver.TCPServer(("127.0.0.1", port), Agent)
-    server.air, server.log = air, log
-    threading.Thread(target=server.serve_forever, daemon=True).start()

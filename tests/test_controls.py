@@ -20,6 +20,7 @@ from dot11shall.testbeds import placeholders, ssh
 from dot11shall.testbeds.controls.capi import Capi
 from dot11shall.testbeds.controls.capi_connection import CapiConnection
 from dot11shall.testbeds.controls.hostapd import Hostapd
+from dot11shall.testbeds.controls.wpa_supplicant import WpaSupplicant
 from dot11shall.testbeds.linux.link import AGENT_COMMAND, start_agent
 from dot11shall.testbeds.shell import Ended, Shell
 from dot11shall.testbeds.tables import ControlConfig, SshConfig
@@ -200,6 +201,57 @@ def test_a_complaint_of_hostapd_cli_is_no_reply(printed):
     site.shell.run.return_value = Ended(0, f"shall-reply\n{printed}\n")
     with pytest.raises(RigError, match="does not answer: hostapd_cli says"):
         Hostapd(site).deauthenticate("x")
+
+
+def daemon(kind, refuses, replies=()):
+    """The Control for a build that refuses every command which matches a pattern."""
+    site = mock.Mock(
+        config=ControlConfig(kind=kind, socket="/run/wlan0"), frequency=2437, relay=None
+    )
+    site.device.address, answers = "02:00:00:00:00:00", {"ADD_NETWORK": "0", **dict(replies)}
+    site.radius_server.return_value = "127.0.0.1", 1812, "hunter2"
+    site.shell.agent.call = lambda _operation, _socket, *commands: [
+        "FAIL" if re.search(refuses, each) else answers.get(each, "OK") for each in commands
+    ]
+    return {"hostapd": Hostapd, "wpa_supplicant": WpaSupplicant}[kind](site)
+
+
+def set_up(control, setup):
+    control.take_note(setup)
+    control.configure(setup)
+    if setup.role is api.Role.STA:
+        control.join(setup.ssid, "02:00:00:00:01:00")
+
+
+@pytest.mark.parametrize(("kind", "role"), [("hostapd", "AP"), ("wpa_supplicant", "STA")])
+@pytest.mark.parametrize(
+    ("security", "refuses", "feature"),
+    [
+        ("Shared Key", "wep_", "WEP"),
+        ("SAE", "key_mgmt SAE", "SAE"),
+        ("FT", "FT-PSK|mobility_domain|r1_key_holder|ft_psk", "FT"),
+        ("FILS-SHA256", "FILS|fils_", "FILS"),
+        ("PSK with MFP", "ieee80211w 2", "MFP"),
+    ],
+)
+def test_a_build_without_a_declared_feature_is_not_tested(kind, role, security, refuses, feature):
+    control, setup = daemon(kind, refuses), api.Setup(api.Role(role), api.Security(security))
+    for _ in range(2):
+        with pytest.raises(NotTested, match=f"this build of {kind} has no {feature}: ") as raised:
+            set_up(control, setup)
+        assert setup.wep_key.hex() not in str(raised.value)
+        set_up(control, api.Setup(setup.role, api.Security.PSK))
+
+
+def test_so_is_a_supplicant_without_mesh():
+    control = daemon("wpa_supplicant", "^$", {"GET_CAPABILITY modes": "IBSS AP"})
+    with pytest.raises(NotTested, match="has no mesh"):
+        set_up(control, api.Setup(api.Role.MESH_STA))
+
+
+def test_any_other_refusal_is_an_error_of_the_rig():
+    with pytest.raises(RigError, match="answered 'FAIL' to SET channel"):
+        set_up(daemon("hostapd", "SET channel"), api.Setup(api.Role.AP))
 
 
 # An operator

@@ -8,10 +8,11 @@ from scapy.layers.dot11 import RadioTap
 
 from dot11shall.errors import RigError
 from dot11shall.frames import build, radiotap
+from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 from dot11shall.testbeds.config import load
-from dot11shall.testbeds.doctor import computer
-from dot11shall.testbeds.doctor.examination import Trouble
+from dot11shall.testbeds.doctor import channel, computer, transmission
+from dot11shall.testbeds.doctor.examination import Caution, Examination, RadioTrouble, Trouble
 from dot11shall.testbeds.linux.radio import LinuxRadio
 from dot11shall.testbeds.tables import RadioConfig
 from dot11shall.tester.trace import Trace
@@ -115,13 +116,13 @@ def test_a_long_silence_is_waited_out_in_parts_that_the_agent_can_answer_between
         return {"tester": []} if operation == "listen" else 0
 
     agent = SimpleNamespace(call=call, now=lambda: waits[-1])
-    assert LinuxRadio(agent, CONFIG).listen(12 * SECOND) == []
-    assert waits == [0, 5 * SECOND, 10 * SECOND, 12 * SECOND]
+    assert LinuxRadio(agent, CONFIG).listen(5 * SECOND // 2) == []
+    assert waits == [0, SECOND, 2 * SECOND, 5 * SECOND // 2]
 
 
-def examination(*addresses, sniffer=None):
+def examination(*addresses, sniffer=None, driver="mt76x2u"):
     """Of a computer with two MT7612U adapters, the second of which is in use."""
-    able = {"driver": "mt76x2u", "blocked": False, "monitor": True, "active": True}
+    able = {"driver": driver, "blocked": False, "monitor": True, "active": True}
     radios = {f"phy{n}": able | {"interfaces": {f"wlan{n}": n == 2}} for n in (1, 2)}
     config = CONFIG.model_copy(update={"addresses": addresses, "sniffer": sniffer})
     return SimpleNamespace(radio=config, computer={"radios": radios, "daemons": []})
@@ -137,10 +138,83 @@ def test_an_mt7612u_takes_the_addresses_of_the_examples_and_those_that_follow_th
         assert "active monitor mode" in computer.monitor_mode(examination(*addresses))
 
 
-def test_the_doctor_mends_addresses_that_an_mt7612u_cannot_both_have():
-    with pytest.raises(Trouble) as raised:
-        computer.monitor_mode(examination(TESTER, "02:00:00:00:02:00"))
-    assert computer.monitor_mode(examination(TESTER, raised.value.fix.split()[-1]))
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (TESTER, "02:00:00:00:02:00"),
+        (TESTER, "1e:00:00:00:01:00"),
+        ("06:00:00:00:01:00", "1a:00:00:00:01:00"),
+        ("00:00:00:00:01:00", TESTER),
+        (TESTER, "22:00:00:00:01:00"),
+    ],
+)
+def test_the_doctor_mends_addresses_that_an_mt7612u_cannot_both_have(first, second):
+    with pytest.raises(Trouble, match="cannot acknowledge frames to both") as raised:
+        computer.monitor_mode(examination(first, second))
+    assert computer.monitor_mode(examination(first, raised.value.fix.split()[-1]))
+    assert computer.monitor_mode(examination(first, second, driver="ath9k"))
+
+
+def test_the_doctor_warns_of_an_mt7921():
+    with pytest.raises(Caution, match="reported to receive nothing"):
+        computer.monitor_mode(examination(TESTER, driver="mt7921u"))
+
+
+class Adapter:
+    """An agent with one radio beside an AP that beacons, and a Control that does nothing."""
+
+    def __init__(self, *, hears_when_active=True, reports=True, frequency=2437):
+        self.hears_when_active, self.reports, self.frequency = hears_when_active, reports, frequency
+        self.time, self.active, self.pending = 0, False, []
+
+    def now(self):
+        return self.time
+
+    def call(self, operation, *arguments):
+        if operation == "open_radio":
+            self.active = bool(arguments[1]["addresses"])
+        elif operation == "inject":
+            frame = Frame(radiotap.mpdu(bytes.fromhex(arguments[1])))
+            self.pending += [echo(frame), *[tx_status(frame, failed=True)] * self.reports]
+        elif operation == "listen":
+            if not self.pending:
+                self.time = max(self.time, arguments[0])
+                beacon = build.management(Kind.BEACON, "ff:ff:ff:ff:ff:ff", DUT, DUT, bytes(12))
+                if self.hears_when_active or not self.active:
+                    self.pending = [(radiotap.for_channel(self.frequency) + beacon.data, False)]
+            packets, self.pending = self.pending, []
+            return {"tester": [(self.time, data.hex(), outgoing) for data, outgoing in packets]}
+        return 0
+
+
+def unanswered(adapter):
+    """The examination of a rig on which the DUT has just failed to answer."""
+    air, testbed = LinuxRadio(adapter, CONFIG), load("virtual-hostapd")
+    result = Examination(SimpleNamespace(testbed=testbed, radio=CONFIG, air=air))
+    result.contact = Trouble("no answer", "")
+    return result
+
+
+def test_without_a_sniffer_the_channel_is_that_of_the_frames_heard():
+    assert channel.proven(unanswered(Adapter())) == "frames are heard on 6 (2437 MHz)"
+    with pytest.raises(RadioTrouble, match="heard on 2412 MHz, not on 6"):
+        channel.proven(unanswered(Adapter(frequency=2412)))
+
+
+def test_the_doctor_finds_an_active_mode_that_hears_nothing():
+    adapter = Adapter(hears_when_active=False)
+    with pytest.raises(RadioTrouble, match="none in active monitor mode"):
+        channel.proven(unanswered(adapter))
+    assert adapter.active
+
+
+def test_without_a_sniffer_only_a_transmit_status_shows_that_a_frame_has_left():
+    assert "reports the tester's frames as sent" in transmission.leaves(unanswered(Adapter()))
+    silent = unanswered(Adapter(reports=False))
+    with pytest.raises(Caution):
+        transmission.leaves(silent)
+    with pytest.raises(RadioTrouble, match="nothing leaves this radio"):
+        transmission.require(silent)
 
 
 def test_the_doctor_looks_at_the_sniffer_too():

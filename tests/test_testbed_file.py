@@ -1,6 +1,7 @@
 import pytest
 
 from dot11shall.errors import InputError
+from dot11shall.frames.phy import channel_number
 from dot11shall.testbeds import config
 from support import ROOT, shipped_testbed
 
@@ -45,6 +46,11 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         (TEXT.replace('"phy1"', "“phy1”"), "curly quotes"),
         (TEXT.replace("2437", "6"), "radio.frequency: .*did you mean 2437"),
         (TEXT.replace("2437", "2473"), "radio.frequency: .*did you mean 2472"),
+        (TEXT.replace("2437", "4920"), "radio.frequency: 4920 MHz .* that the tester can use"),
+        (TEXT.replace("2437", "5190"), "radio.frequency: .*did you mean 5180"),
+        (TEXT.replace("2437", "5955"), "radio.frequency: 5955 MHz"),
+        (TEXT.replace("2437", "59400"), "radio.frequency: 59400 MHz"),
+        (TEXT + '[virtual]\nclock = "lock-step"', "virtual.clock: .*did you mean 'lockstep'"),
         (TEXT.replace("02:00:00:00:01:00", "ff:ff:ff:ff:ff:ff"), "group address"),
         (TEXT.replace("02:00:00:00:01:00", "02:00:00:00:00:00"), "must all differ"),
         (TEXT.replace("format = 1", "format = 2"), "newer version"),
@@ -60,7 +66,7 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         ("kind = " + "[" * 2000, "not valid TOML"),
         (b"# caf\xe9", "not UTF-8"),
     ],
-    ids=range(28),
+    ids=range(33),
 )
 def test_a_mistake_is_named(tmp_path, content, message):
     with pytest.raises(InputError, match=f"lab.toml: .*{message}"):
@@ -72,6 +78,14 @@ def test_a_mistake_in_the_secret_does_not_show_it(tmp_path, value):
     with pytest.raises(InputError) as raised:
         load(tmp_path, f"{TEXT}[server]\nsecret = {value}")
     assert "hunter2" not in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "number"),
+    [(2412, 1), (2484, 14), (4920, 184), (5180, 36), (5935, 2), (5955, 1), (60480, 2)],
+)
+def test_a_frequency_has_its_channel_number(frequency, number):
+    assert channel_number(frequency) == number
 
 
 def test_an_address_in_capitals_reads_the_same(tmp_path):

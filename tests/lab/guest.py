@@ -64,6 +64,9 @@ class LabComputer:
     def now(self):
         return self.agent.now()
 
+    def sleep(self, duration):
+        self.agent.sleep(duration)
+
     def run(self, script):
         shell = Shell(self, None, Path("/"), 60)
         return shell.require("the script", shell.run("the script", script))

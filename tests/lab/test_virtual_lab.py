@@ -57,7 +57,6 @@ def expected(testbed):
     return tomllib.loads(Path(__file__).with_name(f"{testbed}.toml").read_text(encoding="utf-8"))
 
 
-@pytest.mark.alone
 @WHOLE_RUNS
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_verdicts_are_the_reviewed_ones(runs, testbed):
@@ -153,7 +152,6 @@ CONFIRMATIONS = {
 }
 
 
-@pytest.mark.alone
 @WHOLE_RUNS
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_tshark_confirms_every_fail(runs, testbed):
@@ -170,7 +168,6 @@ def test_tshark_confirms_every_fail(runs, testbed):
         confirm(finding, *attempt_around(frames, finding["frames"][0]))
 
 
-@pytest.mark.alone
 @WHOLE_RUNS
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_the_captures_judged_offline_agree_with_the_live_run(runs, testbed, tmp_path):
@@ -187,7 +184,6 @@ def test_the_captures_judged_offline_agree_with_the_live_run(runs, testbed, tmp_
         assert "it sent the ADDBA Response" in offline["CLASS-05"]["findings"][0]["message"]
 
 
-@pytest.mark.alone
 @WHOLE_RUNS
 @pytest.mark.parametrize("testbed", TESTBEDS)
 def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
@@ -196,7 +192,6 @@ def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
     assert always <= in_passing <= always | set(expected(testbed)["offline"]["FAIL"])
 
 
-@pytest.mark.alone
 @WHOLE_RUNS
 def test_the_model_passes_behind_a_radio(runs):
     folder = runs["virtual-model"]

@@ -45,10 +45,13 @@ class Recorder:
         self.run.owed |= set(filter(None, map(self._scenario, ids)))
 
     def _scenario(self, node_id: str) -> str | None:
-        """A test is named after its scenario, then its testbed's label and its xdist group."""
+        """A test is named after its scenario, then its testbed's label and its xdist group.
+
+        A file outside pytest's root folder has no path there.
+        """
         label = re.escape(f" [{self.label}]" if self.label else "")
         group = re.escape(f"@{self.label or 'lab'}")
-        found = re.fullmatch(rf".*?\.feature::(.*?){label}(?:{group})?", node_id)
+        found = re.fullmatch(rf"(?:.*?\.feature)?::(.*?){label}(?:{group})?", node_id)
         return found[1] if found else None
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
@@ -62,8 +65,8 @@ class Recorder:
             last_words = _last_words(report)
             self.run.mishaps.setdefault(name, f"it ended without a verdict: {last_words}")
 
-    def pytest_runtest_logstart(self) -> None:
-        self._began = True
+    def pytest_runtest_logstart(self, nodeid: str) -> None:
+        self._began |= self._scenario(nodeid) is not None
 
     def pytest_internalerror(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
         broke = dict.fromkeys(self.run.owed, f"the suite broke: {excinfo.value!r}")
