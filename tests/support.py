@@ -45,7 +45,7 @@ def shall(*arguments, fresh=False, **options):
 
 
 def give_way():
-    """For `preexec_fn`: the process gets only the time that the virtual lab's runs leave."""
+    """For `preexec_fn`: the process gets only the time that a guest in real time leaves."""
     os.nice(19)
     # Linux may share the cores out by session first, and each guest has one of its own.
     os.setsid()

@@ -12,7 +12,6 @@ from dot11shall.verdicts import ScenarioResult, Verdict, combine
 from support import by_id, give_way, shall
 
 
-@pytest.mark.alone
 @pytest.mark.xdist_group("spare time")
 def test_selftest_passes():
     done = shall("selftest", preexec_fn=give_way)

@@ -8,7 +8,7 @@ import pytest
 
 from support import ROOT, give_way
 
-pytestmark = [pytest.mark.alone, pytest.mark.xdist_group("spare time")]
+pytestmark = pytest.mark.xdist_group("spare time")
 
 
 @pytest.mark.parametrize(

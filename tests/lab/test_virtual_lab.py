@@ -8,6 +8,7 @@ import signal
 import subprocess
 import time
 import tomllib
+import zlib
 from pathlib import Path
 from random import Random
 
@@ -19,14 +20,13 @@ from dot11shall.edition import Edition
 from dot11shall.testbeds import config
 from dot11shall.testbeds.rig import Rig
 from dot11shall.tester.attempts import Attempts
+from dot11shall.units import SECOND
 from support import SHALL, by_id, record, require, scenarios, shall, shipped_testbed, tshark
 
 pytestmark = pytest.mark.lab
 
 WHOLE_RUNS = pytest.mark.xdist_group("whole runs")
 TESTBEDS = ["virtual-hostapd", "virtual-wpa-supplicant"]
-# A third guest slows the other two, so it gets only a few rules.
-IN_REAL_TIME = "DILS-01,DILS-07,DILS-08,CAC-02,CAC-08,DAC-06"
 DUT = "02:00:00:00:00:00"
 SECRET = "correct horse battery"
 ACK, DISASSOCIATION, AUTHENTICATION, DEAUTHENTICATION = 0x1D, 0x0A, 0x0B, 0x0C
@@ -39,18 +39,18 @@ def _tools():
     require("mergecap")
 
 
+def run_with(folder, testbed, virtual, *arguments):
+    path = folder / f"{testbed}.toml"
+    path.write_text(f"{shipped_testbed(testbed)}[virtual]\n{virtual}\n")
+    return shall("run", "--testbed", path, *arguments, "--out", folder / testbed).returncode
+
+
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
-    """The long runs, side by side: each spends most of its time waiting."""
-    arguments = {name: [] for name in TESTBEDS} | {"virtual-model": ["--only", IN_REAL_TIME]}
-    folders = {name: tmp_path_factory.mktemp(name) for name in arguments}
-    started = [
-        subprocess.Popen([*SHALL, "run", "--testbed", name, *arguments[name], "--out", folder])
-        for name, folder in folders.items()
-    ]
-    statuses = [process.wait() for process in started]
-    assert statuses[:2] == [1, 1]
-    return folders
+    """The whole suite, in lock-step even where KVM works: other tests keep the host busy."""
+    folder = tmp_path_factory.mktemp("whole")
+    assert [run_with(folder, name, 'clock = "lockstep"') for name in TESTBEDS] == [1, 1]
+    return {name: folder / name for name in TESTBEDS}
 
 
 def expected(testbed):
@@ -112,10 +112,12 @@ def confirm_missing_teardown(finding, before, after):
     assert sent_by_dut(after, 0x05, 0x28), "no Probe Response or data shows that it was alive"
 
 
-def confirm_addba_response(finding, before, after):
-    number = int(re.search(r"Response \(status 37\) in frame (\d+)", finding["message"])[1])
-    response = after[number - finding["frames"][0]]
-    assert (response["ta"], response["category"], int(response["action"], 0)) == (DUT, "3", 1)
+def confirm_block_ack_action(finding, before, after):
+    name, number = re.search(
+        r"(DELBA|Response \(status 37\)) in frame (\d+)", finding["message"]
+    ).groups()
+    response, action = after[int(number) - finding["frames"][0]], 2 if name == "DELBA" else 1
+    assert (response["ta"], response["category"], int(response["action"], 0)) == (DUT, "3", action)
     peer = response["ra"]
     granted = [f for f in before if peer in (f["ta"], f["ra"]) and not int(f["status"] or "0", 0)]
     changes = [f["kind"] for f in granted if f["kind"] in (1, 10, 12)]
@@ -146,7 +148,7 @@ def confirm_status_1(finding, before, after):
 CONFIRMATIONS = {
     "expected FILS frame 2": confirm_status_1,
     "none came": confirm_missing_teardown,
-    "ADDBA Response": confirm_addba_response,
+    "DELBA": confirm_block_ack_action,
     "but not delivered": confirm_lost_association,
     "it sent a Reassociation Request": confirm_reassociation_after_leaving,
 }
@@ -181,7 +183,7 @@ def test_the_captures_judged_offline_agree_with_the_live_run(runs, testbed, tmp_
         failed = {rule for rule, result in offline.items() if result["verdict"] == "FAIL"}
         assert failed == set(expected(testbed)["offline"]["FAIL"])
         assert all(live[rule]["verdict"] == "FAIL" for rule in failed)
-        assert "it sent the ADDBA Response" in offline["CLASS-05"]["findings"][0]["message"]
+        assert all("it sent the DELBA" in f["message"] for f in offline["CLASS-05"]["findings"])
 
 
 @WHOLE_RUNS
@@ -193,14 +195,83 @@ def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
 
 
 @WHOLE_RUNS
-def test_the_model_passes_behind_a_radio(runs):
-    folder = runs["virtual-model"]
-    assert [record(folder)[key] for key in ("rig", "dut_is_model")] == ["virtual", True]
-    judged = {name: result for name, result in by_id(folder).items() if result["scenarios"]}
-    assert "too slow for real time" in judged.pop("DAC-06")["reason"]
-    assert len(judged) == 5
-    problems = {n: r for n, r in judged.items() if (r["verdict"], r["partial"]) != ("PASS", False)}
-    assert not problems
+@pytest.mark.parametrize(
+    ("testbed", "daemon"), zip(TESTBEDS, ["hostapd", "wpasupplicant"], strict=True)
+)
+def test_the_reports_name_what_ran_and_its_clock(runs, testbed, daemon):
+    versions = record(runs[testbed])["versions"]
+    assert versions["linux"].startswith("6.12.")
+    assert versions.keys() & {"hostapd", "wpasupplicant", "iwd"} == {daemon}
+    for report in ("report.html", "summary.md", "allure-results/environment.properties"):
+        text = (runs[testbed] / report).read_text()
+        assert "lockstep" in text
+        assert ("relay sent them" in text) == (daemon == "hostapd")
+
+
+@WHOLE_RUNS
+def test_tshark_reads_the_relayed_discovery_frames_as_the_suite_does(runs):
+    judged = by_id(runs[TESTBEDS[0]])
+    assert sum(name[:2] == "FD" and r["verdict"] == "PASS" for name, r in judged.items()) >= 11
+    fields = ("radiotap.datarate", "wlan.fixed.timestamp", "wlan.fils_discovery.short_ssid")
+    fields += ("wlan.fils_discovery.capability.privacy", "_ws.malformed")
+    for scenario, privacy in zip(judged["FD-07"]["scenarios"], (0, 1), strict=True):
+        capture = runs[TESTBEDS[0]] / scenario["capture"]["path"]
+        frames = tshark(capture, *fields, where=f"wlan.fixed.publicact == 34 && wlan.ta == {DUT}")
+        rate, stamp, short_ssid, bit, malformed = zip(*map(dict.values, frames[-12:]), strict=True)
+        assert (set(rate), {int(each, 0) for each in bit}, set(malformed)) == (
+            {"6"},
+            {privacy},
+            {""},
+        )
+        assert {int(each, 0).to_bytes(4) for each in short_ssid} == {
+            zlib.crc32(b"shall").to_bytes(4, "little")
+        }
+        assert abs(int(stamp[-1]) - int(stamp[0]) - 11 * 20 * 1024) < 2000
+
+
+def test_a_rule_on_the_relays_timing_is_not_tested(tmp_path):
+    run_with(tmp_path, TESTBEDS[0], "", "--edition", "draft", "--only", "FD-05")
+    result = by_id(tmp_path / TESTBEDS[0])["FD-05"]
+    assert (result["verdict"], "relay times" in result["reason"]) == ("NOT_TESTED", True)
+
+
+def test_real_time_gives_the_verdicts_of_lock_step(tmp_path):
+    run_with(tmp_path, TESTBEDS[0], 'clock = "real"', "--only", "STATE-05,STATE-06,FD-04")
+    out, reviewed = tmp_path / TESTBEDS[0], expected(TESTBEDS[0])["scenarios"]["FAIL"]
+    assert record(out)["equipment"]["Clock"].startswith("real")
+    ran = {s["name"]: s["verdict"] for s in scenarios(out) if s["verdict"] != "NOT_APPLICABLE"}
+    assert len(ran) == 13
+    assert ran == {name: "FAIL" if name in reviewed else "PASS" for name in ran}
+
+
+def test_linux_6_1_still_answers_an_addba_request_in_state_2(tmp_path):
+    run_with(
+        tmp_path,
+        TESTBEDS[0],
+        'kernel = "linux-image-amd64/bookworm"',
+        "--only",
+        "STATE-05,CLASS-09",
+    )
+    out = tmp_path / TESTBEDS[0]
+    assert record(out)["versions"]["linux"].startswith("6.1.")
+    assert by_id(out)["STATE-05"]["verdict"] == "PASS"
+    findings = by_id(out)["CLASS-09"]["findings"]
+    assert len(findings) == 2
+    for finding in findings:
+        frames = dissect(out / finding["capture"])
+        confirm_block_ack_action(finding, *attempt_around(frames, finding["frames"][0]))
+
+
+def test_the_model_passes_behind_a_radio_slots_and_all(tmp_path):
+    done = shall("run", "--testbed", "virtual-model", "--only", "DILS,CAC,DAC", "--out", tmp_path)
+    assert [record(tmp_path)[key] for key in ("rig", "dut_is_model")] == ["virtual", True]
+    assert {scenario["verdict"] for scenario in scenarios(tmp_path)} == {"PASS"}, done.stdout
+    assert sum(bool(result["scenarios"]) for result in by_id(tmp_path).values()) == 30
+
+
+def test_a_sta_that_ignores_its_slot_fails_there(tmp_path):
+    options = ("--only", "DAC-05", "--fault", "contends-anywhere-in-the-slot", "--out", tmp_path)
+    assert shall("run", "--testbed", "virtual-model", *options).returncode == 1
 
 
 @pytest.mark.parametrize("testbed", ["virtual-model", "virtual-wpa-supplicant"])
@@ -232,7 +303,7 @@ def bare(tmp_path_factory):
     text = re.sub("(sniffer|data_interface) = .*", "", shipped_testbed(TESTBEDS[0]))
     text += f'[server]\nport = 1812\nsecret = "{SECRET}"\n[virtual]\nloss = 0.2'
     (folder / "bare.toml").write_text(text)
-    only = "STATE-05,STATE-13,STATE-23,CLASS-09,FILS-06"
+    only = "STATE-05,STATE-13,STATE-23,CLASS-09,CLASS-10,FILS-06"
     done = shall("run", "--testbed", folder / "bare.toml", "--only", only, "--out", folder / "out")
     return folder / "out", done
 
@@ -253,17 +324,17 @@ def test_one_poor_radio_fails_only_what_a_good_rig_fails(bare):
     failed = {s["name"] for s in scenarios(out) if s["verdict"] == "FAIL"}
     assert failed <= set(expected(TESTBEDS[0])["scenarios"]["FAIL"])
     assert sum(s["verdict"] == "PASS" for s in scenarios(out)) >= 12
-    result = by_id(out)["CLASS-09"]
+    result = by_id(out)["CLASS-10"]
     assert result["verdict"] == "FAIL"
     assert "acknowledged, as the radio reports" in str(result["findings"])
-    assert "NOT_TESTED" in {s["verdict"] for s in result["scenarios"]}
+    assert "NOT_TESTED" in {s["verdict"] for s in by_id(out)["CLASS-09"]["scenarios"]}
 
 
 def test_iwd_is_judged_through_shell_commands(tmp_path):
     shall("run", "--testbed", "virtual-iwd", "--only", "STATE-05", "--out", tmp_path)
     ran = [s["verdict"] for s in scenarios(tmp_path) if not s["verdict"].startswith("NOT_")]
-    # On a busy host it is now and then too slow to join.
-    assert sorted(ran) in (["PASS", "PASS"], ["INCONCLUSIVE", "PASS"])
+    assert ran == ["PASS", "PASS"]
+    assert record(tmp_path)["versions"].keys() & {"hostapd", "wpasupplicant", "iwd"} == {"iwd"}
 
 
 def guests_of(run):
@@ -289,7 +360,8 @@ def test_ctrl_c_ends_the_guest_and_keeps_what_was_judged(tmp_path):
     assert not list(scratch.iterdir())
     assert record(out)["interrupted"]
     assert by_id(out)["STATE-01"]["verdict"] == "PASS"
-    assert by_id(out)["CLASS-08"]["reason"] == "the run was interrupted"
+    unreached = by_id(out)["CLASS-08"]
+    assert (unreached["verdict"], unreached["reason"]) == ("ERROR", "the run was interrupted")
 
 
 def test_a_killed_run_leaves_no_guest(tmp_path):
@@ -317,7 +389,7 @@ def test_a_daemon_that_dies_mid_scenario_is_an_error_and_is_started_again():
         def steps():
             attempts.session.configure(Setup(Role.AP))
             rig.equipment.here.call("request", testbed.control.socket, command)
-            time.sleep(1)
+            rig.equipment.here.sleep(SECOND)
             attempts.session.tester.authenticate()
 
         return attempts.judge(steps)
