@@ -19,7 +19,7 @@ from dot11shall.checkers.files import Reading
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
-from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.frames.capture.capture_file import CaptureFile
 from dot11shall.tester.declaration import Pixit
 
 _HANG_S = 10

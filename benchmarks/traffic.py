@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from dot11shall.frames import radiotap
-from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.frames.capture.capture_file import CaptureFile
+from dot11shall.frames.capture.link_layer import RADIOTAP
 from dot11shall.frames.frame import MalformedFrame
-from dot11shall.frames.link_layer import RADIOTAP
 from dot11shall.units import MS, SECOND
 
 CAPTURES = Path(__file__).resolve().parents[2] / "shared" / "captures"

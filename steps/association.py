@@ -3,7 +3,8 @@
 from pytest_bdd import given, parsers, step, then, when
 
 from dot11shall.frames.kinds import Kind
-from dot11shall.tester.experiments import association, replies
+from dot11shall.tester.events import SubjectChosen
+from dot11shall.tester.experiments.states import association, replies
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.ad_hoc import MeshPeer
 from dot11shall.tester.peers.station import StationPeer
@@ -47,7 +48,8 @@ def mesh_peering(session: Session) -> None:
 
 @given("the peer is a neighbor that opens a peering and does not confirm it")
 def half_a_peering(session: Session) -> None:
-    neighbor = session.subject = session.peer_as("the second peer", MeshPeer)
+    neighbor = session.peer_as("the second peer", MeshPeer)
+    session.log.add(SubjectChosen(neighbor))
     neighbor.introduce()
     neighbor.connect(confirms=False)
     session.settle()

@@ -5,7 +5,8 @@ import re
 from pytest_bdd import given, parsers, step, then, when
 
 from dot11shall.frames.kinds import Algorithm, Status
-from dot11shall.tester.experiments import authentication
+from dot11shall.tester.events import Exchanged
+from dot11shall.tester.experiments.states import authentication
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, Shortfall
 from dot11shall.tester.peers.station import Originator
 from dot11shall.tester.session import Session
@@ -35,8 +36,8 @@ def authenticate(session: Session, peer: str) -> None:
 
 @when(parsers.re(rf"the tester starts {ALGORITHM} authentication"))
 def start(session: Session, algorithm: str) -> None:
-    session.exchanges.append(tester(session).start_authentication(ALGORITHMS[algorithm]))
-    tester(session).require_ack(session.exchanges[-1].requests)
+    session.log.add(Exchanged(tester(session).start_authentication(ALGORITHMS[algorithm])))
+    tester(session).require_ack(session.log.require(Exchanged).exchange.requests)
     session.settle()
 
 
@@ -79,9 +80,9 @@ def fail_in_the_clear(session: Session) -> None:
 @when(parsers.re("the tester answers the challenge with the (?P<how>right key and|wrong) text"))
 def answer_challenge(session: Session, how: str) -> None:
     text = session.bench.random.randbytes(128) if how == "wrong" else b""
-    challenge = session.exchanges[-1].answer()
-    session.exchanges.append(
-        tester(session).answer_challenge(challenge, session.setup.wep_key, text)
+    challenge = session.log.require(Exchanged).exchange.answer()
+    session.log.add(
+        Exchanged(tester(session).answer_challenge(challenge, session.setup.wep_key, text))
     )
 
 
@@ -94,7 +95,7 @@ def falls_short(session: Session, shortfall: str) -> None:
 
 @when("the DUT has answered")
 def has_answered(session: Session) -> None:
-    session.exchanges[-1].answer()
+    session.log.require(Exchanged).exchange.answer()
 
 
 @then(parsers.re(r"the DUT answers with status (?P<status>\d+)"))

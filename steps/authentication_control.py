@@ -5,14 +5,10 @@ from pytest_bdd import given, parsers, step, then, when
 from dot11shall.bss import DacParameters, Role, Setup
 from dot11shall.frames import admission_layers, s1g
 from dot11shall.frames.kinds import Kind
-from dot11shall.tester.experiments import (
-    admission,
-    announcements,
-    centralized,
-    distributed,
-    passive,
-)
-from dot11shall.tester.experiments.distributed import Experiment
+from dot11shall.tester.events import Settled
+from dot11shall.tester.experiments import passive
+from dot11shall.tester.experiments.admission import announcements, centralized, distributed, joining
+from dot11shall.tester.experiments.admission.distributed import Experiment
 from dot11shall.tester.outcomes import Basis
 from dot11shall.tester.peers.access_point import Answer, is_request
 from dot11shall.tester.session import Session
@@ -54,7 +50,7 @@ def s1g_role(
         dac_parameters=parameters(slot, minimum, maximum),
     )
     if setup.role is Role.S1G_STA:
-        admission.begin(session, setup)
+        joining.begin(session, setup)
     else:
         session.configure(setup)
 
@@ -93,7 +89,7 @@ def joins_at_highest(session: Session) -> None:
 
 @when("it is initialized again, and told to join an AP that never sends the element")
 def initialized_again(session: Session) -> None:
-    ap = admission.restart(session)
+    ap = joining.restart(session)
     centralized.announce(session, ap, None)
     ap.invite()
 
@@ -116,17 +112,15 @@ def set_value(session: Session, value: str) -> None:
     )
 )
 def announces(session: Session, ap: str, threshold: str | None, kind: str | None) -> None:
-    sender = admission.tester(session) if ap == "the tester" else admission.another_ap(session)
+    sender = joining.tester(session) if ap == "the tester" else joining.another_ap(session)
     only_in = Kind(kind) if kind else None
     centralized.announce(session, sender, int(threshold) if threshold else None, only_in)
 
 
 @when("the tester announces the parameters of distributed control in its place")
 def announces_other_kind(session: Session) -> None:
-    session.settled_at = session.bench.position
-    admission.announce(
-        admission.tester(session), admission_layers.distributed(DacParameters(10, 1, 1))
-    )
+    session.log.add(Settled())
+    joining.announce(joining.tester(session), admission_layers.distributed(DacParameters(10, 1, 1)))
 
 
 @given("the tester's Distributed Authentication Control bit is set")
@@ -152,14 +146,14 @@ def sweep(session: Session) -> None:
 @when(parsers.re("the tester announces a threshold (?P<where>equal to|one above) that value"))
 def at_the_value(session: Session, where: str) -> None:
     assert isinstance(session.found, int)
-    centralized.announce(session, admission.tester(session), session.found + (where != "equal to"))
+    centralized.announce(session, joining.tester(session), session.found + (where != "equal to"))
 
 
 @when(parsers.re("the tester (?P<answer>ignores|refuses) its Authentication request"))
 def first_request(session: Session, answer: str) -> None:
-    ap = admission.tester(session)
+    ap = joining.tester(session)
     ap.on_authentication = Answer(answer)
-    ap.expect(session.configured_at, is_request, "Authentication frame")
+    ap.expect(session.log.configured_at, is_request, "Authentication frame")
     ap.on_authentication = Answer.IGNORE
 
 
@@ -176,8 +170,8 @@ def free(session: Session) -> None:
 
 @then(parsers.re(r"it joins the tester at threshold (?P<threshold>\d+)"))
 def joins_at(session: Session, threshold: str) -> None:
-    centralized.announce(session, admission.tester(session), int(threshold))
-    admission.expect_joins(session, session.configured_at, session.bench.pixit.join_timeout)
+    centralized.announce(session, joining.tester(session), int(threshold))
+    joining.expect_joins(session, session.log.configured_at, session.bench.pixit.join_timeout)
 
 
 @then("over many initializations, sweeps find its value spread evenly from 0 to 1022")

@@ -9,8 +9,9 @@ from dot11shall.bss import Admits, Restriction, Role, Security, Setup
 from dot11shall.frames.dils import EMPTY_QUEUE, HIGH_PRIORITY, LOW_PRIORITY
 from dot11shall.frames.kinds import Kind
 from dot11shall.tester.declaration import Feature
-from dot11shall.tester.experiments import admission, announcements, dils, passive
-from dot11shall.tester.experiments.dils import Conditions, Later
+from dot11shall.tester.experiments import passive
+from dot11shall.tester.experiments.admission import announcements, dils, joining
+from dot11shall.tester.experiments.admission.dils import Conditions, Later
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import one_of
 from dot11shall.units import MS
@@ -63,7 +64,7 @@ def read(session: Session, phrases: str) -> Conditions:
 def dils_station(session: Session, fils: str, on: str) -> None:
     session.require(Feature.DILS)
     security = Security.FILS_SHA256 if fils == "on" else Security.OPEN
-    admission.begin(session, Setup(Role.STA, security, dils=on == "on"))
+    joining.begin(session, Setup(Role.STA, security, dils=on == "on"))
 
 
 @step(parsers.re(r"its queue (?:now )?holds (?P<queue>nothing|priority [0-7](?: and [0-7])?)"))
@@ -82,7 +83,7 @@ def announces(session: Session, time: str, conditions: str, kind: str | None) ->
 
 @given(parsers.re(rf"an AP of another ESS announces {ELEMENT}"))
 def another_announces(session: Session, time: str, conditions: str) -> None:
-    admission.announce(admission.another_ap(session), read(session, conditions).element(int(time)))
+    joining.announce(joining.another_ap(session), read(session, conditions).element(int(time)))
 
 
 @when("the tester drops the element once the DUT has had time to try")
@@ -132,7 +133,7 @@ def freed(session: Session) -> None:
 
 @then("it joins the tester")
 def joins(session: Session) -> None:
-    admission.expect_joins(session, session.configured_at, session.bench.pixit.join_timeout)
+    joining.expect_joins(session, session.log.configured_at, session.bench.pixit.join_timeout)
 
 
 @given(

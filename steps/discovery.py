@@ -5,7 +5,7 @@ from dataclasses import replace
 from pytest_bdd import given, parsers, then, when
 
 from dot11shall.bss import Discovery, FdOption, PhyType, Role, Security, Setup, Width
-from dot11shall.tester.experiments import discovery
+from dot11shall.tester.experiments.fils import discovery
 from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import one_of

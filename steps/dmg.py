@@ -9,16 +9,11 @@ from dot11shall.bss import Beams, Role, Setup
 from dot11shall.frames import dmg, dmg_build
 from dot11shall.frames.dmg import Abft
 from dot11shall.frames.kinds import Kind
-from dot11shall.tester.experiments import (
-    aggregation,
-    around_sweeps,
-    dmg_frames,
-    group_keys,
-    passive,
-)
-from dot11shall.tester.experiments.beamforming import Holds, Sp, Stage
-from dot11shall.tester.experiments.observed_pair import ObservedPair
-from dot11shall.tester.experiments.sweep_trials import Trials
+from dot11shall.tester.experiments import passive
+from dot11shall.tester.experiments.dmg import aggregation, around_sweeps, dmg_frames, group_keys
+from dot11shall.tester.experiments.dmg.beamforming import Holds, Sp, Stage
+from dot11shall.tester.experiments.dmg.observed_pair import ObservedPair
+from dot11shall.tester.experiments.dmg.sweep_trials import Trials
 from dot11shall.tester.outcomes import NEEDS_INJECTION, NotTested
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER, one_of

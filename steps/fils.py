@@ -6,12 +6,9 @@ from pytest_bdd import given, parsers, step, then, when
 
 from dot11shall.frames.kinds import Algorithm
 from dot11shall.tester.declaration import Feature
-from dot11shall.tester.experiments import (
-    authentication,
-    fils_authentication,
-    fils_elsewhere,
-    fils_link,
-)
+from dot11shall.tester.events import Exchanged
+from dot11shall.tester.experiments.fils import fils_authentication, fils_link, other_bss_types
+from dot11shall.tester.experiments.states import authentication
 from dot11shall.tester.peers.access_point import Answer
 from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
 from dot11shall.tester.peers.fils_station import BadKey, FilsStationPeer, Group, Offer, Pmkids
@@ -126,7 +123,7 @@ def refused(session: Session) -> None:
 
 @then("the answer has every field of a FILS authentication")
 def sound_answer(session: Session) -> None:
-    station(session).take_keys(session.exchanges[-1])
+    station(session).take_keys(session.log.require(Exchanged).exchange)
     authentication.note_extent(session, Algorithm.FILS)
 
 
@@ -226,14 +223,14 @@ def first_frame(session: Session) -> None:
 
 @given("the tester advertises FILS")
 def advertises(session: Session) -> None:
-    fils_elsewhere.advertise(session.tester)
+    other_bss_types.advertise(session.tester)
 
 
 @step("the tester asks for FILS authentication all the same")
 def asks_anyway(session: Session) -> None:
-    fils_elsewhere.request(session, session.tester)
+    other_bss_types.request(session, session.tester)
 
 
 @then("the DUT has neither advertised FILS nor used it")
 def unused(session: Session) -> None:
-    fils_elsewhere.expect_unused(session)
+    other_bss_types.expect_unused(session)

@@ -4,7 +4,8 @@ from pytest_bdd import parsers, step, then, when
 
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Algorithm, Kind
 from dot11shall.tester import stimuli
-from dot11shall.tester.experiments import replies, traffic
+from dot11shall.tester.events import Exchanged
+from dot11shall.tester.experiments.states import replies, traffic
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
@@ -121,7 +122,10 @@ def starts_no_association(session: Session) -> None:
 @then("the DUT starts no authentication or association")
 def starts_nothing(session: Session) -> None:
     # Both Commits of SAE carry sequence number 1, the one in reply too.
-    committed = any(e.requests[0].frame.algorithm == Algorithm.SAE for e in session.exchanges)
+    committed = any(
+        each.exchange.requests[0].frame.algorithm == Algorithm.SAE
+        for each in session.log.all(Exchanged)
+    )
     replies.expect_never_sent(
         session,
         "first Authentication frame or (Re)Association Request",

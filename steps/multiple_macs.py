@@ -2,7 +2,8 @@
 
 from pytest_bdd import parsers, step, then, when
 
-from dot11shall.tester.experiments import multiple_macs, state
+from dot11shall.tester.events import SubjectChosen
+from dot11shall.tester.experiments.states import multiple_macs, state
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import one_of
 
@@ -15,12 +16,12 @@ SINGLE_AID = {"Single AID = 1": True, "Single AID = 0": False, "no MMS element":
     )
 )
 def associates_with_mms(session: Session, answer: str) -> None:
-    session.subject = multiple_macs.associate_coordinated(session, SINGLE_AID[answer])
+    session.log.add(SubjectChosen(multiple_macs.associate_coordinated(session, SINGLE_AID[answer])))
 
 
 @when("the tester refuses the DUT's association, with Single AID = 1")
 def refused_with_mms(session: Session) -> None:
-    session.subject = multiple_macs.refuse_coordinated(session)
+    session.log.add(SubjectChosen(multiple_macs.refuse_coordinated(session)))
 
 
 @when("its second entity completes the 4-way handshake")
@@ -36,7 +37,7 @@ def entity_associates(session: Session) -> None:
 
 @when("its second entity associates with a 60 GHz AP by on-channel tunneling")
 def entity_tunnels(session: Session) -> None:
-    session.subject = multiple_macs.associate_through_tunnel(session)
+    session.log.add(SubjectChosen(multiple_macs.associate_through_tunnel(session)))
 
 
 @when("its second entity is enabled on the air")

@@ -6,7 +6,8 @@ from pytest_bdd import given, parsers, step, when
 
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.tester.declaration import Feature
-from dot11shall.tester.experiments import direct_link, state
+from dot11shall.tester.events import SubjectChosen
+from dot11shall.tester.experiments.states import direct_link, state
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER, one_of
@@ -38,12 +39,13 @@ def state_with_peer(session: Session, number: str, peer: str) -> None:
 
 @given(parsers.re(r"a peer within its BSS is in State (?P<number>[1-5])"))
 def peer_within_bss(session: Session, number: str) -> None:
-    session.subject = state.establish_within_bss(session, state.number(number))
+    session.log.add(SubjectChosen(state.establish_within_bss(session, state.number(number))))
 
 
 @given("the peer is another STA of that BSS")
 def fellow_member(session: Session) -> None:
-    member = session.subject = session.peer_as("the second peer", AccessPointPeer)
+    member = session.peer_as("the second peer", AccessPointPeer)
+    session.log.add(SubjectChosen(member))
     member.become_member(session.tester.bssid)
 
 

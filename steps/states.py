@@ -2,7 +2,7 @@
 
 from pytest_bdd import given, parsers, then
 
-from dot11shall.tester.experiments import keys, state
+from dot11shall.tester.experiments.states import keys, state
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER
 
@@ -37,7 +37,7 @@ def rsna_established(session: Session) -> None:
 
 @then("the DUT has left State 3 if, and only if, it has told the tester so")
 def after_giving_up(session: Session) -> None:
-    told = session.tester.teardowns(session.configured_at)
+    told = session.tester.teardowns(session.log.configured_at)
     state.confirm(session, session.tester, {1, 2} if told else {3})
 
 

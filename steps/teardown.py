@@ -3,7 +3,7 @@
 from pytest_bdd import given, parsers, when
 
 from dot11shall.frames.kinds import TEARDOWNS, Kind
-from dot11shall.tester.experiments import association, state
+from dot11shall.tester.experiments.states import association, state
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER

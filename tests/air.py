@@ -6,12 +6,12 @@ import zlib
 from dataclasses import dataclass, field
 
 from dot11shall.bss import Role, Security, Setup
-from dot11shall.checkers.admission_rules import UNKNOWN
+from dot11shall.checkers.admission.admission_rules import UNKNOWN
 from dot11shall.checkers.files import Reading
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.frames import actions, build
-from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.frames.capture.capture_file import CaptureFile
 from dot11shall.frames.elements import Id, find
 from dot11shall.frames.frame import Frame, SequenceNumbers
 from dot11shall.frames.kinds import BROADCAST, FROM_DS, TO_DS, Action, Kind

@@ -14,8 +14,8 @@ from dot11shall import api
 from dot11shall.edition import Edition
 from dot11shall.faults import FAULTS
 from dot11shall.frames.radiotap import for_channel
+from dot11shall.medium import Clock, Medium
 from dot11shall.model.context import Context, Options
-from dot11shall.model.medium import Clock, Medium
 from dot11shall.testbeds.in_process import ModelAir
 from dot11shall.testbeds.model_control import ModelControl
 from dot11shall.tester.declaration import Dut

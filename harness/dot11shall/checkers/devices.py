@@ -6,13 +6,13 @@ from dot11shall.bss import Role
 from dot11shall.checkers.counter import Counter
 from dot11shall.checkers.observed import Observed
 from dot11shall.frames import elements, rsne
-from dot11shall.frames.capture_file import Packet
+from dot11shall.frames.capture.capture_file import Packet
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 
 if TYPE_CHECKING:
-    from dot11shall.checkers.links import Teardown
+    from dot11shall.checkers.states.links import Teardown
     from dot11shall.checkers.suspicions import Suspicion
 
 _ESS, _IBSS, _PRIVACY = 0x01, 0x02, 0x10

@@ -4,13 +4,13 @@ import heapq
 import itertools
 
 from dot11shall.checkers import scan
-from dot11shall.checkers.admission_rules import UNKNOWN, Activated
+from dot11shall.checkers.admission.admission_rules import UNKNOWN, Activated
+from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.checkers.engine import Engine
 from dot11shall.checkers.extent import EXTENT
-from dot11shall.checkers.monitor import Monitor
-from dot11shall.checkers.sweeps import SweepSettings
 from dot11shall.checkers.tally import Entries, Entry, Tally
 from dot11shall.edition import Edition
-from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.frames.capture.capture_file import CaptureFile
 from dot11shall.requirements import OTHER_EDITION, Requirement
 from dot11shall.verdicts import Capture, Device, Finding, RequirementResult, Verdict
 
@@ -43,7 +43,7 @@ class Reading:
         """Judge these files as one recording."""
         self._open, first = files, len(self.captures)
         self.captures += [Capture(path=file.name, frames=0) for file in files]
-        monitor = Monitor(
+        monitor = Engine(
             self._edition, self._tally, self._reply_timeout, self._activated, sweeps=self._sweeps
         )
         # The counters are kept apart so that they tell how far each file got, even if interrupted.

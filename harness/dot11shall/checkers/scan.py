@@ -1,6 +1,6 @@
 """Runs a monitor over packets, and spares it the nine in ten that can change nothing.
 
-The loop reads single octets of the MAC header in place. It may only skip what `Monitor.observe`
+The loop reads single octets of the MAC header in place. It may only skip what `Engine.observe`
 would ignore, and a property test holds it to that.
 """
 
@@ -8,12 +8,12 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from dot11shall.checkers.devices import Device
-from dot11shall.checkers.monitor import Monitor
+from dot11shall.checkers.engine import Engine
 from dot11shall.checkers.observed import Observed
-from dot11shall.frames.capture_file import Packet
+from dot11shall.frames.capture.capture_file import Packet
+from dot11shall.frames.capture.link_layer import RADIOTAP
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import RETRY, Action, Kind
-from dot11shall.frames.link_layer import RADIOTAP
 from dot11shall.frames.radiotap import Header
 
 _LOOK_AHEAD = 256
@@ -65,7 +65,7 @@ def _decode(number: int, packet: Packet) -> tuple[Observed, Header] | None:
 
 
 def observe(
-    monitor: Monitor, number: int, packet: Packet, before: tuple[int, Packet] | None
+    monitor: Engine, number: int, packet: Packet, before: tuple[int, Packet] | None
 ) -> bool:
     """Decode one packet in full. Returns whether it held a sound frame."""
     decoded = _decode(number, packet)
@@ -97,7 +97,7 @@ def _recall_beacon(ap: Device | None) -> None:
             ap.beacon = decoded[0]
 
 
-def scan(monitor: Monitor, packets: Iterable[tuple[int, Packet]]) -> None:
+def scan(monitor: Engine, packets: Iterable[tuple[int, Packet]]) -> None:
     """Each packet comes with the ID by which findings name it."""
     devices, sides, treatments = monitor.devices, monitor.sides, _TREATMENTS
     generation, awaiting = monitor.generation, monitor.awaiting_ack or monitor.reads_everything

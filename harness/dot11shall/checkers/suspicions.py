@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from dot11shall.checkers.devices import Device
-from dot11shall.checkers.links import Side
 from dot11shall.checkers.observed import Observed, Wording
+from dot11shall.checkers.states.links import Side
 from dot11shall.checkers.tally import Tally
 
 # For each witness. Beyond it the oldest is given up, which bounds time and memory in a flood.

@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from dot11shall import requirements
-from dot11shall.checkers.admission_rules import UNKNOWN, Activated
+from dot11shall.checkers.admission.admission_rules import UNKNOWN, Activated
+from dot11shall.checkers.dmg.sweeps import Stamp, SweepSettings
 from dot11shall.checkers.files import Reading
-from dot11shall.checkers.sweeps import Stamp, SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, nearest, unknown
-from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.frames.capture.capture_file import CaptureFile
 from dot11shall.reports import folder, progress, terminal
 from dot11shall.reports.exhibits.sources import Sources
 from dot11shall.reports.publish import Outputs, publish

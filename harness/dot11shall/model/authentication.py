@@ -5,9 +5,9 @@ from dot11shall.frames import build, elements
 from dot11shall.frames.elements import Id, element
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Algorithm, Kind, Status
+from dot11shall.medium import Timer
 from dot11shall.model.context import Context, State
 from dot11shall.model.mac import Mac
-from dot11shall.model.medium import Timer
 from dot11shall.security import sae
 from dot11shall.units import TU
 

@@ -6,7 +6,7 @@ from functools import total_ordering
 from random import Random
 
 from dot11shall.edition import Edition
-from dot11shall.model.medium import Medium
+from dot11shall.medium import Medium
 from dot11shall.security.ciphers import TemporalKey
 from dot11shall.security.erp import Backend
 from dot11shall.security.fils_keys import FilsKeys

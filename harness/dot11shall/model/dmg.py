@@ -18,10 +18,10 @@ from dot11shall.frames.dmg_timing import (
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, MANAGEMENT, Action, Kind, Status
+from dot11shall.medium import Timer
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.aggregation import Aggregator
 from dot11shall.model.context import Context
-from dot11shall.model.medium import Timer
 from dot11shall.model.multiple_macs import MainStation
 from dot11shall.model.sector_sweep import LBIFS, Block, Sweeper
 from dot11shall.units import MS, TU, US

@@ -7,7 +7,7 @@ from dot11shall.frames import build
 from dot11shall.frames.frame import DuplicateFilter, Frame, SequenceNumbers
 from dot11shall.frames.kinds import Kind
 from dot11shall.frames.phy import Rate
-from dot11shall.model.medium import Medium, Timer
+from dot11shall.medium import Medium, Timer
 
 SHORT_RETRY_LIMIT = 7
 

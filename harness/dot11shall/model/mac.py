@@ -7,10 +7,10 @@ from dot11shall.frames import actions, build, s1g_beacon
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import BROADCAST, BSS_DESCRIPTIONS, DATA, Action, Kind, Reason
 from dot11shall.frames.phy import Rate
+from dot11shall.medium import Timer
 from dot11shall.model import frame_classes
 from dot11shall.model.context import Context, Link, State
 from dot11shall.model.lower_mac import LowerMac
-from dot11shall.model.medium import Timer
 from dot11shall.security.ciphers import TemporalKey, WepKey
 from dot11shall.security.handshake import EapolKey, GroupKeys
 from dot11shall.units import TU, US

@@ -21,9 +21,9 @@ from dot11shall.frames.dmg_timing import (
 )
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
+from dot11shall.medium import Timer
 from dot11shall.model.context import Context
 from dot11shall.model.mac import Mac
-from dot11shall.model.medium import Timer
 from dot11shall.units import MS, US
 
 BF_RETRY_LIMIT, BF_TXSS_TIME, LBIFS = 3, 1 * MS, USUAL_LBIFS

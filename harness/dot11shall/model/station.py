@@ -16,9 +16,9 @@ from dot11shall.frames.kinds import (
     Kind,
     Status,
 )
+from dot11shall.medium import Timer
 from dot11shall.model.authentication import RESPONSE_TIMEOUT, Originator
 from dot11shall.model.context import Context, State
-from dot11shall.model.medium import Timer
 from dot11shall.security.handshake import Supplicant
 from dot11shall.security.hierarchy import KeyHierarchy
 from dot11shall.units import MS, TU

@@ -11,7 +11,7 @@ from pytest_bdd.exceptions import GherkinParseError
 from pytest_bdd.feature import get_feature
 from pytest_bdd.parser import Scenario, ScenarioTemplate
 
-from dot11shall import requirements, resources, saved
+from dot11shall import requirements, resources, user_files
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.requirements import Requirement, extension
@@ -61,10 +61,10 @@ def _slug(name: str) -> str:
 
 @cache
 def read(path: Path) -> list[Case]:
-    raw = saved.octets(path, "feature file")
-    text, owner = saved.decode(raw, path), extension.owner(path)
+    raw = user_files.octets(path, "feature file")
+    text, owner = user_files.decode(raw, path), extension.owner(path)
     try:
-        feature = get_feature(str(path.parent), path.name, saved.encoding(raw))
+        feature = get_feature(str(path.parent), path.name, user_files.encoding(raw))
     except GherkinParseError as error:
         raise InputError(f"{path}: {error}") from None
     # pytest-bdd keeps only the last of two scenarios with one title, and says nothing.

@@ -5,15 +5,15 @@ from collections import defaultdict
 from pathlib import Path
 
 from dot11shall.bss import Role
-from dot11shall.checkers.sweeps import SweepSettings
-from dot11shall.frames import pcapng
+from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.frames.capture import pcapng
 from dot11shall.frames.dmg import SWEEP_KINDS
 from dot11shall.plugin import cases
 from dot11shall.plugin.cases import Case
 from dot11shall.plugin.run import Run
 from dot11shall.reports import folder
 from dot11shall.reports.exhibits import selection
-from dot11shall.reports.exhibits.exchange import Exchange, Heard
+from dot11shall.reports.exhibits.frame_sequence import FrameSequence, Heard
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.trace import Seen
 from dot11shall.verdicts import Capture, Exhibit, ScenarioResult, Verdict
@@ -26,7 +26,7 @@ _CHARTED = ("DILS", "SLS", "DMG")
 _EXPLAINED = (Verdict.FAIL, Verdict.INCONCLUSIVE)
 
 
-def _exchange(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]) -> Exchange:
+def _sequence(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]) -> FrameSequence:
     """The attempt, or the attempts, in which the cited frames lie. Without any, the last."""
     first, last = (min(cited), max(cited)) if cited else (len(frames), len(frames))
     starts = [seen.number for seen in frames if seen.comment and _ATTEMPT.search(seen.comment)]
@@ -35,10 +35,10 @@ def _exchange(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]
     session, own = attempts.session, run.testbed.dut.addresses
     role = session.setup.role if session.configured else None
     # A DUT that is set up again forgets its states, and no frame shows that.
-    set_up_at = session.configured_at if end > len(frames) else 0
+    set_up_at = session.log.configured_at if end > len(frames) else 0
     unbroken = set_up_at < first and not any(start < number < end for number in starts)
     start = max(start, set_up_at + 1) if unbroken else start
-    return Exchange(
+    return FrameSequence(
         [
             Heard(
                 seen.number,
@@ -80,7 +80,7 @@ def _show(
     run: Run, case: Case, attempts: Attempts, result: ScenarioResult, frames: list[Seen]
 ) -> None:
     def exhibit(focus: list[int], message: str = "") -> Exhibit | None:
-        return selection.exhibit(_exchange(run, attempts, frames, focus), focus, message)
+        return selection.exhibit(_sequence(run, attempts, frames, focus), focus, message)
 
     for finding in result.in_passing.values():
         finding.exhibit = exhibit(finding.frames, finding.message)

@@ -5,9 +5,9 @@ from collections import defaultdict
 from pathlib import Path
 
 from dot11shall import requirements
-from dot11shall.checkers.sweeps import SweepSettings
+from dot11shall.checkers.dmg.sweeps import SweepSettings
 from dot11shall.errors import InputError
-from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.frames.capture.capture_file import CaptureFile
 from dot11shall.reports import folder
 from dot11shall.reports.exhibits import captures
 from dot11shall.reports.publish import Outputs, complete

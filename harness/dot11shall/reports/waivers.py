@@ -6,7 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from dot11shall import requirements, saved
+from dot11shall import requirements, user_files
 from dot11shall.errors import InputError, unknown
 from dot11shall.text import one_line, printable
 from dot11shall.verdicts import Record, RequirementResult, Verdict, Waiver, WaiverState
@@ -43,9 +43,9 @@ def _waiver(table: dict[str, Any]) -> Waiver:
 
 
 def _text(path: Path) -> str:
-    raw = saved.octets(path, "waivers file")
+    raw = user_files.octets(path, "waivers file")
     try:
-        return raw.decode(saved.encoding(raw))
+        return raw.decode(user_files.encoding(raw))
     except UnicodeDecodeError as error:
         # A stray byte in a reason is no cause to refuse a run.
         warning = (
@@ -56,7 +56,7 @@ def _text(path: Path) -> str:
 
 
 def _tables(path: Path) -> list[dict[str, Any]]:
-    document = saved.toml(_text(path), path)
+    document = user_files.toml(_text(path), path)
     tables = document.pop(_TABLE, [])
     if document or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
         stray = f"; {next(iter(document))!r} is none" if document else ""

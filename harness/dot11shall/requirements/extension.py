@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from dot11shall import requirements, saved
+from dot11shall import requirements, user_files
 from dot11shall.errors import InputError, unknown
 from dot11shall.requirements import Requirement
 from dot11shall.text import one_line
@@ -49,7 +49,7 @@ def _add(extension: Extension, folder: Path) -> None:
     if not extension.features:
         raise InputError(f"the extension {folder} has no .feature file in {folder / 'features'}")
     if (path := folder / _CATALOGUE).exists():
-        tables = saved.toml(saved.decode(saved.octets(path, "file"), path), path)
+        tables = user_files.toml(user_files.decode(user_files.octets(path, "file"), path), path)
         try:
             own = [_requirement(name, table) for name, table in tables.items()]
         except InputError as error:

@@ -7,11 +7,11 @@ from typing import Literal, Self
 
 from pydantic import ValidationError, model_validator
 
-from dot11shall import resources, saved
+from dot11shall import resources, user_files
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.frames.dmg_timing import LOWEST_FREQUENCY
-from dot11shall.testbeds import mistakes
+from dot11shall.testbeds import validation_errors
 from dot11shall.testbeds.tables import (
     LINUX,
     ControlConfig,
@@ -148,14 +148,14 @@ def load(name: str) -> Testbed:
     path = locate(name)
     if not os.path.lexists(path) and path.name == name and not path.suffix:
         raise unknown("testbed", name, shipped())
-    return parse(saved.decode(saved.octets(path, "testbed file"), path), path)
+    return parse(user_files.decode(user_files.octets(path, "testbed file"), path), path)
 
 
 def parse(text: str, path: Path) -> Testbed:
-    tables = saved.toml(text, path)
+    tables = user_files.toml(text, path)
     if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
         raise InputError(f"{path}: format {tables['format']} needs a newer version of Shall")
     try:
         return Testbed.model_validate(tables, context=path.parent)
     except ValidationError as error:
-        raise InputError(f"{path}: {mistakes.explain(error, Testbed)}") from None
+        raise InputError(f"{path}: {validation_errors.explain(error, Testbed)}") from None

@@ -15,10 +15,10 @@ from dot11shall.errors import RigError
 from dot11shall.faults import Deviation
 from dot11shall.testbeds import plug_ins, ssh
 from dot11shall.testbeds.config import Testbed
+from dot11shall.testbeds.controls.address_renewal import AddressRenewal
 from dot11shall.testbeds.controls.combined import BUILT_IN, Combined
 from dot11shall.testbeds.controls.data_interface import DataInterface
 from dot11shall.testbeds.controls.site import Site
-from dot11shall.testbeds.controls.visitor import Visitor
 from dot11shall.testbeds.linux.link import AGENT_COMMAND, AGENT_MODULE, AgentLink, start_agent
 from dot11shall.testbeds.linux.radio import Background, LinuxRadio
 from dot11shall.testbeds.radius import RadiusServer
@@ -201,8 +201,8 @@ class Equipment:
             interface, data = config.data_interface, None
             if interface:
                 data = DataInterface(self.beside_radio, interface, device.address)
-            visitor = Visitor(self.air, device.address, active=self.radio.active)
-            self._controls[device.address] = Combined(site, own, data, visitor)
+            renewal = AddressRenewal(self.air, device.address, active=self.radio.active)
+            self._controls[device.address] = Combined(site, own, data, renewal)
         return self._controls[device.address]
 
     @property

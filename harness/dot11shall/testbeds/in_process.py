@@ -11,8 +11,8 @@ from dot11shall.frames import build as frames
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 from dot11shall.frames.phy import Rate
+from dot11shall.medium import Clock, Medium
 from dot11shall.model.context import Context, Options
-from dot11shall.model.medium import Clock, Medium
 from dot11shall.testbeds.config import MODEL_TESTER, Testbed
 from dot11shall.testbeds.model_control import ModelControl, options_of
 from dot11shall.tester.ports import AckReport, Partner, Ports, Sample

@@ -14,8 +14,8 @@ from dot11shall.frames import build, radiotap
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 from dot11shall.frames.phy import Rate
+from dot11shall.medium import Clock, Medium, Radio, Timer
 from dot11shall.model.context import Context
-from dot11shall.model.medium import Clock, Medium, Radio, Timer
 from dot11shall.security.erp import Backend
 from dot11shall.testbeds.config import Testbed
 from dot11shall.testbeds.linux.link import AgentLink

@@ -9,11 +9,13 @@ from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Pixit
+from dot11shall.tester.events import StimulusBegan
 from dot11shall.tester.outcomes import (
     Basis,
     Breach,
     Disturbed,
     Inconclusive,
+    Misstep,
     NotApplicable,
     NotTested,
     Outcome,
@@ -99,6 +101,8 @@ class Attempts:
     def _judge(self, run_steps: Callable[[], None]) -> Judgement:
         try:
             self._repeat(run_steps)
+        except Misstep as misstep:
+            return Judgement(Verdict.ERROR, f"the step '{self._step}' cannot run: {misstep}")
         except Outcome as outcome:
             verdict = next(_VERDICTS[kind] for kind in type(outcome).__mro__ if kind in _VERDICTS)
             return Judgement(verdict, outcome.message, outcome.frames)
@@ -115,7 +119,7 @@ class Attempts:
             session.require_undisturbed()
             if not precondition:
                 self._stimulus_time = session.bench.now
-                session.stimulated_at = session.bench.position
+                session.log.add(StimulusBegan())
                 if self._withhold_for is not None:
                     self._withhold(self._withhold_for)
         session.bench.radio.trace.comment(text)
@@ -165,7 +169,7 @@ class Attempts:
     def _run_control(self, run_steps: Callable[[], None]) -> None:
         """If a teardown took part in the breach, see whether it comes without the stimulus too."""
         session = self.session
-        teardowns = session.teardowns(session.stimulated_at)
+        teardowns = session.teardowns(session.log.stimulated_at)
         if not teardowns or self._stimulus_time is None:
             return
         self._withhold_for = teardowns[0].time - self._stimulus_time + self._pixit.reply_timeout
@@ -178,7 +182,7 @@ class Attempts:
         session = self.session
         session.bench.radio.trace.comment("Control: the stimulus is withheld")
         session.bench.radio.idle(duration)
-        if unasked := session.teardowns(session.stimulated_at):
+        if unasked := session.teardowns(session.log.stimulated_at):
             message = f"the DUT sent {unasked[0]} without the stimulus too, so it is no reply"
             raise Inconclusive(message, numbers(unasked[:1]))
         session.prove_alive()

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from dot11shall.frames.frame import Frame
-from dot11shall.tester.experiments import replies
 from dot11shall.tester.experiments.evidence import none_came
+from dot11shall.tester.experiments.states import replies
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
@@ -92,7 +92,7 @@ class Tester:
             return (seen.frame.ra == own or seen.frame.group_addressed) and bool(accept(seen.frame))
 
         def find() -> Seen | None:
-            since = max(session.stimulated_at, session.configured_at)
+            since = max(session.log.stimulated_at, session.log.configured_at)
             return next(iter(session.bench.radio.from_dut(since, wanted)), None)
 
         replies.watch(session, find)

@@ -45,6 +45,10 @@ class Overdue(Outcome):
     """The scenario has used up its time. Nothing may catch this and carry on."""
 
 
+class Misstep(Outcome):
+    """A step lacks an earlier one, or does not fit the DUT's role. The scenario is at fault."""
+
+
 class NotApplicable(Outcome):
     """The DUT's declaration or the edition rules the scenario out."""
 

@@ -6,47 +6,25 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from dot11shall.bss import Role, Setup
-from dot11shall.checkers import frame_classes
-from dot11shall.checkers.admission_rules import Activated
-from dot11shall.checkers.monitor import Monitor
+from dot11shall.checkers.admission.admission_rules import Activated
+from dot11shall.checkers.engine import Engine
 from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.states import frame_classes
 from dot11shall.checkers.tally import Tally
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BSS_DESCRIPTIONS, Kind
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Feature, features_for
-from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotApplicable, NotTested
-from dot11shall.tester.peers.access_point import AccessPointPeer
-from dot11shall.tester.peers.ad_hoc import IbssPeer, MeshPeer, OcbPeer
+from dot11shall.tester.events import Configured, EventLog, Settled, SubjectChosen
+from dot11shall.tester.outcomes import Disturbed, Inconclusive, Misstep, NotApplicable, NotTested
 from dot11shall.tester.peers.base import Peer
-from dot11shall.tester.peers.dmg import DmgAccessPointPeer, DmgStationPeer
-from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
-from dot11shall.tester.peers.fils_station import FilsStationPeer
-from dot11shall.tester.peers.s1g_access_point import S1gAccessPointPeer
-from dot11shall.tester.peers.station import Exchange, StationPeer
+from dot11shall.tester.peers.roles import peer_for
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, numbers
 from dot11shall.verdicts import Measurement, Statistic
 
 P = TypeVar("P", bound=Peer)
 
-_PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
-    Role.AP: StationPeer,
-    Role.DMG_AP: DmgStationPeer,
-    Role.PCP: DmgStationPeer,
-    Role.S1G_AP: StationPeer,
-    Role.S1G_STA: S1gAccessPointPeer,
-    Role.STA: AccessPointPeer,
-    Role.DMG_STA: DmgAccessPointPeer,
-    Role.PBSS_STA: DmgAccessPointPeer,
-    Role.IBSS_STA: IbssPeer,
-    Role.MESH_STA: MeshPeer,
-    Role.OCB_STA: OcbPeer,
-}
-_FILS_PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
-    Role.AP: FilsStationPeer,
-    Role.STA: FilsAccessPointPeer,
-}
 _REQUESTS = {Kind.AUTHENTICATION, *ASSOCIATION_REQUESTS}
 # Those of the FILS Discovery frame that rest on nothing but when it is sent.
 RULES_ON_TIMING = ("FD-05",)
@@ -67,8 +45,6 @@ class Session:
 
     setup: Setup
     tester: Peer
-    # The peer that "the peer" means: the tester, unless a step has singled out another.
-    subject: Peer
     # The DUT's latest (Re)Association Request.
     request: Seen
     # How the DUT joins an AP that holds nobody back.
@@ -84,14 +60,11 @@ class Session:
         self.configured = False
         self.peers: list[Peer] = []
         self.stimuli: list[Stimulus] = []
-        self.exchanges: list[Exchange] = []
+        self.log = EventLog(lambda: self.bench.position)
         self.warnings: list[str] = []
         self.notes: list[str] = []
         self.measurements: list[Measurement] = []
         self.statistics: list[Statistic] = []
-        # Frame numbers: where the DUT took up its role, where the first When step began, where
-        # the latest change of state had settled, and up to where teardowns are accounted for.
-        self.configured_at = self.stimulated_at = self.settled_at = self.excused_until = 0
 
     @cached_property
     def bench(self) -> Bench:
@@ -117,7 +90,8 @@ class Session:
         self.bench.radio.trace.follow(self.bench.radio.air.addresses)
         self.bench.radio.idle(0)
         self.bench.radio.trace.forget_sequence_numbers()
-        self.tester = self.subject = self.add_peer(0)
+        self.tester = self.add_peer(0)
+        self.log.add(SubjectChosen(self.tester))
         self.tester.withheld = BSS_DESCRIPTIONS if hidden else frozenset()
         if setup.role.accepts_associations:
             self.prove_alive(patient=True)
@@ -125,7 +99,7 @@ class Session:
             self._await_beacon()
         else:
             self._await_quiet(since)
-        self.configured_at = self.settled_at = self.excused_until = self.bench.position
+        self.log.add(Configured(setup))
         self.configured = True
 
     def configure_with_partner(self, setup: Setup) -> None:
@@ -140,7 +114,7 @@ class Session:
         bench.control.configure(setup)
         bench.partner.control.configure(replace(other, ssid=setup.ssid))
         bench.radio.idle(0)
-        self.configured_at = self.settled_at = self.excused_until = bench.position
+        self.log.add(Configured(setup))
         self.configured = True
 
     def require_declared(self, setup: Setup) -> None:
@@ -168,14 +142,18 @@ class Session:
             raise Inconclusive("the DUT sends no Beacon")
 
     def add_peer(self, index: int, setup: Setup | None = None) -> Peer:
-        setup = setup or self.setup
-        peers = _FILS_PEERS if setup.security.fils else _PEERS
-        self.peers.append(peers[setup.role](self.bench, self.bench.address(index), setup))
+        self.peers.append(peer_for(self.bench, self.bench.address(index), setup or self.setup))
         return self.peers[-1]
 
     @cached_property
     def second(self) -> Peer:
         return self.add_peer(1)
+
+    @property
+    def subject(self) -> Peer:
+        """The peer that "the peer" means: the tester, unless a step has singled out another."""
+        chosen = self.log.latest(SubjectChosen)
+        return chosen.peer if chosen else self.tester
 
     def peer(self, name: str) -> Peer:
         """The peer that a step names."""
@@ -186,7 +164,7 @@ class Session:
     def peer_as(self, name: str, kind: type[P]) -> P:
         peer = self.peer(name)
         if not isinstance(peer, kind):
-            raise TypeError(f"this step does not fit a DUT in the {self.setup.role} role")
+            raise Misstep(f"it does not fit a DUT in the {self.setup.role} role")
         return peer
 
     def prove_alive(self, *, patient: bool = False) -> Seen:
@@ -210,19 +188,19 @@ class Session:
         return sorted(found, key=lambda seen: seen.number)
 
     def require_undisturbed(self) -> None:
-        if unasked := self.teardowns(self.excused_until):
+        if unasked := self.teardowns(self.log.explained_until):
             raise Disturbed(f"the DUT sent {unasked[0]} unasked", numbers(unasked[:1]))
 
     def settle(self) -> None:
         self.bench.settle()
-        self.settled_at = self.bench.position
+        self.log.add(Settled())
 
     def restart(self) -> Seen | None:
         """The Beacon by which an AP shows that it has started anew since it was set up."""
         if not (self.configured and self.setup.role is Role.AP):
             return None
         beacons = self.bench.radio.from_dut(
-            self.configured_at, lambda s: s.frame.kind is Kind.BEACON
+            self.log.configured_at, lambda s: s.frame.kind is Kind.BEACON
         )
         timers = [int.from_bytes(seen.frame.body[:8], "little") for seen in beacons]
         return next(
@@ -230,14 +208,14 @@ class Session:
             None,
         )
 
-    def check_passively(self, tally: Tally) -> Monitor:
+    def check_passively(self, tally: Tally) -> Engine:
         """Let the passive checkers see this attempt, from where the DUT took up its role."""
         bench, air = self.bench, self.bench.radio.air
         setup, pixit = self.setup, bench.pixit
         if bench.control.relays_discovery:
             tally.exempt = RULES_ON_TIMING
         activated = Activated(setup.dils, setup.centralized_control, setup.distributed_control)
-        monitor = Monitor(
+        engine = Engine(
             bench.edition,
             tally,
             pixit.reply_timeout,
@@ -245,14 +223,14 @@ class Session:
             pixit.timing_tolerance,
             bench.sweep_settings,
         )
-        monitor.start_live(self._dut.address, air.addresses, dmg=self.setup.role.dmg)
+        engine.start_live(self._dut.address, air.addresses, dmg=self.setup.role.dmg)
         for seen in self.observed():
-            monitor.observe(seen)
-        return monitor
+            engine.observe(seen)
+        return engine
 
     def observed(self) -> Iterator[Observed]:
         frequency = self.bench.radio.air.frequency
-        for seen in self.bench.radio.trace.frames[self.configured_at :]:
+        for seen in self.bench.radio.trace.frames[self.log.configured_at :]:
             if seen.frame.kind is not Kind.ACK:
                 ack = (seen.ack_number or seen.number) if seen.acknowledged else None
                 yield Observed(

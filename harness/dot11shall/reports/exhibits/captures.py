@@ -6,16 +6,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from dot11shall.checkers import scan
-from dot11shall.checkers.sweeps import SweepSettings
+from dot11shall.checkers.dmg.sweeps import SweepSettings
 from dot11shall.edition import Edition
-from dot11shall.frames import dmg_timing, pcapng
-from dot11shall.frames.capture_file import Packet
+from dot11shall.frames import dmg_timing
+from dot11shall.frames.capture import pcapng
+from dot11shall.frames.capture.capture_file import Packet
+from dot11shall.frames.capture.link_layer import RADIOTAP
 from dot11shall.frames.elements import pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
-from dot11shall.frames.link_layer import RADIOTAP
 from dot11shall.reports.exhibits import selection
-from dot11shall.reports.exhibits.exchange import Exchange, Heard
+from dot11shall.reports.exhibits.frame_sequence import FrameSequence, Heard
 from dot11shall.verdicts import Finding
 
 # Packets of the file around each cited frame, and how many of the pair's among them are kept.
@@ -83,8 +84,8 @@ class Excerpt:
         """Give the finding its exhibit."""
         finding, frames = self.finding, [heard for heard, _ in self.kept.values()]
         own = {finding.device: "Device"}
-        exchange = Exchange(frames, tuple(own), edition, sweeps, self.dmg, own)
-        finding.exhibit = selection.exhibit(exchange, finding.frames, finding.message)
+        sequence = FrameSequence(frames, tuple(own), edition, sweeps, self.dmg, own)
+        finding.exhibit = selection.exhibit(sequence, finding.frames, finding.message)
 
     def as_pcapng(self, title: str) -> bytes:
         finding = self.finding

@@ -4,15 +4,15 @@ import contextlib
 import itertools
 from collections.abc import Collection, Iterator
 
-from dot11shall.checkers import sweeps
-from dot11shall.checkers.dmg_schedule import Schedule
+from dot11shall.checkers.dmg import sweeps
+from dot11shall.checkers.dmg.dmg_schedule import Schedule
+from dot11shall.checkers.dmg.sweeps import Sls, Stamp
 from dot11shall.checkers.observed import Observed
-from dot11shall.checkers.sweeps import Sls, Stamp
 from dot11shall.frames import dils, dmg, dmg_timing, elements, phy, radiotap
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Action, Kind
-from dot11shall.reports.exhibits.exchange import Exchange, Heard
+from dot11shall.reports.exhibits.frame_sequence import FrameSequence, Heard
 from dot11shall.units import MS, US
 from dot11shall.verdicts import Chart, Span
 
@@ -42,10 +42,10 @@ def _bursts(frames: list[Heard], pause: int) -> list[list[Heard]]:
     return bursts
 
 
-def _stamped_at_end(exchange: Exchange, burst: list[Heard]) -> Collection[str | None]:
+def _stamped_at_end(sequence: FrameSequence, burst: list[Heard]) -> Collection[str | None]:
     """The transmitters whose frames are stamped at their ends, as the checkers would read it."""
-    if exchange.sweeps.stamp is Stamp.END:
-        return {heard.frame.ta for heard in exchange.frames}
+    if sequence.sweeps.stamp is Stamp.END:
+        return {heard.frame.ta for heard in sequence.frames}
     first = burst[0].frame
     sls = Sls(first.ta or "", first.ra, None, None)
     for heard in burst:
@@ -54,7 +54,7 @@ def _stamped_at_end(exchange: Exchange, burst: list[Heard]) -> Collection[str | 
             (sls.rss if ssw.from_responder else sls.iss).append(sweeps.Heard(_observed(heard), ssw))
         else:
             sls.feedbacks.append(_observed(heard))
-    return sweeps.read_timestamps(sls, exchange.sweeps)[0][0].stamped_at_end
+    return sweeps.read_timestamps(sls, sequence.sweeps)[0][0].stamped_at_end
 
 
 def _allocations(before: list[Heard], at_end: Collection[str | None]) -> Iterator[Span]:
@@ -82,20 +82,20 @@ def _on_air(heard: Heard, at_end: Collection[str | None]) -> Span:
     return Span(kind="frame", lane=frame.ta or "", label=label, **place)
 
 
-def sweep_charts(exchange: Exchange, focus: Collection[int]) -> list[Chart]:
+def sweep_charts(sequence: FrameSequence, focus: Collection[int]) -> list[Chart]:
     """The sweeps that hold the frames in `focus`, or else the nearest one."""
-    bursts = _bursts(exchange.frames, _LIVE_PAUSE if exchange.live else _PAUSE)
+    bursts = _bursts(sequence.frames, _LIVE_PAUSE if sequence.live else _PAUSE)
     if not bursts:
         return []
     chosen = [b for b in bursts if any(b[0].number <= n <= b[-1].number for n in focus)]
     chosen = chosen or [min(bursts, key=lambda b: min(abs(b[0].number - n) for n in focus))]
     charts = []
     for burst in chosen[-_MOST_CHARTS:]:
-        at_end = _stamped_at_end(exchange, burst)
+        at_end = _stamped_at_end(sequence, burst)
         since, until = burst[0].time - _NEARBY, burst[-1].time + _NEARBY
-        near = [h for h in exchange.frames if since <= h.time <= until and h.frame.ta]
+        near = [h for h in sequence.frames if since <= h.time <= until and h.frame.ta]
         spans = [_on_air(heard, at_end) for heard in near[:_MOST_FRAMES]]
-        before = [heard for heard in exchange.frames if heard.number < burst[0].number]
+        before = [heard for heard in sequence.frames if heard.number < burst[0].number]
         blocks = [s for s in _allocations(before, at_end) if s.start <= until and s.end >= since]
         charts.append(Chart(kind="sweep", spans=blocks + spans))
     return charts
@@ -108,13 +108,13 @@ def _fils_time(heard: Heard) -> int | None:
     return body[0] * dils.FILS_TIME_UNIT if body else None
 
 
-def hold_off_charts(exchange: Exchange, focus: Collection[int]) -> list[Chart]:
+def hold_off_charts(sequence: FrameSequence, focus: Collection[int]) -> list[Chart]:
     """From the DILS element in one of the frames in `focus`, to the DUT's next request."""
-    frames = exchange.frames
+    frames = sequence.frames
     told = next((h for h in frames if h.number in focus and _fils_time(h) is not None), None)
-    if told is None or told.frame.ta in exchange.addresses:
+    if told is None or told.frame.ta in sequence.addresses:
         return []
-    later = (h for h in frames if h.number > told.number and h.frame.ta in exchange.addresses)
+    later = (h for h in frames if h.number > told.number and h.frame.ta in sequence.addresses)
     request = next((heard for heard in later if heard.frame.transaction == 1), None)
     if request is None:
         return []

@@ -22,7 +22,7 @@ from dot11shall.frames.kinds import (
     Reason,
     Status,
 )
-from dot11shall.reports.exhibits.exchange import Exchange, Heard
+from dot11shall.reports.exhibits.frame_sequence import FrameSequence, Heard
 from dot11shall.text import counted, from_octets
 from dot11shall.units import MS
 from dot11shall.verdicts import DecodedFrame
@@ -195,14 +195,14 @@ def _body(frame: Frame, edition: Edition) -> Iterator[Field]:
         yield "Body", _hex(frame.body)
 
 
-def decoded(heard: Heard, exchange: Exchange) -> DecodedFrame:
+def decoded(heard: Heard, sequence: FrameSequence) -> DecodedFrame:
     frame, fields = heard.frame, list(_header(heard))
     # Radiotap has no field for a DMG rate.
-    if rate := not exchange.dmg and heard.radiotap and radiotap.rate(heard.radiotap):
+    if rate := not sequence.dmg and heard.radiotap and radiotap.rate(heard.radiotap):
         fields.append(("Rate", str(rate)))
     try:
         # One at a time, to keep those that come before a field that cannot be read.
-        for field in _body(frame, exchange.edition):
+        for field in _body(frame, sequence.edition):
             fields.append(field)
     except MalformedField as defect:
         fields.append(("Malformed", str(defect)))

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from dot11shall.frames.kinds import Kind
 from dot11shall.reports.exhibits import charts, decoding
-from dot11shall.reports.exhibits.exchange import Exchange, Heard
+from dot11shall.reports.exhibits.frame_sequence import FrameSequence, Heard
 from dot11shall.reports.exhibits.states import States
 from dot11shall.verdicts import DecodedFrame, Exhibit, ShownFrame
 
@@ -26,7 +26,7 @@ def expected_and_observed(message: str) -> tuple[str, str]:
     return "", message
 
 
-def _marked(exchange: Exchange, cited: list[Heard], message: str) -> Heard | None:
+def _marked(sequence: FrameSequence, cited: list[Heard], message: str) -> Heard | None:
     """No single frame is to blame for a statistic, or for a silence that nothing prompted."""
     if _STATISTIC.search(message):
         return None
@@ -36,17 +36,17 @@ def _marked(exchange: Exchange, cited: list[Heard], message: str) -> Heard | Non
     def named_in(text: str) -> list[Heard]:
         return [by_number[int(n)] for n in _FRAME.findall(text) if int(n) in by_number]
 
-    own = [heard for heard in named_in(observed) if heard.sender in exchange.addresses]
+    own = [heard for heard in named_in(observed) if heard.sender in sequence.addresses]
     return next(iter(own or named_in(expected) or named_in(observed)), None)
 
 
-def _peers(exchange: Exchange, cited: list[Heard]) -> list[str]:
+def _peers(sequence: FrameSequence, cited: list[Heard]) -> list[str]:
     def others(frames: list[Heard]) -> list[str]:
         ends = (end for heard in frames for end in (heard.sender, heard.frame.ra))
         individual = (end for end in ends if end and not int(end[1], 16) & 1)
-        return [end for end in individual if end not in exchange.addresses]
+        return [end for end in individual if end not in sequence.addresses]
 
-    busiest = [address for address, _ in Counter(others(exchange.frames)).most_common()]
+    busiest = [address for address, _ in Counter(others(sequence.frames)).most_common()]
     return sorted(list(dict.fromkeys(others(cited) + busiest))[:_MOST_PEERS])
 
 
@@ -59,16 +59,16 @@ def _idle_beacons(frames: list[Heard], cited: Collection[int]) -> set[int]:
 
 
 def _rows(
-    exchange: Exchange,
+    sequence: FrameSequence,
     peers: list[str],
     shown: Collection[int],
     cited: Collection[int],
     marked: int | None,
 ) -> list[ShownFrame]:
     """Like frames that follow each other make one row."""
-    states, rows, steps = States(exchange), list[ShownFrame](), list[str]()
-    tracked, before = peers if exchange.has_states else [], None
-    for heard in exchange.frames:
+    states, rows, steps = States(sequence), list[ShownFrame](), list[str]()
+    tracked, before = peers if sequence.has_states else [], None
+    for heard in sequence.frames:
         states.observe(heard)
         steps += heard.steps
         if heard.number not in shown:
@@ -79,7 +79,7 @@ def _rows(
             "ra": heard.frame.ra,
             "summary": decoding.summary(heard),
             "acknowledged": heard.acknowledged,
-            "states": {peer: states.between(exchange.addresses[0], peer) for peer in tracked},
+            "states": {peer: states.between(sequence.addresses[0], peer) for peer in tracked},
             "cited": heard.number in cited,
         }
         if fields == before and not steps and marked not in (heard.number, rows[-1].number):
@@ -117,37 +117,37 @@ def _shortened(rows: list[ShownFrame], anchor: int, message: str) -> list[ShownF
     return shown
 
 
-def _decoded(exchange: Exchange, cited: list[Heard]) -> list[DecodedFrame]:
+def _decoded(sequence: FrameSequence, cited: list[Heard]) -> list[DecodedFrame]:
     """The first of each kind."""
     kinds: dict[tuple[str, str | None], Heard] = {}
     for heard in cited:
         kinds.setdefault((heard.frame.name, heard.frame.ta), heard)
     chosen = sorted(list(kinds.values())[:_MOST_DECODED], key=lambda heard: heard.number)
-    return [decoding.decoded(heard, exchange) for heard in chosen]
+    return [decoding.decoded(heard, sequence) for heard in chosen]
 
 
-def exhibit(exchange: Exchange, focus: Collection[int], message: str = "") -> Exhibit | None:
+def exhibit(sequence: FrameSequence, focus: Collection[int], message: str = "") -> Exhibit | None:
     """With a message, `focus` is the frames that it cites. Without, it is where to look."""
-    frames = [heard for heard in exchange.frames if heard.frame.kind is not Kind.ACK]
+    frames = [heard for heard in sequence.frames if heard.frame.kind is not Kind.ACK]
     if not frames:
         return None
     cited = [heard for heard in frames if message and heard.number in focus]
-    marked = _marked(exchange, cited, message)
+    marked = _marked(sequence, cited, message)
     number, focus = marked.number if marked else None, focus or [frames[-1].number]
-    peers, numbers = _peers(exchange, cited), {heard.number for heard in cited}
+    peers, numbers = _peers(sequence, cited), {heard.number for heard in cited}
     shown = {heard.number for heard in frames} - _idle_beacons(frames, numbers)
-    rows, first = _rows(exchange, peers, shown, numbers, number), States(exchange)
+    rows, first = _rows(sequence, peers, shown, numbers, number), States(sequence)
     # A pass may measure the DUT's sweep first, so its last one is the trial.
-    swept = charts.sweep_charts(exchange, focus if message else [frames[-1].number])
+    swept = charts.sweep_charts(sequence, focus if message else [frames[-1].number])
     return Exhibit(
-        addresses=list(exchange.addresses),
+        addresses=list(sequence.addresses),
         peers=peers,
-        names={end: exchange.names.get(end, "Peer") for end in (*exchange.addresses, *peers)},
-        first_states={peer: first.between(exchange.addresses[0], peer) for peer in rows[0].states},
+        names={end: sequence.names.get(end, "Peer") for end in (*sequence.addresses, *peers)},
+        first_states={peer: first.between(sequence.addresses[0], peer) for peer in rows[0].states},
         frames=_shortened(rows, number or min(focus), message),
         marked=number,
-        decoded=_decoded(exchange, [marked, *cited] if marked else cited),
-        charts=swept + charts.hold_off_charts(exchange, focus),
+        decoded=_decoded(sequence, [marked, *cited] if marked else cited),
+        charts=swept + charts.hold_off_charts(sequence, focus),
     )
 
 

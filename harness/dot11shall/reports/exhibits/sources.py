@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from dot11shall.checkers.sweeps import SweepSettings
-from dot11shall.frames.capture_file import CaptureFile
+from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.frames.capture.capture_file import CaptureFile
 from dot11shall.reports import folder
 from dot11shall.reports.exhibits import captures
 from dot11shall.verdicts import Record, Verdict

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from dot11shall.checkers.transitions import is_refusal
+from dot11shall.checkers.states.transitions import is_refusal
 from dot11shall.frames import elements, rsne
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
@@ -17,7 +17,7 @@ from dot11shall.frames.kinds import (
     Status,
 )
 from dot11shall.reports.exhibits.decoding import handshake_message
-from dot11shall.reports.exhibits.exchange import Exchange, Heard
+from dot11shall.reports.exhibits.frame_sequence import FrameSequence, Heard
 
 UNKNOWN, AUTHENTICATED, UNASSOCIATED = "?", "2+", "1-2"
 _ASSOCIATED = ("3", "4")
@@ -36,9 +36,9 @@ class _Link:
 
 
 class States:
-    def __init__(self, exchange: Exchange) -> None:
-        self._edition, self._dmg = exchange.edition, exchange.dmg
-        self._live = exchange.live
+    def __init__(self, sequence: FrameSequence) -> None:
+        self._edition, self._dmg = sequence.edition, sequence.dmg
+        self._live = sequence.live
         self._first = UNKNOWN if not self._live else "2" if self._dmg else "1"
         self._links: defaultdict[frozenset[str], _Link] = defaultdict(_Link)
 

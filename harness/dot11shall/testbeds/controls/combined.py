@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Callable
 
 from dot11shall.bss import Setup
+from dot11shall.testbeds.controls.address_renewal import AddressRenewal
 from dot11shall.testbeds.controls.capi import Capi
 from dot11shall.testbeds.controls.commands import Commands
 from dot11shall.testbeds.controls.data_interface import DataInterface
@@ -11,7 +12,6 @@ from dot11shall.testbeds.controls.hostapd import Hostapd
 from dot11shall.testbeds.controls.operator import Operator
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.controls.switched_on import SwitchedOn
-from dot11shall.testbeds.controls.visitor import Visitor
 from dot11shall.testbeds.controls.wpa_supplicant import WpaSupplicant
 from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.ports import ACTIONS, Control
@@ -30,10 +30,10 @@ class Combined(Control):
     """The user's commands go first, then the data interface, then the device's own Control."""
 
     def __init__(
-        self, site: Site, own: Control, data: DataInterface | None, visitor: Visitor
+        self, site: Site, own: Control, data: DataInterface | None, renewal: AddressRenewal
     ) -> None:
         self._commands, self._own, self._data = Commands(site), own, data
-        self._visitor = visitor
+        self._renewal = renewal
         as_it_is = SwitchedOn(site) if site.config.bss else None
         self._parts = [part for part in (self._commands, data, as_it_is, own) if part]
         self.setup: Setup | None = None
@@ -54,9 +54,9 @@ class Combined(Control):
             self._commands.close()
 
     def fit(self, setup: Setup) -> Setup:
-        part, visitor = self._part_for("configure"), self._visitor
+        part, renewal = self._part_for("configure"), self._renewal
         setup = part.fit(setup)
-        keeps_the_tester = isinstance(part, SwitchedOn) and visitor.sends and not visitor.renews
+        keeps_the_tester = isinstance(part, SwitchedOn) and renewal.sends and not renewal.renews
         if keeps_the_tester and setup.security.mfp:
             raise NotTested(
                 "with MFP the AP remembers the tester, which cannot change its address; "
@@ -67,7 +67,7 @@ class Combined(Control):
     def configure(self, setup: Setup) -> None:
         """An AP that is slow to restart keeps running, and meets the tester under new addresses."""
         part = self._part_for("configure")
-        renews = self._visitor.renews and part.slow_to_configure
+        renews = self._renewal.renews and part.slow_to_configure
         stays_up = (renews or isinstance(part, SwitchedOn)) and setup.role.accepts_associations
         self._commands.take_note(setup)
         self._own.take_note(setup)
@@ -75,8 +75,8 @@ class Combined(Control):
             self.setup = None
             part.configure(setup)
             self.setup, self.relays_discovery = setup, part.relays_discovery
-        if stays_up and self._visitor.sends:
-            self._visitor.start_afresh(dmg=setup.role.dmg)
+        if stays_up and self._renewal.sends:
+            self._renewal.start_afresh(dmg=setup.role.dmg)
         if self._data:
             self._data.open(setup)
 

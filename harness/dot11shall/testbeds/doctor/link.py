@@ -149,7 +149,7 @@ def timestamps(examination: Examination) -> str:
         raise Skipped("the DUT was not set up")
     session.bench.radio.idle(SECOND)
     frames = session.bench.radio.trace.frames
-    offsets, reference = _offsets(frames, session.configured_at, testbed.dut.address)
+    offsets, reference = _offsets(frames, session.log.configured_at, testbed.dut.address)
     if len(offsets) < 8:
         raise Skipped("too few Beacons and Acks were heard to tell")
     middle = statistics.median(offsets)

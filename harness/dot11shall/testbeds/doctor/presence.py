@@ -11,7 +11,7 @@ from dot11shall.frames.phy import CHANNELS, channel_number
 from dot11shall.testbeds.doctor import declaration, transmission
 from dot11shall.testbeds.doctor.examination import Examination, RadioTrouble, Skipped, Trouble
 from dot11shall.testbeds.linux.radio import LinuxRadio
-from dot11shall.tester.experiments.observed_pair import ObservedPair
+from dot11shall.tester.experiments.dmg.observed_pair import ObservedPair
 from dot11shall.tester.outcomes import Inconclusive, NotApplicable, NotTested, Outcome
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.ports import ACTIONS, Air, Sample

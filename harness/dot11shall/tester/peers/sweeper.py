@@ -4,9 +4,9 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 
 from dot11shall.bss import Beams
+from dot11shall.checkers.dmg.sweep_reading import FEEDBACK_PERIOD
+from dot11shall.checkers.dmg.sweeps import Heard, Timing
 from dot11shall.checkers.observed import Observed
-from dot11shall.checkers.sweep_reading import FEEDBACK_PERIOD
-from dot11shall.checkers.sweeps import Heard, Timing
 from dot11shall.frames import dmg, dmg_build, dmg_timing
 from dot11shall.frames.dmg import Ssw
 from dot11shall.frames.dmg_timing import (

@@ -1,0 +1,1 @@
+"""The passive rules of DILS and S1G authentication control."""

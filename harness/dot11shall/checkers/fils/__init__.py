@@ -1,0 +1,1 @@
+"""The passive rules of FILS authentication and the FILS Discovery frame."""

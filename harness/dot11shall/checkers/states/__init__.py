@@ -1,0 +1,1 @@
+"""The passive rules of the states and the frame classes."""

@@ -1,0 +1,1 @@
+"""Capture files: their containers and link layers."""

@@ -1,0 +1,1 @@
+"""Experiments on DILS and S1G authentication control."""

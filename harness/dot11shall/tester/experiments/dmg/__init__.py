@@ -1,0 +1,1 @@
+"""Experiments on the DMG sector sweep and the other DMG rules."""

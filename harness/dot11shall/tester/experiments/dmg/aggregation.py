@@ -1,0 +1,79 @@
+"""The A-MPDU delimiter of a DMG STA, in what it sends and in what it takes."""
+
+from dot11shall.frames import ampdu, build
+from dot11shall.frames.kinds import Action, Kind
+from dot11shall.tester.experiments.states import traffic
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotTested
+from dot11shall.tester.ports import AggregatingAir
+from dot11shall.tester.session import Session
+from dot11shall.tester.stimuli import Stimulus
+from dot11shall.tester.trace import numbers
+
+# The second MSDU needs the highest of the 13 bits.
+_OCTETS = (101, 5000)
+
+
+def _air(session: Session) -> AggregatingAir:
+    air = session.bench.radio.air
+    if not isinstance(air, AggregatingAir):
+        raise NotTested("this testbed's radio does not carry the delimiters of an A-MPDU")
+    return air
+
+
+def _payloads(tokens: list[bytes]) -> list[bytes]:
+    return [token.ljust(octets, b".") for token, octets in zip(tokens, _OCTETS, strict=True)]
+
+
+def expect_dmg_delimiters_sent(session: Session) -> None:
+    air, bench, peer = _air(session), session.bench, session.tester
+    tokens, since = [bench.token() for _ in _OCTETS], bench.position
+    peer.agrees_to_block_ack = True
+    heard = bench.insist(
+        lambda: bench.control.queue_burst(peer.address, _payloads(tokens)),
+        lambda: [psdu for psdu in air.ampdus() if any(token in psdu for token in tokens)],
+    )
+    if not heard:
+        raise Inconclusive("the DUT put the MSDUs into no A-MPDU, which it need not")
+    if ampdu.split(heard[0], dmg=True):
+        return
+    # A failed FCS alone may be the channel's doing.
+    if not (wrong := ampdu.split(heard[0], dmg=False)):
+        raise Inconclusive("no MPDU of the DUT's A-MPDU arrived whole")
+    delimiter, frame = wrong[0]
+    length = len(frame.data) + 4
+    seen = bench.radio.from_dut(since, lambda seen: seen.on_air.data == frame.data)[:1]
+    raise Breach(
+        f"expected the delimiter {ampdu.delimiter(length, dmg=True).hex()}, with 13 bits of "
+        f"length, before an MPDU of {length} octets; the DUT sent {delimiter.hex()}, that of a "
+        f"non-DMG STA{f', before {seen[0]}' if seen else ''}",
+        numbers(seen),
+    )
+
+
+def expect_dmg_delimiters_read(session: Session) -> None:
+    air, bench, peer = _air(session), session.bench, session.tester
+    if not traffic.passes(Stimulus(peer, Action.ADDBA_REQUEST)):
+        raise Inconclusive("the DUT did not answer the ADDBA Request")
+    tokens, since = [bench.token() for _ in _OCTETS], bench.position
+    msdus = [build.llc(build.TEST_ETHERTYPE, payload) for payload in _payloads(tokens)]
+
+    def send() -> None:
+        frames = [peer.numbered(peer.data(Kind.QOS_DATA, msdu)) for msdu in msdus]
+        for frame in frames:
+            bench.radio.echoes.expect(frame)
+        air.send_ampdu(ampdu.aggregate(frames, dmg=True))
+
+    if bench.insist(send, lambda: all(map(bench.was_delivered, tokens))):
+        return
+    sent = [seen for seen in bench.radio.trace.frames[since:] if tokens[0] in seen.frame.body]
+    tokens = [bench.token() for _ in _OCTETS]
+    alone = peer.data(Kind.QOS_DATA, build.llc(build.TEST_ETHERTYPE, _payloads(tokens)[1]))
+    passes = bench.insist(lambda: peer.send(alone), lambda: bench.was_delivered(tokens[1]))
+    if not (sent and passes):
+        raise Inconclusive("the DUT does not deliver such an MSDU outside an A-MPDU either")
+    raise Breach(
+        f"expected the DUT to deliver both MSDUs of the A-MPDU from frame {sent[0].number} on, "
+        "whose delimiters have 13 bits of length; it delivered the longer only when sent alone",
+        numbers(sent),
+        Basis.SILENCE,
+    )

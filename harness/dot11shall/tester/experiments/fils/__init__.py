@@ -1,0 +1,1 @@
+"""Experiments on FILS authentication and the FILS Discovery frame."""

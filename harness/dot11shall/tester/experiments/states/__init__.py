@@ -1,0 +1,1 @@
+"""Experiments on the states and the frame classes."""
