@@ -6,6 +6,7 @@ Without names it measures all that has a target. It exits 1 if one is missed.
 """
 
 import contextlib
+import json
 import os
 import shutil
 import statistics
@@ -23,6 +24,7 @@ import psutil
 
 import traffic
 from dot11shall.reports import folder
+from dot11shall.testbeds import config
 
 SHALL = [sys.executable, "-m", "dot11shall"]
 MILLION = 1_000_000
@@ -127,6 +129,34 @@ def check() -> Iterator[Figure]:
         yield Figure("shall check, 1,000,000 frames with 100,000 STAs that join", [ours()])
 
 
+def clocks() -> Iterator[Figure]:
+    """A whole hostapd run on each clock, and in lock-step again with every core kept busy."""
+    with tempfile.TemporaryDirectory() as scratch:
+
+        def whole_run(name: str, clock: str) -> tuple[list[Sample], dict[str, str]]:
+            testbed, out = Path(scratch, f"{name}.toml"), Path(scratch, name)
+            shipped = config.locate("virtual-hostapd").read_text(encoding="utf-8")
+            testbed.write_text(f'{shipped}[virtual]\nclock = "{clock}"\nkvm = false\n')
+            sample = measure([*SHALL, "run", "--testbed", str(testbed), "--out", str(out)], (1,))
+            results = json.loads((out / folder.RESULTS).read_bytes())["requirements"]
+            return [sample], {s["name"]: s["verdict"] for r in results for s in r["scenarios"]}
+
+        samples, in_real_time = whole_run("real", "real")
+        yield (real := Figure("hostapd in real time", samples))
+        samples, quiet = whole_run("quiet", "lockstep")
+        yield Figure("hostapd in lock-step", samples, Sample(real.value.seconds / 2, UNBOUNDED))
+        with contextlib.ExitStack() as loops:
+            for _ in range(os.cpu_count() or 1):
+                loop = subprocess.Popen([sys.executable, "-c", "while True: pass"])
+                loops.enter_context(loop)
+                loops.callback(loop.kill)
+            samples, busy = whole_run("busy", "lockstep")
+        yield Figure("hostapd in lock-step, beside a busy loop for each core", samples)
+        for name, verdict in in_real_time.items():
+            if not verdict == quiet[name] == busy[name]:
+                sys.exit(f"{name}: {verdict} in real time, then {quiet[name]} and {busy[name]}")
+
+
 Benchmarks = dict[str, Callable[[], Iterator[Figure]]]
 WITH_TARGETS: Benchmarks = {
     "help": partial(command, "--help", 9, 0.3),
@@ -135,7 +165,7 @@ WITH_TARGETS: Benchmarks = {
     "reports": reports,
     "selftest": partial(command, "selftest", 1, 120),
     "check": check,
-    "hostapd": partial(command, "run --testbed virtual-hostapd", 1, 300, status=1),
+    "hostapd": clocks,
 }
 ALL: Benchmarks = WITH_TARGETS | {
     "lossy": partial(command, "selftest --seeds 20", 1),
