@@ -9,7 +9,7 @@ from collections import Counter
 from dot11shall import faults
 from dot11shall.cli import selftest
 from dot11shall.edition import Edition
-from dot11shall.plugin.run import Settings
+from dot11shall.runner.run import Settings
 
 
 def main(sound_seeds: int = 200, fault_seeds: int = 100) -> int:

@@ -15,7 +15,8 @@ from functools import cache
 from random import Random
 
 from dot11shall.edition import Edition
-from dot11shall.plugin import bdd, cases
+from dot11shall.plugin import bdd
+from dot11shall.runner import cases
 from dot11shall.testbeds import config, in_process
 from dot11shall.tester.attempts import Attempts
 

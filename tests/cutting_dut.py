@@ -8,7 +8,7 @@ import sys
 
 from dot11shall.model.mac import Mac
 from dot11shall.plugin import trials
-from dot11shall.plugin.run import Settings
+from dot11shall.runner.run import Settings
 
 kind, send, judged = sys.argv[1], Mac.send, []
 RULE = "STATE-10" if kind == "Authentication" else "STATE-25"

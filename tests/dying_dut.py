@@ -12,7 +12,7 @@ from dot11shall.model.lower_mac import LowerMac
 from dot11shall.model.mac import Mac
 from dot11shall.model.sector_sweep import Sweeper
 from dot11shall.plugin import trials
-from dot11shall.plugin.run import Settings
+from dot11shall.runner.run import Settings
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.ports import Control
 

@@ -20,7 +20,7 @@ from dot11shall.frames.elements import Extension
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
-from dot11shall.plugin import cases
+from dot11shall.runner import cases
 from dot11shall.security import ecdh, fils_exchange
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Party, Pmksa

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from dot11shall.plugin import repeats
+from dot11shall.runner import repeats
 from dot11shall.testbeds import config
 from dot11shall.verdicts import Finding, ScenarioResult
 

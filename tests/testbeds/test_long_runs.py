@@ -10,7 +10,8 @@ import pytest
 from filelock import FileLock
 
 from bench_plug_ins import DUT, install, write_testbed
-from dot11shall.plugin.journal import NAME, append
+from dot11shall.runner.journal import NAME
+from dot11shall.runner.journal import append
 from support import ROOT, by_id, record, scenarios, shall
 
 RULES = "STATE-05,STATE-13,CLASS-09"

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from dot11shall.cli import arguments
+from dot11shall.runner import arguments
 
 EXAMPLES = ("vendor-ap", "vendor-sta", "observed-pair")
 CONTROLS = ("none", "hostapd", "wpa_supplicant", "capi", "shell", "operator")

@@ -4,7 +4,8 @@ import argparse
 import json
 
 from dot11shall import faults, requirements
-from dot11shall.plugin import bdd, cases
+from dot11shall.plugin import bdd
+from dot11shall.runner import cases
 from dot11shall.requirements import extension
 
 

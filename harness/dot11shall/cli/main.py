@@ -8,7 +8,10 @@ import os
 import signal
 import sys
 
-from dot11shall.cli import arguments, lab_arguments, outputs, streams
+from dot11shall.runner import arguments
+from dot11shall.cli import lab_arguments
+from dot11shall.cli import outputs
+from dot11shall import streams
 from dot11shall.errors import InputError
 from dot11shall.text import printable
 
@@ -45,6 +48,12 @@ def _parser() -> argparse.ArgumentParser:
         const=True,
         help="finish the run in DIR, or in --out, that was killed or had ERRORs",
     )
+    run.add_argument(
+        "--jobs",
+        metavar="N",
+        type=int,
+        help="worker processes (default: one for each core in a long run on the model, else 1)",
+    )
     run.set_defaults(module="run")
 
     lab_arguments.add_commands(commands.add_parser)
@@ -72,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
         default=500,
         help="how long a device may take to act on a frame (default 500)",
     )
-    outputs.add_options(check.add_argument)
+    arguments.add_output_options(check.add_argument)
     sweeps = check.add_argument_group("DMG sector sweeps")
     sweeps.add_argument(
         "--timestamps",

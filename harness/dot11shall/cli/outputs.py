@@ -1,28 +1,13 @@
-"""The options and commands that concern a results folder. It imports nothing slow."""
+"""The commands that read a results folder. It imports nothing slow."""
 
 import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-_SIGN = "sign the folder's manifest with this Ed25519 private key"
-
-
-def add_options(add: Callable[..., object]) -> None:
-    add("--out", metavar="DIR", type=Path, help="results folder (default: a new one in reports/)")
-    add("--waivers", metavar="FILE", type=Path, help="known failures that are not to exit 1")
-    add("--sign-key", metavar="FILE", type=Path, help=_SIGN)
-    for option, meaning in (
-        ("--report-number", "the report's number (default: made from the time)"),
-        ("--lab", "the laboratory's name, for the report"),
-        ("--operator", "who tests, for the report"),
-        ("--dut-name", "the DUT's name, for the report"),
-        ("--firmware", "the DUT's firmware version, for the report"),
-    ):
-        add(option, metavar="TEXT", help=meaning)
+from dot11shall.runner.arguments import SIGNING
 
 
 def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
-    """The commands that read a results folder."""
     report = add(
         "report",
         help="make the reports of a results folder again",
@@ -32,7 +17,7 @@ def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
     report.add_argument(
         "--out", metavar="DIR", type=Path, help="write them there, and leave DIR as it is"
     )
-    report.add_argument("--sign-key", metavar="FILE", type=Path, help=_SIGN)
+    report.add_argument("--sign-key", metavar="FILE", type=Path, help=SIGNING)
     report.set_defaults(module="report")
 
     diff = add(

@@ -16,9 +16,9 @@ def _read(out: Path) -> Record:
 
         gherkin = {}
         if any(result.scenarios for result in record.requirements):
-            from dot11shall.plugin import cases, step_log  # slow, and only early records need them
+            from dot11shall.runner import cases  # slow, and only early records need them
 
-            gherkin = {case.name: step_log.gherkin(case) for case in cases.shipped()}
+            gherkin = {case.name: case.gherkin for case in cases.shipped()}
         upgrade.fill_in(record, out, gherkin)
     return record
 

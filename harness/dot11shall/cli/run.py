@@ -10,11 +10,14 @@ from pathlib import Path
 import pytest
 
 from dot11shall.errors import InputError
-from dot11shall.plugin import cases, journal, launch
+from dot11shall.runner import cases
+from dot11shall.runner import journal
+from dot11shall.plugin import launch
 from dot11shall.plugin.items import CASE
-from dot11shall.plugin.record import finish
+from dot11shall.runner.record import finish
 from dot11shall.plugin.recorder import Recorder
-from dot11shall.plugin.run import Run, Settings
+from dot11shall.runner.run import Run
+from dot11shall.runner.run import Settings
 from dot11shall.plugin.second_core import SecondCore
 from dot11shall.reports import folder, progress, terminal
 from dot11shall.reports.publish import Outputs
@@ -97,7 +100,7 @@ def _finish(run: Run) -> int:
     assert out
     console = terminal.console()
     view, recorder = progress.LiveProgress(console), Recorder(run)
-    run.rig.tell = view.tell
+    run.backend.tell = view.tell
     shown = _Progress(run, view)
     second_core = SecondCore(run, [recorder, shown], shown.pytest_runtest_teardown)
     run.owed = {case.name for case in cases.known() if run.has_yet_to_run(case)}
@@ -108,7 +111,7 @@ def _finish(run: Run) -> int:
             raise
     finally:
         view.stop()
-        run.rig.close()
+        run.backend.close()
     record = recorder.record or finish(run, cases.known(), None)
     run.close_journal()
     terminal.summary(console, record, out)

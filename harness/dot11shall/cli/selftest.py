@@ -16,8 +16,10 @@ from dot11shall.cli.main import tune_garbage_collector
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
 from dot11shall.faults import Deviation
-from dot11shall.plugin import cases, launch, trials
-from dot11shall.plugin.run import Settings
+from dot11shall.runner import cases
+from dot11shall.plugin import launch
+from dot11shall.plugin import trials
+from dot11shall.runner.run import Settings
 from dot11shall.verdicts import RequirementResult, Verdict
 
 _MOST_WORKERS = 8

@@ -1,12 +1,14 @@
 """With `pytest --alluredir`, has the record's view of each scenario replace allure-pytest's own."""
 
 import json
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pytest
 
-from dot11shall.plugin.cases import Case
-from dot11shall.plugin.run import Run
+from dot11shall.runner.cases import Case
+from dot11shall.runner.run import Run
 from dot11shall.reports import allure, folder
 from dot11shall.verdicts import Record, ScenarioResult
 
@@ -35,7 +37,14 @@ def attach(config: pytest.Config, run: Run, result: ScenarioResult) -> None:
         dynamic.label("capture", result.capture.path)
 
 
-def replace_provisional(target: Path, record: Record, out: Path) -> None:
+def replacement(config: pytest.Config, run: Run) -> Callable[[Record, Path], None] | None:
+    """What is to be done for --alluredir once the record is written."""
+    if not _enabled(config, run):
+        return None
+    return partial(_replace_provisional, Path(config.getoption("allure_report_dir")))
+
+
+def _replace_provisional(target: Path, record: Record, out: Path) -> None:
     for path in target.glob("*-result.json"):
         if _PROVISIONAL in json.loads(path.read_bytes()).get("labels", ()):
             path.unlink()

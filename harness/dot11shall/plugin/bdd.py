@@ -17,7 +17,7 @@ from pytest_bdd.steps import StepFunctionContext, step_function_context_registry
 
 from dot11shall import resources
 from dot11shall.errors import InputError
-from dot11shall.plugin.cases import Case
+from dot11shall.runner.cases import Case
 from dot11shall.requirements import extension
 from dot11shall.requirements.extension import Extension
 

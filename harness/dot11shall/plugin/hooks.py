@@ -8,18 +8,33 @@ from pytest_bdd.parser import Step
 
 from dot11shall import requirements
 from dot11shall.errors import InputError
-from dot11shall.plugin import bdd, cases, step_log
-from dot11shall.plugin.items import ATTEMPTS, CASE, FeatureFile
+from dot11shall.plugin import bdd
+from dot11shall.runner import cases
+from dot11shall.plugin import workers
+from dot11shall.plugin.items import ATTEMPTS, CASE, RUNS, FeatureFile
 from dot11shall.tester.facade import Tester
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    if workers.is_worker(config):
+        config.stash[RUNS] = workers.unpack(config)
     for name in (*requirements.catalogue(), *requirements.families()):
         config.addinivalue_line("markers", f"{name}: scenarios of {name}")
-    config.addinivalue_line("markers", "xdist_group(name): scenarios that share one radio")
+    config.addinivalue_line("markers", "xdist_group(name): tests that share one worker")
     for module in bdd.step_modules():
         config.pluginmanager.register(module)
     bdd.use_resolved_steps(config, CASE)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node: Any) -> None:
+    node.workerinput[workers.INPUT_KEY] = workers.pack(node.config.stash[RUNS])
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionfinish(session: pytest.Session) -> None:
+    for run in session.config.stash[RUNS].values():
+        run.backend.close()
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
@@ -66,9 +81,8 @@ def pytest_bdd_before_step_call(
         step_func_args["session"] = attempts.session
     if "tester" in step_func_args:
         step_func_args["tester"] = Tester(attempts.session)
-    step_log.open_step(item, attempts)
     attempts.before_step(title, precondition=step.type == "given")
 
 
 def pytest_bdd_after_step(request: pytest.FixtureRequest) -> None:
-    step_log.close_step(request.node)
+    request.node.stash[ATTEMPTS].after_step()

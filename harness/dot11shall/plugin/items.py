@@ -9,10 +9,14 @@ from typing import Any
 import pytest
 
 from dot11shall.errors import InputError
-from dot11shall.plugin import allure_view, bdd, cases, record, repeats
-from dot11shall.plugin.cases import Case
-from dot11shall.plugin.journal import Entry
-from dot11shall.plugin.run import Run
+from dot11shall.plugin import allure_view
+from dot11shall.plugin import bdd, workers
+from dot11shall.runner import cases
+from dot11shall.runner import record
+from dot11shall.runner import repeats
+from dot11shall.runner.cases import Case
+from dot11shall.runner.journal import Entry
+from dot11shall.runner.run import Run
 from dot11shall.requirements import OTHER_EDITION
 from dot11shall.tester.attempts import Attempts, Judgement
 from dot11shall.verdicts import ScenarioResult, Verdict
@@ -48,8 +52,7 @@ class FeatureFile(pytest.File):
                 item.stash[CASE], item.stash[LABEL] = case, label
                 item.add_marker(case.requirement.id)
                 item.add_marker(case.requirement.family)
-                if run.testbed.kind == "lab" or (label and run.testbed.kind == "virtual"):
-                    item.add_marker(pytest.mark.xdist_group(label or "lab"))
+                item.add_marker(pytest.mark.xdist_group(workers.group(run, label, case)))
                 yield item
 
 
@@ -63,7 +66,7 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
         item, started = request.node, time.monotonic()
         run, broken = run_of(item), list[Exception]()
         allure_view.describe(request.config, case, run)
-        run.rig.scenario, events = case.name, len(run.rig.events)
+        run.backend.scenario, events = case.name, len(run.backend.events)
 
         def once(repeat: int) -> tuple[ScenarioResult, Attempts]:
             attempts = item.stash[ATTEMPTS] = run.attempts(case, repeat)
@@ -88,11 +91,11 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
 
         result = run.results[case.name] = repeats.settle(run, once)
         result.seconds = round(time.monotonic() - started, 3)
-        rig = run.rig
+        backend = run.backend
         if result.capture:
-            rig.take_stock()
+            backend.take_stock()
         entry = Entry(
-            result=result, events=rig.events[events:], versions=rig.versions, equipment=rig.facts
+            result=result, events=backend.events[events:], versions=backend.versions, equipment=backend.facts
         )
         item.user_properties[:] = [(RESULT_PROPERTY + item.stash[LABEL], entry.model_dump_json())]
         if broken and result.verdict is Verdict.ERROR:

@@ -7,7 +7,9 @@ import pytest
 
 from dot11shall import resources
 from dot11shall.errors import InputError
-from dot11shall.plugin import bdd, cases, hooks
+from dot11shall.plugin import bdd
+from dot11shall.runner import cases
+from dot11shall.plugin import hooks
 from dot11shall.requirements import extension
 
 _UNUSED = (

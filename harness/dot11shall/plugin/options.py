@@ -8,11 +8,13 @@ from typing import Any
 
 import pytest
 
-from dot11shall.cli import arguments, streams
+from dot11shall.runner import arguments
+from dot11shall import streams
 from dot11shall.errors import InputError
 from dot11shall.plugin import bdd
 from dot11shall.plugin.recorder import Recorder
-from dot11shall.plugin.run import Run, Settings
+from dot11shall.runner.run import Run
+from dot11shall.runner.run import Settings
 from dot11shall.reports import folder, terminal
 from dot11shall.reports.publish import Outputs
 from dot11shall.requirements import extension
@@ -27,51 +29,33 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     arguments.add_run_options(parser.getgroup("shall").addoption)
 
 
-def _runs(config: pytest.Config, names: list[str], out: Path) -> dict[str, Run]:
-    """Each of several testbeds gets a folder of its own, named after its file."""
-    labels = [re.sub(r"[^\w.-]", "-", Path(name).stem) for name in names] if names[1:] else [""]
-    if len(set(labels)) < len(labels):
-        raise InputError("testbeds that run side by side need files with different names")
-    return {
-        label: Run(
-            replace(Settings.from_arguments(config.option, name), out=out / label),
-            outputs=Outputs.from_arguments(config.option),
-        )
-        for label, name in zip(labels, names, strict=True)
-    }
-
-
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     # Before pytest's terminal takes the stream.
     output = contextlib.ExitStack()
     output.enter_context(streams.forgiving())
     config.add_cleanup(output.close)
-    names: list[str] = config.option.testbed or [Settings.testbed]
-    worker: dict[str, Any] | None = getattr(config, "workerinput", None)
-    out = Path(worker["shall_out"]) if worker else config.option.out
-    config.stash[_OUT] = (out or folder.new_name("several" if names[1:] else names[0])).absolute()
+    config.stash[_RECORDERS] = []
+    config.option.loadgroup = True
+    if workers.is_worker(config):
+        return
     try:
         extension.add(config.option.extension)
         bdd.step_modules()
-        runs = _runs(config, names, config.stash[_OUT])
-        for label in runs if out and not worker else ():
-            folder.claim(out / label)
+        runs = runs_for(config.option)
+        if config.option.out:
+            for label in runs:
+                folder.claim(config.option.out / label)
     except InputError as error:
         raise pytest.UsageError(str(error)) from None
-    if names[1:] or runs[""].testbed.kind == "lab":
-        # A radio serves one process, so all of its scenarios go to one worker.
-        config.option.loadgroup = True
-        if getattr(config.option, "dist", "no") != "no":
-            config.option.dist = "loadgroup"
-    config.stash[_RECORDERS] = [Recorder(run, label) for label, run in runs.items()]
-    for recorder in config.stash[_RECORDERS]:
+    if getattr(config.option, "dist", "no") != "no":
+        config.option.dist = "loadgroup"
+    for label, run in runs.items():
+        # A test may change the working directory.
+        assert run.settings.out
+        run.settings = replace(run.settings, out=run.settings.out.absolute())
+        config.stash[_RECORDERS].append(recorder := Recorder(run, label))
         config.pluginmanager.register(recorder)
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_configure_node(node: Any) -> None:
-    node.workerinput["shall_out"] = str(node.config.stash[_OUT])
 
 
 @pytest.hookimpl(trylast=True)

@@ -78,7 +78,7 @@ def undecided(requirement: RequirementResult) -> list[Finding]:
 def repeat_command(record: Record, requirements: Iterable[str], device: str = "") -> str:
     if not record.command:
         return ""
-    dut = device if device and record.rig == "capture" and not record.dut_address else None
+    dut = device if device and record.from_captures and not record.dut_address else None
     return (
         f"{record.command} {command_line([], dut=dut, only=','.join(dict.fromkeys(requirements)))}"
     )

@@ -13,7 +13,7 @@ _COUNTED = {"failures": "failure", "errors": "error", "skipped": "skipped"}
 def _outcome(record: Record, entry: Entry) -> str | None:
     """Red exactly where the exit status is."""
     verdict = entry.result.verdict
-    harmless_doubt = verdict is Verdict.INCONCLUSIVE and record.rig == "capture"
+    harmless_doubt = verdict is Verdict.INCONCLUSIVE and record.from_captures
     if entry.waived or harmless_doubt or verdict in NOT_RUN:
         return "skipped"
     return {Verdict.PASS: None, Verdict.FAIL: "failure"}.get(verdict, "error")

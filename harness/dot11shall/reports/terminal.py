@@ -41,7 +41,7 @@ def summary(out: Console, record: Record, folder: Path) -> None:
         _explain(out, Verdict.ERROR, f"in {count} scenario{'s' * (count > 1)}", message)
     if record.devices and not record.dut_address:
         _devices(out, record)
-    live = record.rig != "capture"
+    live = not record.from_captures
     if listed:
         out.print(f"\n{'Requirement':<12}{'Verdict':<15}{' Passed  ' * live}Rule", style="bold")
     for requirement in listed:
@@ -80,15 +80,15 @@ def _incidents(out: Console, record: Record) -> None:
 
 
 def _provenance(out: Console, record: Record) -> None:
-    if record.rig == "capture":
+    if record.from_captures:
         frames, files = sum(c.frames for c in record.captures), len(record.captures)
         judged = f", for {record.dut_address}" if record.dut_address else ""
         out.print(f"Read {frames} frames in {files} file{'s' * (files > 1)}{judged}")
     else:
         deviations = (("fault", record.fault), ("variant", record.variant))
         changed = "".join(f", {what} {name}" for what, name in deviations if name)
-        out.print(one_line(f"DUT: {record.dut}, on {wording.RIGS[record.rig]}{changed}"))
-        if record.dut_is_model and record.rig != "model":
+        out.print(one_line(f"DUT: {record.dut}, on {wording.place(record)}{changed}"))
+        if record.dut_is_model and "Radio" in record.equipment:
             out.print("  This DUT is Shall's own model, not a device.")
         for name, note in wording.rig_notes(record).items():
             out.print(one_line(f"  {name}: {note}."))

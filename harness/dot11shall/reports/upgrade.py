@@ -21,7 +21,7 @@ _NOTICE = (
 
 
 def _command(record: Record) -> str:
-    if record.rig != "capture":
+    if not record.from_captures:
         given = record.model_dump(include={"testbed", "edition", "seed", "fault", "variant"})
         return command_line(["shall", "run"], **given)
     return command_line(

@@ -11,7 +11,8 @@ DISCLAIMER = (
     "drafts, not from the ratified standard, and its results hold only for the device, the "
     "firmware and the conditions that it states."
 )
-RIGS = {
+# For the records that do not say it.
+_PLACES = {
     "model": "the in-process model",
     "virtual": "simulated radios",
     "lab": "a physical radio",
@@ -23,6 +24,10 @@ _MOST_NAMED = 16
 
 def moment(time: datetime) -> str:
     return f"{time.astimezone(UTC) if time.tzinfo else time:%Y-%m-%d %H:%M:%S} UTC"
+
+
+def place(record: Record) -> str:
+    return record.place or _PLACES.get(record.rig, record.rig)
 
 
 def subject(record: Record) -> str:
@@ -55,11 +60,10 @@ def marks(record: Record) -> list[str]:
     found = {
         "MODEL: the DUT was Shall's own software model. No device was tested.": record.dut_is_model,
         "SIMULATED RADIOS: the DUT's software ran on simulated radios, with no radio hardware.": (
-            record.rig == "virtual"
+            record.on_simulated_radios
         ),
         f"FAULT: the model was broken on purpose, by the fault {record.fault}.": record.fault,
-        f"CAPTURE: recorded frames were judged, for {judged}. No stimulus was sent.": record.rig
-        == "capture",
+        f"CAPTURE: recorded frames were judged, for {judged}. No stimulus was sent.": record.from_captures,
         "INTERRUPTED: the run was cut short, and its results are incomplete.": record.interrupted,
     }
     return [text for text, holds in found.items() if holds]

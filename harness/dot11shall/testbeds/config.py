@@ -3,15 +3,15 @@
 import json
 import os
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from dot11shall import resources, user_files
 from dot11shall.edition import Edition
-from dot11shall.errors import InputError, unknown
+from dot11shall.errors import InputError, nearest, unknown
 from dot11shall.frames.dmg_timing import LOWEST_FREQUENCY
-from dot11shall.testbeds import validation_errors
+from dot11shall.testbeds import backends, validation_errors
 from dot11shall.testbeds.tables import (
     LINUX,
     ControlConfig,
@@ -26,6 +26,14 @@ from dot11shall.tester.declaration import Dut, Pixit, Section
 FORMAT = 1
 MODEL_TESTER = ("02:00:00:00:01:00", "02:00:00:00:02:00")
 SCHEMA = resources.TESTBEDS / "testbed.schema.json"
+_KINDS: dict[str, Any] = {"enum": backends.kinds()}
+
+
+def _known_kind(kind: str) -> str:
+    if kind not in (kinds := backends.kinds()):
+        choices = ", ".join(map(repr, kinds))
+        raise ValueError(f"it is one of {choices}, not {kind!r}; did you mean {nearest(kind, kinds)!r}?")
+    return kind
 
 
 class PartnerConfig(Dut):
@@ -40,7 +48,7 @@ class Testbed(Section):
     __test__ = False  # its name would make pytest take it for a test class
 
     format: Literal[1]
-    kind: Literal["model", "virtual", "lab"]
+    kind: Annotated[str, AfterValidator(_known_kind), Field(json_schema_extra=_KINDS)]
     edition: Edition | None = None
     lab: LabConfig = LabConfig()
     dut: Dut
@@ -54,13 +62,7 @@ class Testbed(Section):
 
     @model_validator(mode="after")
     def _tables_fit_the_kind(self) -> Self:
-        tables: dict[str, object] = {"radio": self.radio, "control": self.control}
-        if self.partner:
-            tables["partner.control"] = self.partner.control
-        for name, table in tables.items():
-            if (table is None) != (self.kind == "model"):
-                verb = "has no" if self.kind == "model" else "needs a"
-                raise ValueError(f"a {self.kind} testbed {verb} [{name}] table")
+        backends.module(self.kind).BACKEND.validate(self)
         addresses = [*self.dut.addresses, *(self.radio.addresses if self.radio else MODEL_TESTER)]
         addresses += self.partner.addresses if self.partner else ()
         if len(set(addresses)) < len(addresses):
@@ -83,10 +85,8 @@ class Testbed(Section):
                 "radio.frequency: Linux cannot inject at 60 GHz; listen to a [partner], or name "
                 "an instrument in radio.kind"
             )
-        if (self.kind == "virtual" or self.dut_is_model) and radio.kind != LINUX:
+        if self.dut_is_model and radio.kind != LINUX:
             raise ValueError(f"radio.kind: this testbed needs {LINUX!r}")
-        if self.kind == "virtual" and radio.ssh:
-            raise ValueError("radio.ssh: the radios of a virtual testbed are in its guest")
         return self
 
     @model_validator(mode="after")
@@ -107,6 +107,14 @@ class Testbed(Section):
         return self
 
     @property
+    def rig_tables(self) -> dict[str, object]:
+        """The tables that describe a radio and a Control, by name. A missing one is None."""
+        tables: dict[str, object] = {"radio": self.radio, "control": self.control}
+        if self.partner:
+            tables["partner.control"] = self.partner.control
+        return tables
+
+    @property
     def dut_is_model(self) -> bool:
         return self.control is None or self.control.kind == "model"
 
@@ -121,7 +129,7 @@ class Testbed(Section):
                 "Sniffer": radio.sniffer,
                 "Regulatory domain": radio.country,
                 "Tester's addresses": ", ".join(radio.addresses),
-                "Control": control.kind + " over SSH" * bool(control.ssh),
+                "Control": f"{control.kind} over SSH" if control.ssh else control.kind,
                 "Frames dropped on purpose": self.virtual.loss and f"{self.virtual.loss:.0%}",
             }
         return {name: str(fact) for name, fact in facts.items() if fact}

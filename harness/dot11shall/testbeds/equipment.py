@@ -1,4 +1,4 @@
-"""The agents, the radio and the Controls of a lab or a virtual lab, each opened on first use."""
+"""The agents, the radio and the Controls of a rig, each opened on first use."""
 
 import contextlib
 import tempfile
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from random import Random
-from typing import TYPE_CHECKING
+from typing import ClassVar
 
 from dot11shall.bss import Setup
 from dot11shall.edition import Edition
@@ -31,12 +31,11 @@ from dot11shall.tester.declaration import Dut
 from dot11shall.tester.ports import Air, Control, Partner, Ports
 from dot11shall.tester.server import AuthenticationServer
 
-if TYPE_CHECKING:
-    from dot11shall.testbeds.virtual.guest import Guest
-
 
 @dataclass
 class Equipment:
+    computer_name: ClassVar[str] = "this computer"
+
     testbed: Testbed
     # Of the testbed file. Commands start in it.
     folder: Path
@@ -47,7 +46,6 @@ class Equipment:
     def __post_init__(self) -> None:
         assert self.testbed.radio
         self.radio = self.testbed.radio
-        self._guest: Guest | None = None
         self._server = AuthenticationServer()
         self._stack = contextlib.ExitStack()
         self._links: list[AgentLink] = []
@@ -62,39 +60,18 @@ class Equipment:
         return all(link.in_step for link in self._links)
 
     def versions(self) -> dict[str, str]:
-        """Of what runs in a virtual lab now."""
-        if not self._guest:
-            return {}
-        from dot11shall.testbeds.virtual import stack
-
-        return stack.versions(self._guest, Shell(self._guest.agent, None, self.folder, 10))
+        """Of the DUT's software, where the rig can see it."""
+        return {}
 
     def facts(self) -> dict[str, str]:
         """What a report must say of the rig, and the testbed file does not."""
-        facts = {"Clock": self._guest.clock.statement} if self._guest else {}
-        if self._guest and self._relay and self._relay.has_sent:
-            facts["FILS Discovery frames"] = relay.STATEMENT
-        return facts
+        return {}
 
     # Computers
 
     @cached_property
     def here(self) -> AgentLink:
-        """On this computer, for which the guest stands in a virtual lab."""
-        if self.testbed.kind == "lab":
-            return self._keep(self._stack.enter_context(start_agent(AGENT_COMMAND)))
-        from dot11shall.testbeds.virtual import guest  # imports what only Unix has
-
-        virtual = self.testbed.virtual
-        booted = self._guest = self._stack.enter_context(
-            guest.boot(kvm=virtual.kvm, tell=self.tell, kernel=virtual.kernel, clock=virtual.clock)
-        )
-        self._keep(booted.agent)
-        shell = Shell(booted.agent, None, self.folder, self.testbed.recovery.reset_timeout_s)
-        if script := daemons.start_script(self.testbed):
-            what = "the command that starts the DUT"
-            shell.require(what, shell.run(what, script))
-        return booted.agent
+        return self._keep(self._stack.enter_context(start_agent(AGENT_COMMAND)))
 
     @cached_property
     def beside_radio(self) -> AgentLink:
@@ -135,16 +112,13 @@ class Equipment:
 
     @cached_property
     def _relay(self) -> relay.DiscoveryRelay | None:
-        control = self.testbed.control
-        if self._guest and control and control.kind == "hostapd" and not control.ssh:
-            return relay.DiscoveryRelay(self._guest.agent)
         return None
 
     @cached_property
     def air(self) -> Air:
         radio = self.radio
         if not self._radius:
-            self._lock_dut()
+            self._claim_dut()
             settings = self._settings(self.testbed.dut, radio.options)
             air: Air = plug_ins.build(plug_ins.AIRS, radio.kind, settings)
             self._stack.callback(getattr(air, "close", lambda: None))
@@ -156,22 +130,11 @@ class Equipment:
             if (loss := self.testbed.virtual.loss)
             else LinuxRadio(self.beside_radio, radio, *tasks)
         )
-        self._lock_dut()
+        self._claim_dut()
         return opened
 
-    def _lock_dut(self) -> None:
-        """The agent locks the radio. This keeps a run with another radio off the same DUT."""
-        from filelock import FileLock  # slow to import
-
-        if self.testbed.kind == "lab":
-            dut = self.testbed.dut.address
-            path = Path(tempfile.gettempdir(), f"dot11shall-{dut.replace(':', '')}.lock")
-            try:
-                self._stack.enter_context(FileLock(path, mode=0o666, timeout=0))
-            except TimeoutError:
-                raise RigError(f"another run is testing {dut}; wait for its end") from None
-            except OSError as error:
-                raise RigError(f"cannot lock {path}: {error.strerror}") from error
+    def _claim_dut(self) -> None:
+        """Keep other runs off the DUT, if they can reach it."""
 
     def _settings(self, device: Dut, options: dict[str, object]) -> plug_ins.PlugInSettings:
         radio = self.radio
@@ -224,16 +187,11 @@ class Equipment:
         partner = None
         if other and other.control:
             partner = Partner(other, self._control_of(other, other.control))
-        ports = Ports(air, self.control(random), self._server, partner=partner)
-        in_lockstep = self._guest and self._guest.clock is GuestClock.LOCKSTEP
-        return ports if in_lockstep else ports._replace(tell=self.tell)
+        return Ports(air, self.control(random), self._server, self.tell, partner)
 
     @property
     def reset_script(self) -> str | None:
-        restarts = self.testbed.kind == "virtual" and not self.testbed.virtual.start
-        return self.testbed.recovery.reset or (
-            daemons.start_script(self.testbed) if restarts else None
-        )
+        return self.testbed.recovery.reset
 
     def reset_dut(self) -> None:
         recovery, what = self.testbed.recovery, "the reset command"

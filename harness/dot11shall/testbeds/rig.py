@@ -1,7 +1,8 @@
-"""Opens a testbed when the first scenario needs it, keeps its DUT going, and closes it."""
+"""A backend with a radio: it is opened on first use, and its DUT is kept going."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Iterator
+from typing import ClassVar
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,6 +12,7 @@ from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.faults import Deviation
 from dot11shall.testbeds import doctor, in_process
+from dot11shall.testbeds.backend import Backend
 from dot11shall.testbeds.config import Testbed
 from dot11shall.testbeds.equipment import Equipment
 from dot11shall.tester.ports import Ports
@@ -21,28 +23,22 @@ from dot11shall.verdicts import Event
 _MOST_FAILURES = 3
 
 
-@dataclass
-class Rig:
-    testbed: Testbed
-    edition: Edition
-    deviations: tuple[Deviation, ...] = ()
-    tell: Callable[[str], None] = print
-    folder: Path = Path()
+class Rig(Backend):
+    equipment_type: ClassVar[type[Equipment]]
+    _equipment: Equipment | None = None
+    _trouble: RigError | None = None
+    _failures = 0
+    _began = False
 
-    def __post_init__(self) -> None:
-        self.versions: dict[str, str] = {}
-        self.facts: dict[str, str] = {}
-        self.events: list[Event] = []
-        # The scenario that events are put down to.
-        self.scenario: str | None = None
-        self._equipment: Equipment | None = None
-        self._trouble: RigError | None = None
-        self._failures = 0
-        self._began = False
+    @staticmethod
+    def validate(testbed: Testbed) -> None:
+        for name, table in testbed.rig_tables.items():
+            if table is None:
+                raise ValueError(f"a {testbed.kind} testbed needs a [{name}] table")
 
     @property
     def equipment(self) -> Equipment:
-        self._equipment = self._equipment or Equipment(
+        self._equipment = self._equipment or self.equipment_type(
             self.testbed, self.folder, self.edition, self.deviations, lambda text: self.tell(text)
         )
         return self._equipment
@@ -52,9 +48,6 @@ class Rig:
         return self._trouble is None
 
     def connect(self, random: Random) -> Ports:
-        """The ports for one scenario."""
-        if self.testbed.kind == "model":
-            return in_process.build(self.testbed, self.edition, self.deviations, random)
         if not self._began:
             self._began = True
             self._begin()
@@ -69,9 +62,8 @@ class Rig:
         if equipment:
             equipment.close()
 
-    def note(self, message: str) -> None:
-        self.events.append(Event(time=datetime.now(UTC), message=message, scenario=self.scenario))
-        self.tell(f"  {message}")
+    def examine(self) -> Iterator[doctor.Result]:
+        return doctor.examine(self.equipment)
 
     def _begin(self) -> None:
         """A rig that has never worked is set up wrongly, and is not tried again."""
@@ -87,7 +79,6 @@ class Rig:
             self.versions |= self.equipment.versions()
 
     def take_stock(self) -> None:
-        """After a scenario that has used the rig."""
         if not self._equipment:
             return
         self.facts |= self._equipment.facts()
@@ -96,7 +87,6 @@ class Rig:
             self._note_versions()
 
     def recover(self) -> bool:
-        """See to the rig after a scenario without a verdict. Returns whether it was repaired."""
         if self._failures >= _MOST_FAILURES:
             return False
         events = len(self.events)

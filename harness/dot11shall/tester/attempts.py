@@ -73,6 +73,11 @@ class Attempts:
         self._radio: Transceiver | None = None
         self.count = 0
         self.trace: Trace | None = None
+        # By the number of the frame that came next: where each attempt began, and each step.
+        self.starts: list[int] = []
+        self.steps: dict[int, list[str]] = {}
+        # In the latest attempt. A control attempt only bears out the one before it.
+        self.steps_passed = 0
         self.in_passing = Tally(only=dut.addresses)
         self._connect = connect
         self._ports: Ports | None = None
@@ -123,6 +128,11 @@ class Attempts:
                 if self._withhold_for is not None:
                     self._withhold(self._withhold_for)
         session.bench.radio.trace.comment(text)
+        self.steps.setdefault(session.bench.position + 1, []).append(text)
+
+    def after_step(self) -> None:
+        if not self.is_control:
+            self.steps_passed += 1
 
     def _repeat(self, run_steps: Callable[[], None]) -> None:
         restarts = 0
@@ -146,6 +156,8 @@ class Attempts:
         doubted = self.count > 0 and self.session.doubts_class_3_probe
         self.count += 1
         self._stimulus_time = None
+        if not self.is_control:
+            self.steps_passed = 0
         self.session = Session(self._dut, self._open_bench, doubted)
         try:
             try:
@@ -193,6 +205,7 @@ class Attempts:
         self._ports = self._ports or self._connect()
         if self.trace is None:
             self.trace = Trace(self._dut.addresses)
+        self.starts.append(len(self.trace) + 1)
         self.trace.comment(f"Attempt {self.count}")
         bench = Bench.of(
             self._ports, self.trace, self._dut, self._pixit, self._edition, self._random

@@ -121,6 +121,8 @@ class Record(BaseModel):
     dut_is_model: bool = False
     # "model", "virtual" for simulated radios, "lab", or "capture" for files.
     rig: str
+    # Where the DUT ran, in words. A record of version 0.2.0 lacks it.
+    place: str = ""
     equipment: dict[str, str] = {}
     fault: str | None = None
     variant: str | None = None
@@ -153,6 +155,14 @@ class Record(BaseModel):
         return Conclusion.INCOMPLETE
 
     @property
+    def from_captures(self) -> bool:
+        return self.rig == "capture"
+
+    @property
+    def on_simulated_radios(self) -> bool:
+        return self.rig == "virtual"
+
+    @property
     def is_early(self) -> bool:
         """Whether it was written before Shall made reports and manifests."""
         return not self.report_number
@@ -169,7 +179,7 @@ class Record(BaseModel):
             return 3
         # Frames are always missing from a capture, so doubt is no trouble there.
         if Verdict.INCONCLUSIVE in verdicts:
-            return 0 if self.rig == "capture" else 3
+            return 0 if self.from_captures else 3
         return 0 if Verdict.PASS in verdicts or waived else 3
 
 

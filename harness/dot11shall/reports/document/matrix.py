@@ -66,7 +66,7 @@ def requirement_blocks(record: Record) -> list[Block]:
         "INCONCLUSIVE (the evidence decides nothing) and PASS. NOT_TESTED applies but was not "
         "exercised; NOT_APPLICABLE is ruled out by the PICS or the edition."
     )
-    if record.rig != "capture":
+    if not record.from_captures:
         key += (
             " Passed counts the scenarios that passed, of those that ran. A test case is a "
             "scenario, or a requirement whose verdict none of its own scenarios carries."

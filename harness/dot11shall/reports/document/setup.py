@@ -24,8 +24,8 @@ def _stated(facts: dict[str, object]) -> list[Fact]:
 
 
 def _rig(record: Record) -> str:
-    rig = wording.RIGS.get(record.rig, record.rig)
-    if record.rig == "capture":
+    rig = wording.place(record)
+    if record.from_captures:
         frames = sum(capture.frames for capture in record.captures)
         return f"{counted(len(record.captures), 'capture file')}, {counted(frames, 'frame')}"
     return f"{rig[:1].upper()}{rig[1:]}, testbed {record.testbed}"
@@ -33,7 +33,7 @@ def _rig(record: Record) -> str:
 
 def _daemon(record: Record) -> str:
     """In the virtual lab, the DUT's firmware is its daemon and the kernel."""
-    if record.rig != "virtual" or record.dut_is_model:
+    if not record.on_simulated_radios or record.dut_is_model:
         return ""
     # Version 0.2.0 listed every daemon that the guest had, and the kernel only by its package.
     control = record.equipment.get("Control", "").replace("_", "")
@@ -96,7 +96,7 @@ def _pics(record: Record) -> list[Block]:
     if pics is None:
         why = (
             "A capture comes with no declaration: each device's role is read from its frames."
-            if record.rig == "capture"
+            if record.from_captures
             else "This record does not hold the DUT's declaration."
         )
         return [Text(why)]
@@ -124,7 +124,7 @@ def blocks(record: Record, seal: Seal) -> list[Block]:
     return [
         Heading("Rig"),
         Facts(rig),
-        *(_captures(record) if record.rig == "capture" else []),
+        *(_captures(record) if record.from_captures else []),
         Heading("PICS: the DUT's declaration"),
         *_pics(record),
         Heading("PIXIT: the settings of the test"),

@@ -45,7 +45,7 @@ def reachable(examination: Examination) -> str:
         count = len(examination.computer["radios"])
     except RigError as error:
         raise Trouble(str(error).rstrip("."), "The radio needs Linux, with Shall's agent") from None
-    place = "the guest" if examination.testbed.kind == "virtual" else "this computer"
+    place = examination.equipment.computer_name
     return f"{examination.radio.ssh or place} has {count} radio{'s' * (count != 1)}"
 
 

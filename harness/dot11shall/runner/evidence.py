@@ -8,18 +8,17 @@ from dot11shall.bss import Role
 from dot11shall.checkers.dmg.sweeps import SweepSettings
 from dot11shall.frames.capture import pcapng
 from dot11shall.frames.dmg import SWEEP_KINDS
-from dot11shall.plugin import cases
-from dot11shall.plugin.cases import Case
-from dot11shall.plugin.run import Run
+from dot11shall.runner import cases
+from dot11shall.runner.cases import Case
+from dot11shall.runner.run import Run
 from dot11shall.reports import folder
 from dot11shall.reports.exhibits import selection
 from dot11shall.reports.exhibits.frame_sequence import FrameSequence, Heard
 from dot11shall.tester.attempts import Attempts
+from dot11shall.tester.events import EventLog, StimulusBegan
 from dot11shall.tester.trace import Seen
 from dot11shall.verdicts import Capture, Exhibit, ScenarioResult, Verdict
 
-_ATTEMPT = re.compile(r"^Attempt \d+$", re.M)
-_STEP = re.compile(r"^(?:Given|When|Then|And|But) .*$", re.M)
 _HELD_BY = re.compile(r"delay after frame (\d+)")
 _WITHOUT_STATES = (Role.MESH_STA, Role.OCB_STA)
 _CHARTED = ("DILS", "SLS", "DMG")
@@ -29,7 +28,7 @@ _EXPLAINED = (Verdict.FAIL, Verdict.INCONCLUSIVE)
 def _sequence(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]) -> FrameSequence:
     """The attempt, or the attempts, in which the cited frames lie. Without any, the last."""
     first, last = (min(cited), max(cited)) if cited else (len(frames), len(frames))
-    starts = [seen.number for seen in frames if seen.comment and _ATTEMPT.search(seen.comment)]
+    starts = [number for number in attempts.starts if number <= len(frames)]
     start = max((number for number in starts if number <= first), default=1)
     end = min((number for number in starts if number > last), default=len(frames) + 1)
     session, own = attempts.session, run.testbed.dut.addresses
@@ -47,7 +46,7 @@ def _sequence(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]
                 seen.on_air,
                 seen.packet,
                 seen.acknowledged,
-                _STEP.findall(seen.comment),
+                attempts.steps.get(seen.number, []),
             )
             for seen in frames[start - 1 : end - 1]
         ],
@@ -61,7 +60,7 @@ def _sequence(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]
     )
 
 
-def _example(run: Run, case: Case, result: ScenarioResult, frames: list[Seen]) -> list[int] | None:
+def _example(run: Run, case: Case, log: EventLog, result: ScenarioResult, frames: list[Seen]) -> list[int] | None:
     """Where to look, if this is the pass that is to illustrate its requirement."""
     own = (c.name for c in cases.read(case.path) if c.requirement is case.requirement)
     earlier = (run.results.get(name) for name in own if name != case.name)
@@ -73,7 +72,8 @@ def _example(run: Run, case: Case, result: ScenarioResult, frames: list[Seen]) -
     charted = case.requirement.family in _CHARTED
     if shown and not (charted and any(seen.frame.kind in SWEEP_KINDS for seen in frames)):
         return None
-    return [seen.number for seen in frames if "When " in seen.comment][-1:]
+    began = log.latest(StimulusBegan) and log.stimulated_at < len(frames)
+    return [log.stimulated_at + 1] if began else []
 
 
 def _show(
@@ -87,7 +87,7 @@ def _show(
     if result.verdict in _EXPLAINED:
         result.exhibit = exhibit(result.frames, result.message)
     elif result.verdict is Verdict.PASS:
-        focus = _example(run, case, result, frames)
+        focus = _example(run, case, attempts.session.log, result, frames)
         result.exhibit = None if focus is None else exhibit(focus)
         if result.exhibit and case.requirement.family not in _CHARTED:
             result.exhibit.charts = []

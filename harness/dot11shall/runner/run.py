@@ -12,13 +12,13 @@ from dot11shall import faults, requirements
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.faults import Deviation
-from dot11shall.plugin import journal
-from dot11shall.plugin.cases import Case
-from dot11shall.plugin.journal import Entry
+from dot11shall.runner import journal
+from dot11shall.runner.cases import Case
+from dot11shall.runner.journal import Entry
 from dot11shall.reports.publish import Outputs
 from dot11shall.requirements import extension
 from dot11shall.testbeds import config
-from dot11shall.testbeds.rig import Rig
+from dot11shall.testbeds.backend import backend_for
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.declaration import Feature
 from dot11shall.text import printable
@@ -66,6 +66,11 @@ class Run:
             *self._deviation("variant", self.settings.variant, faults.VARIANTS),
         )
         self.edition = self.settings.edition or self.testbed.default_edition
+        folder = config.locate(self.settings.testbed).parent
+        self.backend = backend_for(self.testbed, self.edition, self.deviations, folder)
+        for each in self.deviations:
+            if (each.loss or each.neighbors) and not self.backend.traits.simulates_air:
+                raise InputError(f"{each.name} changes the air, which this testbed does not simulate")
         self.started = datetime.now(UTC)
         # The rules that were broken in passing, and then again.
         self.breaches_in_passing: set[str] = set()
@@ -92,7 +97,7 @@ class Run:
         """Add to the journal, which begins with the first call."""
         if out := self.settings.out:
             heading = [] if self._journal_begun else [self._heading().model_dump_json()]
-            journal.append(out, [*heading, *lines], durably=self.testbed.kind != "model")
+            journal.append(out, [*heading, *lines], durably=not self.backend.traits.repeatable)
             self._journal_begun = True
 
     def close_journal(self) -> None:
@@ -143,36 +148,24 @@ class Run:
             raise unknown(what, name, known)
         if not self.testbed.dut_is_model:
             raise InputError(f"--{what} changes the model, which {self.settings.testbed} is not")
-        if self.testbed.kind != "model" and (known[name].loss or known[name].neighbors):
-            raise InputError(f"{name} changes the air, which only the testbed `model` simulates")
         return [known[name]]
-
-    @cached_property
-    def rig(self) -> Rig:
-        return Rig(
-            self.testbed,
-            self.edition,
-            self.deviations,
-            folder=config.locate(self.settings.testbed).parent,
-        )
 
     def attempts(self, case: Case, repeat: int = 0) -> Attempts:
         # Seeded by name, so that a scenario's frames do not depend on what else is selected.
-        random = Random(f"{self.settings.seed} {case.name}" + " again" * repeat)
+        random = Random(" ".join([str(self.settings.seed), case.name, *["again"] * repeat]))
         dut, pixit = self.testbed.dut, self.testbed.pixit
         limit = None
-        if self.testbed.kind != "model":
+        if not self.backend.traits.repeatable:
             limit = self.testbed.recovery.scenario_limit_s * SECOND
-            limit += pixit.sampling_budget * case.sampled
-        return Attempts(lambda: self.rig.connect(random), dut, pixit, self.edition, random, limit)
+            limit += pixit.sampling_budget if case.sampled else 0
+        return Attempts(lambda: self.backend.connect(random), dut, pixit, self.edition, random, limit)
 
     def sampling_notice(self, cases: list[Case]) -> str | None:
         """How long the statistical scenarios among these may take, if that is real time."""
         features, budget = self.testbed.dut.features, self.testbed.pixit.sampling_budget_s
         declared = {"CAC": Feature.CAC in features, "DAC": Feature.DAC in features}
         count = sum(case.sampled and declared.get(case.requirement.family, True) for case in cases)
-        skips_waits = self.testbed.kind == "model" or self.testbed.virtual.clock == "lockstep"
-        if skips_waits or not count:
+        if self.backend.traits.skips_idle_time or not count:
             return None
         return (
             f"{count} statistical scenario{'s' * (count > 1)} may sample for {budget} s each, "

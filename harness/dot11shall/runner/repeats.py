@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 
-from dot11shall.plugin.run import Run
+from dot11shall.runner.run import Run
 from dot11shall.tester.attempts import Attempts
 from dot11shall.verdicts import Repeat, ScenarioResult, Verdict
 
@@ -14,7 +14,7 @@ _CHANCES_TO_CONFIRM, _AFTER_REPAIRS = 2, 2
 
 def settle(run: Run, once: Callable[[int], tuple[ScenarioResult, Attempts]]) -> ScenarioResult:
     """`once` is given the number of earlier runs."""
-    if run.testbed.kind == "model":
+    if run.backend.traits.repeatable:
         return once(0)[0]
     results: list[ScenarioResult] = []
     retries, repairs, chances = run.testbed.recovery.retries, _AFTER_REPAIRS, _CHANCES_TO_CONFIRM
@@ -23,13 +23,13 @@ def settle(run: Run, once: Callable[[int], tuple[ScenarioResult, Attempts]]) -> 
         results.append(result)
         restarted = _void_if_restarted(run, result, attempts)
         fails = _having(Verdict.FAIL, results)
-        if result.verdict is Verdict.FAIL and (attempts.confirmed or fails[1:]):
+        if result.verdict is Verdict.FAIL and (attempts.confirmed or len(fails) > 1):
             return _conclude(run, results, result)
         if result.verdict in _UNDECIDED:
-            if (run.rig.recover() or restarted) and repairs:
+            if (run.backend.recover() or restarted) and repairs:
                 repairs -= 1
                 continue
-            if not run.rig.working:
+            if not run.backend.working:
                 # An ERROR runs again with --resume, which may still confirm an earlier FAIL.
                 if result.verdict is Verdict.ERROR:
                     return _conclude(run, results, result)
@@ -56,7 +56,7 @@ def _void_if_restarted(run: Run, result: ScenarioResult, attempts: Attempts) -> 
     beacon = attempts.session.restart() if attempts.count else None
     if beacon is None:
         return False
-    run.rig.note("The DUT restarted: the TSF in its Beacons began again")
+    run.backend.note("The DUT restarted: the TSF in its Beacons began again")
     result.verdict, result.frames, result.in_passing = Verdict.INCONCLUSIVE, [beacon.number], {}
     result.message = f"the DUT restarted before {beacon.place}, and so lost its state"
     return True

@@ -46,6 +46,18 @@ class Case:
     def slug(self) -> str:
         return _slug(self.name)
 
+    @property
+    def gherkin(self) -> list[str]:
+        """Each step, with the rows of its table as further lines."""
+        return [
+            f"{step.keyword} {step.name}"
+            + "".join(
+                f"\n  | {' | '.join(map(str, row))} |"
+                for row in (step.datatable.raw() if step.datatable else ())
+            )
+            for step in self.scenario.steps
+        ]
+
     def holds_in(self, edition: Edition) -> bool:
         return self.requirement.holds_in(edition) and (
             edition is Edition.DRAFT or not self.draft_only
@@ -63,6 +75,8 @@ def _slug(name: str) -> str:
 def read(path: Path) -> list[Case]:
     raw = user_files.octets(path, "feature file")
     text, owner = user_files.decode(raw, path), extension.owner(path)
+    if not re.search(r"^\s*[^#\s]", text, re.M):
+        raise InputError(f"{path}: it has no Feature, being empty or nothing but comments")
     try:
         feature = get_feature(str(path.parent), path.name, user_files.encoding(raw))
     except GherkinParseError as error:

@@ -1,6 +1,7 @@
 """Turns what a run has gathered into the result record."""
 
 import platform
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -9,9 +10,9 @@ from pathlib import Path
 
 from dot11shall import requirements
 from dot11shall.bss import Role
-from dot11shall.plugin import allure_view, evidence, step_log
-from dot11shall.plugin.cases import Case
-from dot11shall.plugin.run import Run
+from dot11shall.runner import evidence
+from dot11shall.runner.cases import Case
+from dot11shall.runner.run import Run
 from dot11shall.reports import folder
 from dot11shall.reports.publish import publish
 from dot11shall.requirements import OTHER_EDITION, Requirement, extension
@@ -50,7 +51,7 @@ def scenario_result(
         )
     if not run.settings.out:
         return result
-    result.steps, result.steps_passed = step_log.gherkin(case), step_log.passed(attempts)
+    result.steps, result.steps_passed = case.gherkin, attempts.steps_passed
     if attempts.trace:
         slug = f"{case.slug}.{repeat + 1}" if repeat else case.slug
         result.capture = evidence.keep(run, run.settings.out, case, attempts, result, slug)
@@ -63,9 +64,11 @@ def judge(run: Run, requirement: Requirement, cases: list[Case]) -> RequirementR
     result = _judge_by_scenarios(run, requirement, cases)
     # A scenario that has failed the rule itself has said what its checker would say.
     reported = {finding.scenario for finding in result.findings}
+    # Workers finish in any order.
+    in_order = [run.results[case.name] for case in cases if case.name in run.results]
     in_passing = [
         scenario.in_passing[requirement.id].model_copy(update={"exhibit": None})
-        for scenario in run.results.values()
+        for scenario in in_order
         if requirement.id in scenario.in_passing and scenario.name not in reported
     ]
     if in_passing and requirement.id in run.selected:
@@ -139,6 +142,7 @@ def of(run: Run, cases: list[Case]) -> Record:
         dut_identity=Identity(**testbed.dut.model_dump(include=set(Identity.model_fields))),
         dut_is_model=testbed.dut_is_model,
         rig=testbed.kind,
+        place=run.backend.place,
         equipment=testbed.equipment | _joined(run.equipment),
         pics=_pics(testbed.dut),
         pixit=testbed.pixit.model_dump(),
@@ -153,11 +157,9 @@ def of(run: Run, cases: list[Case]) -> Record:
     )
 
 
-def finish(run: Run, cases: list[Case], allure_results: Path | None) -> Record:
-    """Write the record and every view of it."""
-    out = run.settings.out
-    assert out
-    also = None
-    if allure_results and allure_results.resolve() != (out / folder.ALLURE).resolve():
-        also = partial(allure_view.replace_provisional, allure_results)
-    return publish(out, of(run, cases), run.outputs, also)
+def finish(
+    run: Run, cases: list[Case], also: Callable[[Record, Path], None] | None = None
+) -> Record:
+    """Write the record and every view of it, and what `also` adds to them."""
+    assert run.settings.out
+    return publish(run.settings.out, of(run, cases), run.outputs, also)

@@ -1,0 +1,1 @@
+"""Carries a run: its cases, their repeats, the journal and the record."""
