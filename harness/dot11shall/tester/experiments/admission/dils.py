@@ -9,6 +9,7 @@ from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
 from dot11shall.frames.phy import Rate
 from dot11shall.tester.events import Settled
 from dot11shall.tester.experiments.admission import joining
+from dot11shall.tester.experiments.admission.events import HeldBack
 from dot11shall.tester.experiments.admission.joining import milliseconds
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotApplicable, NotTested
 from dot11shall.tester.peers.access_point import Answer, is_request
@@ -184,6 +185,7 @@ def expect_postponed(session: Session) -> None:
     if proven := sure is not None and request.time < sure.end - tolerance:
         governing = sure or governing
     delay, wanted = (milliseconds(t - governing.start) for t in (request.time, governing.end))
+    session.log.add(HeldBack(governing.seen.number))
     session.measurements.append(
         Measurement(
             name=f"delay after frame {governing.seen.number}",
