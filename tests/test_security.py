@@ -4,9 +4,10 @@ import pytest
 from scapy.utils import RawPcapReader
 
 from dot11shall.bss import Role, Security, Setup
-from dot11shall.frames import elements, radiotap
+from dot11shall.frames import elements, radiotap, rsne
 from dot11shall.frames.frame import Frame, MalformedFrame
 from dot11shall.frames.kinds import Action, Kind
+from dot11shall.security.akm import akm_of
 from dot11shall.security.ciphers import TemporalKey, WepKey
 from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.tester.peers.base import eapol_key
@@ -29,11 +30,17 @@ def pairwise_key(frames, security, passphrase):
     response = next(f for f in frames if f.kind is Kind.ASSOCIATION_RESPONSE)
     ssid = elements.find(request.elements, elements.Id.SSID).decode()
     domain = (elements.find(request.elements, elements.Id.MOBILITY_DOMAIN) or b"")[:2]
-    setup = Setup(Role.STA, security, ssid, passphrase, mobility_domain=domain)
+    setup = Setup(Role.STA, security, ssid, mobility_domain=domain)
     fte = elements.whole(response.elements, elements.Id.FAST_BSS_TRANSITION)
     first, second, *_ = filter(None, map(eapol_key, frames))
-    ptk = KeyHierarchy(setup, request.ra, request.ta, fte).ptk(first.nonce, second.nonce)
-    return TemporalKey(ptk.tk)
+    keys = KeyHierarchy(setup, psk(passphrase, ssid), request.ra, request.ta, fte)
+    return TemporalKey(keys.ptk(first.nonce, second.nonce).tk)
+
+
+@pytest.mark.parametrize("security", [security for security in Security if security.rsna])
+def test_each_advertised_akm_has_a_row(security):
+    advertised = rsne.read(rsne.of(Setup(Role.AP, security))[2:]).akms
+    assert advertised == (rsne.suite(akm_of(security).selector),)
 
 
 def test_the_psk_of_the_standards_test_vector():

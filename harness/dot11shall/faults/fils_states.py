@@ -1,5 +1,8 @@
 """Faults against the states of a FILS link: STATE-23 to STATE-26, and State 5's frame classes."""
 
+from dataclasses import replace
+
+from dot11shall.bss import Security
 from dot11shall.faults.registry import fault
 from dot11shall.frames import build
 from dot11shall.frames.elements import Extension, extension
@@ -12,6 +15,7 @@ from dot11shall.model.fils_station import FilsStation
 from dot11shall.security.ciphers import TemporalKey
 from dot11shall.security.fils_keys import FilsKeys
 from dot11shall.security.handshake import GroupKeys
+from dot11shall.security.hierarchy import KeyHierarchy, psk
 
 
 def in_state_5(mac: FilsMac, peer: str) -> bool:
@@ -100,6 +104,11 @@ class HandshakeFollowsFils(FilsAccessPoint):
 
     def fils_associated(self, peer: str, keys: FilsKeys) -> None:
         self.start_handshake(peer)
+
+    def key_hierarchy(self, peer: str) -> KeyHierarchy:
+        # A FILS AKM has no MIC for the handshake, so it takes that of PSK.
+        setup = replace(self.setup, security=Security.PSK)
+        return KeyHierarchy(setup, psk(setup.passphrase, setup.ssid), self.address, peer)
 
 
 @fault("STATE-25")

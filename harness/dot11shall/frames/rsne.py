@@ -1,5 +1,6 @@
 """The RSN element."""
 
+from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
@@ -10,13 +11,27 @@ from dot11shall.frames.fields import Fields, MalformedField
 
 CCMP, BIP_CMAC_128, GCMP = 4, 6, 8
 MFP_CAPABLE = 0x80
+
+
+class AkmSuite(IntEnum):
+    """The suite type in an AKM suite selector. `security/akm.py` says what each stands for."""
+
+    IEEE_8021X = 1
+    PSK = 2
+    FT_PSK = 4
+    SAE = 8
+    FILS_SHA256 = 14
+    FILS_SHA384 = 15
+
+
+# What a device with each security advertises.
 AKM = {
-    Security.PSK: 2,
-    Security.PSK_MFP: 2,
-    Security.FT: 4,
-    Security.SAE: 8,
-    Security.FILS_SHA256: 14,
-    Security.FILS_SHA384: 15,
+    Security.PSK: AkmSuite.PSK,
+    Security.PSK_MFP: AkmSuite.PSK,
+    Security.FT: AkmSuite.FT_PSK,
+    Security.SAE: AkmSuite.SAE,
+    Security.FILS_SHA256: AkmSuite.FILS_SHA256,
+    Security.FILS_SHA384: AkmSuite.FILS_SHA384,
 }
 
 
@@ -29,7 +44,7 @@ class Rsne(NamedTuple):
 
     group_data: bytes = suite(CCMP)
     pairwise: tuple[bytes, ...] = (suite(CCMP),)
-    akms: tuple[bytes, ...] = (suite(1),)
+    akms: tuple[bytes, ...] = (suite(AkmSuite.IEEE_8021X),)
     capabilities: int = 0
     pmkids: tuple[bytes, ...] = ()
     group_management: bytes = suite(BIP_CMAC_128)

@@ -9,7 +9,7 @@ from dot11shall.model.authentication import Destination
 from dot11shall.model.context import State
 from dot11shall.model.mac import BeaconingMac
 from dot11shall.security.handshake import Authenticator
-from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.units import SECOND
 
 _HANDSHAKE_TRIES = 4
@@ -60,10 +60,13 @@ class AccessPoint(Destination, BeaconingMac):
     def reassociation_failed(self, peer: str) -> None:
         """The state stays as it is."""
 
+    def key_hierarchy(self, peer: str) -> KeyHierarchy:
+        pmk = psk(self.setup.passphrase, self.setup.ssid)
+        return KeyHierarchy(self.setup, pmk, self.address, peer, self._fte())
+
     def start_handshake(self, peer: str) -> None:
         assert self.group_keys
-        keys = KeyHierarchy(self.setup, self.address, peer, self._fte())
-        handshake = Authenticator(keys, self.group_keys, self.context.random)
+        handshake = Authenticator(self.key_hierarchy(peer), self.group_keys, self.context.random)
         self.link(peer).handshake = handshake
         self._send_message_1(peer, handshake, _HANDSHAKE_TRIES)
 

@@ -2,6 +2,7 @@
 
 from dot11shall.model.mac import Mac
 from dot11shall.security.handshake import IbssHandshakes
+from dot11shall.security.hierarchy import psk
 from dot11shall.units import SECOND
 
 
@@ -10,7 +11,10 @@ class PeerKeys(Mac):
         link = self.link(peer)
         if self.group_keys and link.handshake is None:
             random = self.context.random
-            link.handshake = IbssHandshakes(self.setup, self.address, peer, self.group_keys, random)
+            pmk = psk(self.setup.passphrase, self.setup.ssid)
+            link.handshake = IbssHandshakes(
+                self.setup, pmk, self.address, peer, self.group_keys, random
+            )
             self._send_message_1(peer, link.handshake)
 
     def _send_message_1(self, peer: str, handshakes: IbssHandshakes) -> None:

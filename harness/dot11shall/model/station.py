@@ -20,7 +20,7 @@ from dot11shall.medium import Timer
 from dot11shall.model.authentication import RESPONSE_TIMEOUT, Originator
 from dot11shall.model.context import Context, State
 from dot11shall.security.handshake import Supplicant
-from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.units import MS, TU
 
 _RETRY_DELAY = 100 * MS
@@ -147,7 +147,8 @@ class Station(Originator):
         self.set_state(ap, self.state_after_association())
         if self.link(ap).state is State.RSNA_PENDING:
             fte = elements.whole(response.elements, Id.FAST_BSS_TRANSITION)
-            self._hierarchy = KeyHierarchy(self.setup, ap, self.address, fte)
+            pmk = psk(self.setup.passphrase, self.setup.ssid)
+            self._hierarchy = KeyHierarchy(self.setup, pmk, ap, self.address, fte)
             self.link(ap).handshake = Supplicant(self._hierarchy, self.context.random)
 
     def left(self, old_ap: str) -> None:

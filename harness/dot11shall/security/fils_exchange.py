@@ -15,11 +15,11 @@ from dot11shall.security.fils_keys import FilsKeys, Party, Pmksa
 _WRAPPED_DATA = "FILS Wrapped Data element"
 
 
-def require_suites(fields: FilsFields, akm: Security) -> None:
+def require_suites(fields: FilsFields, security: Security) -> None:
     """The keys are derived for these, so an RSNE that names others contradicts its frame."""
     named = rsne.read(fields.rsne[2:])
-    if rsne.suite(rsne.AKM[akm]) not in named.akms:
-        raise MalformedField("AKM Suite List field of the RSNE", f"lacks {akm}")
+    if rsne.suite(rsne.AKM[security]) not in named.akms:
+        raise MalformedField("AKM Suite List field of the RSNE", f"lacks {security}")
     if rsne.suite(rsne.CCMP) not in named.pairwise:
         raise MalformedField("Pairwise Cipher Suite List field of the RSNE", "lacks CCMP")
 
@@ -35,7 +35,7 @@ class Request:
         erp_keys: ErpKeys | None,
         group: int | None,
     ) -> None:
-        self._akm, self._pmksas, self._erp_keys = setup.security, pmksas, erp_keys
+        self._security, self._pmksas, self._erp_keys = setup.security, pmksas, erp_keys
         self._own_key = None if group is None else EphemeralKey(group, random)
         self.fields = FilsFields(
             rsne.with_pmkids(rsne.of(setup), *(pmksa.pmkid for pmksa in pmksas)),
@@ -53,10 +53,10 @@ class Request:
             named, offered = answer.group or "absent", self.fields.group or "none"
             problem = f"is {named}, where the request offered {offered}"
             raise MalformedField("Finite Cyclic Group field", problem)
-        require_suites(answer, self._akm)
+        require_suites(answer, self._security)
         secret = self._own_key.shared_secret(answer.public_key) if self._own_key else b""
         source = self._selected(answer) if answer.pmkids else self._rmsk(answer)
-        return FilsKeys(self._akm, Party(sta, self.fields), Party(ap, answer), source, secret)
+        return FilsKeys(self._security, Party(sta, self.fields), Party(ap, answer), source, secret)
 
     def _selected(self, answer: FilsFields) -> Pmksa:
         selected = [pmksa for pmksa in self._pmksas if (pmksa.pmkid,) == answer.pmkids]

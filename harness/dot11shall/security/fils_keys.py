@@ -12,13 +12,12 @@ from dot11shall.frames.elements import Extension, extension, pack_address
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.fils import FilsFields
 from dot11shall.frames.frame import Frame
+from dot11shall.security.akm import akm_of
 from dot11shall.security.ciphers import TemporalKey
 from dot11shall.security.handshake import GroupKeys, group_key_in
-from dot11shall.security.hashing import SHA256, SHA384, digest, hmac, kdf
+from dot11shall.security.hashing import digest, hmac
 
-# The hash, and the octets of the KEK. The PMK and the ICK are as long as the hash.
-_AKMS = {Security.FILS_SHA256: (SHA256, 32), Security.FILS_SHA384: (SHA384, 64)}
-_TK_OCTETS, _PMKID_OCTETS, _RSC_OCTETS = 16, 16, 8
+_PMKID_OCTETS, _RSC_OCTETS = 16, 8
 
 
 @dataclass(frozen=True)
@@ -27,8 +26,8 @@ class Pmksa:
     pmk: bytes = field(repr=False)
 
     @classmethod
-    def generate(cls, akm: Security, random: Random) -> "Pmksa":
-        return cls(random.randbytes(_PMKID_OCTETS), random.randbytes(_AKMS[akm][0].digest_size))
+    def generate(cls, security: Security, random: Random) -> "Pmksa":
+        return cls(random.randbytes(_PMKID_OCTETS), random.randbytes(akm_of(security).pmk_octets))
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,11 @@ class Party:
 
 class FilsKeys:
     def __init__(
-        self, akm: Security, sta: Party, ap: Party, source: Pmksa | bytes, dh_secret: bytes
+        self, security: Security, sta: Party, ap: Party, source: Pmksa | bytes, dh_secret: bytes
     ) -> None:
         """`source` is a cached PMKSA, or the rMSK from which a new one is made."""
-        self._hash, kek_octets = _AKMS[akm]
+        akm = akm_of(security)
+        self._hash = akm.hash
         self._sta, self._ap = sta, ap
         nonces = sta.fields.nonce + ap.fields.nonce
         context = pack_address(sta.address) + pack_address(ap.address) + nonces
@@ -54,11 +54,9 @@ class FilsKeys:
         else:
             pmkid = digest(self._hash, sta.fields.wrapped_data or b"")[:_PMKID_OCTETS]
             self.pmksa = Pmksa(pmkid, hmac(self._hash, nonces, source + dh_secret))
-        ick_octets = self._hash.digest_size
-        octets = ick_octets + kek_octets + _TK_OCTETS
-        keys = kdf(self._hash, self.pmksa.pmk, b"FILS PTK Derivation", context, octets)
-        self._ick, self._kek = keys[:ick_octets], AESSIV(keys[ick_octets:-_TK_OCTETS])
-        self.temporal_key = TemporalKey(keys[-_TK_OCTETS:])
+        ptk = akm.ptk(self.pmksa.pmk, b"FILS PTK Derivation", context)
+        self._ick, self._kek = ptk.kck, AESSIV(ptk.kek)
+        self.temporal_key = TemporalKey(ptk.tk)
 
     def _ends(self, from_ap: bool) -> tuple[Party, Party]:
         return (self._ap, self._sta) if from_ap else (self._sta, self._ap)

@@ -4,21 +4,20 @@ import struct
 from dataclasses import dataclass
 from random import Random
 
-from cryptography.hazmat.primitives import cmac, keywrap
-from cryptography.hazmat.primitives.ciphers.algorithms import AES
+from cryptography.hazmat.primitives import keywrap
 
 from dot11shall.bss import Setup
 from dot11shall.frames import elements
 from dot11shall.frames.elements import IEEE_OUI, Id, element
+from dot11shall.security.akm import Ptk
 from dot11shall.security.ciphers import TemporalKey
-from dot11shall.security.hashing import SHA1, hmac
-from dot11shall.security.hierarchy import KeyHierarchy, Ptk
+from dot11shall.security.hierarchy import KeyHierarchy
 
 _PAIRWISE, _INSTALL, _ACK, _MIC, _SECURE, _ENCRYPTED = 0x08, 0x40, 0x80, 0x100, 0x200, 0x1000
 _GTK_KDE, _IGTK_KDE = IEEE_OUI + b"\x01", IEEE_OUI + b"\x09"
 _EAPOL_KEY, _RSN_DESCRIPTOR = 3, 2
-_LAYOUT = struct.Struct(">BBHBHHQ32s32x16sH")
-_MIC_AT = slice(81, 97)
+# The fields before the MIC, whose length the AKM sets. Key Data Length and Key Data follow it.
+_HEAD = struct.Struct(">BBHBHHQ32s32x")
 
 
 @dataclass(frozen=True)
@@ -30,11 +29,13 @@ class EapolKey:
     raw: bytes
 
     @classmethod
-    def parse(cls, eapol: bytes) -> "EapolKey | None":
-        if len(eapol) < _LAYOUT.size or eapol[1] != _EAPOL_KEY:
+    def parse(cls, eapol: bytes, mic_octets: int = 16) -> "EapolKey | None":
+        data_start = _HEAD.size + mic_octets + 2
+        if len(eapol) < data_start or eapol[1] != _EAPOL_KEY:
             return None
-        _, _, length, _, information, _, counter, nonce, _, data_length = _LAYOUT.unpack_from(eapol)
-        key_data = eapol[_LAYOUT.size : _LAYOUT.size + data_length]
+        _, _, length, _, information, _, counter, nonce = _HEAD.unpack_from(eapol)
+        data_length = int.from_bytes(eapol[data_start - 2 : data_start], "big")
+        key_data = eapol[data_start : data_start + data_length]
         return cls(information, counter, nonce, key_data, eapol[: 4 + length])
 
     @property
@@ -73,31 +74,32 @@ def group_key_in(kdes: bytes, *, gcmp: bool = False) -> TemporalKey | None:
 class _Party:
     def __init__(self, keys: KeyHierarchy, random: Random) -> None:
         self._keys = keys
+        self._akm = keys.akm
+        self._mic_field = slice(_HEAD.size, _HEAD.size + keys.akm.mic_octets)
         self._nonce = random.randbytes(32)
         self._ptk: Ptk | None = None
         self.pairwise_key: TemporalKey | None = None
 
+    def _with_mic(self, eapol: bytes, mic: bytes) -> bytes:
+        return eapol[: self._mic_field.start] + mic + eapol[self._mic_field.stop :]
+
     def _mic(self, eapol: bytes) -> bytes:
         assert self._ptk
-        blank = eapol[: _MIC_AT.start] + bytes(16) + eapol[_MIC_AT.stop :]
-        if not self._keys.ft:
-            return hmac(SHA1, self._ptk.kck, blank)[:16]
-        code = cmac.CMAC(AES(self._ptk.kck))
-        code.update(blank)
-        return code.finalize()
+        assert self._akm.mic, "FILS has no 4-way handshake"
+        blank = self._with_mic(eapol, bytes(self._akm.mic_octets))
+        return self._akm.mic(self._ptk.kck, blank)[: self._akm.mic_octets]
 
     def _authentic(self, key: EapolKey) -> bool:
-        return self._ptk is not None and self._mic(key.raw) == key.raw[_MIC_AT]
+        return self._ptk is not None and self._mic(key.raw) == key.raw[self._mic_field]
 
     def _message(self, bits: int, counter: int, nonce: bytes, key_data: bytes = b"") -> bytes:
-        information = bits | _PAIRWISE | (3 if self._keys.ft else 2)
-        key_length = 16 if bits & _ACK else 0
-        length = _LAYOUT.size - 4 + len(key_data)
+        information = bits | _PAIRWISE | self._akm.key_descriptor_version
+        key_length = self._akm.tk_octets if bits & _ACK else 0
+        tail = bytes(self._akm.mic_octets) + len(key_data).to_bytes(2, "big") + key_data
+        length = _HEAD.size - 4 + len(tail)
         head = (2, _EAPOL_KEY, length, _RSN_DESCRIPTOR, information, key_length, counter, nonce)
-        eapol = _LAYOUT.pack(*head, bytes(16), len(key_data)) + key_data
-        if not bits & _MIC:
-            return eapol
-        return eapol[: _MIC_AT.start] + self._mic(eapol) + eapol[_MIC_AT.stop :]
+        eapol = _HEAD.pack(*head) + tail
+        return self._with_mic(eapol, self._mic(eapol)) if bits & _MIC else eapol
 
     def _install(self) -> None:
         assert self._ptk
@@ -161,9 +163,11 @@ class Supplicant(_Party):
 class IbssHandshakes:
     """The two handshakes of an IBSS pair, one in each direction."""
 
-    def __init__(self, setup: Setup, own: str, peer: str, group: GroupKeys, random: Random) -> None:
-        self.authenticator = Authenticator(KeyHierarchy(setup, own, peer), group, random)
-        self.supplicant = Supplicant(KeyHierarchy(setup, peer, own), random)
+    def __init__(
+        self, setup: Setup, pmk: bytes, own: str, peer: str, group: GroupKeys, random: Random
+    ) -> None:
+        self.authenticator = Authenticator(KeyHierarchy(setup, pmk, own, peer), group, random)
+        self.supplicant = Supplicant(KeyHierarchy(setup, pmk, peer, own), random)
         # The PTK in use is that of the Authenticator with the higher address.
         self._keyed = self.authenticator if own > peer else self.supplicant
 

@@ -1,35 +1,22 @@
-"""From a passphrase to the PTK, for the PSK and FT-PSK AKMs."""
+"""From a PMK to the PTK of a 4-way handshake, and from a passphrase to a PMK."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 from cryptography.hazmat.primitives.kdf.pbkdf2 import PBKDF2HMAC
 
-from dot11shall.bss import Security, Setup
+from dot11shall.bss import Setup
 from dot11shall.frames import elements, rsne
 from dot11shall.frames.elements import pack_address
-from dot11shall.security.hashing import SHA1, SHA256, digest, hmac, kdf
+from dot11shall.security.akm import Ptk, akm_of
+from dot11shall.security.hashing import SHA1, digest
 
-
-@dataclass(frozen=True)
-class Ptk:
-    kck: bytes
-    kek: bytes
-    tk: bytes
+_PSK_OCTETS, _KEY_NAME_OCTETS, _SALT_OCTETS = 32, 16, 16
 
 
 @lru_cache(maxsize=16)
 def psk(passphrase: str, ssid: str) -> bytes:
-    return PBKDF2HMAC(SHA1, 32, ssid.encode(), 4096).derive(passphrase.encode())
-
-
-def _prf(key: bytes, label: bytes, context: bytes, octets: int) -> bytes:
-    blocks = (hmac(SHA1, key, label + b"\0" + context + bytes([i])) for i in range(3))
-    return b"".join(blocks)[:octets]
-
-
-def _name(text: bytes) -> bytes:
-    return digest(SHA256, text)[:16]
+    """The PMK that a passphrase stands for."""
+    return PBKDF2HMAC(SHA1, _PSK_OCTETS, ssid.encode(), 4096).derive(passphrase.encode())
 
 
 def _counted(value: bytes) -> bytes:
@@ -37,36 +24,41 @@ def _counted(value: bytes) -> bytes:
 
 
 class KeyHierarchy:
-    """The keys of one Authenticator and one Supplicant.
+    """The keys of one Authenticator and one Supplicant, under the AKM of their setup.
 
     `fte` is the Fast BSS Transition element of the association, which names the FT key holders.
     """
 
-    def __init__(self, setup: Setup, aa: str, spa: str, fte: bytes = b"") -> None:
+    def __init__(self, setup: Setup, pmk: bytes, aa: str, spa: str, fte: bytes = b"") -> None:
         self.setup = setup
-        self.ft = setup.security is Security.FT
+        self.akm = akm_of(setup.security)
         self._fte = fte
         self._aa, self._spa = pack_address(aa), pack_address(spa)
-        self._pmk = psk(setup.passphrase, setup.ssid)
-        if self.ft:
-            self.r0kh_id, r1kh_id = elements.key_holders(fte)
-            context = _counted(setup.ssid.encode()) + setup.mobility_domain + _counted(self.r0kh_id)
-            r0 = kdf(SHA256, self._pmk, b"FT-R0", context + self._spa, 48)
-            self.pmk_r0_name = _name(b"FT-R0N" + r0[32:])
-            self._pmk = kdf(SHA256, r0[:32], b"FT-R1", r1kh_id + self._spa, 32)
-            self.pmk_r1_name = _name(b"FT-R1N" + self.pmk_r0_name + r1kh_id + self._spa)
+        self._pmk = self._pmk_r1(pmk) if self.akm.fast_transition else pmk
+
+    def _pmk_r1(self, xxkey: bytes) -> bytes:
+        """Also names the two FT keys."""
+        setup, octets = self.setup, self.akm.pmk_octets
+        self.r0kh_id, r1kh_id = elements.key_holders(self._fte)
+        context = _counted(setup.ssid.encode()) + setup.mobility_domain + _counted(self.r0kh_id)
+        key_data = self.akm.derive(xxkey, b"FT-R0", context + self._spa, octets + _SALT_OCTETS)
+        pmk_r0, salt = key_data[:octets], key_data[octets:]
+        self.pmk_r0_name = self._key_name(b"FT-R0N" + salt)
+        self.pmk_r1_name = self._key_name(b"FT-R1N" + self.pmk_r0_name + r1kh_id + self._spa)
+        return self.akm.derive(pmk_r0, b"FT-R1", r1kh_id + self._spa, octets)
+
+    def _key_name(self, text: bytes) -> bytes:
+        return digest(self.akm.hash, text)[:_KEY_NAME_OCTETS]
 
     def ptk(self, anonce: bytes, snonce: bytes) -> Ptk:
-        if self.ft:
-            keys = kdf(SHA256, self._pmk, b"FT-PTK", snonce + anonce + self._aa + self._spa, 48)
-        else:
-            context = b"".join([*sorted([self._aa, self._spa]), *sorted([anonce, snonce])])
-            keys = _prf(self._pmk, b"Pairwise key expansion", context, 48)
-        return Ptk(keys[:16], keys[16:32], keys[32:])
+        if self.akm.fast_transition:
+            return self.akm.ptk(self._pmk, b"FT-PTK", snonce + anonce + self._aa + self._spa)
+        context = b"".join([*sorted([self._aa, self._spa]), *sorted([anonce, snonce])])
+        return self.akm.ptk(self._pmk, b"Pairwise key expansion", context)
 
     def handshake_elements(self) -> bytes:
         """What messages 2 and 3 repeat from the association."""
-        if not self.ft:
+        if not self.akm.fast_transition:
             return rsne.of(self.setup)
         named = rsne.with_pmkids(rsne.of(self.setup), self.pmk_r1_name)
         return named + elements.mobility_domain(self.setup) + self._fte

@@ -21,7 +21,7 @@ from dot11shall.frames.kinds import (
 )
 from dot11shall.security import sae
 from dot11shall.security.handshake import Authenticator, EapolKey, GroupKeys
-from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotTested
 from dot11shall.tester.peers.base import Peer
@@ -155,7 +155,8 @@ class AccessPointPeer(Peer):
     def record_association(self) -> None:
         self.state = 3 if self.setup.security.rsna else 4
         if self.setup.security.rsna:
-            keys = KeyHierarchy(self.setup, self.address, self.dut, self._fte())
+            pmk = psk(self.setup.passphrase, self.setup.ssid)
+            keys = KeyHierarchy(self.setup, pmk, self.address, self.dut, self._fte())
             group_keys = GroupKeys.generate(self.setup, self.bench.random)
             self._authenticator = Authenticator(keys, group_keys, self.bench.random)
             self.key, self.own_group_key = None, group_keys.gtk

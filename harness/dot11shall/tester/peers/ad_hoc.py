@@ -5,6 +5,7 @@ from dot11shall.frames import actions, build
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import BROADCAST, Action, Algorithm, Kind
 from dot11shall.security.handshake import EapolKey, GroupKeys, IbssHandshakes
+from dot11shall.security.hierarchy import psk
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.outcomes import Inconclusive
 from dot11shall.tester.peers.base import Peer
@@ -36,7 +37,8 @@ class IbssPeer(Originator):
         random = self.bench.random
         group_keys = GroupKeys.generate(self.setup, random)
         self.own_group_key = group_keys.gtk
-        handshakes = IbssHandshakes(self.setup, self.address, self.dut, group_keys, random)
+        pmk = psk(self.setup.passphrase, self.setup.ssid)
+        handshakes = IbssHandshakes(self.setup, pmk, self.address, self.dut, group_keys, random)
         self._handshakes, self.answers_authentication = handshakes, True
         until = self.bench.now + self.bench.pixit.join_timeout
         if self.lets_dut_begin:

@@ -19,7 +19,7 @@ from dot11shall.frames.kinds import (
 from dot11shall.security import sae
 from dot11shall.security.ciphers import WepKey
 from dot11shall.security.handshake import EapolKey, Supplicant
-from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.outcomes import Breach, Disturbed, Inconclusive, NotTested
 from dot11shall.tester.peers.base import Peer
@@ -150,7 +150,8 @@ class StationPeer(Originator):
 
     def start_rsna(self, response: Frame) -> None:
         fte = elements.whole(response.elements, Id.FAST_BSS_TRANSITION)
-        keys = KeyHierarchy(self.setup, self.dut, self.address, fte)
+        pmk = psk(self.setup.passphrase, self.setup.ssid)
+        keys = KeyHierarchy(self.setup, pmk, self.dut, self.address, fte)
         self._supplicant = Supplicant(keys, self.bench.random)
         self.key = self.message_1 = None
         self._completes_handshake = False
