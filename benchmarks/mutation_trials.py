@@ -15,10 +15,9 @@ import pytest
 
 from dot11shall.edition import Edition
 from dot11shall.plugin import launch
-from dot11shall.runner.cases import Case
 from dot11shall.plugin.items import CASE, RUNS
-from dot11shall.runner.run import Run
-from dot11shall.runner.run import Settings
+from dot11shall.runner.cases import Case
+from dot11shall.runner.run import Run, Settings
 from dot11shall.verdicts import Verdict
 from mutation_model import FOLDER, digest
 from mutation_score import Outcome

@@ -15,8 +15,8 @@ from dot11shall.bss import Role, Setup
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.testbeds import config, doctor
-from dot11shall.testbeds.equipment import Equipment
-from dot11shall.testbeds.rig import Rig
+from dot11shall.testbeds.backend import backend_for
+from dot11shall.testbeds.backends.virtual import GuestEquipment
 from dot11shall.testbeds.shell import Shell
 from dot11shall.testbeds.virtual import guest, kernel, programs
 from dot11shall.tester.attempts import Attempts
@@ -56,7 +56,9 @@ def hostapd_testbed(chosen=None, **radio):
 def booted(request):
     """Equipment whose guest has hostapd running, and the start of its kernel's release."""
     testbed = hostapd_testbed(KERNELS[request.param])
-    with contextlib.closing(Equipment(testbed, Path(), Edition.PUBLISHED, (), print)) as equipment:
+    with contextlib.closing(
+        GuestEquipment(testbed, Path(), Edition.PUBLISHED, (), print)
+    ) as equipment:
         equipment.here.call("dropped")
         yield equipment, request.param
 
@@ -69,7 +71,7 @@ def run(equipment, script):
 @contextlib.contextmanager
 def rig_in(booted, **radio):
     """Other equipment in the same guest."""
-    equipment = Equipment(hostapd_testbed(**radio), Path(), Edition.PUBLISHED, (), print)
+    equipment = GuestEquipment(hostapd_testbed(**radio), Path(), Edition.PUBLISHED, (), print)
     equipment.here = booted[0].here
     try:
         yield equipment
@@ -155,7 +157,7 @@ def test_a_long_reply_gets_through(booted):
 
 def test_a_hung_guest_is_an_error_and_is_booted_again():
     testbed = hostapd_testbed()
-    rig, random = Rig(testbed, Edition.PUBLISHED), Random(0)
+    rig, random = backend_for(testbed, Edition.PUBLISHED), Random(0)
 
     def judge(*, hang):
         attempts = Attempts(

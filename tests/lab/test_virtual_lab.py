@@ -18,7 +18,7 @@ import pytest
 from dot11shall.bss import Role, Setup
 from dot11shall.edition import Edition
 from dot11shall.testbeds import config
-from dot11shall.testbeds.rig import Rig
+from dot11shall.testbeds.backend import backend_for
 from dot11shall.tester.attempts import Attempts
 from dot11shall.units import SECOND
 from support import SHALL, by_id, record, require, scenarios, shall, shipped_testbed, tshark
@@ -379,7 +379,7 @@ def test_a_killed_run_leaves_no_guest(tmp_path):
 
 def test_a_daemon_that_dies_mid_scenario_is_an_error_and_is_started_again():
     testbed = config.load(TESTBEDS[0])
-    rig, random = Rig(testbed, Edition.PUBLISHED), Random(0)
+    rig, random = backend_for(testbed, Edition.PUBLISHED), Random(0)
 
     def judge(command):
         attempts = Attempts(

@@ -142,7 +142,10 @@ def test_a_scenario_without_a_result_is_an_error(tmp_path, ending, said, rest):
 
 @pytest.mark.parametrize(
     ("ending", "options", "rest"),
-    [("os._exit(1)", ("-n", 2, "--dist", "load"), "PASS"), ("pytest.fail('no')", ("-x",), "ERROR")],
+    [
+        ("os._exit(1)", ("-n", 2, "--max-worker-restart", 0), "PASS"),
+        ("pytest.fail('no')", ("-x",), "ERROR"),
+    ],
     ids=["a worker dies", "pytest stops early"],
 )
 def test_so_it_is_under_plain_pytest(tmp_path, ending, options, rest):

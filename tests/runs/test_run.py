@@ -150,12 +150,12 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, arguments, message):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.skipif(sys.platform != "linux" or os.cpu_count() < 2, reason="needs two Linux cores")
-def test_a_run_whose_second_process_dies_has_the_same_results(model_runs, tmp_path):
-    command = [*SHALL, "run", "--only", "STATE,FILS,DILS,DMG", "--out", tmp_path]
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the worker through /proc")
+def test_a_run_whose_worker_dies_has_the_same_results(model_runs, tmp_path):
+    command = [*SHALL, "run", "--only", "STATE,FILS,DILS,DMG", "--jobs", "2", "--out", tmp_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
         assert any("STATE-05" in line for line in run.stdout)
-        (child,) = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
+        child, _ = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
         os.kill(int(child), signal.SIGKILL)
         run.stdout.read()
     assert run.returncode == 0

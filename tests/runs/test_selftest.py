@@ -6,8 +6,8 @@ import pytest
 
 from dot11shall import faults
 from dot11shall.cli import selftest
-from dot11shall.runner.run import Settings
 from dot11shall.requirements import catalogue
+from dot11shall.runner.run import Settings
 from dot11shall.verdicts import ScenarioResult, Verdict, combine
 from support import by_id, give_way, shall
 

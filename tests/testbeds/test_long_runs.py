@@ -10,8 +10,7 @@ import pytest
 from filelock import FileLock
 
 from bench_plug_ins import DUT, install, write_testbed
-from dot11shall.runner.journal import NAME
-from dot11shall.runner.journal import append
+from dot11shall.runner.journal import NAME, append
 from support import ROOT, by_id, record, scenarios, shall
 
 RULES = "STATE-05,STATE-13,CLASS-09"

@@ -7,10 +7,9 @@ from collections import Counter
 from rich.text import Text
 
 from dot11shall.reports import terminal
-from dot11shall.testbeds import config, doctor
-from dot11shall.testbeds.doctor.examination import Status
-from dot11shall.testbeds.equipment import Equipment
+from dot11shall.testbeds import config
 from dot11shall.testbeds.backend import backend_for
+from dot11shall.testbeds.doctor.examination import Status
 from dot11shall.text import printable
 
 _STYLES = {Status.OK: "green", Status.WARN: "yellow", Status.FAIL: "bold red", Status.SKIP: "dim"}

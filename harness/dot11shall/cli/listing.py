@@ -5,8 +5,8 @@ import json
 
 from dot11shall import faults, requirements
 from dot11shall.plugin import bdd
-from dot11shall.runner import cases
 from dot11shall.requirements import extension
+from dot11shall.runner import cases
 
 
 def _list_steps() -> None:

@@ -8,11 +8,10 @@ import os
 import signal
 import sys
 
-from dot11shall.runner import arguments
-from dot11shall.cli import lab_arguments
-from dot11shall.cli import outputs
 from dot11shall import streams
+from dot11shall.cli import lab_arguments, outputs
 from dot11shall.errors import InputError
+from dot11shall.runner import arguments
 from dot11shall.text import printable
 
 BAD_INPUT = 2

@@ -4,48 +4,34 @@ import argparse
 import contextlib
 import os
 import shlex
-from dataclasses import replace
+import sys
 from pathlib import Path
 
-import pytest
+from rich.console import Console
 
 from dot11shall.errors import InputError
-from dot11shall.runner import cases
-from dot11shall.runner import journal
-from dot11shall.plugin import launch
-from dot11shall.plugin.items import CASE
-from dot11shall.runner.record import finish
+from dot11shall.plugin import launch, workers
 from dot11shall.plugin.recorder import Recorder
-from dot11shall.runner.run import Run
-from dot11shall.runner.run import Settings
-from dot11shall.plugin.second_core import SecondCore
 from dot11shall.reports import folder, progress, terminal
 from dot11shall.reports.publish import Outputs
 from dot11shall.requirements import extension
+from dot11shall.runner import cases, journal
+from dot11shall.runner.cases import Case
+from dot11shall.runner.record import finish
+from dot11shall.runner.run import Run, Settings, runs_for
 from dot11shall.text import printable
 
-
-class _Progress:
-    def __init__(self, run: Run, view: progress.LiveProgress) -> None:
-        self._run, self._view = run, view
-
-    def pytest_collection_finish(self, session: pytest.Session) -> None:
-        if notice := self._run.sampling_notice([item.stash[CASE] for item in session.items]):
-            self._view.tell(notice)
-        self._view.start(len(session.items))
-
-    def pytest_runtest_setup(self, item: pytest.Item) -> None:
-        self._view.running(item.stash[CASE].requirement.id, item.name)
-
-    def pytest_runtest_teardown(self, item: pytest.Item) -> None:
-        if result := self._run.results.get(item.name):
-            self._view.finished(item.stash[CASE].requirement.id, result)
+# Below this many scenarios, what a worker must import costs more than it saves.
+_WORTH_WORKERS = 300
+_MOST_WORKERS_UNASKED = 4
 
 
 def main(options: argparse.Namespace) -> int:
+    if options.jobs is not None and options.jobs < 1:
+        raise InputError(f"--jobs is {options.jobs}, and must be 1 or more")
     extension.add(options.extension)
     with contextlib.ExitStack() as stack:
-        return _finish((_resume if options.resume else _begin)(options, stack))
+        return _finish((_resume if options.resume else _begin)(options, stack), options.jobs)
 
 
 def _hold(out: Path, stack: contextlib.ExitStack) -> None:
@@ -62,21 +48,28 @@ def _hold(out: Path, stack: contextlib.ExitStack) -> None:
             pass  # a file system without locks
 
 
-def _begin(options: argparse.Namespace, stack: contextlib.ExitStack) -> Run:
-    settings = Settings.from_arguments(options, options.testbed and options.testbed[-1])
-    out = settings.out or folder.new_name(settings.testbed)
-    run = Run(replace(settings, out=out), outputs=Outputs.from_arguments(options))
+def _begin(options: argparse.Namespace, stack: contextlib.ExitStack) -> dict[str, Run]:
+    runs = runs_for(options)
     launch.check_features()
-    folder.claim(out)
-    _hold(out, stack)
-    run.keep()
-    return run
+    for run in runs.values():
+        folder.claim(_out(run))
+    for run in runs.values():
+        _hold(_out(run), stack)
+        run.keep()
+    return runs
 
 
-def _resume(options: argparse.Namespace, stack: contextlib.ExitStack) -> Run:
+def _out(run: Run) -> Path:
+    assert run.settings.out
+    return run.settings.out
+
+
+def _resume(options: argparse.Namespace, stack: contextlib.ExitStack) -> dict[str, Run]:
     out = options.out if options.resume is True else Path(options.resume)
     if out is None or options.out not in (None, out):
         raise InputError("--resume needs the one folder of the run to finish")
+    if len(options.testbed or ()) > 1:
+        raise InputError("--resume finishes the run on one testbed; name each folder in turn")
     heading, _ = journal.read(out)
     _hold(out, stack)
     extension.add(map(Path, heading.extensions))
@@ -92,27 +85,54 @@ def _resume(options: argparse.Namespace, stack: contextlib.ExitStack) -> Run:
         run.resume(*journal.read(out))
     except OSError as error:
         raise InputError(f"cannot write to {out}: {error.strerror}") from None
-    return run
+    return {"": run}
 
 
-def _finish(run: Run) -> int:
-    out = run.settings.out
-    assert out
+def _workers(runs: dict[str, Run], to_run: dict[str, list[Case]], jobs: int | None) -> int:
+    """Never more than have work. A single rig stays in this process, with the terminal."""
+    if jobs is None:
+        long = sum(map(len, to_run.values())) >= _WORTH_WORKERS
+        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+        unasked = long and all(run.backend.traits.starts_at_once for run in runs.values())
+        jobs = min(cores, _MOST_WORKERS_UNASKED) if unasked else 1
+    groups = {workers.group(runs[label], label, c) for label in runs for c in to_run[label]}
+    return min(jobs, len(groups))
+
+
+def _show(recorder: Recorder, to_run: list[Case], view: progress.LiveProgress) -> None:
+    names = {case.name: f"{recorder.label} {case.requirement.id}".lstrip() for case in to_run}
+    recorder.on_start = lambda name: view.running(names.get(name, ""), name)
+    recorder.on_result = lambda result: view.finished(names[result.name], result)
+    recorder.run.backend.tell = view.tell
+    if notice := recorder.run.sampling_notice(to_run):
+        view.tell(notice)
+
+
+def _finish(runs: dict[str, Run], jobs: int | None) -> int:
     console = terminal.console()
-    view, recorder = progress.LiveProgress(console), Recorder(run)
-    run.backend.tell = view.tell
-    shown = _Progress(run, view)
-    second_core = SecondCore(run, [recorder, shown], shown.pytest_runtest_teardown)
-    run.owed = {case.name for case in cases.known() if run.has_yet_to_run(case)}
+    view, recorders = progress.LiveProgress(console), [Recorder(r, n) for n, r in runs.items()]
+    to_run = {label: list(filter(run.has_yet_to_run, cases.known())) for label, run in runs.items()}
+    for recorder in recorders:
+        recorder.run.owed = {case.name for case in to_run[recorder.label]}
+        _show(recorder, to_run[recorder.label], view)
+    view.start(sum(map(len, to_run.values())))
     try:
-        launch.run_pytest([recorder, shown, second_core])
+        launch.run_pytest([*recorders], jobs=_workers(runs, to_run, jobs))
     except InputError:
-        if not recorder.record:  # else it has an ERROR for each scenario that pytest did not reach
+        # A record has an ERROR for each scenario that pytest did not reach.
+        if not any(recorder.record for recorder in recorders):
             raise
     finally:
         view.stop()
-        run.backend.close()
-    record = recorder.record or finish(run, cases.known(), None)
+        for run in runs.values():
+            run.backend.close()
+    statuses = {_conclude(recorder, console) for recorder in recorders}
+    return 1 if 1 in statuses else max(statuses)
+
+
+def _conclude(recorder: Recorder, console: Console) -> int:
+    run, out = recorder.run, _out(recorder.run)
+    record = recorder.record or finish(run, cases.known())
     run.close_journal()
     terminal.summary(console, record, out)
     if (out / journal.NAME).exists():

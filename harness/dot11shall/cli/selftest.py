@@ -12,13 +12,11 @@ from itertools import chain, groupby
 from multiprocessing.queues import Queue
 
 from dot11shall import faults, requirements
-from dot11shall.cli.main import tune_garbage_collector
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
 from dot11shall.faults import Deviation
+from dot11shall.plugin import launch, trials
 from dot11shall.runner import cases
-from dot11shall.plugin import launch
-from dot11shall.plugin import trials
 from dot11shall.runner.run import Settings
 from dot11shall.verdicts import RequirementResult, Verdict
 
@@ -76,7 +74,6 @@ def problem(trial: Settings, results: list[RequirementResult]) -> str | None:
 def _work(to_do: "Queue[list[Settings] | None]", done: "Queue[Outcome]") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    tune_garbage_collector()
 
     def report(trial: Settings, results: list[RequirementResult]) -> None:
         scenarios = [scenario for result in results for scenario in result.scenarios]

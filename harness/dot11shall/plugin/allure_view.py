@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from dot11shall.reports import allure, folder
 from dot11shall.runner.cases import Case
 from dot11shall.runner.run import Run
-from dot11shall.reports import allure, folder
 from dot11shall.verdicts import Record, ScenarioResult
 
 _PROVISIONAL = {"name": "tag", "value": "provisional"}

@@ -17,9 +17,9 @@ from pytest_bdd.steps import StepFunctionContext, step_function_context_registry
 
 from dot11shall import resources
 from dot11shall.errors import InputError
-from dot11shall.runner.cases import Case
 from dot11shall.requirements import extension
 from dot11shall.requirements.extension import Extension
+from dot11shall.runner.cases import Case
 
 StepRunner = Callable[[pytest.FixtureRequest, dict[str, str]], None]
 

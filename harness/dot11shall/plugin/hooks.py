@@ -8,10 +8,9 @@ from pytest_bdd.parser import Step
 
 from dot11shall import requirements
 from dot11shall.errors import InputError
-from dot11shall.plugin import bdd
-from dot11shall.runner import cases
-from dot11shall.plugin import workers
+from dot11shall.plugin import bdd, workers
 from dot11shall.plugin.items import ATTEMPTS, CASE, RUNS, FeatureFile
+from dot11shall.runner import cases
 from dot11shall.tester.facade import Tester
 
 

@@ -9,15 +9,12 @@ from typing import Any
 import pytest
 
 from dot11shall.errors import InputError
-from dot11shall.plugin import allure_view
-from dot11shall.plugin import bdd, workers
-from dot11shall.runner import cases
-from dot11shall.runner import record
-from dot11shall.runner import repeats
+from dot11shall.plugin import allure_view, bdd, workers
+from dot11shall.requirements import OTHER_EDITION
+from dot11shall.runner import cases, record, repeats
 from dot11shall.runner.cases import Case
 from dot11shall.runner.journal import Entry
 from dot11shall.runner.run import Run
-from dot11shall.requirements import OTHER_EDITION
 from dot11shall.tester.attempts import Attempts, Judgement
 from dot11shall.verdicts import ScenarioResult, Verdict
 
@@ -95,7 +92,10 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
         if result.capture:
             backend.take_stock()
         entry = Entry(
-            result=result, events=backend.events[events:], versions=backend.versions, equipment=backend.facts
+            result=result,
+            events=backend.events[events:],
+            versions=backend.versions,
+            equipment=backend.facts,
         )
         item.user_properties[:] = [(RESULT_PROPERTY + item.stash[LABEL], entry.model_dump_json())]
         if broken and result.verdict is Verdict.ERROR:

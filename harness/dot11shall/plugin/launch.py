@@ -1,6 +1,5 @@
 """Starts pytest on the features, untouched by any pytest configuration around it."""
 
-import gc
 import os
 
 import pytest
@@ -8,10 +7,10 @@ import pytest
 from dot11shall import resources
 from dot11shall.errors import InputError
 from dot11shall.plugin import bdd
-from dot11shall.runner import cases
-from dot11shall.plugin import hooks
 from dot11shall.requirements import extension
+from dot11shall.runner import cases
 
+_USED = ("pytest_bdd.plugin", "dot11shall.plugin.hooks", "dot11shall.plugin.lean")
 _UNUSED = (
     "cacheprovider",
     "doctest",
@@ -27,14 +26,6 @@ _UNUSED = (
 )
 
 
-class _Economies:
-    def pytest_configure(self, config: pytest.Config) -> None:
-        config.option.tbstyle = "no"  # formatting them is slow, and no report shows them
-
-    def pytest_collection_finish(self) -> None:
-        gc.freeze()  # what exists by now stays, and need not be searched for garbage
-
-
 def check_features() -> None:
     """Fail with a plain message where pytest's collection would fail with its own."""
     bdd.step_modules()
@@ -43,7 +34,11 @@ def check_features() -> None:
     bdd.resolve(known)
 
 
-def run_pytest(plugins: list[object], *arguments: str) -> None:
+def run_pytest(plugins: list[object], *arguments: str, jobs: int = 1) -> None:
+    """`plugins` stay in this process."""
+    if jobs > 1:
+        arguments += ("-p", "xdist.plugin", "-n", str(jobs), "--dist", "loadgroup")
+        arguments += ("--no-loadscope-reorder",)
     for variable in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):
         os.environ.pop(variable, None)
     status = pytest.main(
@@ -53,9 +48,10 @@ def run_pytest(plugins: list[object], *arguments: str) -> None:
             *("--rootdir", str(resources.ROOT), "-c", os.devnull),
             *("--noconftest", "--disable-plugin-autoload", "--assert=plain", "--capture=no"),
             *(f"-pno:{plugin}" for plugin in _UNUSED),
-            *("-p", "pytest_bdd.plugin", *arguments),
+            *(f"-p{plugin}" for plugin in _USED),
+            *arguments,
         ],
-        plugins=[*plugins, hooks, _Economies()],
+        plugins=plugins,
     )
     if status in (pytest.ExitCode.INTERNAL_ERROR, pytest.ExitCode.USAGE_ERROR):
         raise InputError(f"pytest could not run the features ({pytest.ExitCode(status).name})")

@@ -4,11 +4,9 @@ import gc
 
 import pytest
 
-# At the default threshold, a sixth of a run goes on scanning scapy's and pytest's objects.
-gc.set_threshold(50_000)
-
 
 def pytest_configure(config: pytest.Config) -> None:
+    gc.set_threshold(50_000)  # for a worker, as the command line has done for its own process
     config.option.tbstyle = "no"
 
 

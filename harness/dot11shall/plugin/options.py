@@ -1,28 +1,22 @@
 """Lets plain `pytest features` take the options of `shall run`."""
 
 import contextlib
-import re
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import pytest
 
-from dot11shall.runner import arguments
 from dot11shall import streams
 from dot11shall.errors import InputError
-from dot11shall.plugin import bdd
+from dot11shall.plugin import bdd, workers
 from dot11shall.plugin.recorder import Recorder
-from dot11shall.runner.run import Run
-from dot11shall.runner.run import Settings
 from dot11shall.reports import folder, terminal
-from dot11shall.reports.publish import Outputs
 from dot11shall.requirements import extension
+from dot11shall.runner import arguments
+from dot11shall.runner.run import runs_for
 
 pytest_plugins = ["dot11shall.plugin.hooks"]
 
 _RECORDERS = pytest.StashKey[list[Recorder]]()
-_OUT = pytest.StashKey[Path]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

@@ -9,12 +9,10 @@ import pytest
 from dot11shall import requirements
 from dot11shall.edition import Edition
 from dot11shall.model.mac import Mac
-from dot11shall.runner import cases
 from dot11shall.plugin import launch
-from dot11shall.runner import record
 from dot11shall.plugin.items import ATTEMPTS, CASE, RUNS
-from dot11shall.runner.run import Run
-from dot11shall.runner.run import Settings
+from dot11shall.runner import cases, record
+from dot11shall.runner.run import Run, Settings
 from dot11shall.testbeds.model_control import ModelControl
 from dot11shall.verdicts import RequirementResult, ScenarioResult, Verdict
 

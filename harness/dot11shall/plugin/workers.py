@@ -3,17 +3,14 @@
 import contextlib
 import pickle
 import sys
-from pathlib import Path
 
 import pytest
-from pydantic import BaseModel
 
 from dot11shall.requirements import extension
 from dot11shall.runner.cases import Case
 from dot11shall.runner.journal import Entry
-from dot11shall.runner.run import Run, Settings
+from dot11shall.runner.run import Run
 from dot11shall.text import printable
-from dot11shall.verdicts import ScenarioResult
 
 # xdist adds a group's name to the ID of each of its tests.
 GROUP_PREFIX = "shall-"

@@ -34,7 +34,7 @@ class LiveProgress:
         )
         self._task = self._bar.add_task("")
         self._done = self._total = 0
-        self._requirement = ""
+        self._begun: set[str] = set()
 
     def start(self, total: int) -> None:
         self._total = total
@@ -46,9 +46,9 @@ class LiveProgress:
 
     def running(self, requirement: str, name: str) -> None:
         self._bar.update(self._task, description=printable(f"{requirement} {name}"))
-        if requirement != self._requirement and not self._out.is_terminal:
+        if requirement not in self._begun and not self._out.is_terminal:
             self.tell(f"[{self._done}/{self._total}] {requirement}")
-        self._requirement = requirement
+        self._begun.add(requirement)
 
     def finished(self, requirement: str, result: ScenarioResult) -> None:
         self._done += 1

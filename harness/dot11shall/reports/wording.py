@@ -63,7 +63,9 @@ def marks(record: Record) -> list[str]:
             record.on_simulated_radios
         ),
         f"FAULT: the model was broken on purpose, by the fault {record.fault}.": record.fault,
-        f"CAPTURE: recorded frames were judged, for {judged}. No stimulus was sent.": record.from_captures,
+        f"CAPTURE: recorded frames were judged, for {judged}. No stimulus was sent.": (
+            record.from_captures
+        ),
         "INTERRUPTED: the run was cut short, and its results are incomplete.": record.interrupted,
     }
     return [text for text, holds in found.items() if holds]

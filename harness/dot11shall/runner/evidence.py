@@ -1,6 +1,5 @@
 """Keeps a scenario's frames: all in its capture file, and the telling ones in the record."""
 
-import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -8,18 +7,18 @@ from dot11shall.bss import Role
 from dot11shall.checkers.dmg.sweeps import SweepSettings
 from dot11shall.frames.capture import pcapng
 from dot11shall.frames.dmg import SWEEP_KINDS
-from dot11shall.runner import cases
-from dot11shall.runner.cases import Case
-from dot11shall.runner.run import Run
 from dot11shall.reports import folder
 from dot11shall.reports.exhibits import selection
 from dot11shall.reports.exhibits.frame_sequence import FrameSequence, Heard
+from dot11shall.runner import cases
+from dot11shall.runner.cases import Case
+from dot11shall.runner.run import Run
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.events import EventLog, StimulusBegan
+from dot11shall.tester.experiments.admission.events import HeldBack
 from dot11shall.tester.trace import Seen
 from dot11shall.verdicts import Capture, Exhibit, ScenarioResult, Verdict
 
-_HELD_BY = re.compile(r"delay after frame (\d+)")
 _WITHOUT_STATES = (Role.MESH_STA, Role.OCB_STA)
 _CHARTED = ("DILS", "SLS", "DMG")
 _EXPLAINED = (Verdict.FAIL, Verdict.INCONCLUSIVE)
@@ -60,15 +59,15 @@ def _sequence(run: Run, attempts: Attempts, frames: list[Seen], cited: list[int]
     )
 
 
-def _example(run: Run, case: Case, log: EventLog, result: ScenarioResult, frames: list[Seen]) -> list[int] | None:
+def _example(run: Run, case: Case, log: EventLog, frames: list[Seen]) -> list[int] | None:
     """Where to look, if this is the pass that is to illustrate its requirement."""
     own = (c.name for c in cases.read(case.path) if c.requirement is case.requirement)
     earlier = (run.results.get(name) for name in own if name != case.name)
     shown = [each.exhibit for each in earlier if each and each.exhibit]
     if any(exhibit.charts for exhibit in shown):
         return None
-    if held := [found for m in result.measurements if (found := _HELD_BY.fullmatch(m.name))]:
-        return [int(held[-1][1])]
+    if held := log.latest(HeldBack):
+        return [held.frame]
     charted = case.requirement.family in _CHARTED
     if shown and not (charted and any(seen.frame.kind in SWEEP_KINDS for seen in frames)):
         return None
@@ -87,7 +86,7 @@ def _show(
     if result.verdict in _EXPLAINED:
         result.exhibit = exhibit(result.frames, result.message)
     elif result.verdict is Verdict.PASS:
-        focus = _example(run, case, attempts.session.log, result, frames)
+        focus = _example(run, case, attempts.session.log, frames)
         result.exhibit = None if focus is None else exhibit(focus)
         if result.exhibit and case.requirement.family not in _CHARTED:
             result.exhibit.charts = []

@@ -4,18 +4,16 @@ import platform
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 from dot11shall import requirements
 from dot11shall.bss import Role
+from dot11shall.reports.publish import publish
+from dot11shall.requirements import OTHER_EDITION, Requirement, extension
 from dot11shall.runner import evidence
 from dot11shall.runner.cases import Case
 from dot11shall.runner.run import Run
-from dot11shall.reports import folder
-from dot11shall.reports.publish import publish
-from dot11shall.requirements import OTHER_EDITION, Requirement, extension
 from dot11shall.tester.attempts import Attempts, Judgement
 from dot11shall.tester.declaration import Dut, Feature
 from dot11shall.text import command_line, printable

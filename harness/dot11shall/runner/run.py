@@ -2,9 +2,9 @@
 
 import argparse
 import math
-from dataclasses import dataclass, field, fields
+import re
+from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, datetime
-from functools import cached_property
 from pathlib import Path
 from random import Random
 
@@ -12,11 +12,12 @@ from dot11shall import faults, requirements
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.faults import Deviation
+from dot11shall.reports import folder
+from dot11shall.reports.publish import Outputs
+from dot11shall.requirements import extension
 from dot11shall.runner import journal
 from dot11shall.runner.cases import Case
 from dot11shall.runner.journal import Entry
-from dot11shall.reports.publish import Outputs
-from dot11shall.requirements import extension
 from dot11shall.testbeds import config
 from dot11shall.testbeds.backend import backend_for
 from dot11shall.tester.attempts import Attempts
@@ -66,11 +67,13 @@ class Run:
             *self._deviation("variant", self.settings.variant, faults.VARIANTS),
         )
         self.edition = self.settings.edition or self.testbed.default_edition
-        folder = config.locate(self.settings.testbed).parent
-        self.backend = backend_for(self.testbed, self.edition, self.deviations, folder)
+        home = config.locate(self.settings.testbed).parent
+        self.backend = backend_for(self.testbed, self.edition, self.deviations, home)
         for each in self.deviations:
             if (each.loss or each.neighbors) and not self.backend.traits.simulates_air:
-                raise InputError(f"{each.name} changes the air, which this testbed does not simulate")
+                raise InputError(
+                    f"{each.name} changes the air, which this testbed does not simulate"
+                )
         self.started = datetime.now(UTC)
         # The rules that were broken in passing, and then again.
         self.breaches_in_passing: set[str] = set()
@@ -158,7 +161,9 @@ class Run:
         if not self.backend.traits.repeatable:
             limit = self.testbed.recovery.scenario_limit_s * SECOND
             limit += pixit.sampling_budget if case.sampled else 0
-        return Attempts(lambda: self.backend.connect(random), dut, pixit, self.edition, random, limit)
+        return Attempts(
+            lambda: self.backend.connect(random), dut, pixit, self.edition, random, limit
+        )
 
     def sampling_notice(self, cases: list[Case]) -> str | None:
         """How long the statistical scenarios among these may take, if that is real time."""
@@ -171,3 +176,20 @@ class Run:
             f"{count} statistical scenario{'s' * (count > 1)} may sample for {budget} s each, "
             f"which is at most {math.ceil(count * budget / 60)} min (pixit.sampling_budget_s)"
         )
+
+
+def runs_for(arguments: argparse.Namespace) -> dict[str, Run]:
+    """By a label. Each of several testbeds gets a folder of its own, named after its file."""
+    names: list[str] = arguments.testbed or [Settings.testbed]
+    several = len(names) > 1
+    labels = [re.sub(r"[^\w.-]", "-", Path(name).stem) for name in names] if several else [""]
+    if len(set(labels)) < len(labels):
+        raise InputError("testbeds that run side by side need files with different names")
+    out = arguments.out or folder.new_name("several" if several else names[0])
+    return {
+        label: Run(
+            replace(Settings.from_arguments(arguments, name), out=out / label),
+            outputs=Outputs.from_arguments(arguments),
+        )
+        for label, name in zip(labels, names, strict=True)
+    }

@@ -32,7 +32,9 @@ _KINDS: dict[str, Any] = {"enum": backends.kinds()}
 def _known_kind(kind: str) -> str:
     if kind not in (kinds := backends.kinds()):
         choices = ", ".join(map(repr, kinds))
-        raise ValueError(f"it is one of {choices}, not {kind!r}; did you mean {nearest(kind, kinds)!r}?")
+        raise ValueError(
+            f"it is one of {choices}, not {kind!r}; did you mean {nearest(kind, kinds)!r}?"
+        )
     return kind
 
 

@@ -1,7 +1,6 @@
 """The agents, the radio and the Controls of a rig, each opened on first use."""
 
 import contextlib
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,8 +23,8 @@ from dot11shall.testbeds.linux.radio import Background, LinuxRadio
 from dot11shall.testbeds.radius import RadiusServer
 from dot11shall.testbeds.real_time import RealTimeModel
 from dot11shall.testbeds.shell import Shell
-from dot11shall.testbeds.tables import LINUX, ControlConfig, GuestClock, SshConfig
-from dot11shall.testbeds.virtual import daemons, relay
+from dot11shall.testbeds.tables import LINUX, ControlConfig, SshConfig
+from dot11shall.testbeds.virtual import relay
 from dot11shall.testbeds.virtual.loss import LossyRadio
 from dot11shall.tester.declaration import Dut
 from dot11shall.tester.ports import Air, Control, Partner, Ports

@@ -2,22 +2,16 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import ClassVar
-from dataclasses import dataclass
-from datetime import UTC, datetime
-from pathlib import Path
 from random import Random
+from typing import ClassVar
 
-from dot11shall.edition import Edition
 from dot11shall.errors import RigError
-from dot11shall.faults import Deviation
-from dot11shall.testbeds import doctor, in_process
+from dot11shall.testbeds import doctor
 from dot11shall.testbeds.backend import Backend
 from dot11shall.testbeds.config import Testbed
 from dot11shall.testbeds.equipment import Equipment
 from dot11shall.tester.ports import Ports
 from dot11shall.units import SECOND
-from dot11shall.verdicts import Event
 
 # So many recoveries in a row may fail before the remaining scenarios are given up.
 _MOST_FAILURES = 3

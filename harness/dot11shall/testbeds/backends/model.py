@@ -13,7 +13,13 @@ class Model(Backend):
 
     @property
     def traits(self) -> Traits:
-        return Traits(repeatable=True, skips_idle_time=True, simulates_air=True, parallel=True, starts_at_once=True)
+        return Traits(
+            repeatable=True,
+            skips_idle_time=True,
+            simulates_air=True,
+            parallel=True,
+            starts_at_once=True,
+        )
 
     @staticmethod
     def validate(testbed: Testbed) -> None:
