@@ -98,6 +98,7 @@ def test_the_radio_tunes_injects_and_acknowledges_and_is_left_as_it_was(booted, 
             session.configure(Setup(Role.AP))
             for peer in (session.tester, session.second):
                 peer.reach(4)
+                session.settle()
                 # hostapd takes a STA for associated only once that has acknowledged its response.
                 (status,) = equipment.here.call(
                     "request", testbed.control.socket, f"STA {peer.address}"

@@ -196,7 +196,7 @@ def test_breaches_in_passing_are_the_reviewed_ones(runs, testbed):
 
 @WHOLE_RUNS
 @pytest.mark.parametrize(
-    ("testbed", "daemon"), zip(TESTBEDS, ["hostapd", "wpasupplicant"], strict=True)
+    ("testbed", "daemon"), [(TESTBEDS[0], "hostapd"), (TESTBEDS[1], "wpasupplicant")]
 )
 def test_the_reports_name_what_ran_and_its_clock(runs, testbed, daemon):
     versions = record(runs[testbed])["versions"]
