@@ -30,7 +30,7 @@ def from_octets(octets: bytes) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _shell_word(word: str) -> str:

@@ -401,3 +401,11 @@ def test_a_daemon_that_dies_mid_scenario_is_an_error_and_is_started_again():
         assert rig.recover()
         assert judge("PING").verdict == "PASS"
     assert [event.message[:16] for event in rig.events] == ["The DUT is reset"]
+
+
+def test_each_worker_has_a_guest(tmp_path):
+    options = ("--only", "STATE-05,STATE-13", "--jobs", 2, "--out", tmp_path)
+    done = shall("run", "--testbed", TESTBEDS[0], *options, fresh=True)
+    assert done.returncode == 0
+    assert done.stderr.count("Booting the virtual lab") >= 2
+    assert record(tmp_path)["versions"]["linux"].startswith("6.12.")

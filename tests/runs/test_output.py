@@ -141,16 +141,26 @@ def test_a_scenario_without_a_result_is_an_error(tmp_path, ending, said, rest):
 
 
 @pytest.mark.parametrize(
-    ("ending", "options", "rest"),
+    ("ending", "options", "said"),
     [
-        ("os._exit(1)", ("-n", 2, "--max-worker-restart", 0), "PASS"),
-        ("pytest.fail('no')", ("-x",), "ERROR"),
+        ("os._exit(1)", ("-n", 2, "--max-worker-restart", 0), "crashed"),
+        ("pytest.fail('not today')", ("-x",), "not today"),
     ],
     ids=["a worker dies", "pytest stops early"],
 )
-def test_so_it_is_under_plain_pytest(tmp_path, ending, options, rest):
+def test_so_it_is_under_plain_pytest(tmp_path, ending, options, said):
     arguments = (tmp_path / "mine" / "features", *extension(tmp_path, ending), *options)
     command = [sys.executable, "-m", "pytest", "features", *map(str, arguments)]
     assert subprocess.run(command, cwd=ROOT, capture_output=True).returncode == 1
     assert bad_ending(tmp_path)["verdict"] == "ERROR"
-    assert by_id(tmp_path / "out")["STATE-09"]["verdict"] == rest
+    assert said in bad_ending(tmp_path)["message"]
+    assert {scenario["verdict"] for scenario in scenarios(tmp_path / "out")} <= {"PASS", "ERROR"}
+
+
+@pytest.mark.parametrize("text", ["", "\n", "# Later.\n  # language: en\n"])
+def test_a_feature_file_without_a_feature_is_named(tmp_path, text):
+    arguments = extension(tmp_path, "pass")
+    (tmp_path / "mine" / "features" / "empty.feature").write_text(text)
+    for command in (("run", *arguments), ("list", *arguments[:2])):
+        done = shall(*command)
+        assert (done.returncode, "empty.feature: it has no Feature" in done.stderr) == (2, True)

@@ -6,6 +6,7 @@ import pytest
 
 from dot11shall.runner import repeats
 from dot11shall.testbeds import config
+from dot11shall.testbeds.backend import Traits
 from dot11shall.verdicts import Finding, ScenarioResult
 
 FINDING = Finding(capture="c", frames=[1], message="m", device="d")
@@ -14,9 +15,9 @@ FINDING = Finding(capture="c", frames=[1], message="m", device="d")
 def settle(script, known=()):
     """A letter for each run: Pass, Fail, Inconclusive, p to pass with a breach in passing, or
     E for the Error of a rig that stays broken."""
-    rig = SimpleNamespace(recover=lambda: False, working="E" not in script)
+    rig = SimpleNamespace(traits=Traits(), recover=lambda: False, working="E" not in script)
     run = SimpleNamespace(
-        testbed=config.load("virtual-hostapd"), rig=rig, breaches_in_passing=set(known)
+        testbed=config.load("virtual-hostapd"), backend=rig, breaches_in_passing=set(known)
     )
 
     def once(number):

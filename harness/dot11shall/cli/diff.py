@@ -23,7 +23,7 @@ def main(options: argparse.Namespace) -> int:
     changes = list(comparison.changes(old, new))
     by_kind = {kind: [change for change in changes if change.kind is kind] for kind in Kind}
     for kind, found in by_kind.items():
-        lines += ["", f"{kind} ({len(found)})"] * bool(found)
+        lines += ["", f"{kind} ({len(found)})"] if found else []
         for change in found:
             still = f"still {change.new}" if change.old == change.new else ""
             lines.append(f"  {change.id:<10}{still or f'{change.old} -> {change.new}'}")

@@ -133,5 +133,5 @@ def main(options: argparse.Namespace) -> int:
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     then = f" Read it through, then run as root: shall doctor --testbed {shlex.quote(str(path))}"
-    print(printable(f"Wrote {path}.{then * (not options.schema)}"))
+    print(printable(f"Wrote {path}." if options.schema else f"Wrote {path}.{then}"))
     return 0

@@ -223,7 +223,7 @@ class Frame:
         if self.kind is Kind.S1G_BEACON:
             optional = (octets for bit, octets in enumerate((3, 4, 1)) if self.data[1] >> bit & 1)
             return self.body[5 + sum(optional) :]
-        if self.kind is Kind.DMG_BEACON and self.body[13:14] and self.body[13] & 1:
+        if self.kind is Kind.DMG_BEACON and len(self.body) > 13 and self.body[13] & 1:
             return self.body[28:]  # after Clustering Control
         return self.body[_FIXED_FIELDS.get(self.kind, 0) : self.sealed_from]
 

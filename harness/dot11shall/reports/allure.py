@@ -61,7 +61,7 @@ def _steps(result: ScenarioResult) -> list[dict[str, str]]:
         cells = ", ".join(row.strip("| ").replace(" | ", ", ") for row in rows)
         status = _step_status(result, index)
         steps.append(
-            {"name": title + f": {cells}" * bool(rows), "status": status, "stage": "finished"}
+            {"name": title + (f": {cells}" if rows else ""), "status": status, "stage": "finished"}
         )
     return steps
 
@@ -122,7 +122,7 @@ def _result(record: Record, entry: Entry, contexts: Contexts, start: int) -> dic
         "stop": start + round(result.seconds * 1000),
         "labels": _named(labels),
         "parameters": _named(parameters),
-        "links": [{"name": f"{clause} of {area.source}", "url": area.url}] * bool(area.url),
+        "links": ([{"name": f"{clause} of {area.source}", "url": area.url}] if area.url else []),
         "steps": _steps(result),
         "attachments": [],
     }

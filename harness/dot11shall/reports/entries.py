@@ -25,7 +25,7 @@ class Entry:
 
     @property
     def message(self) -> str:
-        label = self.result.verdict + " (waived)" * self.waived
+        label = self.result.verdict + (" (waived)" if self.waived else "")
         return f"{label}: {self.result.message}" if self.result.message else label
 
 
@@ -119,7 +119,7 @@ def details(record: Record, entry: Entry, contexts: Contexts) -> list[str]:
     ]
 
     def place(capture: str, frames: list[int]) -> str:
-        return f"Capture: {capture}" + f", frames {', '.join(map(str, frames))}" * bool(frames)
+        return f"Capture: {capture}" + (f", frames {', '.join(map(str, frames))}" if frames else "")
 
     if result.capture:
         lines += [*result.steps, place(result.capture.path, result.frames)]
@@ -131,4 +131,4 @@ def details(record: Record, entry: Entry, contexts: Contexts) -> list[str]:
     command = repeat_command(record, [requirement.id])
     if entry.findings:
         command = contexts.of(requirement.id, entry.findings[0]).command
-    return lines + [f"Repeat with: {command}"] * bool(command)
+    return lines + ([f"Repeat with: {command}"] if command else [])

@@ -71,7 +71,7 @@ def survey(out: Path) -> Digests:
 def _line(name: str, digest: str) -> bytes:
     plain = os.fsencode(name)
     escaped = re.sub(rb"[\\\n\r]", lambda found: _ESCAPES[found[0]], plain)
-    return b"\\" * (escaped != plain) + digest.encode() + b"  " + escaped + b"\n"
+    return (b"\\" if escaped != plain else b"") + digest.encode() + b"  " + escaped + b"\n"
 
 
 def write(out: Path, digests: Digests, key: "Ed25519PrivateKey | None") -> None:

@@ -18,7 +18,7 @@ def _text(text: str) -> str:
 
 def _table(title: str, head: list[str], rows: list[list[str]]) -> list[str]:
     def line(cells: list[str]) -> str:
-        cut = (cell[:_LONGEST_CELL] + "…" * (len(cell) > _LONGEST_CELL) for cell in cells)
+        cut = (cell[:_LONGEST_CELL] + ("…" if len(cell) > _LONGEST_CELL else "") for cell in cells)
         return f"| {' | '.join(map(_text, cut))} |"
 
     table = "\n".join([line(head), "|---" * len(head) + "|", *map(line, rows)])

@@ -101,5 +101,7 @@ def check(out: Path, manifest: bytes, wanted: Ed25519PublicKey | None) -> Signat
         return Signature(
             False, f"The key {fingerprint(key)} did not sign {folder.MANIFEST} as it is."
         )
-    caution = " That key came with the folder; give --key to require the lab's own." * (not wanted)
+    caution = (
+        " That key came with the folder; give --key to require the lab's own." if not wanted else ""
+    )
     return Signature(True, f"The manifest is signed by {fingerprint(key)}.{caution}")

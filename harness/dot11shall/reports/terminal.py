@@ -9,7 +9,7 @@ from rich.text import Text
 
 from dot11shall.reports import entries, wording
 from dot11shall.reports import folder as layout
-from dot11shall.text import one_line, printable
+from dot11shall.text import counted, one_line, printable
 from dot11shall.verdicts import NOT_RUN, Record, RequirementResult, Verdict
 
 _STYLES = {
@@ -38,12 +38,14 @@ def summary(out: Console, record: Record, folder: Path) -> None:
         _details(out, requirement, folder)
     errors = Counter(s.message for r in listed for s in r.scenarios if s.verdict is Verdict.ERROR)
     for message, count in errors.most_common(_FINDINGS_SHOWN):
-        _explain(out, Verdict.ERROR, f"in {count} scenario{'s' * (count > 1)}", message)
+        _explain(out, Verdict.ERROR, f"in {counted(count, 'scenario')}", message)
     if record.devices and not record.dut_address:
         _devices(out, record)
     live = not record.from_captures
     if listed:
-        out.print(f"\n{'Requirement':<12}{'Verdict':<15}{' Passed  ' * live}Rule", style="bold")
+        out.print(
+            f"\n{'Requirement':<12}{'Verdict':<15}{' Passed  ' if live else ''}Rule", style="bold"
+        )
     for requirement in listed:
         row = _row(requirement, live=live)
         out.print(row, soft_wrap=False, no_wrap=True, overflow="ellipsis")
@@ -83,7 +85,7 @@ def _provenance(out: Console, record: Record) -> None:
     if record.from_captures:
         frames, files = sum(c.frames for c in record.captures), len(record.captures)
         judged = f", for {record.dut_address}" if record.dut_address else ""
-        out.print(f"Read {frames} frames in {files} file{'s' * (files > 1)}{judged}")
+        out.print(f"Read {frames} frames in {counted(files, 'file')}{judged}")
     else:
         deviations = (("fault", record.fault), ("variant", record.variant))
         changed = "".join(f", {what} {name}" for what, name in deviations if name)
@@ -117,7 +119,9 @@ def _row(requirement: RequirementResult, *, live: bool) -> Text:
     passed = f"{verdicts.count(Verdict.PASS)}/{ran}" if ran else "-"
     text = requirement.reason if requirement.verdict in NOT_RUN else requirement.rule
     verdict = styled(requirement.verdict, requirement.label)
-    return Text.assemble(f"{requirement.id:<12}", verdict, f"{passed:>7}  " * live, printable(text))
+    return Text.assemble(
+        f"{requirement.id:<12}", verdict, (f"{passed:>7}  " if live else ""), printable(text)
+    )
 
 
 def _details(out: Console, requirement: RequirementResult, folder: Path) -> None:
@@ -132,7 +136,7 @@ def _details(out: Console, requirement: RequirementResult, folder: Path) -> None
             if finding.scenario and finding.scenario not in own:
                 title = f"in passing, during: {title}"
             times = f" ({finding.count} times; the first is shown)" if finding.count > 1 else ""
-            waived = "(waived) " * (requirement.waived and verdict is Verdict.FAIL)
+            waived = "(waived) " if requirement.waived and verdict is Verdict.FAIL else ""
             _explain(out, verdict, f"{waived}{requirement.id}  {title}{times}", finding.message)
             path = folder / finding.capture if finding.scenario else finding.capture
             out.print(printable(f"    {path}"), style="dim")

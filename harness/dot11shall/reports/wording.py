@@ -38,8 +38,10 @@ def explanation(record: Record) -> str:
     """Why the conclusion is what it is."""
     results = record.requirements
     if record.conclusion is Conclusion.DOES_NOT_CONFORM:
-        failed = [r.id + " (waived)" * r.waived for r in results if r.verdict is Verdict.FAIL]
-        more = f" and {len(failed) - _MOST_NAMED} more" * (len(failed) > _MOST_NAMED)
+        failed = [
+            r.id + (" (waived)" if r.waived else "") for r in results if r.verdict is Verdict.FAIL
+        ]
+        more = f" and {len(failed) - _MOST_NAMED} more" if len(failed) > _MOST_NAMED else ""
         named = ", ".join(failed[:_MOST_NAMED])
         return f"{counted(len(failed), 'requirement')} failed: {named}{more}."
     if record.conclusion is Conclusion.CONFORMS:
@@ -78,7 +80,7 @@ def rig_notes(record: Record) -> dict[str, str]:
 
 def waiver_state(waiver: Waiver) -> str:
     return {
-        WaiverState.APPLIED: "applied" + f", until {waiver.expires}" * bool(waiver.expires),
+        WaiverState.APPLIED: "applied" + (f", until {waiver.expires}" if waiver.expires else ""),
         WaiverState.EXPIRED: f"STALE: it expired on {waiver.expires}",
         WaiverState.UNNEEDED: "STALE: the requirement no longer fails",
         WaiverState.UNDECIDED: "not used: this run does not decide the requirement",

@@ -22,7 +22,7 @@ from dot11shall.testbeds import config
 from dot11shall.testbeds.backend import backend_for
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.declaration import Feature
-from dot11shall.text import printable
+from dot11shall.text import counted, printable
 from dot11shall.units import SECOND
 from dot11shall.verdicts import Event, ScenarioResult, Verdict
 
@@ -173,7 +173,7 @@ class Run:
         if self.backend.traits.skips_idle_time or not count:
             return None
         return (
-            f"{count} statistical scenario{'s' * (count > 1)} may sample for {budget} s each, "
+            f"{counted(count, 'statistical scenario')} may sample for {budget} s each, "
             f"which is at most {math.ceil(count * budget / 60)} min (pixit.sampling_budget_s)"
         )
 

@@ -88,7 +88,9 @@ class Rig(Backend):
             self._revive(has_worked=True)
         except RigError as error:
             self._trouble, self._failures = error, self._failures + 1
-            last = "; the remaining scenarios are given up" * (self._failures == _MOST_FAILURES)
+            last = (
+                "; the remaining scenarios are given up" if self._failures == _MOST_FAILURES else ""
+            )
             self.note(f"The DUT did not come back: {error}{last}")
             return False
         if self._trouble and len(self.events) == events:

@@ -102,7 +102,9 @@ def _how(answers: Answers) -> str:
         case "hostapd" | "wpa_supplicant":
             return f'socket = "/var/run/{answers.control}/wlan0"\n{ssh}'
         case "capi":
-            return f"host = {host}\nport = 9000" + '\ninterface = "wlan0"' * (answers.role == "STA")
+            return f"host = {host}\nport = 9000" + (
+                '\ninterface = "wlan0"' if answers.role == "STA" else ""
+            )
         case "shell":
             return ssh
         case "operator":
@@ -119,10 +121,10 @@ def render(answers: Answers, *, psk_from_environment: bool = True) -> str:
         tables = _BSS.format(
             ssid=_quoted(answers.ssid),
             security='"PSK"' if answers.psk else '"no security"',
-            passphrase=f"{'# ' * (not answers.psk)}passphrase = {secret}",
+            passphrase=f"{'' if answers.psk else '# '}passphrase = {secret}",
         )
     elif answers.control == "shell":
-        join = 'join = "dut-join {ssid} {bssid} {passphrase}"\n' * (answers.role == "STA")
+        join = 'join = "dut-join {ssid} {bssid} {passphrase}"\n' if answers.role == "STA" else ""
         tables = _COMMANDS.format(join=join)
     unknown = answers.address == NO_ADDRESS
     texts = ("name", "address", "role", "phy", "control")

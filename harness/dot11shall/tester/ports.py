@@ -186,8 +186,9 @@ class Control:
 
 
 _NAMES = [name for name, member in vars(Control).items() if inspect.isfunction(member)]
-# What a Control may be able to do.
-ACTIONS = tuple(_NAMES[_NAMES.index("configure") :])
+_HOUSEKEEPING = ("can", "fit", "take_note", "close")
+# What a Control may be able to do to its device.
+ACTIONS = tuple(name for name in _NAMES if name not in _HOUSEKEEPING)
 
 
 class Partner(NamedTuple):

@@ -95,7 +95,11 @@ class RequirementResult(BaseModel):
 
     @property
     def label(self) -> str:
-        return self.verdict + " (partial)" * self.partial + " (waived)" * self.waived
+        return (
+            self.verdict
+            + (" (partial)" if self.partial else "")
+            + (" (waived)" if self.waived else "")
+        )
 
 
 class Record(BaseModel):

@@ -58,7 +58,9 @@ class Measurement(BaseModel):
         stated = ", ".join(
             f"{word} {limit:g}" for word, limit in limits.items() if limit is not None
         )
-        return f"{self.name}: {self.value:g} {self.unit}".rstrip() + f" ({stated})" * bool(stated)
+        return f"{self.name}: {self.value:g} {self.unit}".rstrip() + (
+            f" ({stated})" if stated else ""
+        )
 
 
 class Statistic(BaseModel):

@@ -46,7 +46,7 @@ def _summary(record: Record) -> list[Block]:
     }
     blocks: list[Block] = [matrix.by_area(record)]
     for title, table in tables.items():
-        blocks += [Heading(title), table] * bool(table.rows)
+        blocks += [Heading(title), table] if table.rows else []
     return blocks
 
 

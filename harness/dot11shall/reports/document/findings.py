@@ -25,7 +25,9 @@ _IN_FULL, _MOST_IN_PASSING, _MOST_CITED = 2, 3, 24
 
 def _frames(finding: Finding) -> str:
     more = len(finding.frames) - _MOST_CITED
-    return ", ".join(map(str, finding.frames[:_MOST_CITED])) + f" and {more} more" * (more > 0)
+    return ", ".join(map(str, finding.frames[:_MOST_CITED])) + (
+        f" and {more} more" if more > 0 else ""
+    )
 
 
 def _decoded(exhibit: Exhibit) -> list[Decoded]:
@@ -56,7 +58,7 @@ def _account(
         "Capture": finding.capture,
         "Frames": _frames(finding),
         "Excerpt": exhibit and exhibit.excerpt,
-        "Occurrences": f"{finding.count:,}; the first is shown" * (finding.count > 1),
+        "Occurrences": (f"{finding.count:,}; the first is shown" if finding.count > 1 else ""),
         "Attempts": own and own.attempts > 1 and str(own.attempts),
         "Confirmed by": own and "\n".join(_alike(own)),
         "Measured": own and "; ".join(map(str, own.measurements)),
@@ -88,7 +90,10 @@ def _case(record: Record, result: RequirementResult, verdict: Verdict, contexts:
     told = [pair for pair in placed if not pair[1].in_passing] + passing[:_MOST_IN_PASSING]
     further = [[f.scenario or "", f.capture, _frames(f)] for f, _ in passing[_MOST_IN_PASSING:]]
     source = requirements.area_of(result.id).source
-    facts = [("Clause", result.clause + f" of {source}" * bool(source)), ("Level", result.level)]
+    facts = [
+        ("Clause", result.clause + (f" of {source}" if source else "")),
+        ("Level", result.level),
+    ]
     if rulings := [ruling.id for ruling in record.rulings if ruling.bears_on(result.id)]:
         facts.append(("Rulings", ", ".join(rulings)))
     facts += [

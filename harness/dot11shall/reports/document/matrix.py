@@ -39,8 +39,8 @@ def _row(result: RequirementResult) -> Row:
     verdicts = [scenario.verdict for scenario in result.scenarios]
     ran = sum(verdict not in NOT_RUN for verdict in verdicts)
     statistics = {str(each) for scenario in result.scenarios for each in scenario.statistics}
-    remarks = [f"{'Partial' if result.partial else 'Reason'}: {result.reason}"] * bool(
-        result.reason
+    remarks = (
+        [f"{'Partial' if result.partial else 'Reason'}: {result.reason}"] if result.reason else []
     )
     remarks += [f"Warning: {text}" for text in result.warnings]
     if result.verdict not in NOT_RUN:

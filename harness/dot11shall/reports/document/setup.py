@@ -76,8 +76,10 @@ def _captures(record: Record) -> list[Block]:
         for c in record.captures
     ]
     rows = [[d.address, d.role or "", f"{d.frames:,}"] for d in record.devices[:_MOST_DEVICES]]
-    shown = f"The busiest {len(rows)} of {record.device_count:,}." * (
-        record.device_count > len(rows)
+    shown = (
+        f"The busiest {len(rows)} of {record.device_count:,}."
+        if record.device_count > len(rows)
+        else ""
     )
     devices: list[Block] = [
         Heading("Transmitters"),

@@ -111,7 +111,7 @@ def _header(heard: Heard) -> Iterator[Field]:
     yield from ((name, address) for name, address in addresses.items() if address)
     if frame.sequence_control is not None:
         number, fragment = divmod(frame.sequence_control, 16)
-        yield "Sequence Number", f"{number}" + f", fragment {fragment}" * bool(fragment)
+        yield "Sequence Number", f"{number}" + (f", fragment {fragment}" if fragment else "")
     if frame.tid is not None:
         yield "TID", str(frame.tid)
 
@@ -213,5 +213,5 @@ def decoded(heard: Heard, sequence: FrameSequence) -> DecodedFrame:
         time=heard.time,
         name=frame.name,
         fields=fields,
-        octets=octets[:_MOST_OCTETS].hex(" ") + " …" * (len(octets) > _MOST_OCTETS),
+        octets=octets[:_MOST_OCTETS].hex(" ") + (" …" if len(octets) > _MOST_OCTETS else ""),
     )

@@ -76,12 +76,12 @@ class _Ladder:
         drawing.line((start, y), (back, y), stroke=colour, width=1.6 if marked else 1, dashed=group)
         head = colour if row.acknowledged else "#fff"
         drawing.line((end, y), (back, y - 3), (back, y + 3), stroke=colour, fill=head)
-        details = [row.summary] * bool(row.summary)
+        details = [row.summary] if row.summary else []
         drawn = (own[0], peer)
-        details += [f"from {row.ta}"] * bool(row.ta and row.ta not in drawn)
-        details += [f"to {row.ra}"] * (not group and row.ra not in drawn)
-        label = f"{row.count} \N{MULTIPLICATION SIGN} " * (row.count > 1) + row.name
-        label += f" ({', '.join(details)})" * bool(details)
+        details += [f"from {row.ta}"] if row.ta and row.ta not in drawn else []
+        details += [f"to {row.ra}"] if not group and row.ra not in drawn else []
+        label = (f"{row.count} \N{MULTIPLICATION SIGN} " if row.count > 1 else "") + row.name
+        label += f" ({', '.join(details)})" if details else ""
         size = max(_fitting(label, abs(end - start), 11), 8.5)
         label = svg.fitted(label, abs(end - start) + 20, size)
         drawing.text((start + end) / 2, y - 4, label, "middle", colour, size, bold=row.cited)

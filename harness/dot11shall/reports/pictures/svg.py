@@ -48,7 +48,7 @@ class Drawing:
         dashed: bool = False,
         fill: str = "none",
     ) -> None:
-        path = "L".join(f"{x:.1f} {y:.1f}" for x, y in points) + "Z" * (fill != "none")
+        path = "L".join(f"{x:.1f} {y:.1f}" for x, y in points) + ("Z" if fill != "none" else "")
         style = f'fill="{fill}" stroke="{stroke}" stroke-width="{width}"'
         self._shapes.append(
             f'<path d="M{path}" {style}' + ' stroke-dasharray="4 3"' * dashed + "/>"
@@ -65,8 +65,10 @@ class Drawing:
         *,
         bold: bool = False,
     ) -> None:
-        style = f' text-anchor="{anchor}"' * (anchor != "start") + f' fill="{fill}"' * (fill != INK)
-        style += f' font-size="{size}"' * (size != 11) + ' font-weight="700"' * bold
+        style = (f' text-anchor="{anchor}"' if anchor != "start" else "") + (
+            f' fill="{fill}"' if fill != INK else ""
+        )
+        style += (f' font-size="{size}"' if size != 11 else "") + ' font-weight="700"' * bold
         self._shapes.append(f'<text x="{x:.1f}" y="{y:.1f}"{style}>{escape(text)}</text>')
 
     def svg(self, height: float, title: str) -> str:

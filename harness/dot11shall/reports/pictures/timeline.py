@@ -87,7 +87,11 @@ def _sweep(drawing: Drawing, chart: Chart, exhibit: Exhibit) -> float:
         drawing.rect(left, 6, right - left, bottom - 6, svg.PALE, behind=True)
         drawing.rect(left, 6, right - left, 18, svg.PALE_AMBER, RULE)
         text = f"{block.label}: {(block.end - block.start) / US:,.0f} µs"
-        text = "← " * (block.start < axis.start) + text + " →" * (block.end > axis.end)
+        text = (
+            ("← " if block.start < axis.start else "")
+            + text
+            + (" →" if block.end > axis.end else "")
+        )
         if svg.text_width(text, 10) > right - left:
             text = block.label.split(",")[0]
         if svg.text_width(text, 10) < right - left:

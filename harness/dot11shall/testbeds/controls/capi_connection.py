@@ -37,7 +37,7 @@ class CapiConnection:
         self.begin(command, parameters)
         status, detail = self._await(self._config.timeout_s)
         if status != "COMPLETE":
-            self._fail(f"answered {status} to {command}" + f": {detail}" * bool(detail))
+            self._fail(f"answered {status} to {command}" + (f": {detail}" if detail else ""))
 
     def begin(self, command: str, parameters: Mapping[str, object]) -> None:
         """For a command that may last until the DUT has joined, and fail if it is refused."""
@@ -79,7 +79,7 @@ class CapiConnection:
             if found and (status := found[1].upper()) != "RUNNING":
                 command, self._pending = self._pending, None
                 if status == "INVALID":
-                    why = f": {found[2]}" * bool(found[2])
+                    why = f": {found[2]}" if found[2] else ""
                     raise NotTested(f"the CAPI agent does not take this {command}{why}")
                 return status, found[2]
         if len(self._received) > 16 * _LONGEST_LINE:

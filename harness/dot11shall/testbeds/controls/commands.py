@@ -58,7 +58,7 @@ class Commands(Control):
     def _result(self, action: str, ended: Ended) -> str:
         if ended.status == _CANNOT:
             why = self._shell.said(ended)
-            raise NotTested(f"the {action} command cannot do this" + f": {why}" * bool(why))
+            raise NotTested(f"the {action} command cannot do this" + (f": {why}" if why else ""))
         return self._shell.require(f"the {action} command", ended)
 
     def _run(self, action: str, **values: object) -> str:

@@ -8,6 +8,7 @@ from dot11shall.frames.phy import channel_number
 from dot11shall.testbeds.doctor import adapters
 from dot11shall.testbeds.doctor.examination import Caution, Examination, Trouble
 from dot11shall.testbeds.tables import LINUX
+from dot11shall.text import counted
 
 _OWN = "shall"
 _ADAPTERS = "Use an adapter that has it, such as one with the MT7612U"
@@ -46,7 +47,7 @@ def reachable(examination: Examination) -> str:
     except RigError as error:
         raise Trouble(str(error).rstrip("."), "The radio needs Linux, with Shall's agent") from None
     place = examination.equipment.computer_name
-    return f"{examination.radio.ssh or place} has {count} radio{'s' * (count != 1)}"
+    return f"{examination.radio.ssh or place} has {counted(count, 'radio')}"
 
 
 def privileges(examination: Examination) -> str:
@@ -76,7 +77,9 @@ def monitor_mode(examination: Examination) -> str:
         )
     if len(config.addresses) > 1:
         adapters.require_pair(config.phy, radio["driver"], *config.addresses)
-    seen = f"{config.phy} ({radio['driver']}) has {'active ' * radio['active']}monitor mode"
+    seen = (
+        f"{config.phy} ({radio['driver']}) has {'active ' if radio['active'] else ''}monitor mode"
+    )
     if config.addresses and config.active and adapters.may_be_deaf_when_active(radio["driver"]):
         raise Caution(
             f"{seen}, but adapters of its kind are reported to receive nothing in it",
@@ -99,7 +102,7 @@ def daemons(examination: Examination) -> str:
     managers = [name for name in running if name in _RELEASE]
     release = [_RELEASE[manager].format(name) for manager in managers for name in others]
     if up := [name for name in others if own[name]]:
-        holders = f", and {' or '.join(running)} may be using it" * bool(running)
+        holders = f", and {' or '.join(running)} may be using it" if running else ""
         steps = [*release, *(f"ip link set {name} down" for name in up)]
         raise Trouble(f"the radio's interface {up[0]} is up{holders}", f"Run: {'; '.join(steps)}")
     if release:
@@ -120,7 +123,7 @@ def _limit(examination: Examination) -> None:
         raise Trouble(
             f"{config.frequency} MHz is {limit} in the regulatory domain {facts['country']}",
             "Set radio.country to where you are"
-            + f", or take a channel that is free, such as {nearest} MHz" * bool(nearest),
+            + (f", or take a channel that is free, such as {nearest} MHz" if nearest else ""),
         )
 
 

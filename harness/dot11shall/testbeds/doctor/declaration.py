@@ -23,7 +23,9 @@ def _mismatch(frame: Frame, setup: Setup) -> str | None:
     """How a Probe Response or an Association Request differs from the security that was set up."""
     security, body = setup.security, elements.find(frame.elements, Id.RSN)
     if body is None:
-        wep = frame.kind is Kind.PROBE_RESPONSE and frame.body[10:11] and frame.body[10] & _PRIVACY
+        wep = (
+            frame.kind is Kind.PROBE_RESPONSE and len(frame.body) > 10 and frame.body[10] & _PRIVACY
+        )
         fits = not security.rsna and (not wep or security is Security.SHARED_KEY)
         return None if fits else "WEP or WPA" if wep else "no RSNE"
     try:

@@ -38,7 +38,7 @@ def control(examination: Examination) -> str:
     except RigError as error:
         fix = _CONTROL_FIXES.get(config.kind, "Check the [control] table, and run that by hand")
         raise Trouble(f"the Control is down: {error}", fix) from None
-    ignored = ("check", "queue_burst", *["configure"] * bool(config.bss))
+    ignored = ("check", "queue_burst", *(["configure"] if config.bss else []))
     able = [name for name in ACTIONS if name not in ignored and ports.control.can(name)]
     return f"{config.kind}, with {', '.join(able) or 'nothing beyond the air'}"
 
@@ -170,7 +170,7 @@ def _why_no_answer(examination: Examination, session: Session) -> Trouble:
         beacons = _survey(examination, dut)
     if dut not in beacons and (others := namesakes()):
         channel = _channel(beacons[others[0]])
-        sender = others[0] + f" on channel {channel}" * (channel not in (None, wanted))
+        sender = others[0] + (f" on channel {channel}" if channel not in (None, wanted) else "")
         return Trouble(
             f"wrong address: {setup.ssid!r} comes from {sender}, and nothing from {dut}",
             "If that is the DUT, put it into dut.address",
