@@ -33,7 +33,9 @@ from dot11shall.tester.server import AuthenticationServer
 
 @dataclass
 class Equipment:
+    # For the doctor: where the radio is, and what to do if that cannot be reached.
     computer_name: ClassVar[str] = "this computer"
+    computer_advice: ClassVar[str] = "The radio needs Linux, with Shall's agent"
 
     testbed: Testbed
     # Of the testbed file. Commands start in it.

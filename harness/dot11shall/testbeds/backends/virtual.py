@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 class GuestEquipment(Equipment):
     computer_name = "the guest"
+    computer_advice = "Mend that, or the [virtual] table"
     _guest: "Guest | None" = None
 
     @cached_property

@@ -45,7 +45,7 @@ def reachable(examination: Examination) -> str:
     try:
         count = len(examination.computer["radios"])
     except RigError as error:
-        raise Trouble(str(error).rstrip("."), "The radio needs Linux, with Shall's agent") from None
+        raise Trouble(str(error).rstrip("."), examination.equipment.computer_advice) from None
     place = examination.equipment.computer_name
     return f"{examination.radio.ssh or place} has {counted(count, 'radio')}"
 
