@@ -1,4 +1,4 @@
-"""Writes the part of requirements.md that comes from the catalogue.
+"""Writes the part of requirements.md that comes from the catalogue and the checkers.
 
 python3 bootstrap.py python docs/generate.py
 """
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dot11shall import requirements
-from dot11shall.checkers.extent import EXTENT
+from dot11shall.checkers.registry import judged_rules
 
 PAGE = Path(__file__).with_name("requirements.md")
 MARK = "<!-- generate.py writes the rest, from the files in harness/dot11shall/requirements. -->\n"
@@ -16,6 +16,12 @@ MARK = "<!-- generate.py writes the rest, from the files in harness/dot11shall/r
 
 def _row(*cells: str) -> str:
     return f"| {' | '.join(cell.replace('|', '&#124;') for cell in cells)} |"
+
+
+def _judged_part(rule: str) -> str:
+    if rule not in judged_rules():
+        return ""
+    return judged_rules()[rule] or "all of it"
 
 
 def _family(family: str) -> Iterator[str]:
@@ -26,9 +32,8 @@ def _family(family: str) -> Iterator[str]:
     yield "|---" * 5 + "|"
     for each in requirements.catalogue().values():
         if each.family == family:
-            level = each.level + ", `draft` only" * each.draft_only
-            extent = (EXTENT[each.id] or "all of it") if each.id in EXTENT else ""
-            yield _row(each.id, each.clause, level, each.rule, extent)
+            level = f"{each.level}, `draft` only" if each.draft_only else each.level
+            yield _row(each.id, each.clause, level, each.rule, _judged_part(each.id))
 
 
 def _lines() -> Iterator[str]:

@@ -6,8 +6,8 @@ import zlib
 from dataclasses import dataclass, field
 
 from dot11shall.bss import Role, Security, Setup
-from dot11shall.checkers.admission.admission_rules import UNKNOWN
-from dot11shall.checkers.files import Reading
+from dot11shall.checkers.files import CaptureCheck
+from dot11shall.checkers.settings import UNKNOWN, USUAL_SWEEPS
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.frames import actions, build
@@ -170,16 +170,16 @@ def enhanced(items, index=0, order="<", per_second=10**6):
     return b"".join(parts)
 
 
-def read(*contents, edition=Edition.PUBLISHED, dut=None, activated=UNKNOWN, sweeps=None):
+def read(*contents, edition=Edition.PUBLISHED, dut=None, activated=UNKNOWN, sweeps=USUAL_SWEEPS):
     """Judge the contents of capture files as one recording."""
-    reading = Reading(edition, Tally(only=(dut,) if dut else ()), 500 * MS, activated, sweeps)
-    reading.judge([CaptureFile(io.BytesIO(data), f"file{n}") for n, data in enumerate(contents)])
-    return reading
+    check = CaptureCheck(edition, Tally(only=(dut,) if dut else ()), 500 * MS, activated, sweeps)
+    check.judge([CaptureFile(io.BytesIO(data), f"file{n}") for n, data in enumerate(contents)])
+    return check
 
 
-def results(reading, only=None):
+def results(check, only=None):
     everything = select(None)
-    return {name: reading.result(catalogue()[name], everything) for name in only or catalogue()}
+    return {name: check.result(catalogue()[name], everything) for name in only or catalogue()}
 
 
 def judge(frames, only=None, **options):

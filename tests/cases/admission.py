@@ -3,7 +3,7 @@
 from air import AP, STA, Air
 from cases.registry import case
 from dot11shall.bss import Role, Security
-from dot11shall.checkers.admission.admission_rules import Activated
+from dot11shall.checkers.settings import Activated
 from dot11shall.frames import build, fils
 from dot11shall.frames.elements import element
 from dot11shall.frames.kinds import BROADCAST, Kind

@@ -5,7 +5,7 @@ import math
 from air import AP, MSDU, STA, Air
 from cases.registry import case
 from dot11shall.bss import Beams, Role
-from dot11shall.checkers.dmg.sweeps import Stamp, SweepSettings
+from dot11shall.checkers.settings import Stamp, SweepSettings
 from dot11shall.edition import Edition
 from dot11shall.frames import build, dmg_build
 from dot11shall.frames.dmg import Abft, Allocation, Ssw

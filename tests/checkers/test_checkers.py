@@ -8,7 +8,7 @@ import pytest
 from air import AP, STA, Air, having, judge
 from cases import CASES
 from dot11shall.bss import Security
-from dot11shall.checkers.extent import EXTENT
+from dot11shall.checkers.registry import judged_rules
 from dot11shall.frames import build
 from dot11shall.frames.kinds import Action, Kind
 from dot11shall.security.ciphers import TemporalKey
@@ -19,7 +19,7 @@ each_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
 def test_every_checker_has_a_case():
     # One only warns, and the other can fail only where no frame is missing, as in a live run.
-    assert {case.rule for case in CASES.values()} == set(EXTENT) - {"DILS-04", "SLS-05"}
+    assert {case.rule for case in CASES.values()} == set(judged_rules()) - {"DILS-04", "SLS-05"}
 
 
 @each_case
@@ -50,7 +50,7 @@ def test_the_twin_never_fails_whichever_frames_are_missed(case):
     scattered = [set(random.sample(numbers, random.randint(1, len(frames)))) for _ in range(60)]
     for missed in runs + scattered:
         kept = [item for number, item in enumerate(frames) if number not in missed]
-        assert not having("FAIL", judge(kept, only=EXTENT, **case.options)), missed
+        assert not having("FAIL", judge(kept, only=judged_rules(), **case.options)), missed
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """What real air does to a capture is no device's fault, and hides no breach."""
 
 from random import Random
+from typing import ClassVar
 
 import pytest
 from hypothesis import given
@@ -23,8 +24,10 @@ from air import (
     results,
 )
 from dot11shall.bss import Security
-from dot11shall.checkers import scan
-from dot11shall.checkers.extent import EXTENT
+from dot11shall.checkers import registry
+from dot11shall.checkers.checker import Checker
+from dot11shall.checkers.needs import EVERY_KIND, OnAir
+from dot11shall.checkers.registry import judged_rules
 from dot11shall.edition import Edition
 from dot11shall.frames import actions, build
 from dot11shall.frames.elements import Id, element
@@ -310,7 +313,7 @@ def test_the_model_never_fails_however_much_the_sniffer_misses(model_traffic, lo
     random = Random(loss)
     for capture in model_traffic:
         kept = [item for item in capture if random.random() >= loss]
-        assert not having("FAIL", results(read(pcap(kept, nano=True), dut=DUT), EXTENT))
+        assert not having("FAIL", results(read(pcap(kept, nano=True), dut=DUT), judged_rules()))
 
 
 def test_a_request_just_after_a_beacon_that_was_missed_is_no_fail(model_runs):
@@ -319,17 +322,29 @@ def test_a_request_just_after_a_beacon_that_was_missed_is_no_fail(model_runs):
         capture = [(meta.tshigh << 32 | meta.tslow, data) for data, meta in reader]
     for missed in range(len(capture)):
         kept = capture[:missed] + capture[missed + 1 :]
-        assert not having("FAIL", results(read(pcap(kept, nano=True), dut=DUT), EXTENT))
+        assert not having("FAIL", results(read(pcap(kept, nano=True), dut=DUT), judged_rules()))
 
 
 def outcome(contents):
-    return {name: result.model_dump() for name, result in results(read(contents), EXTENT).items()}
+    return {
+        name: result.model_dump()
+        for name, result in results(read(contents), judged_rules()).items()
+    }
+
+
+class Greedy(Checker):
+    """It needs every frame, so the scan skips none."""
+
+    rules: ClassVar = {}
+
+    def needs(self):
+        yield OnAir(lambda seen: None, EVERY_KIND)
 
 
 def without_skipping(contents):
+    checkers = (*registry.checker_classes(), Greedy)
     with pytest.MonkeyPatch.context() as patch:
-        slow = [scan._ACK if t == scan._ACK else scan._OBSERVE for t in scan._TREATMENTS]
-        patch.setattr(scan, "_TREATMENTS", slow)
+        patch.setattr(registry, "checker_classes", lambda: checkers)
         return outcome(contents)
 
 

@@ -4,10 +4,9 @@ import heapq
 import itertools
 
 from dot11shall.checkers import scan
-from dot11shall.checkers.admission.admission_rules import UNKNOWN, Activated
-from dot11shall.checkers.dmg.sweeps import SweepSettings
 from dot11shall.checkers.engine import Engine
-from dot11shall.checkers.extent import EXTENT
+from dot11shall.checkers.registry import judged_rules
+from dot11shall.checkers.settings import UNKNOWN, USUAL_SWEEPS, Activated, SweepSettings
 from dot11shall.checkers.tally import Entries, Entry, Tally
 from dot11shall.edition import Edition
 from dot11shall.frames.capture.capture_file import CaptureFile
@@ -20,16 +19,18 @@ _NUMBER = (1 << _NUMBER_BITS) - 1
 _DEVICES_LISTED = 1000
 
 
-class Reading:
+class CaptureCheck:
+    """One run of `shall check`."""
+
     def __init__(
         self,
         edition: Edition,
         tally: Tally,
         reply_timeout: int,
         activated: Activated = UNKNOWN,
-        sweeps: SweepSettings | None = None,
+        sweeps: SweepSettings = USUAL_SWEEPS,
     ) -> None:
-        self._activated, self._sweeps = activated, sweeps or SweepSettings()
+        self._activated, self._sweeps = activated, sweeps
         self.captures: list[Capture] = []
         self.warnings: list[str] = []
         self._edition, self._tally, self._reply_timeout = edition, tally, reply_timeout
@@ -43,7 +44,7 @@ class Reading:
         """Judge these files as one recording."""
         self._open, first = files, len(self.captures)
         self.captures += [Capture(path=file.name, frames=0) for file in files]
-        monitor = Engine(
+        engine = Engine(
             self._edition, self._tally, self._reply_timeout, self._activated, sweeps=self._sweeps
         )
         # The counters are kept apart so that they tell how far each file got, even if interrupted.
@@ -56,9 +57,9 @@ class Reading:
         ]
         try:
             merged = streams[0] if len(files) == 1 else heapq.merge(*streams, key=lambda p: p[1][1])
-            scan.scan(monitor, merged)
+            scan.scan(engine, merged)
         finally:
-            monitor.finish()
+            engine.finish()
             for capture, counter in zip(self.captures[first:], counters, strict=True):
                 # zip draws one number more than there are packets.
                 capture.frames = max((next(counter) & _NUMBER) - 2, 0)
@@ -67,15 +68,15 @@ class Reading:
             file.require_wireless()
             if file.cut_short:
                 self.warnings.append(f"{file.name} is cut short after frame {capture.frames}")
-        if monitor.nameless_beacons:
+        if engine.nameless_beacons:
             self.warnings.append(
-                f"{files[0].name} has {monitor.nameless_beacons} S1G Beacons whose SA field holds "
+                f"{files[0].name} has {engine.nameless_beacons} S1G Beacons whose SA field holds "
                 "a group address; no device can be named for them, so they are not judged"
             )
-        if monitor.times_crowded:
+        if engine.times_crowded:
             self.warnings.append(
                 f"{files[0].name} has so many addresses that all states were forgotten "
-                f"{monitor.times_crowded} times; a breach across such a point is not found"
+                f"{engine.times_crowded} times; a breach across such a point is not found"
             )
 
     @property
@@ -87,7 +88,7 @@ class Reading:
         rule, tally = requirement.id, self._tally
         if not requirement.holds_in(self._edition):
             return RequirementResult.of(requirement, Verdict.NOT_APPLICABLE, reason=OTHER_EDITION)
-        if rule not in selected or rule not in EXTENT:
+        if rule not in selected or rule not in judged_rules():
             reason = "no checker judges it from a capture" if rule in selected else "not selected"
             return RequirementResult.of(requirement, Verdict.NOT_TESTED, reason=reason)
         breaches, doubts = (found.get(rule, Entries()) for found in (tally.breaches, tally.doubts))
@@ -102,8 +103,8 @@ class Reading:
             ],
             warnings=sorted(tally.warnings.get(rule, ())),
         )
-        if extent := EXTENT[rule]:
-            result.notes.append(f"a capture shows only part of it: {extent}")
+        if part := judged_rules()[rule]:
+            result.notes.append(f"a capture shows only part of it: {part}")
         for entries, what in ((breaches, "breaches"), (doubts, "doubts")):
             if entries.others:
                 result.notes.append(f"{entries.others} more {what}, by other devices; use --dut")
@@ -113,7 +114,7 @@ class Reading:
             result.verdict, result.reason = Verdict.INCONCLUSIVE, result.doubts[0].message
         elif rule not in tally.held:
             result.verdict, result.reason = Verdict.NOT_TESTED, "no frame exercises it"
-        elif extent:
+        elif part:
             result.partial, result.reason = True, result.notes[0]
         return result
 
@@ -133,3 +134,6 @@ class Reading:
             device=entry.device,
             count=entry.count,
         )
+
+
+Reading = CaptureCheck

@@ -12,9 +12,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from dot11shall import requirements
-from dot11shall.checkers.admission.admission_rules import UNKNOWN, Activated
-from dot11shall.checkers.dmg.sweeps import Stamp, SweepSettings
-from dot11shall.checkers.files import Reading
+from dot11shall.checkers.files import CaptureCheck
+from dot11shall.checkers.settings import UNKNOWN, Activated, Stamp, SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, nearest, unknown
@@ -97,12 +96,12 @@ def _sweeps(options: argparse.Namespace) -> SweepSettings:
     )
 
 
-def _read(names: list[str], reading: Reading, sources: Sources, *, merge: bool) -> None:
-    with progress.reading(terminal.console(stderr=True), reading.position, _size(names)):
+def _read(names: list[str], check: CaptureCheck, sources: Sources, *, merge: bool) -> None:
+    with progress.reading(terminal.console(stderr=True), check.position, _size(names)):
         for group in [names] if merge else [[name] for name in names]:
             with contextlib.ExitStack() as stack:
                 opened = ((*_stream(n, stack), None if _is_stream(n) else Path(n)) for n in group)
-                reading.judge([sources.open(*each) for each in opened])
+                check.judge([sources.open(*each) for each in opened])
 
 
 def _command(options: argparse.Namespace, names: list[str], edition: Edition) -> str:
@@ -129,19 +128,19 @@ def main(options: argparse.Namespace) -> int:
     if options.out:
         folder.claim(out)
     tally = Tally(only=(dut,) if dut else ())
-    reading = Reading(edition, tally, options.reply_timeout * MS, activated, sweeps)
+    check = CaptureCheck(edition, tally, options.reply_timeout * MS, activated, sweeps)
     interrupted, sources = False, Sources()
     try:
-        _read(names, reading, sources, merge=options.merge)
+        _read(names, check, sources, merge=options.merge)
     except KeyboardInterrupt:
         interrupted = True
     if dut and dut not in tally.census and not tally.census_full:
         hint = (
-            f"; did you mean {nearest(dut, (device.address for device in reading.devices))}?"
+            f"; did you mean {nearest(dut, (device.address for device in check.devices))}?"
             if tally.census
             else ""
         )
-        reading.warnings.append(f"no frame comes from {dut}{hint}")
+        check.warnings.append(f"no frame comes from {dut}{hint}")
     record = Record(
         edition=edition,
         edition_source=edition.source,
@@ -154,15 +153,15 @@ def main(options: argparse.Namespace) -> int:
         started=started,
         finished=datetime.now(UTC),
         interrupted=interrupted,
-        warnings=reading.warnings,
-        captures=reading.captures,
+        warnings=check.warnings,
+        captures=check.captures,
         sha256=sources.digests(),
-        devices=reading.devices,
+        devices=check.devices,
         device_count=len(tally.census),
-        requirements=[reading.result(r, selected) for r in requirements.catalogue().values()],
+        requirements=[check.result(r, selected) for r in requirements.catalogue().values()],
     )
     # What is known of each device can be large, and the typesetter needs memory of its own.
-    del reading, tally
+    del check, tally
     gc.collect()
     folder.claim(out)
     sources.illustrate(record, out, sweeps)

@@ -1,210 +1,147 @@
-"""The DILS, Authentication Control and S1G Capabilities elements, each within its own frame.
-
-DILS-01 to DILS-04, CAC-01 to CAC-03, DAC-01 and DAC-02.
-"""
+"""DILS and S1G authentication control: what the elements say, and whether STAs heed them."""
 
 from collections.abc import Iterator
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, ClassVar
 
-from dot11shall.bss import DacParameters
-from dot11shall.checkers.devices import Device
-from dot11shall.checkers.fils.discovery_values import Ruling
+from dot11shall.checkers.admission import element_rules
+from dot11shall.checkers.admission.element_rules import Announcement, Contents
+from dot11shall.checkers.admission.waits import Waits
+from dot11shall.checkers.checker import ALL_OF_IT, Checker, Rules, Services
+from dot11shall.checkers.needs import AfterTransition, Need, OnSent
 from dot11shall.checkers.observed import Observed, Wording
-from dot11shall.checkers.tally import Tally
-from dot11shall.edition import Edition
-from dot11shall.frames import dils, elements, fils, s1g
-from dot11shall.frames.dils import EMPTY_QUEUE, HIGH_PRIORITY, LOW_PRIORITY, Dils
-from dot11shall.frames.elements import Id
+from dot11shall.checkers.settings import UNKNOWN
+from dot11shall.checkers.settings import Activated as Activated
+from dot11shall.checkers.tracking.devices import Device
+from dot11shall.checkers.tracking.pairs import Pair
+from dot11shall.frames import elements, fils
 from dot11shall.frames.fields import MalformedField
-from dot11shall.frames.kinds import BSS_DESCRIPTIONS
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BSS_DESCRIPTIONS, FILS_ALGORITHMS, Kind
+
+_CAPABILITY = "that the element is whole, and its bit fits the sender's elements or --activated"
+_NOTHING = Contents(Announcement(), None, [], [])
 
 
-class Activated(NamedTuple):
-    """Whether a device has each procedure on. None is unknown."""
-
-    dils: bool | None = None
-    cac: bool | None = None
-    dac: bool | None = None
-
-
-UNKNOWN = Activated()
-
-
-class Announcement(NamedTuple):
-    """What one frame says that may hold a STA back."""
-
-    dils: Dils | None = None
-    threshold: int | None = None
-
-
-class _Findings(NamedTuple):
-    announcement: Announcement
-    capabilities: s1g.Capabilities | None
-    rulings: list[Ruling]
-    doubts: list[tuple[str, str]]
-
-
-_OURS = frozenset({Id.DILS, Id.S1G_CAPABILITIES, Id.AUTHENTICATION_CONTROL})
-# The rules that an element breaks when its frame ends inside it.
-_FORMAT_RULES: dict[int, tuple[str, ...]] = {
-    Id.DILS: ("DILS-01",),
-    Id.S1G_CAPABILITIES: ("CAC-03", "DAC-01"),
-}
-
-
-def _dils(element: Dils) -> Iterator[Ruling]:
-    yield "DILS-01", None
-    yield "DILS-02", None if element.filsc_type & 7 else "the FILSC Type field names no condition"
-    length, octet = element.pattern_length, element.mac_address_filter
-    unused = (octet or 0) >> 3 & 0x1F >> length
-    problems = {
-        "the FILSC Type field has reserved bits set": element.filsc_type >> 3,
-        "the FILS User Priority field has reserved bits set": (element.user_priority or 0) >> 3,
-        f"the Bit Pattern Length field is {length}": octet is not None and not 1 <= length <= 5,
-        f"the Bit Pattern field has bits set beyond its {length}": unused,
+class AdmissionChecker(Checker):
+    rules: ClassVar[Rules] = {
+        "DILS-01": ALL_OF_IT,
+        "DILS-02": ALL_OF_IT,
+        "DILS-03": "what an AP sends, not what a STA ignores",
+        "DILS-04": ALL_OF_IT,
+        "DILS-06": (
+            "STAs that acknowledged an element whose MAC filter or user priority shut them out"
+        ),
+        "DILS-10": "that a STA waits whose address differs from the pattern, read either way",
+        "CAC-01": "APs whose capability bit, or --activated, tells whether the control is on",
+        "CAC-02": ALL_OF_IT,
+        "CAC-03": _CAPABILITY,
+        "CAC-06": "STAs that acknowledged threshold 0",
+        "DAC-01": _CAPABILITY,
+        "DAC-02": "the length, and that the minimum interval is not above the maximum",
     }
-    yield "DILS-03", next((problem for problem, found in problems.items() if found), None)
-    if (bits := element.user_priority) is not None:
-        behind = bits & (LOW_PRIORITY | EMPTY_QUEUE) and not bits & HIGH_PRIORITY
-        problem = "the FILS User Priority field admits other STAs ahead of priority 4 to 7"
-        yield "DILS-04", problem if behind else None
 
-
-def _control(control: s1g.Centralized | DacParameters) -> Ruling:
-    if isinstance(control, s1g.Centralized):
-        problem = f"the Authentication Control element has {control.reserved:05b} in its reserved"
-        return "CAC-02", f"{problem} B5 to B1" if control.reserved else None
-    # The default of 256 does not fit the field, and 0 may stand for it.
-    problem = (
-        f"the Minimum Transmission Interval field is {control.minimum}, above the Maximum "
-        f"Transmission Interval field's {control.maximum}"
-    )
-    return "DAC-02", problem if 0 < control.maximum < control.minimum else None
-
-
-def _control_rule(body: bytes) -> str:
-    return "DAC-02" if body and body[0] & 1 else "CAC-02"
-
-
-def _bits(
-    bits: s1g.Capabilities | None, kinds: set[type], on: Activated, findings: _Findings
-) -> Iterator[Ruling]:
-    """A bit is held to what is known of its sender, or else to the elements beside it."""
-    limits, assigns = s1g.Centralized in kinds, DacParameters in kinds
-    centralized = on.cac if on.cac is not None or bits is None else bits.centralized
-    if centralized is not None and (limits or not centralized):
-        problem = "an Authentication Control element has Control = 0, with centralized control off"
-        yield "CAC-01", problem if limits and not centralized else None
-    for rule, name, bit, known, used in (
-        ("CAC-03", "Centralized", bits and bits.centralized, on.cac, limits),
-        ("DAC-01", "Distributed", bits and bits.distributed, on.dac, assigns),
-    ):
-        said = f"the {name} Authentication Control bit is {int(bool(bit))}"
-        if bits and known is not None:
-            yield rule, None if bit == known else f"{said}, with it {'on' if known else 'off'}"
-        elif bits and used and bit:
-            yield rule, None
-        elif bits and used:
-            findings.doubts.append((rule, f"{said}, beside an element of that kind"))
-
-
-@lru_cache(maxsize=512)
-def _judge(ours: tuple[tuple[int, bytes], ...], edition: Edition, on: Activated) -> _Findings:
-    findings, kinds = _Findings(Announcement(), None, [], []), set[type]()
-    announced, capabilities = Announcement(), None
-    for element_id, body in ours:
-        try:
-            if element_id == Id.DILS:
-                announced = announced._replace(dils=(element := dils.read(body)))
-                findings.rulings.extend(_dils(element))
-            elif element_id == Id.S1G_CAPABILITIES:
-                capabilities = s1g.read_capabilities(body, edition)
-            elif not (len(body) == 2 and _defers(body, edition)):
-                control = s1g.read_control(body)
-                kinds.add(type(control))
-                findings.rulings.append(_control(control))
-                if isinstance(control, s1g.Centralized):
-                    announced = announced._replace(threshold=control.threshold)
-        except MalformedField as defect:
-            rules = _FORMAT_RULES.get(element_id, (_control_rule(body),))
-            findings.rulings.extend((rule, str(defect)) for rule in rules)
-    findings.rulings.extend(_bits(capabilities, kinds, on, findings))
-    return findings._replace(announcement=announced, capabilities=capabilities)
-
-
-def _defers(body: bytes, edition: Edition) -> bool:
-    return not body[0] & 1 and s1g.Centralized(0, body[0] >> 1).defers(edition)
-
-
-class AdmissionRules:
-    def __init__(self, tally: Tally, edition: Edition, activated: Activated) -> None:
-        self._tally, self._edition, self._activated = tally, edition, activated
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        self._waits = Waits(services)
         # What STAs have said of themselves.
         self._centralized: dict[Device, bool] = {}
         self._fils_capable: set[Device] = set()
+        # Probe Requests say what a STA supports, which matters only once some AP holds STAs back.
+        self._reads_probe_requests = False
+        if self.settings.activated != UNKNOWN:
+            self._read_probe_requests()
 
-    def forget(self) -> None:
+    def needs(self) -> Iterator[Need[Any]]:
+        yield OnSent(self._announced, BSS_DESCRIPTIONS, thinned=True)
+        yield OnSent(self._probe_request, {Kind.PROBE_REQUEST}, thinned=True)
+        yield AfterTransition(self._association_request, ASSOCIATION_REQUESTS)
+        yield AfterTransition(self._authentication, {Kind.AUTHENTICATION})
+
+    def finish(self) -> None:
         self._centralized.clear()
         self._fils_capable.clear()
+        self._waits.forget()
 
-    def activated(self, device: Device) -> Activated:
-        known = self._activated if self._tally.concerns(device.address) else UNKNOWN
-        return known if known.cac is not None else known._replace(cac=self._centralized.get(device))
+    def _read_probe_requests(self) -> None:
+        self._reads_probe_requests = self.tracker.attends_to_probe_requests = True
 
-    def advertises_fils(self, sta: Device) -> bool:
-        return sta in self._fils_capable
+    def _announced(self, ap: Device, seen: Observed) -> None:
+        contents, frame = self._read(ap, seen), seen.frame
+        announcement = contents.announcement
+        if not self._waits.follows(ap):
+            if announcement == _NOTHING.announcement and not contents.doubts:
+                return
+            ap.attend_to(Kind.BEACON)
+            ap.attend_to(Kind.PROBE_RESPONSE)
+            self._read_probe_requests()
+        self._waits.announced(ap, seen, announcement)
+        if frame.needs_ack and frame.sequence_control is not None:
+            if not seen.counted:
+                # From here on, a gap in its numbers shows an element that may have been missed.
+                ap.set(frame.sequence_control >> 4, frame.kind)
+            self.tracker.acks.when_acknowledged(
+                seen, lambda: self._waits.received(ap, seen, announcement)
+            )
 
-    def announced(self, ap: Device, seen: Observed) -> Announcement:
-        """Any kind of Beacon, or a Probe Response."""
-        findings = self._read(ap, seen)
-        ap.restricts |= findings.announcement != Announcement() or bool(findings.doubts)
-        return findings.announcement
+    def _probe_request(self, sta: Device, seen: Observed) -> None:
+        if self._reads_probe_requests:
+            self._capabilities(sta, seen)
 
-    def requested(self, sta: Device, seen: Observed) -> None:
-        """A Probe Request or a (Re)Association Request."""
+    def _association_request(self, pair: Pair, seen: Observed) -> None:
+        self._capabilities(pair.owner, seen)
+
+    def _authentication(self, pair: Pair, seen: Observed) -> None:
+        if not self._waits.follows(pair.peer) or seen.frame.transaction != 1:
+            return
+        sta = pair.owner
+        known = self.settings.activated if self.tally.concerns(sta.address) else UNKNOWN
+        uses_fils = seen.frame.algorithm in FILS_ALGORITHMS or sta in self._fils_capable
+        heeds = Activated(
+            dils=known.dils if uses_fils else False,
+            cac=self._centralized.get(sta) if known.cac is None else known.cac,
+        )
+        self._waits.requested(pair, seen, heeds)
+
+    def _capabilities(self, sta: Device, seen: Observed) -> None:
         if capabilities := self._read(sta, seen).capabilities:
             self._centralized[sta] = capabilities.centralized
         if fils.capable(seen.frame.elements):
             self._fils_capable.add(sta)
 
-    def _read(self, sender: Device, seen: Observed) -> _Findings:
+    def _read(self, sender: Device, seen: Observed) -> Contents:
         among, ours, end = seen.frame.elements, [], 0
         for element_id, body in elements.parse(among):
             end += 2 + len(body)
-            if element_id in _OURS:
+            if element_id in element_rules.IDS:
                 ours.append((element_id, body))
-        concerned = self._tally.concerns(sender.address)
-        if end < len(among) and among[end] in _OURS and not seen.cut:
+        concerned = self.tally.concerns(sender.address)
+        if end < len(among) and among[end] in element_rules.IDS and not seen.cut:
             self._cut_off(sender, seen, among[end:])
         if not ours:
             return _NOTHING
-        findings = _judge(tuple(ours), self._edition, self._activated if concerned else UNKNOWN)
+        known = self.settings.activated if concerned else UNKNOWN
+        contents = element_rules.judge(tuple(ours), self.settings.edition, known)
         if not concerned:
-            return findings
+            return contents
         describes = seen.frame.kind in BSS_DESCRIPTIONS
-        for rule, problem in findings.rulings:
+        for rule, problem in contents.problems:
             if rule == "DILS-04" and problem:
-                self._tally.warn(rule, sender.address, problem)
+                self.tally.warn(rule, sender.address, problem)
             if problem and rule != "DILS-04":
-                self._tally.fail(rule, sender.address, [seen.id], _wording(seen, problem))
+                self.tally.fail(rule, sender.address, [seen.id], _wording(seen, problem))
             elif rule not in ("CAC-01", "DILS-01") or (describes and not seen.cut):
-                self._tally.hold(rule, sender.address)
-        for rule, problem in findings.doubts:
+                self.tally.hold(rule, sender.address)
+        for rule, problem in contents.doubts:
             why = f"{problem}, and nothing else tells whether that control is on"
-            self._tally.doubt(rule, sender.address, [seen.id], _wording(seen, why))
-        return findings
+            self.tally.doubt(rule, sender.address, [seen.id], _wording(seen, why))
+        return contents
 
     def _cut_off(self, sender: Device, seen: Observed, rest: bytes) -> None:
         # Four octets may be an FCS that the capture does not announce.
         try:
             elements.require_whole(rest if len(rest) != 4 else b"")
         except MalformedField as defect:
-            for rule in _FORMAT_RULES.get(rest[0], (_control_rule(rest[2:]),)):
-                self._tally.fail(rule, sender.address, [seen.id], _wording(seen, str(defect)))
-
-
-_NOTHING = _Findings(Announcement(), None, [], [])
+            for rule in element_rules.format_rules(rest[0], rest[2:]):
+                self.tally.fail(rule, sender.address, [seen.id], _wording(seen, str(defect)))
 
 
 def _wording(seen: Observed, problem: str) -> Wording:

@@ -2,8 +2,8 @@
 
 from dot11shall.checkers.dmg.dmg_schedule import Training
 from dot11shall.checkers.dmg.sweep_findings import Findings
-from dot11shall.checkers.dmg.sweeps import Stamp, SweepSettings
 from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.settings import Stamp, SweepSettings
 from dot11shall.frames import dmg
 from dot11shall.frames.dmg_timing import SSW_STEP, SSW_TIME, microseconds
 from dot11shall.frames.kinds import Kind

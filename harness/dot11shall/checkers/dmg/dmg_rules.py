@@ -1,13 +1,16 @@
 """Sorts 60 GHz frames into A-BFTs and sweeps, and judges those that stand alone."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar
 
+from dot11shall.checkers.checker import ALL_OF_IT, Checker, Rules, Services
 from dot11shall.checkers.dmg import abft_rules, sweep_rules
 from dot11shall.checkers.dmg.dmg_schedule import Schedule, Training
 from dot11shall.checkers.dmg.sweep_findings import UNPROVEN, Findings
-from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness, SweepSettings
+from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness
+from dot11shall.checkers.needs import EVERY_KIND, Need, OnDmgAir
 from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.settings import SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.frames import dmg, elements
@@ -29,11 +32,51 @@ _MAY_SIGNAL_BANDWIDTH = frozenset({Kind.RTS, Kind.PS_POLL, Kind.BLOCK_ACK_REQ, K
 # Of pairs, of BSSs and of STAs each, and of frames in one SLS. Beyond it they are forgotten.
 _MOST_TRACKED = 4096
 _OWN_ADDRESS = "the STA's own address as TA, since a DMG STA signals no bandwidth"
+_GAP_ONLY = "the gap before a frame, not that it is sent"
 
-Pair = frozenset[str]
+# The addresses of two STAs, in no order.
+_Ends = frozenset[str]
+
+
+class DmgChecker(Checker):
+    rules: ClassVar[Rules] = {
+        "SLS-01": "that the Duration fits some place in an SSW slot",
+        "SLS-02": ALL_OF_IT,
+        "SLS-03": ALL_OF_IT,
+        "SLS-04": "the A-BFT, and SPs whose two STAs' AIDs are in the capture",
+        "SLS-05": "that the capabilities were sent before; a frame that is missing proves nothing",
+        "SLS-06": "the kind of sweep, and a start on time; a late start may be missed frames",
+        "SLS-07": "the gaps, and that there are not too many repetitions",
+        "SLS-08": "the frames that were heard",
+        "SLS-09": "an ISS that carries on at the start of an announced allocation",
+        "SLS-10": "sweeps in announced SPs; in a CBAP, a Grant may have been missed",
+        "SLS-11": _GAP_ONLY,
+        "SLS-12": "an RSS so early in an announced allocation that no ISS fits before it",
+        "SLS-13": "restarts in an SP that leave no room for an answer, given --bf-txss-time",
+        "SLS-14": _GAP_ONLY,
+        "SLS-15": _GAP_ONLY,
+        "SLS-16": "the gap and the room; with --bf-retry-limit also the count",
+        "SLS-17": "frames between two that were heard of one SLS",
+        "DMG-01": "that the element holds the field",
+        "DMG-07": "DMG STAs",
+        "DMG-09": ALL_OF_IT,
+    }
+
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        edition, sweeps = self.settings.edition, self.settings.sweeps
+        self._dmg = DmgRules(self.tally, edition, sweeps, self.tracker.is_complete)
+
+    def needs(self) -> Iterator[Need[Any]]:
+        yield OnDmgAir(self._dmg.observe, EVERY_KIND)
+
+    def finish(self) -> None:
+        self._dmg.finish()
 
 
 class DmgRules:
+    """It needs no engine, so a live trial can give it the frames of one sweep alone."""
+
     def __init__(
         self,
         tally: Tally,
@@ -49,8 +92,8 @@ class DmgRules:
         self._rx_antennas: dict[str, int] = {}
         # Whose capabilities were sent, and to whom. None is to everyone.
         self._told: set[tuple[str, str | None]] = set()
-        self._open: dict[Pair, Sls] = {}
-        self._granted: set[Pair] = set()
+        self._open: dict[_Ends, Sls] = {}
+        self._granted: set[_Ends] = set()
         self._steadiness = Steadiness(settings)
         # They wait, since the sweep that they are part of shows how good the timestamps are.
         self._in_abft: list[tuple[Observed, str, Training]] = []
@@ -193,7 +236,9 @@ class DmgRules:
             return len(sweep) < 512 and elapsed <= steps * longest + self._settings.tolerance
         # A frame long after the last may belong to an SLS whose start was missed.
         latest = sls.frames()[-1]
-        reach = latest.time + latest.frame.duration * US + (ssw is not None) * 8 * longest
+        reach = latest.time + latest.frame.duration * US
+        if ssw is not None:
+            reach += 8 * longest
         return bool(live and block and block.sp) or seen.time <= reach + 4 * longest + MBIFS
 
     def _begin(self, initiator: str, responder: str, block: Block | None) -> Sls:

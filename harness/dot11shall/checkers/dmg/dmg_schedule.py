@@ -4,8 +4,9 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dot11shall.checkers.dmg.sweeps import Block, Stamp
+from dot11shall.checkers.dmg.sweeps import Block
 from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.settings import Stamp
 from dot11shall.frames import dmg, dmg_timing
 from dot11shall.frames.dmg_timing import MBIFS, SSW_TIME
 from dot11shall.units import TU, US

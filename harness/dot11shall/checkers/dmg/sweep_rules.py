@@ -9,8 +9,9 @@ from collections.abc import Callable
 from dot11shall.checkers.dmg import duration_rules, iss_rules, sweep_reply_rules
 from dot11shall.checkers.dmg.sweep_findings import Findings, us
 from dot11shall.checkers.dmg.sweep_reading import Reading, is_txss
-from dot11shall.checkers.dmg.sweeps import Sls, SweepSettings, Timing, read_timestamps
+from dot11shall.checkers.dmg.sweeps import Sls, Timing, read_timestamps
 from dot11shall.checkers.observed import Cite
+from dot11shall.checkers.settings import SweepSettings
 from dot11shall.checkers.tally import Tally
 
 _GRANTED = "a Grant asked for an RXSS before {}, and the draft has no rule for that"

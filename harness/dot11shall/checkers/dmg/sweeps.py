@@ -3,10 +3,11 @@
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from typing import NamedTuple
 
 from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.settings import Stamp as Stamp
+from dot11shall.checkers.settings import SweepSettings as SweepSettings
 from dot11shall.frames.dmg import Allocation, Ssw
 from dot11shall.frames.dmg_timing import (
     FEEDBACK_TIME,
@@ -14,7 +15,6 @@ from dot11shall.frames.dmg_timing import (
     SBIFS,
     SSW_STEP,
     SSW_TIME,
-    USUAL_LBIFS,
 )
 from dot11shall.frames.kinds import Kind
 from dot11shall.units import US
@@ -25,24 +25,6 @@ _COARSE = 10 * US
 # A jitter of 10 us leaves so many steps within the default tolerance once in 140 captures.
 _STEPS_OF_PROOF = 6
 _ANOTHER_SWEEP = 500 * US
-
-
-class Stamp(StrEnum):
-    """Which end of a frame its timestamp marks."""
-
-    START = "start"
-    END = "end"
-
-
-class SweepSettings(NamedTuple):
-    # None lets each SLS show it.
-    stamp: Stamp | None = None
-    # Below half the difference between SIFS and MBIFS, and above the 2.1 us that ns-3 is late.
-    tolerance: int = 2_500
-    lbifs: int = USUAL_LBIFS
-    # dot11BFRetryLimit and dot11BFTXSSTime. What rests on them is judged only if they are given.
-    retry_limit: int | None = None
-    txss_time: int | None = None
 
 
 class Block(NamedTuple):

@@ -1,40 +1,98 @@
-"""CLASS-03, -05, -06, -08 and -10: what a state forbids, and the reply to that."""
+"""What a state forbids, and the reply to that."""
 
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+from dot11shall.bss import Role
+from dot11shall.checkers.checker import Checker, Rules, Services
+from dot11shall.checkers.needs import PAIR_KINDS, BeforeTransition, Need, OnAcknowledged
 from dot11shall.checkers.observed import Cite, Observed
-from dot11shall.checkers.states import transitions
-from dot11shall.checkers.states.links import Side
-from dot11shall.checkers.suspicions import Suspicions
-from dot11shall.checkers.tally import Tally
-from dot11shall.frames.kinds import CLASS_REASONS, Kind
+from dot11shall.checkers.states import frame_classes
+from dot11shall.checkers.tracking import transitions
+from dot11shall.checkers.tracking.devices import Device
+from dot11shall.checkers.tracking.pairs import Pair
+from dot11shall.checkers.tracking.state_estimate import ASSOCIATED
+from dot11shall.checkers.tracking.tracker import is_direct
+from dot11shall.frames.kinds import ACTIONS, CLASS_REASONS, DATA, TEARDOWNS, Kind
 from dot11shall.units import MS
 
 _SENDING = {2: ("CLASS-03",), 3: ("CLASS-05",)}
 _ON_A_FILS_LINK = ("CLASS-05", "CLASS-06")
 _REPLYING = {1: ("CLASS-08", Kind.DEAUTHENTICATION), 2: ("CLASS-10", Kind.DISASSOCIATION)}
+# The grant that excuses each. An association in State 1 excuses nothing that State 1 called for.
+_EXCUSED_BY = {
+    "CLASS-03": 2,
+    "CLASS-08": 2,
+    "CLASS-05": ASSOCIATED,
+    "CLASS-06": ASSOCIATED,
+    "CLASS-10": ASSOCIATED,
+}
+_BOTH_WAYS = "frames between an AP or PCP and its STAs"
+# These three are Class 1 everywhere.
+_KINDS = PAIR_KINDS - {Kind.AUTHENTICATION, Kind.RTS, Kind.CF_END}
 # A sniffer that also transmits lists its own frames late.
-REORDERING = 100 * MS
+_REORDERING = 100 * MS
 
 
-class ClassRules:
-    def __init__(self, tally: Tally, suspicions: Suspicions, reply_timeout: int) -> None:
-        self._tally, self._suspicions, self._reply_timeout = tally, suspicions, reply_timeout
+def _restricted_class(ap: Device, seen: Observed) -> int | None:
+    """2 or 3, or None for a frame of Class 1 or of a class that cannot be told."""
+    frame = seen.frame
+    if is_direct(frame):
+        return None  # a direct link is set up where no sniffer can read
+    if frame.kind in ACTIONS and frame.action is None:
+        # Only robust frames are protected, and outside DMG every robust one is Class 3.
+        unreadable = len(frame.body) < 2 or (frame.protected and seen.dmg)
+        if unreadable:
+            return None
+    if seen.dmg and ap.role is None and frame.type != DATA and frame.kind not in TEARDOWNS:
+        return None  # it may be a PBSS
+    context = frame_classes.Context(pbss=ap.role is Role.PCP, dmg=seen.dmg, rsna=ap.private)
+    frame_class = frame_classes.frame_class(frame, context)
+    return None if frame_class == 1 else frame_class
 
-    def sent(self, side: Side, seen: Observed, frame_class: int) -> None:
-        ceiling, frame = side.ceiling, seen.frame
+
+class ClassChecker(Checker):
+    rules: ClassVar[Rules] = {
+        "CLASS-03": _BOTH_WAYS,
+        "CLASS-05": _BOTH_WAYS,
+        "CLASS-06": "links whose FILS authentication is in the capture",
+        "CLASS-08": "the replies of APs",
+        "CLASS-10": "the replies of APs",
+    }
+
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        # A live scenario would repeat its stimulus. Twice the wait stands in for that.
+        self._reply_timeout = 2 * self.settings.reply_timeout
+
+    def needs(self) -> Iterator[Need[Any]]:
+        yield BeforeTransition(self._sent, _KINDS, thinned=True)
+        yield OnAcknowledged(self._acknowledged, _KINDS, thinned=True)
+
+    def _sent(self, pair: Pair, seen: Observed) -> None:
+        if pair.ap and (frame_class := _restricted_class(pair.ap, seen)):
+            self._restricted(pair, seen, frame_class)
+        if seen.frame.kind in TEARDOWNS and self.tracker.is_teardown(seen):
+            self._teardown(pair, seen)
+
+    def _restricted(self, pair: Pair, seen: Observed, frame_class: int) -> None:
+        bound, frame = pair.state.upper_bound, seen.frame
         # State 5 is followed as State 2, as it allows the same frames.
-        rules = _ON_A_FILS_LINK if side.fils and frame_class == 3 else _SENDING[frame_class]
-        side.latest_id, side.latest_time = seen.id, seen.time
-        for rule in rules if side.floor >= frame_class else ():
-            self._tally.hold(rule, side.owner.address)
-        if not side.watched or side.unjudged or transitions.is_fast_transition(seen):
+        rules = _ON_A_FILS_LINK if pair.fils and frame_class == 3 else _SENDING[frame_class]
+        pair.latest_id, pair.latest_time = seen.id, seen.time
+        if pair.state.lowest >= frame_class:
+            for rule in rules:
+                self.tally.hold(rule, pair.owner.address)
+        if not pair.state.limited or pair.unjudged or transitions.is_fast_transition(seen):
             return
-        if ceiling is None or side.highest >= frame_class:
-            self._doubt_if_apparent(rules, side, seen, frame_class)
+        if bound is None or pair.state.highest >= frame_class:
+            self._doubt_if_apparent(rules, pair, seen, frame_class)
             return
-        if not side.settled(frame, seen.time):
+        if not pair.settled(frame, seen.time):
             return
-        state = "1" if side.highest == 1 else "1, 2 or 5" if side.fils else "1 or 2"
-        teardown = ceiling.teardown
+        below_3 = "1, 2 or 5" if pair.fils else "1 or 2"
+        state = "1" if pair.state.highest == 1 else below_3
+        teardown = bound.teardown
 
         def wording(cite: Cite) -> str:
             return (
@@ -42,44 +100,51 @@ class ClassRules:
                 f"has in State {state} since {teardown.cited(cite)}; it sent {seen.cited(cite)}"
             )
 
-        ids, witnesses = [seen.id, *teardown.ids], side.witnesses(below=frame_class)
+        ids, witnesses = [seen.id, *teardown.ids], pair.state.witnesses(below=frame_class)
         for rule in rules:
-            if seen.counted and side.owner in witnesses:
-                self._suspicions.prove(rule, side, ids, wording, side.owner, seen.id)
+            if seen.counted and pair.owner in witnesses:
+                self.suspicions.prove(rule, pair, ids, wording, pair.owner, seen.id)
             else:
-                self._suspicions.raise_(rule, side, ids, wording, witnesses, seen.time + REORDERING)
+                due = seen.time + _REORDERING
+                self.suspicions.suspect(rule, pair, ids, wording, witnesses, due, _EXCUSED_BY[rule])
         if not witnesses:
-            side.ceiling = side.apparent = None
+            # Frames were missed, so the state is unknown again.
+            pair.state.upper_bound = pair.state.apparent = None
 
     def _doubt_if_apparent(
-        self, rules: tuple[str, ...], side: Side, seen: Observed, frame_class: int
+        self, rules: tuple[str, ...], pair: Pair, seen: Observed, frame_class: int
     ) -> None:
-        if side.apparent is None:
+        if pair.state.apparent is None:
             return
-        state, cause, since = side.apparent
-        for rule in rules if frame_class > state and seen.time >= since else ():
-            side.apparent = None
-            self._suspicions.doubt(
+        state, cause, since = pair.state.apparent
+        if frame_class <= state or seen.time < since:
+            return
+        pair.state.apparent = None
+        for rule in rules:
+            self.suspicions.doubt(
                 rule,
-                side,
+                pair,
                 [seen.id, cause],
                 lambda cite: (
-                    f"{side.owner.address} sent {seen.cited(cite)}, of Class {frame_class}, though "
-                    f"{cite(cause)} seems to leave it in State {state} with {side.peer.address}"
+                    f"{pair.owner.address} sent {seen.cited(cite)}, of Class {frame_class}, though "
+                    f"{cite(cause)} seems to leave it in State {state} with {pair.peer.address}"
                 ),
                 "the capture does not prove that state",
             )
 
-    def acknowledged(self, side: Side, seen: Observed, frame_class: int) -> None:
-        """The side's owner has acknowledged a frame of this class from its peer."""
-        ceiling, owner = side.ceiling, side.owner
-        if ceiling is None or owner is not side.ap or not side.in_infrastructure or side.unjudged:
+    def _acknowledged(self, sent_on: Pair, seen: Observed) -> None:
+        """An AP that has acknowledged a frame of the wrong class owes a reply."""
+        pair = sent_on.reverse
+        bound, owner = pair.state.upper_bound, pair.owner
+        if bound is None or owner is not pair.ap or not pair.in_infrastructure or pair.unjudged:
             return
-        state = ceiling.own_bound
-        if state >= frame_class or ceiling.own_epoch != owner.epoch or side.floor < state == 2:
+        state, frame_class = bound.by_owner, _restricted_class(owner, seen)
+        if frame_class is None or state >= frame_class or bound.owner_gaps != owner.gaps:
             return
+        if state == 2 and pair.state.lowest < 2:
+            return  # it may be State 1, which calls for the other reply
         # Without a key a protected frame does not pass the security filter, so it is not received.
-        if seen.frame.protected or not side.settled(seen.frame, seen.time):
+        if seen.frame.protected or not pair.settled(seen.frame, seen.time):
             return
         if transitions.is_fast_transition(seen):
             return
@@ -87,31 +152,31 @@ class ClassRules:
 
         def wording(cite: Cite) -> str:
             return (
-                f"expected a {kind} from {owner.address} to {side.peer.address}, which it has in "
-                f"State {state} since {ceiling.teardown.cited(cite)}, within "
+                f"expected a {kind} from {owner.address} to {pair.peer.address}, which it has in "
+                f"State {state} since {bound.teardown.cited(cite)}, within "
                 f"{self._reply_timeout // MS} ms of {seen.cited(cite)}; none came"
             )
 
-        ids = [*seen.ids, *ceiling.teardown.ids]
-        self._suspicions.raise_(rule, side, ids, wording, [owner], seen.time + self._reply_timeout)
+        ids = [*seen.ids, *bound.teardown.ids]
+        due = seen.time + self._reply_timeout
+        self.suspicions.suspect(rule, pair, ids, wording, [owner], due, _EXCUSED_BY[rule])
 
-    def teardown_sent(self, side: Side, seen: Observed) -> None:
-        frame, owner = seen.frame, side.owner.address
-        if side.owner is not side.ap or not side.in_infrastructure:
+    def _teardown(self, pair: Pair, seen: Observed) -> None:
+        frame, owner = seen.frame, pair.owner.address
+        if pair.owner is not pair.ap or not pair.in_infrastructure:
             return
         rule = "CLASS-08" if frame.kind is Kind.DEAUTHENTICATION else "CLASS-10"
-        owed = self._suspicions.clear(side, rule)
+        owed = self.suspicions.clear(pair, rule)
         # Where the state is unknown, the reason code tells that this is such a reply.
-        prompted = (
-            side.back.latest_id and 0 <= seen.time - side.back.latest_time <= self._reply_timeout
-        )
+        since_latest = seen.time - pair.reverse.latest_time
+        prompted = pair.reverse.latest_id != 0 and 0 <= since_latest <= self._reply_timeout
         state = 1 if rule == "CLASS-08" else 2
-        possible = side.floor <= state <= side.highest
+        possible = pair.state.lowest <= state <= pair.state.highest
         if owed or (prompted and possible and frame.reason in CLASS_REASONS):
-            self._tally.hold(rule, owner)
+            self.tally.hold(rule, owner)
             if frame.reason not in (*CLASS_REASONS, None):
                 text = f"the {frame.kind} has reason code {frame.reason}, where 6 or 7 is usual"
-                self._tally.warn(rule, owner, text)
-        if rule == "CLASS-08" and (other := self._suspicions.clear(side, "CLASS-10")):
+                self.tally.warn(rule, owner, text)
+        if rule == "CLASS-08" and (other := self.suspicions.clear(pair, "CLASS-10")):
             why = "it sent a Deauthentication, as it would had it let the authentication lapse"
-            self._suspicions.doubt(other.rule, side, other.ids, other.wording, why, other.count)
+            self.suspicions.doubt(other.rule, pair, other.ids, other.wording, why, other.count)

@@ -1,14 +1,14 @@
-"""Rules under which a role alone forbids a frame, so that one frame is proof.
+"""Rules under which a role alone forbids a frame, so that one frame is proof."""
 
-STATE-03, STATE-04, STATE-11, STATE-12, STATE-18, CLASS-11 and FILS-08.
-"""
+from collections.abc import Iterator
+from typing import Any, ClassVar
 
 from dot11shall.bss import Role
-from dot11shall.checkers.devices import Device
+from dot11shall.checkers.checker import ALL_OF_IT, Checker, Rules, Services
+from dot11shall.checkers.needs import CONTROL_KINDS, EVERY_KIND, Need, OnDescribed, OnSent
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.states import frame_classes
-from dot11shall.checkers.tally import Tally
-from dot11shall.edition import Edition
+from dot11shall.checkers.tracking.devices import Device
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
@@ -16,6 +16,7 @@ from dot11shall.frames.kinds import (
     ASSOCIATION_REQUESTS,
     ASSOCIATION_RESPONSES,
     BROADCAST,
+    BSS_DESCRIPTIONS,
     CONTROL,
     DATA,
     FILS_ALGORITHMS,
@@ -32,6 +33,9 @@ _WITHOUT_FILS: dict[Role | None, str] = {
     Role.PCP: "a STA in a PBSS",
     Role.DMG_AP: "a DMG STA",
 }
+# Of control frames, only these can be above Class 1 in an IBSS.
+_POLLS = {Kind.PS_POLL, Kind.POLL, Kind.SPR}
+_KINDS = (EVERY_KIND - BSS_DESCRIPTIONS - CONTROL_KINDS - {Kind.PROBE_REQUEST}) | _POLLS
 _PEERING = (Action.MESH_PEERING_OPEN, Action.MESH_PEERING_CONFIRM)
 
 
@@ -50,55 +54,76 @@ def _uses_fils(frame: Frame) -> bool:
     return authenticates or frame.action is Action.FILS_DISCOVERY
 
 
-class RoleRules:
-    def __init__(self, tally: Tally, edition: Edition) -> None:
-        self._tally, self._edition = tally, edition
+class RoleChecker(Checker):
+    rules: ClassVar[Rules] = {
+        "STATE-03": "that an OCB STA sends data, and no authentication or association frame",
+        "STATE-04": (
+            "that a mesh STA sends peering frames, and neither requests nor grants association"
+        ),
+        "STATE-11": "all but whether an AP's SAE Commit was a reply",
+        "STATE-12": ALL_OF_IT,
+        "STATE-18": "that data flows, and that no STA in an IBSS requests or grants association",
+        "CLASS-11": "what a STA sends, not what it ignores",
+        "FILS-08": ALL_OF_IT,
+    }
 
-    def judge(self, sender: Device, receiver: Device | None, seen: Observed, *, dmg: bool) -> None:
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        # A frame that would break a rule if its sender turned out to be an OCB STA.
+        self._unplaced: dict[Device, Observed] = {}
+
+    def needs(self) -> Iterator[Need[Any]]:
+        yield OnDescribed(self._described, BSS_DESCRIPTIONS, thinned=True)
+        yield OnSent(self._sent, _KINDS, thinned=True)
+
+    def finish(self) -> None:
+        self._unplaced.clear()
+
+    def _sent(self, sender: Device, seen: Observed) -> None:
         """An address can change its role, so only a frame within that role's BSS counts."""
         frame = seen.frame
+        bssid, receiver = frame.bssid, self.tracker.devices.get(frame.data[4:10])
         if _uses_fils(frame):
-            self._fils(sender, receiver, seen, dmg=dmg)
-        if dmg and not self._edition.dmg_authenticates:
+            self._fils(sender, receiver, seen)
+        if seen.dmg and not self.settings.edition.dmg_authenticates:
             self._dmg(seen)
-        if sender.role is Role.OCB_STA and frame.bssid == BROADCAST:
-            for one in filter(None, (sender.unplaced, seen)):
-                self._ocb(one)
-            sender.unplaced = None
-        elif frame.bssid == BROADCAST and _joins(frame) and not frame.group_addressed:
-            sender.unplaced = sender.unplaced or seen
+        if sender.role is Role.OCB_STA and bssid == BROADCAST:
+            if earlier := self._unplaced.pop(sender, None):
+                self._ocb(earlier)
+            self._ocb(seen)
+        elif bssid == BROADCAST and _joins(frame) and not frame.group_addressed:
+            self._unplaced.setdefault(sender, seen)
         elif sender.role is Role.MESH_STA:
             self._mesh(seen, receiver)
         elif sender.role is Role.IBSS_STA:
             peer_in_it = receiver is not None and receiver.bssid == sender.bssid
-            if frame.bssid == sender.bssid or (frame.type == CONTROL and peer_in_it):
+            if bssid == sender.bssid or (frame.type == CONTROL and peer_in_it):
                 self._ibss(seen)
-        elif sender.role in (Role.AP, Role.DMG_AP) and frame.bssid == sender.address:
+        elif sender.role in (Role.AP, Role.DMG_AP) and bssid == sender.address:
             self._ap(seen)
         elif frame.type == DATA and receiver and Role.PCP in (sender.role, receiver.role):
             self._hold("STATE-18", seen)
 
-    def advertised(self, sender: Device, seen: Observed) -> None:
-        """A Beacon, DMG Beacon or Probe Response has just described the sender."""
+    def _described(self, sender: Device, seen: Observed) -> None:
         role = _WITHOUT_FILS.get(sender.role)
         if role and elements.find(seen.frame.elements, Id.FILS_INDICATION) is not None:
             self._fail("FILS-08", seen, role, "FILS Indication element")
 
-    def _fils(self, sender: Device, receiver: Device | None, seen: Observed, *, dmg: bool) -> None:
+    def _fils(self, sender: Device, receiver: Device | None, seen: Observed) -> None:
         bssid = seen.frame.bssid
         host = next((end for end in (sender, receiver) if end and end.bssid == bssid), None)
         role = host.role if host else None
-        if dmg or role in _WITHOUT_FILS:
+        if seen.dmg or role in _WITHOUT_FILS:
             self._fail("FILS-08", seen, _WITHOUT_FILS.get(role, "a DMG STA"), "use of FILS")
         elif role is Role.AP:
             self._hold("FILS-08", seen)
 
     def _hold(self, rule: str, seen: Observed) -> None:
-        self._tally.hold(rule, seen.frame.ta or "")
+        self.tally.hold(rule, seen.frame.ta or "")
 
     def _fail(self, rule: str, seen: Observed, role: str, forbidden: str) -> None:
         ta = seen.frame.ta or ""
-        self._tally.fail(
+        self.tally.fail(
             rule,
             ta,
             [seen.id],

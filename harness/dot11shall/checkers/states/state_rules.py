@@ -1,16 +1,22 @@
-"""STATE-09, STATE-10 and STATE-16: the frames of authentication and reassociation."""
+"""The frames of authentication and reassociation."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
 
 from dot11shall.bss import Role
+from dot11shall.checkers.checker import Checker, Rules
+from dot11shall.checkers.needs import BeforeTransition, Need
 from dot11shall.checkers.observed import Cite, Observed
-from dot11shall.checkers.states.links import Request, Side
-from dot11shall.checkers.suspicions import Suspicions
-from dot11shall.checkers.tally import Tally
+from dot11shall.checkers.tracking import transitions
+from dot11shall.checkers.tracking.pairs import AuthenticationRequest, Pair
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import FILS_ALGORITHMS, Algorithm, Status
+from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, FILS_ALGORITHMS, Algorithm, Kind, Status
 from dot11shall.units import SECOND
 
+# The part of STATE-10 that a capture shows. FILS frames have a checker of their own for it.
+PROCEDURE = "algorithm and sequence numbers, and that each frame has its procedure's fields"
 _FRAMES: dict[int | None, int] = {
     Algorithm.OPEN_SYSTEM: 2,
     Algorithm.SHARED_KEY: 4,
@@ -44,16 +50,31 @@ def _departure(frame: Frame, *, cut: bool) -> str | None:
     return None
 
 
-class StateRules:
-    def __init__(self, tally: Tally, suspicions: Suspicions) -> None:
-        self._tally, self._suspicions = tally, suspicions
+class StateChecker(Checker):
+    rules: ClassVar[Rules] = {
+        "STATE-09": "that an answer has a status, and that no association follows a refusal",
+        "STATE-10": PROCEDURE,
+        "STATE-16": (
+            "reassociations that name an AP whose association with the STA is in the capture"
+        ),
+    }
 
-    def authentication(self, side: Side, seen: Observed) -> None:
-        frame, owner = seen.frame, side.owner.address
+    def needs(self) -> Iterator[Need[Any]]:
+        yield BeforeTransition(self._authentication, {Kind.AUTHENTICATION})
+        yield BeforeTransition(self._association_response, ASSOCIATION_RESPONSES)
+        yield BeforeTransition(self._reassociation, {Kind.REASSOCIATION_REQUEST})
+
+    def finish(self) -> None:
+        for pair in self.tracker.pairs.values():
+            if pair.authentication_request:
+                self._unanswered(pair, pair.authentication_request)
+
+    def _authentication(self, pair: Pair, seen: Observed) -> None:
+        frame, owner = seen.frame, pair.owner.address
         if frame.algorithm == Algorithm.PASN:
             return
         if departure := _departure(frame, cut=seen.cut):
-            self._tally.fail(
+            self.tally.fail(
                 "STATE-10",
                 owner,
                 [seen.id],
@@ -62,31 +83,16 @@ class StateRules:
                     f"{seen.cited(cite)} {departure}"
                 ),
             )
-        request = side.back.request
-        answers = frame.transaction != 1 or (
-            frame.algorithm == Algorithm.SAE and side.owner is side.ap
-        )
-        if not answers:
-            # After two requests that differ, an answer may belong to either.
-            earlier = side.request
-            ambiguous = earlier and (earlier.algorithm != frame.algorithm or earlier.epoch is None)
-            epoch = None if ambiguous else side.owner.epoch
-            side.request = Request(seen.id, seen.time, frame.algorithm, epoch)
-            return
-        # The requester's own later frame shows that its first one was answered.
-        if not request:
-            side.request = None
-        if request:
-            side.back.request = None
-            if seen.time - request.time < _EXCHANGE:
-                self._answered(side, request, seen)
+        request = pair.reverse.authentication_request
+        if request and transitions.is_answer(pair, frame) and seen.time - request.time < _EXCHANGE:
+            self._answered(pair, request, seen)
 
-    def _answered(self, side: Side, request: Request, answer: Observed) -> None:
-        frame, owner = answer.frame, side.owner.address
+    def _answered(self, pair: Pair, request: AuthenticationRequest, answer: Observed) -> None:
+        frame, owner = answer.frame, pair.owner.address
         ids = [answer.id, request.id]
         if frame.status is None:
             if not answer.cut and not frame.protected:
-                self._tally.fail(
+                self.tally.fail(
                     "STATE-09",
                     owner,
                     ids,
@@ -96,15 +102,15 @@ class StateRules:
                     ),
                 )
             return
-        self._tally.hold("STATE-09", owner)
+        self.tally.hold("STATE-09", owner)
         asked, number = request.algorithm, frame.transaction
         # Either SAE frame may come first, and the FILS algorithms stand in for each other.
         in_turn = number == 2 or asked == Algorithm.SAE
         if in_turn and (frame.algorithm == asked or {frame.algorithm, asked} <= FILS_ALGORITHMS):
             if asked in _FRAMES:
-                self._tally.hold("STATE-10", owner)
-                self._tally.hold("STATE-10", side.peer.address)
-        elif frame.status == Status.SUCCESS and request.epoch is not None:
+                self.tally.hold("STATE-10", owner)
+                self.tally.hold("STATE-10", pair.peer.address)
+        elif frame.status == Status.SUCCESS and request.gaps is not None:
 
             def wording(cite: Cite) -> str:
                 return (
@@ -114,14 +120,14 @@ class StateRules:
                 )
 
             # The requester's numbers tell whether a second request was missed.
-            vouches = [side.peer] if request.epoch == side.peer.epoch else []
-            self._suspicions.raise_("STATE-10", side, ids, wording, vouches, answer.time)
+            vouches = [pair.peer] if request.gaps == pair.peer.gaps else []
+            self.suspicions.suspect("STATE-10", pair, ids, wording, vouches, answer.time)
 
-    def unanswered(self, side: Side) -> None:
-        """The side's owner asked an AP to authenticate it, and the capture ends with no answer."""
-        request, ap = side.request, side.peer
-        if request and request.acknowledged and ap is side.ap and ap.role is Role.AP:
-            self._tally.doubt(
+    def _unanswered(self, pair: Pair, request: AuthenticationRequest) -> None:
+        """The pair's owner asked an AP to authenticate it, and the capture ends with no answer."""
+        ap = pair.peer
+        if request.acknowledged and ap is pair.ap and ap.role is Role.AP:
+            self.tally.doubt(
                 "STATE-09",
                 ap.address,
                 [request.id],
@@ -131,46 +137,51 @@ class StateRules:
                 ),
             )
 
-    def association_granted(self, side: Side, seen: Observed) -> None:
-        refusal, owner = side.refusal, side.owner
-        if refusal and side.floor < 2 and not side.unjudged:
+    def _association_response(self, pair: Pair, seen: Observed) -> None:
+        if seen.frame.status != Status.SUCCESS or transitions.is_fast_transition(seen):
+            return
+        refusal, owner = pair.refusal, pair.owner
+        if refusal and pair.state.lowest < 2 and not pair.unjudged:
 
             def wording(cite: Cite) -> str:
                 return (
                     f"expected the status from {owner.address} to be that of its decision; "
-                    f"the Authentication in {cite(refusal[0])} has status {refusal[1]}, yet "
+                    f"the Authentication in {cite(refusal.id)} has status {refusal.status}, yet "
                     f"{seen.cited(cite)} treats the peer as authenticated"
                 )
 
-            ids = [refusal[0], seen.id]
-            if owner in side.witnesses(below=2):
-                self._suspicions.prove("STATE-09", side, ids, wording, owner, seen.id)
+            ids = [refusal.id, seen.id]
+            if owner in pair.state.witnesses(below=2):
+                self.suspicions.prove("STATE-09", pair, ids, wording, owner, seen.id)
             else:
                 why = "another authentication may have gone unseen"
-                self._suspicions.doubt("STATE-09", side, ids, wording, why)
+                self.suspicions.doubt("STATE-09", pair, ids, wording, why)
 
-    def reassociation(self, current: Side, seen: Observed) -> None:
-        """`current` is the requester's state for the AP that it names as its current one."""
-        owner, ap, ceiling = current.owner, current.peer.address, current.ceiling
+    def _reassociation(self, pair: Pair, seen: Observed) -> None:
+        # The requester's state for the AP that it names as its current one.
+        current = self.tracker.pairs.get(seen.frame.body[4:10] + seen.frame.data[10:16])
+        if current is None:
+            return
+        owner, ap, bound = current.owner, current.peer.address, current.state.upper_bound
         # Having asked another AP since, it may be associated there, and only name the wrong one.
         if current.unjudged or owner.joining not in (None, current.peer):
             return
         ssid = elements.find(seen.frame.elements, Id.SSID)
-        if ceiling and current.highest < 3:
-            teardown = ceiling.teardown
-            if not ceiling.sent_by_owner and seen.time < teardown.calm_at:
+        if bound and current.state.highest < 3:
+            teardown = bound.teardown
+            if not bound.sent_by_owner and seen.time < teardown.calm_at:
                 return
-            ids, vouched = list(teardown.ids), owner in current.witnesses(below=3)
+            ids, vouched = list(teardown.ids), owner in current.state.witnesses(below=3)
 
             def cause(cite: Cite) -> str:
                 return f"its association with {ap} ended with {teardown.cited(cite)}"
 
-        elif current.floor >= 3 and current.ssid and ssid is not None:
-            earlier, epoch, asked_in = current.ssid
+        elif current.state.lowest >= 3 and current.association_request and ssid is not None:
+            asked_in, earlier, gaps = current.association_request
             if earlier in (ssid, None):
-                self._tally.hold("STATE-16", owner.address)
+                self.tally.hold("STATE-16", owner.address)
                 return
-            ids, vouched = [asked_in], epoch == owner.epoch
+            ids, vouched = [asked_in], gaps == owner.gaps
 
             def cause(cite: Cite) -> str:
                 return f"it associated with {ap} under another SSID, in {cite(asked_in)}"
@@ -185,6 +196,6 @@ class StateRules:
             )
 
         if vouched:
-            self._suspicions.prove("STATE-16", current, [seen.id, *ids], wording, owner, seen.id)
+            self.suspicions.prove("STATE-16", current, [seen.id, *ids], wording, owner, seen.id)
         else:
-            self._suspicions.raise_("STATE-16", current, [seen.id, *ids], wording, [], seen.time)
+            self.suspicions.suspect("STATE-16", current, [seen.id, *ids], wording, [], seen.time)

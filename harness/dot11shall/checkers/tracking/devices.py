@@ -1,30 +1,26 @@
 """What a capture has shown of one transmitter: its role and its BSS."""
 
-from typing import TYPE_CHECKING
-
 from dot11shall.bss import Role
-from dot11shall.checkers.counter import Counter
-from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.observed import Numbered, Observed, decode
+from dot11shall.checkers.tracking.sequence_counter import SequenceCounter
+from dot11shall.checkers.tracking.teardown import Teardown
 from dot11shall.frames import elements, rsne
-from dot11shall.frames.capture.capture_file import Packet
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 
-if TYPE_CHECKING:
-    from dot11shall.checkers.states.links import Teardown
-    from dot11shall.checkers.suspicions import Suspicion
-
 _ESS, _IBSS, _PRIVACY = 0x01, 0x02, 0x10
 _DMG_ROLES = {1: Role.IBSS_STA, 2: Role.PCP, 3: Role.DMG_AP}
 _MULTI_LINK = b"\x6b"
+_NO_KINDS: frozenset[Kind] = frozenset()
 
 
-class Device(Counter):
+class Device(SequenceCounter):
     """One address."""
 
     __slots__ = (
         "address",
+        "attended",
         "beacon",
         "beacon_length",
         "bssid",
@@ -35,14 +31,10 @@ class Device(Counter):
         "mfp_capable",
         "multi_link",
         "private",
-        "probe_length",
-        "restricts",
+        "probe_response_length",
         "role",
-        "sends_discovery",
+        "skipped_beacon",
         "teardown_of_all",
-        "unplaced",
-        "unread_beacon",
-        "waiting",
     )
 
     def __init__(self, address: str) -> None:
@@ -54,20 +46,34 @@ class Device(Counter):
         self.bssid: str | None = None
         self.dmg = self.private = self.multi_link = False
         self.mfp_capable: bool | None = None
-        self.beacon_length = self.probe_length = 0
-        # Its latest Beacon that was read, and a later one that the scan passed over.
+        # Its latest whole Beacon that was read, and a later one that the scan skipped.
         self.beacon: Observed | None = None
-        self.unread_beacon: tuple[int, Packet] | None = None
-        # Either one means that each of its Beacons matters.
-        self.sends_discovery = self.restricts = False
+        self.skipped_beacon: Numbered | None = None
+        # The scan skips packets of these lengths. They stay 0 for the kinds that are attended to.
+        self.beacon_length = self.probe_response_length = 0
+        self.attended: frozenset[Kind] = _NO_KINDS
         # The AP that it last asked for an association.
         self.joining: Device | None = None
         self.teardown_of_all: Teardown | None = None
         # True for the tester in a live run, none of whose frames can be missing.
         self.complete = False
-        # A frame that would break a rule if the device turned out to be an OCB STA.
-        self.unplaced: Observed | None = None
-        self.waiting: list[Suspicion] | None = None
+
+    def attend_to(self, kind: Kind) -> None:
+        """Have the scan skip no more of its Beacons, or of its Probe Responses."""
+        if kind in self.attended:
+            return
+        self.attended |= {kind}
+        if kind is Kind.PROBE_RESPONSE:
+            self.probe_response_length = 0
+        elif kind is Kind.BEACON:
+            self.beacon_length = 0
+            if self.skipped_beacon and (decoded := decode(*self.skipped_beacon)):
+                self.keep_beacon(decoded[0])
+
+    def keep_beacon(self, seen: Observed) -> None:
+        self.skipped_beacon = None
+        if not seen.cut:
+            self.beacon = seen
 
     def describe(self, frame: Frame, *, cut: bool, dmg: bool) -> None:
         """Learn from any kind of Beacon, or from a Probe Response."""

@@ -8,23 +8,24 @@ _MODULUS = 4096
 _REMEMBERED = 4
 _RETRY_WINDOW, _COPY_WINDOW = SECOND, 100 * MS
 _STREAMS = ("action_number", "beacon_number", "other_number")
+_STREAM_OF = dict.fromkeys(ACTIONS, "action_number") | {Kind.BEACON: "beacon_number"}
 # A stream holds this while it runs with the counter. Once a frame of it does not fit, it holds the
 # number of its latest frame, and that plus _MODULUS from when the counter is next set.
 _IN_STEP = -1
 
 
-class Counter:
+class SequenceCounter:
     """The counter of authentication, association and teardown frames.
 
-    While `epoch` stays the same, no such frame has been missed. Action frames, Beacons and the
+    While `gaps` stays the same, no such frame has been missed. Action frames, Beacons and the
     rest use this counter in some devices and their own in others. So each of those three streams
     may fill numbers in while it keeps in step, but never sets the counter or makes a gap.
     """
 
-    __slots__ = (*_STREAMS, "epoch", "last_set", "next_number", "recent", "recent_time")
+    __slots__ = (*_STREAMS, "gaps", "last_set", "next_number", "recent", "recent_time")
 
     def __init__(self) -> None:
-        self.epoch = self.recent_time = 0
+        self.gaps = self.recent_time = 0
         self.next_number = self.last_set = -2
         self.action_number = self.beacon_number = self.other_number = _IN_STEP
         self.recent: tuple[int, ...] = ()
@@ -44,7 +45,7 @@ class Counter:
     def set(self, number: int, kind: Kind) -> None:
         """Follow a frame that is known to use this counter."""
         if number != self.next_number:
-            self.epoch += 1
+            self.gaps += 1
         self.last_set, self.next_number = number, (number + 1) % _MODULUS
         # A teardown that runs on from Action frames out of step may be on their counter.
         if kind in TEARDOWNS and number > 0 and self.action_number == number - 1:
@@ -55,7 +56,7 @@ class Counter:
 
     def fill(self, number: int, kind: Kind, *, retry: bool) -> bool:
         """Take any other frame's number if it is the next one, and say whether it was."""
-        stream = _STREAMS[0 if kind in ACTIONS else 1 if kind is Kind.BEACON else 2]
+        stream = _STREAM_OF.get(kind, "other_number")
         if retry and number == self.next_number - 1:
             return False
         latest = getattr(self, stream)
