@@ -161,8 +161,8 @@ Feature: How an AP decides on a FILS authentication
       Given the DUT is an AP using FILS-SHA256 <PFS>
       And it holds a PMKSA for the tester, if it caches any
       When the tester offers <group>, <PMKID> and <EAP>
-      And the server has had its say
-      Then the DUT answers with FILS frame 2 and status 15
+      Then the DUT has consulted the server
+      And the DUT answers with FILS frame 2 and status 15
       And the DUT does not accept it
 
       Examples:
@@ -179,8 +179,8 @@ Feature: How an AP decides on a FILS authentication
       Given the DUT is an AP using FILS-SHA256 <PFS>
       And it holds a PMKSA for the tester, if it caches any
       When the tester offers <group>, <PMKID> and <EAP>
-      And the server has had its say
-      Then the DUT answers with FILS frame 2 and status 0
+      Then the DUT has consulted the server
+      And the DUT answers with FILS frame 2 and status 0
       And the answer holds the server's EAP-Finish
       And an association confirms keys from the rMSK
 
@@ -204,8 +204,8 @@ Feature: How an AP decides on a FILS authentication
     Scenario: AP derives FILS-SHA384 keys from the rMSK
       Given the DUT is an AP using FILS-SHA384
       When the tester starts FILS authentication
-      And the server has had its say
-      Then the DUT answers with FILS frame 2 and status 0
+      Then the DUT has consulted the server
+      And the DUT answers with FILS frame 2 and status 0
       And the answer holds the server's EAP-Finish
       And an association confirms keys from the rMSK
 

@@ -5,12 +5,12 @@ Feature: The FILS Discovery frame
 
   @FD-01
   Rule: It is a Public Action frame whose elements come in the order of its table
-    That order is Reduced Neighbor Report, FILS Indication, Vendor Specific.
+    In the draft edition it carries no other elements.
 
     Scenario Outline: AP orders the elements, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame has its elements whole and in order
+      Then each FILS Discovery frame's elements are whole, and in the order Reduced Neighbor Report, FILS Indication, Vendor Specific
 
       Examples:
         | settings           |
@@ -24,6 +24,7 @@ Feature: The FILS Discovery frame
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
       Then each FILS Discovery frame has the fields that its presence bits announce, in order
+      And each FILS Discovery frame's Beacon Interval should equal the Beacon's Beacon Interval
 
       Examples:
         | settings                                           |
@@ -36,6 +37,7 @@ Feature: The FILS Discovery frame
       Given the DUT is an AP that sends FILS Discovery frames, with FILS-SHA256, VHT, 80+80 MHz, access network type 3, no option
       When the DUT is told to send every combination of the options in turn
       Then each FILS Discovery frame has the fields that its presence bits announce, in order
+      And each FILS Discovery frame's Beacon Interval should equal the Beacon's Beacon Interval
 
   @FD-03
   Rule: SSID Length is one less than the field's octets, and 3 for a Short SSID
@@ -43,7 +45,9 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP states the SSID's length, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame gives the length of its SSID field, less one
+      Then in each FILS Discovery frame, as far as it has these fields
+        | SSID Length | counts the octets of SSID/Short SSID, less 1 |
+        | Short SSID  | has 4 octets                                 |
 
       Examples:
         | settings                         |
@@ -59,7 +63,9 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP names its BSS, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame names the SSID of the Beacons
+      Then in each FILS Discovery frame, as far as it has these fields
+        | SSID       | equals the Beacon's SSID             |
+        | Short SSID | equals the Beacon's SSID as a CRC-32 |
 
       Examples:
         | settings                        |
@@ -76,7 +82,7 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP counts down to the TBTT, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame gives the whole TUs that are left until the next TBTT
+      Then each FILS Discovery frame's Next TBTT Offset gives the whole TUs until the next TBTT
 
       Examples:
         | settings                    |
@@ -90,7 +96,7 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP counts its fields, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame counts in Length the octets of the fields after it
+      Then each FILS Discovery frame's Length counts the octets of the fields after Length
 
       Examples:
         | settings                                           |
@@ -105,7 +111,8 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP repeats its capabilities, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame has the ESS and Privacy bits of the Beacons
+      Then each FILS Discovery frame's ESS bit equals the Beacon's ESS bit
+      And each FILS Discovery frame's Privacy bit equals the Beacon's Privacy bit
 
       Examples:
         | settings    |
@@ -118,7 +125,15 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP describes its PHY, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame has the width, the streams and the PHY type of the Beacons
+      Then in each FILS Discovery frame, as far as it has these fields
+        | BSS Operating Channel Width       | equals the Beacon's channel width             |
+        | BSS Operating Channel Width       | is from 0 to 4                                |
+        | BSS Operating Channel Width       | is from 0 to 3, in the draft edition          |
+        | Maximum Number of Spatial Streams | equals the Beacon's number of spatial streams |
+        | Maximum Number of Spatial Streams | is from 0 to 4                                |
+        | Maximum PHY Type                  | equals the Beacon's highest PHY type          |
+        | Maximum PHY Type                  | is from 0 to 5                                |
+        | Maximum PHY Type                  | is from 0 to 3, in the draft edition          |
 
       Examples:
         | settings                  |
@@ -137,7 +152,7 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP tells of other BSSIDs, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame says whether the Beacons have a Multiple BSSID element
+      Then each FILS Discovery frame's Multiple BSSIDs bit equals the Beacon's presence of a Multiple BSSID element
 
       Examples:
         | settings           |
@@ -150,7 +165,7 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP gives a minimum rate, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame has a minimum rate that its PHY type defines
+      Then each FILS Discovery frame's FILS Minimum Rate names a rate of its Maximum PHY Type
 
       Examples:
         | settings                 |
@@ -167,7 +182,8 @@ Feature: The FILS Discovery frame
       And the tester associates
       And traffic for the tester is queued at the DUT
       And the tester listens for several beacon intervals
-      Then each FILS Discovery frame has a minimum rate that the DUT keeps to
+      Then each FILS Discovery frame's FILS Minimum Rate names a rate of its Maximum PHY Type
+      And the DUT sends the tester no frame slower than its own FILS Minimum Rate
 
       Examples:
         | settings                 |
@@ -182,16 +198,23 @@ Feature: The FILS Discovery frame
       And the tester's FILS Discovery frames give minimum rate 2
       When the DUT associates with the tester
       Then the DUT sends traffic that is queued for the tester
-      And none of its frames to the tester was slower than that
+      And the DUT sends the tester no frame slower than the tester's FILS Minimum Rate
 
   @FD-11
   Rule: Operating Class and Primary Channel come together, and are the BSS's
-    In the draft edition they also come in a non-HT duplicate PPDU only.
+    In the draft edition they also come in a non-HT duplicate PPDU only. No radio marks such a
+    PPDU, but a 20 MHz BSS sends none, and any other format rules one out.
 
     Scenario Outline: AP names its channel, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame has the BSS's operating class and primary channel, or neither
+      Then in each FILS Discovery frame, as far as it has these fields
+        | Operating Class | comes with Primary Channel                                     |
+        | Operating Class | equals the Beacon's operating class                            |
+        | Primary Channel | comes with Operating Class                                     |
+        | Primary Channel | equals the Beacon's primary channel                            |
+        | Primary Channel | is absent if the BSS is 20 MHz wide, in the draft edition      |
+        | Primary Channel | is absent unless the PPDU is non-HT OFDM, in the draft edition |
 
       Examples:
         | settings                                           |
@@ -208,7 +231,10 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP names its second segment, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame has the BSS's second segment, if the BSS has one, or no such field
+      Then in each FILS Discovery frame, as far as it has these fields
+        | CCFS-1 | equals the Beacon's second frequency segment |
+        | CCFS-1 | is absent unless the BSS is 80+80 MHz wide   |
+        | CCFS-1 | is absent unless the PPDU is non-HT OFDM     |
 
       Examples:
         | settings               |
@@ -223,7 +249,9 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP repeats two elements, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame has the AP-CSN and the Access Network Options of the Beacons
+      Then in each FILS Discovery frame, as far as it has these fields
+        | AP-CSN                 | equals the Beacon's AP-CSN                 |
+        | Access Network Options | equals the Beacon's Access Network Options |
 
       Examples:
         | settings                                       |
@@ -238,7 +266,17 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP sums up its RSNE, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame sums up the RSNE of the Beacons in five octets
+      Then in each FILS Discovery frame, as far as it has these fields
+        | FD RSN Information        | has 5 octets                                      |
+        | RSN Capability            | equals the Beacon's RSN Capabilities              |
+        | Group Data selector       | is not from 14 to 61                              |
+        | Group Data selector       | equals the Beacon's group data cipher suite       |
+        | Group Management selector | is not from 14 to 61                              |
+        | Group Management selector | equals the Beacon's group management cipher suite |
+        | Pairwise selector         | is not from 14 to 61                              |
+        | Pairwise selector         | equals the Beacon's pairwise cipher suite         |
+        | AKM selector              | is not from 14 to 61                              |
+        | AKM selector              | equals the Beacon's AKM suite                     |
 
       Examples:
         | settings                        |
@@ -253,7 +291,10 @@ Feature: The FILS Discovery frame
     Scenario Outline: AP leaves reserved bits alone, with <settings>
       Given the DUT is an AP that sends FILS Discovery frames, with <settings>
       When the tester listens for several beacon intervals
-      Then each FILS Discovery frame has no reserved bit set
+      Then in each FILS Discovery frame, as far as it has these fields
+        | Frame Control B13     | is 0, in the draft edition |
+        | Frame Control B14-B15 | is 0                       |
+        | FD Capability B8      | is 0                       |
 
       Examples:
         | settings                                           |

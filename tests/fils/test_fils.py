@@ -24,7 +24,7 @@ from dot11shall.plugin import cases
 from dot11shall.security import ecdh, fils_exchange
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Party, Pmksa
-from dot11shall.tester.peers.fils_station import BadKey
+from dot11shall.tester.authentication.fils_station import BadKey
 from dot11shall.tester.server import AuthenticationServer
 from support import ROOT, by_id, shall, shipped_testbed, tshark
 

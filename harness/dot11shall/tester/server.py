@@ -1,7 +1,9 @@
 """The suite as a FILS AP's authentication server, whatever carries the packets to it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 from dot11shall.frames.fields import MalformedField
 from dot11shall.security import erp
@@ -16,18 +18,44 @@ class Policy(StrEnum):
     SILENT = "stays silent"
 
 
+class Consultation(NamedTuple):
+    """An EAP packet that came, and what went back."""
+
+    packet: bytes
+    decision: Decision | None
+
+
+@dataclass
+class Record:
+    """What has reached the server. Like the trace, it only grows."""
+
+    requests: list[Consultation] = field(default_factory=list)
+    # Why the transport threw something away.
+    discarded: list[str] = field(default_factory=list)
+
+
 class AuthenticationServer:
     def __init__(self) -> None:
         self.reset(lambda _: None)
 
     def reset(self, log: Callable[[str], None]) -> None:
         self.policy = Policy.ACCEPT
-        # Each EAP packet that came, and what went back.
-        self.requests: list[tuple[bytes, Decision | None]] = []
-        # Why the transport threw something away.
-        self.discarded: list[str] = []
+        self.record = Record()
         self._keys: dict[bytes, ErpKeys] = {}
         self._log = log
+
+    def start_record(self) -> Record:
+        """What comes from now on is kept apart from what came before."""
+        self.record = Record()
+        return self.record
+
+    @property
+    def requests(self) -> list[Consultation]:
+        return self.record.requests
+
+    @property
+    def discarded(self) -> list[str]:
+        return self.record.discarded
 
     def enrol(self, keys: ErpKeys) -> None:
         self._keys[keys.key_name] = keys
@@ -39,7 +67,7 @@ class AuthenticationServer:
 
     def decide(self, packet: bytes) -> Decision | None:
         decision = None if self.policy is Policy.SILENT else self._decide(packet)
-        self.requests.append((packet, decision))
+        self.requests.append(Consultation(packet, decision))
         outcome = Policy.SILENT if not decision else "accepts" if decision.rmsk else "rejects"
         self._log(f"Server: gets {packet.hex()}, and {outcome}")
         return decision

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from dot11shall.bss import Security, Setup
 from dot11shall.frames import build, elements
-from dot11shall.frames.elements import Id, element, pack_address
+from dot11shall.frames.elements import pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_REQUESTS,
@@ -21,10 +21,14 @@ from dot11shall.frames.kinds import (
 )
 from dot11shall.security import sae
 from dot11shall.security.handshake import Authenticator, EapolKey, GroupKeys
-from dot11shall.security.hierarchy import KeyHierarchy, psk
+from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.tester.authentication import choice
+from dot11shall.tester.authentication.method import LinkKeys, Reply
 from dot11shall.tester.bench import Bench
+from dot11shall.tester.exchange import unsound
 from dot11shall.tester.outcomes import Disturbed, Inconclusive, NotTested
 from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.discovery_sender import DiscoverySender
 from dot11shall.tester.trace import Seen, numbers
 
 _COMEBACK_TU = 1500
@@ -66,6 +70,8 @@ class AccessPointPeer(Peer):
         # The number of the latest frame that bore on that state.
         self.changed_at = bench.position
         self.challenge = bench.random.randbytes(128)
+        self.method = choice.for_access_point(self, self.challenge)
+        self.discovery: DiscoverySender | None = None
         self._authenticator: Authenticator | None = None
         self._completing = False
 
@@ -101,6 +107,12 @@ class AccessPointPeer(Peer):
     def _lower_state(self, kind: Kind) -> None:
         self.state = min(self.state, self.initial_state if kind is Kind.DEAUTHENTICATION else 2)
 
+    def tick(self, now: int) -> int | None:
+        next_tbtt = super().tick(now)
+        if next_tbtt is None or self.discovery is None:
+            return next_tbtt
+        return min(next_tbtt, self.discovery.tick(now, next_tbtt))
+
     # Answers
 
     def hear_frame(self, frame: Frame) -> None:
@@ -112,28 +124,30 @@ class AccessPointPeer(Peer):
             self.answer_association(frame)
 
     def answer_authentication(self, request: Frame) -> None:
-        if request.algorithm is None or request.transaction not in (1, 3):
-            return
-        algorithm, transaction = request.algorithm, request.transaction + 1
-        status, rest = Status.SUCCESS, b""
         if self.on_authentication is Answer.REFUSE:
-            status = Status.UNSPECIFIED_FAILURE
-        elif self.shortfall is Shortfall.CHALLENGE and transaction == 4:
-            status = Status.CHALLENGE_FAILURE
-        elif self.shortfall is Shortfall.ALGORITHM and algorithm != Algorithm.OPEN_SYSTEM:
-            algorithm = Algorithm.OPEN_SYSTEM
-        elif self.shortfall is Shortfall.CONFIRM and algorithm == Algorithm.SAE:
-            transaction, rest = 1, sae.commit_fields(self.bench.random)
-        elif request.algorithm not in (Algorithm.OPEN_SYSTEM, Algorithm.SHARED_KEY):
-            return
-        elif (request.algorithm, request.transaction) == (Algorithm.SHARED_KEY, 1):
-            rest = element(Id.CHALLENGE_TEXT, self.challenge)
-        if status is Status.SUCCESS and not rest and algorithm == request.algorithm:
-            self.state = max(self.state, 2)
-        body = build.authentication_body(algorithm, transaction, status)
-        self.changed_at = self.send(self.management(Kind.AUTHENTICATION, body + rest)).number
+            reply = self.method.refuse(request)
+        else:
+            reply = self._fall_short(request) or self.method.answer(request)
+        if reply:
+            if reply.completes:
+                self.state = max(self.state, 2)
+            self.changed_at = self.send(self.management(Kind.AUTHENTICATION, reply.body)).number
+
+    def _fall_short(self, request: Frame) -> Reply | None:
+        algorithm, transaction = request.algorithm, request.transaction
+        if algorithm is None or transaction not in (1, 3):
+            return None
+        if self.shortfall is Shortfall.CHALLENGE and transaction == 3:
+            return Reply(algorithm, 4, Status.CHALLENGE_FAILURE)
+        if self.shortfall is Shortfall.ALGORITHM and algorithm != Algorithm.OPEN_SYSTEM:
+            return Reply(Algorithm.OPEN_SYSTEM, transaction + 1)
+        if self.shortfall is Shortfall.CONFIRM and algorithm == Algorithm.SAE:
+            return Reply(algorithm, 1, rest=sae.commit_fields(self.bench.random))
+        return None
 
     def answer_association(self, request: Frame) -> None:
+        if not self.method.takes_association(request):
+            return
         if self.on_association is Answer.POSTPONE:
             status, extra = Status.REFUSED_TEMPORARILY, elements.association_comeback(_COMEBACK_TU)
         elif self.on_association is Answer.REFUSE:
@@ -152,14 +166,21 @@ class AccessPointPeer(Peer):
     def response_elements(self) -> bytes:
         return b""
 
+    def protect_association(self, body: bytes) -> bytes:
+        return self.method.protect_association(body, associated=self.state == 4)
+
     def record_association(self) -> None:
-        self.state = 3 if self.setup.security.rsna else 4
-        if self.setup.security.rsna:
-            pmk = psk(self.setup.passphrase, self.setup.ssid)
-            keys = KeyHierarchy(self.setup, pmk, self.address, self.dut, self._fte())
-            group_keys = GroupKeys.generate(self.setup, self.bench.random)
-            self._authenticator = Authenticator(keys, group_keys, self.bench.random)
-            self.key, self.own_group_key = None, group_keys.gtk
+        if not self.setup.security.rsna:
+            self.state = 4
+            return
+        keying = self.method.keying()
+        if isinstance(keying, LinkKeys):
+            self.state, self.key, self.own_group_key = 4, keying.pairwise, keying.group
+            return
+        keys = KeyHierarchy(self.setup, keying.key, self.address, self.dut, self._fte())
+        group_keys = GroupKeys.generate(self.setup, self.bench.random)
+        self._authenticator = Authenticator(keys, group_keys, self.bench.random)
+        self.state, self.key, self.own_group_key = 3, None, group_keys.gtk
 
     def _fte(self) -> bytes:
         if self.setup.security is not Security.FT:
@@ -197,17 +218,26 @@ class AccessPointPeer(Peer):
     # Preconditions
 
     def invite(self) -> None:
+        if self.discovery:
+            # A minimum rate binds a slow DUT only once it has acted on a FILS Discovery frame.
+            self.bench.radio.idle(self.bench.window)
+        self.method.provision()
         self.bench.control.join(self.setup.ssid, self.bssid)
 
     def invite_to_roam(self) -> None:
+        self.method.provision()
         self.bench.control.roam(self.bssid)
 
     def expect(self, since: int, accept: Callable[[Frame], object], what: str) -> Seen:
         """Wait for a frame that the DUT was prompted to send, and that no rule obliges it to."""
-        seen = self.wait(since, accept, self.bench.pixit.join_timeout)
+        timeout = self.bench.pixit.join_timeout
+        seen = self.wait(since, lambda frame: accept(frame) or self.method.defect, timeout)
         if seen is None:
             waited = self.bench.pixit.join_timeout_ms
             raise Inconclusive(f"the DUT sent no {what} to {self.address} within {waited} ms")
+        if defect := self.method.defect:
+            wrong = self.heard(0, lambda frame: frame is defect.frame)[0]
+            raise unsound(wrong, defect.problem, wrong.numbers)
         return seen
 
     def answer_request(self, answer: Answer, prompt: Callable[[], None]) -> Seen:
@@ -222,6 +252,8 @@ class AccessPointPeer(Peer):
         return request
 
     def reach(self, state: int) -> None:
+        if state == 3 and not self.method.has_state_3:
+            raise Inconclusive(f"a link with {self.setup.security} has no State 3")
         if state == 1:
             since = self.bench.position
             self.invite()

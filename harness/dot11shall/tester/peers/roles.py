@@ -8,8 +8,6 @@ from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.ad_hoc import IbssPeer, MeshPeer, OcbPeer
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.peers.dmg import DmgAccessPointPeer, DmgStationPeer
-from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
-from dot11shall.tester.peers.fils_station import FilsStationPeer
 from dot11shall.tester.peers.s1g_access_point import S1gAccessPointPeer
 from dot11shall.tester.peers.station import StationPeer
 
@@ -26,12 +24,7 @@ _PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
     Role.MESH_STA: MeshPeer,
     Role.OCB_STA: OcbPeer,
 }
-_FILS_PEERS: dict[Role, Callable[[Bench, str, Setup], Peer]] = {
-    Role.AP: FilsStationPeer,
-    Role.STA: FilsAccessPointPeer,
-}
 
 
 def peer_for(bench: Bench, address: str, dut_setup: Setup) -> Peer:
-    peers = _FILS_PEERS if dut_setup.security.fils else _PEERS
-    return peers[dut_setup.role](bench, address, dut_setup)
+    return _PEERS[dut_setup.role](bench, address, dut_setup)

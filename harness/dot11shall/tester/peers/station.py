@@ -1,7 +1,7 @@
 """The tester as a non-AP STA, toward a DUT that is an AP or a PCP."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dot11shall.bss import Security, Setup
 from dot11shall.frames import build, elements, rsne
@@ -10,61 +10,35 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_RESPONSES,
     BROADCAST,
-    TEARDOWNS,
     TO_DS,
     Algorithm,
     Kind,
     Status,
 )
 from dot11shall.security import sae
-from dot11shall.security.ciphers import WepKey
 from dot11shall.security.handshake import EapolKey, Supplicant
-from dot11shall.security.hierarchy import KeyHierarchy, psk
+from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.tester.authentication import choice, open_system
+from dot11shall.tester.authentication.method import LinkKeys, Pmk
 from dot11shall.tester.bench import Bench
-from dot11shall.tester.outcomes import Breach, Disturbed, Inconclusive, NotTested
+from dot11shall.tester.exchange import Exchange as Exchange
+from dot11shall.tester.exchange import unsound
+from dot11shall.tester.outcomes import Disturbed, Inconclusive
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.trace import Seen, numbers
 
 _TEST_LLC = build.llc(build.TEST_ETHERTYPE, b"")
 
 
-@dataclass(frozen=True)
-class Exchange:
-    """The copies of one request, and what the DUT answered."""
-
-    requests: list[Seen]
-    reply: Seen | None
-
-    @property
-    def frames(self) -> list[int]:
-        return numbers([*self.requests, self.reply])
-
-    def answer(self) -> Seen:
-        """The reply, for a scenario that cannot go on without one."""
-        if self.reply is None:
-            raise Inconclusive(f"the DUT did not answer {self.requests[0]}", self.frames)
-        if self.reply.frame.kind in TEARDOWNS:
-            raise Disturbed(f"the DUT met {self.requests[0]} with {self.reply}", self.frames)
-        if self.reply.frame.status is None and not self.reply.frame.protected:
-            message = f"expected a status in answer to {self.requests[0].place}; the DUT sent"
-            raise Breach(
-                f"{message} {self.reply}, cut off before its Status Code field", self.frames
-            )
-        return self.reply
-
-    def require(self, *, success: bool) -> Seen:
-        reply = self.answer()
-        if (reply.frame.status == Status.SUCCESS) != success:
-            wanted = "accept" if success else "refuse"
-            message = f"the scenario needs the DUT to {wanted} {self.requests[0]}; it sent {reply}"
-            raise Inconclusive(message, self.frames)
-        return reply
-
-
 class Originator(Peer):
     """A peer that starts authentications."""
 
+    def __init__(self, bench: Bench, address: str, dut_setup: Setup, bssid: str) -> None:
+        super().__init__(bench, address, dut_setup, bssid)
+        self.method = choice.for_station(self)
+
     def start_authentication(self, algorithm: int) -> Exchange:
+        """The first frame of any algorithm, whichever method this peer holds."""
         rest = b""
         if algorithm == Algorithm.SAE:
             rest = sae.commit_fields(self.bench.random)
@@ -73,23 +47,11 @@ class Originator(Peer):
             rest = rsne.with_pmkids(rsne.of(ft), self.bench.random.randbytes(16))
             rest += elements.mobility_domain(ft)
             rest += elements.fast_bss_transition(b"tester", snonce=self.bench.random.randbytes(32))
-        frame = self.management(Kind.AUTHENTICATION, build.authentication_body(algorithm, 1) + rest)
-        # In an IBSS the DUT may start an Open System authentication of its own at any moment.
-        copies, reply = self.request(
-            frame,
-            {Kind.AUTHENTICATION},
-            lambda answer: (answer.algorithm, answer.transaction) != (Algorithm.OPEN_SYSTEM, 1),
-        )
-        return Exchange(copies, reply)
+        return open_system.start(self, algorithm, rest)
 
     def answer_challenge(self, challenge: Seen, wep_key: bytes, text: bytes = b"") -> Exchange:
         """Send Shared Key frame 3, by default with the right text. With no key it is clear."""
-        body = build.authentication_body(Algorithm.SHARED_KEY, 3)
-        text = text or elements.find(challenge.frame.elements, Id.CHALLENGE_TEXT) or b""
-        body += elements.element(Id.CHALLENGE_TEXT, text)
-        third = self.management(Kind.AUTHENTICATION, body)
-        third = WepKey(wep_key).protect(third) if wep_key else third
-        return Exchange(*self.request(third, {Kind.AUTHENTICATION}, lambda f: f.transaction != 2))
+        return open_system.answer_challenge(self, challenge, wep_key, text)
 
     def answer_unasked(self) -> None:
         """Report the success of an authentication that the DUT never started."""
@@ -97,13 +59,7 @@ class Originator(Peer):
         self.require_ack([self.send(self.management(Kind.AUTHENTICATION, body))])
 
     def authenticate(self) -> None:
-        if self.setup.security is Security.SAE:
-            raise NotTested("the tester goes no further into SAE than Commit")
-        if self.setup.security is Security.SHARED_KEY:
-            challenge = self.start_authentication(Algorithm.SHARED_KEY).require(success=True)
-            self.answer_challenge(challenge, self.setup.wep_key).require(success=True)
-        else:
-            self.start_authentication(Algorithm.OPEN_SYSTEM).require(success=True)
+        self.method.authenticate()
 
 
 class StationPeer(Originator):
@@ -128,6 +84,9 @@ class StationPeer(Originator):
     def request_elements(self) -> bytes:
         return b""
 
+    def protect_association(self, body: bytes) -> bytes:
+        return self.method.protect_association(body)
+
     def request_association(self, current_ap: str | None = None, ssid: str = "") -> Exchange:
         setup = replace(self.setup, ssid=ssid or self.setup.ssid)
         kind = Kind.REASSOCIATION_REQUEST if current_ap else Kind.ASSOCIATION_REQUEST
@@ -140,7 +99,10 @@ class StationPeer(Originator):
         return self.require_association(self.request_association(current_ap))
 
     def require_association(self, exchange: Exchange) -> Seen:
-        return exchange.require(success=True)
+        reply = exchange.require(success=True)
+        if self.method.defect:
+            raise unsound(reply, self.method.defect.problem, exchange.frames)
+        return reply
 
     def hear_frame(self, frame: Frame) -> None:
         if frame.kind in ASSOCIATION_RESPONSES and frame.status == Status.SUCCESS:
@@ -149,12 +111,15 @@ class StationPeer(Originator):
                 self.start_rsna(frame)
 
     def start_rsna(self, response: Frame) -> None:
-        fte = elements.whole(response.elements, Id.FAST_BSS_TRANSITION)
-        pmk = psk(self.setup.passphrase, self.setup.ssid)
-        keys = KeyHierarchy(self.setup, pmk, self.dut, self.address, fte)
-        self._supplicant = Supplicant(keys, self.bench.random)
-        self.key = self.message_1 = None
-        self._completes_handshake = False
+        keying = self.method.keying(response)
+        if isinstance(keying, LinkKeys):
+            self.key, self.group_key = keying
+        elif isinstance(keying, Pmk):
+            fte = elements.whole(response.elements, Id.FAST_BSS_TRANSITION)
+            keys = KeyHierarchy(self.setup, keying.key, self.dut, self.address, fte)
+            self._supplicant = Supplicant(keys, self.bench.random)
+            self.key = self.message_1 = None
+            self._completes_handshake = False
 
     def hear_eapol(self, key: EapolKey) -> None:
         if key.message == 1:
@@ -191,11 +156,13 @@ class StationPeer(Originator):
         raise Inconclusive(f"the DUT did not {what}")
 
     def reach(self, state: int) -> None:
+        if state == 3 and not self.method.has_state_3:
+            raise Inconclusive(f"a link with {self.setup.security} has no State 3")
         if state > 1 and not self.setup.role.dmg:
             self.authenticate()
         if state > 2:
             response = self.associate()
-            if self.setup.security.rsna:
+            if self.setup.security.rsna and self.method.has_state_3:
                 self.await_message_1(response.number)
                 if state == 4:
                     self.complete_handshake()

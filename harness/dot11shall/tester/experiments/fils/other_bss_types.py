@@ -1,6 +1,6 @@
 """Offers FILS where it has no place: in an IBSS, a mesh, a PBSS or a DMG BSS."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from dot11shall.bss import Security
 from dot11shall.frames import elements, fils
@@ -9,17 +9,26 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import BSS_DESCRIPTIONS, FILS_ALGORITHMS, Action, Status
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_exchange import Request
+from dot11shall.tester.authentication.fils_station import request_fils
+from dot11shall.tester.events import Event, Exchanged
 from dot11shall.tester.outcomes import Breach
 from dot11shall.tester.peers.base import Peer
-from dot11shall.tester.peers.fils_station import request_fils
 from dot11shall.tester.session import Session
 from dot11shall.units import TU
 
 _BEACON_INTERVALS = 3
 
 
-def advertise(peer: Peer) -> None:
+@dataclass(frozen=True)
+class FilsProposed(Event):
+    """The tester has given the DUT an opening for FILS, by advertising it or by asking for it."""
+
+    step = "Given the tester advertises FILS"
+
+
+def advertise(session: Session, peer: Peer) -> None:
     peer.advertised = fils.indication(peer.setup)
+    session.log.add(FilsProposed())
 
 
 def request(session: Session, peer: Peer) -> None:
@@ -27,6 +36,8 @@ def request(session: Session, peer: Peer) -> None:
     keys = ErpKeys.generate(setup.realm, bench.random)
     bench.server.enrol(keys)
     exchange = request_fils(peer, Request(setup, bench.random, [], keys, None).fields)
+    session.log.add(Exchanged(exchange))
+    session.log.add(FilsProposed())
     peer.require_ack(exchange.requests)
 
 
@@ -42,6 +53,7 @@ def _use_of_fils(frame: Frame) -> str | None:
 
 
 def expect_unused(session: Session) -> None:
+    session.log.require(FilsProposed)
     radio = session.bench.radio
     radio.idle(_BEACON_INTERVALS * session.setup.beacon_interval * TU)
     session.prove_alive()

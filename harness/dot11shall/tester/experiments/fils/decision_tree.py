@@ -3,45 +3,36 @@
 from dot11shall.frames import fils
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.fils import FilsFields
-from dot11shall.frames.kinds import BUSY_STATUSES, FILS_SHARED_KEY, Status
-from dot11shall.tester.events import Exchanged
-from dot11shall.tester.experiments.states.authentication import expect_no_stray_answer
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
-from dot11shall.tester.peers.fils_station import FilsStationPeer, Offer, unsound
-from dot11shall.tester.peers.station import Exchange
+from dot11shall.frames.kinds import BUSY_STATUSES, FILS_SHARED_KEY, Algorithm, Status
+from dot11shall.tester.authentication.fils_station import FilsStation, Group, Offer
+from dot11shall.tester.exchange import Exchange, unsound
+from dot11shall.tester.experiments.fils.offers import (
+    Offered,
+    ServerWaitedOut,
+    method_as,
+    require_server_consulted,
+    require_server_reached,
+)
+from dot11shall.tester.experiments.states.authentication import expect_no_stray_answer, note_extent
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep
 from dot11shall.tester.server import Policy
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, numbers
 
 
-def offer(session: Session, peer: FilsStationPeer, offered: Offer) -> Exchange:
-    """Afterwards the server's record holds this exchange alone, and the DUT has acted on it."""
-    server = session.bench.server
-    server.requests.clear()
-    server.discarded.clear()
-    exchange = peer.offer(offered)
-    session.log.add(Exchanged(exchange))
-    peer.require_ack(exchange.requests)
-    session.settle()
-    session.prove_alive()
-    return exchange
+def _take_keys(offered: Offered) -> None:
+    method_as(offered.peer, FilsStation).take_keys(offered.sent)
 
 
 def _reply(session: Session) -> tuple[Exchange, Seen]:
-    exchange = session.log.require(Exchanged).exchange
+    exchange = session.log.require(Offered).exchange
     if exchange.reply is None:
         expect_no_stray_answer(session)
-        _require_server_reached(session)
+        require_server_reached(session.log.require(Offered))
     reply = exchange.answer()
     if reply.frame.status in BUSY_STATUSES:
         raise Disturbed(f"the DUT chose to refuse with {reply}, as it may", exchange.frames)
     return exchange, reply
-
-
-def _require_server_reached(session: Session) -> None:
-    server = session.bench.server
-    if server.discarded and not server.requests:
-        raise Inconclusive(f"the server could not use what it was sent: {server.discarded[0]}")
 
 
 def expect_status(session: Session, status: int) -> None:
@@ -50,7 +41,7 @@ def expect_status(session: Session, status: int) -> None:
     if frame.algorithm in FILS_SHARED_KEY and (frame.transaction, frame.status) == (2, status):
         return
     if status in (Status.SUCCESS, Status.CHALLENGE_FAILURE):
-        _require_server_reached(session)
+        require_server_reached(session.log.require(Offered))
     # Any request may be refused once for a passing cause, but a wrong refusal has none.
     raise Breach(
         f"expected FILS frame 2 with status {status} in answer to {exchange.requests[0].place}; "
@@ -72,61 +63,104 @@ def expect_refusal(session: Session) -> None:
         )
 
 
-def expect_not_accepted(session: Session, why: str) -> None:
-    exchange = session.log.require(Exchanged).exchange
-    answers = session.tester.heard(exchange.requests[0].number, lambda f: f.transaction == 2)
+def _cause_for_refusal(offer: Offer) -> str:
+    if offer.group is Group.UNSUPPORTED:
+        return "whose group is not assigned"
+    if offer.bad_key:
+        return "whose public key is not in the group"
+    if offer.pmkids.match or offer.eap is Policy.ACCEPT:
+        raise Misstep("it needs an earlier offer that the DUT has cause to refuse")
+    if offer.eap is Policy.REJECT:
+        return "which the server rejected"
+    if offer.eap is Policy.SILENT:
+        return "on which the server was silent"
+    return "which has neither a known PMKID nor an EAP-Initiate"
+
+
+def expect_not_accepted(session: Session) -> None:
+    offered = session.log.require(Offered)
+    cause = _cause_for_refusal(offered.offer)
+    _expect_no_success(offered, cause)
+    if offered.offer.eap is Policy.SILENT and not offered.exchange.reply:
+        session.log.require(ServerWaitedOut)
+
+
+def _expect_no_success(offered: Offered, why: str) -> None:
+    exchange = offered.exchange
+    answers = offered.peer.heard(exchange.requests[0].number, lambda f: f.transaction == 2)
     for answer in answers:
         if answer.frame.status == Status.SUCCESS:
             message = f"expected no success for {exchange.requests[0].place}, {why}"
             raise Breach(f"{message}; the DUT sent {answer}", [*exchange.frames, answer.number])
 
 
-def expect_group_refused_or_used(session: Session, peer: FilsStationPeer) -> None:
+def expect_accepted_with_valid_key(session: Session) -> None:
+    """The contrast, which shows that the key was what the DUT refused."""
+    offered = session.log.require(Offered)
+    if not offered.offer.bad_key:
+        step = "When the tester starts it with a public key that is off the curve"
+        raise Misstep(f"it needs an earlier step such as '{step}'")
+    offered.peer.authenticate()
+
+
+def expect_sound_answer(session: Session) -> None:
+    _take_keys(session.log.require(Offered))
+    note_extent(session, Algorithm.FILS)
+
+
+def _group_of(offered: Offered) -> int:
+    if (group := offered.sent.request.fields.group) is None:
+        raise Misstep("it needs an earlier offer with a group")
+    return group
+
+
+def expect_group_refused_or_used(session: Session) -> None:
     """An AP may support more groups than it was set up with."""
-    exchange, reply = _reply(session)
+    offered = session.log.require(Offered)
+    group, (_, reply) = _group_of(offered), _reply(session)
     if reply.frame.status == Status.SUCCESS:
-        peer.take_keys(exchange)
-        session.notes.append(f"the DUT also supports group {peer.offered.fields.group}")
-    elif reply.frame.status == Status.UNSUPPORTED_ALGORITHM and not peer.setup.pfs_group:
+        _take_keys(offered)
+        session.notes.append(f"the DUT also supports group {group}")
+    elif reply.frame.status == Status.UNSUPPORTED_ALGORITHM and not session.setup.pfs_group:
         session.notes.append("without PFS, the DUT refuses the algorithm number that goes with it")
     else:
         expect_status(session, Status.UNSUPPORTED_GROUP)
 
 
-def wait_out_the_server(session: Session) -> None:
-    """An AP that gives up on its server may do so seconds later."""
-    session.bench.radio.idle(session.bench.pixit.join_timeout)
-    session.prove_alive()
-
-
 def expect_ended(session: Session) -> None:
     """A DUT that carries on would by now have asked the server, or sent a second answer."""
+    offered = session.log.require(Offered)
+    offered.exchange.require(success=False)
     session.bench.settle()
-    expect_not_accepted(session, "as its refusal ends the exchange")
+    _expect_no_success(offered, "as its refusal ends the exchange")
     expect_server_not_asked(session)
 
 
 def expect_server_not_asked(session: Session) -> None:
-    _require_server_reached(session)
-    if requests := session.bench.server.requests:
-        exchange = session.log.require(Exchanged).exchange
+    offered = session.log.require(Offered)
+    require_server_reached(offered)
+    if requests := offered.server.requests:
+        exchange = offered.exchange
         raise Breach(
             f"expected the DUT to decide on {exchange.requests[0].place} by itself; it sent the "
-            f"server {requests[0][0].hex()}",
+            f"server {requests[0].packet.hex()}",
             exchange.frames,
         )
 
 
-def expect_forwarded(session: Session, peer: FilsStationPeer) -> None:
-    server, exchange = session.bench.server, session.log.require(Exchanged).exchange
-    packet, place = peer.offered.fields.wrapped_data or b"", exchange.requests[0].place
+def expect_forwarded(session: Session) -> None:
+    offered = session.log.require(Offered)
+    server, exchange = offered.server, offered.exchange
+    packet, place = offered.sent.request.fields.wrapped_data, exchange.requests[0].place
+    if packet is None:
+        raise Misstep("it needs an earlier offer with an EAP-Initiate")
     if server.requests and all(request == packet for request, _ in server.requests):
         return
     wanted = f"expected the EAP-Initiate/Re-auth packet of {place} at the server, unchanged"
     if changed := [request for request, _ in server.requests if request != packet]:
         message = f"{wanted}; the tester sent {packet.hex()}, and the server got {changed[0].hex()}"
         raise Breach(message, exchange.frames)
-    _require_server_reached(session)
+    require_server_reached(offered)
     if exchange.reply is None:
         raise Inconclusive(
             f"the DUT did not answer {place}, and the server got nothing; it may be out of reach",
@@ -137,22 +171,8 @@ def expect_forwarded(session: Session, peer: FilsStationPeer) -> None:
     raise Breach(message, exchange.frames, Basis.SILENCE)
 
 
-def require_server_decided(session: Session) -> None:
-    """A rule about the server's answer binds only a DUT that was given that answer."""
-    server = session.bench.server
-    _require_server_reached(session)
-    if not server.requests:
-        raise Inconclusive(
-            "the DUT did not ask the server", session.log.require(Exchanged).exchange.frames
-        )
-    decision = server.requests[-1][1]
-    if server.policy is Policy.ACCEPT and not (decision and decision.rmsk):
-        message = "the server could not accept the packet that the DUT sent it"
-        raise Inconclusive(message, session.log.require(Exchanged).exchange.frames)
-
-
 def _fields(session: Session) -> tuple[Exchange, Seen, FilsFields]:
-    exchange = session.log.require(Exchanged).exchange
+    exchange = session.log.require(Offered).exchange
     reply = exchange.require(success=True)
     try:
         return exchange, reply, fils.read(reply.frame)
@@ -160,21 +180,27 @@ def _fields(session: Session) -> tuple[Exchange, Seen, FilsFields]:
         raise unsound(reply, defect, exchange.frames) from None
 
 
-def expect_pmkid_selected(session: Session, peer: FilsStationPeer) -> None:
+def expect_pmkid_selected(session: Session) -> None:
+    matching = session.log.require(Offered).sent.matching
+    if matching is None:
+        raise Misstep("it needs an earlier offer with a matching PMKID")
     exchange, reply, answer = _fields(session)
-    assert peer.cached
-    if answer.pmkids != (peer.cached.pmkid,):
+    if answer.pmkids != (matching.pmkid,):
         named = ", ".join(pmkid.hex() for pmkid in answer.pmkids) or "none"
         raise Breach(
-            f"expected the PMKID List field to name {peer.cached.pmkid.hex()} alone; the DUT "
+            f"expected the PMKID List field to name {matching.pmkid.hex()} alone; the DUT "
             f"sent {reply}, which names {named}",
             exchange.frames,
         )
 
 
 def expect_finish_returned(session: Session) -> None:
+    offered = session.log.require(Offered)
+    if offered.offer.eap is not Policy.ACCEPT:
+        raise Misstep("it needs an earlier offer with an EAP-Initiate that the server accepts")
     exchange, reply, answer = _fields(session)
-    decided = [decision.packet for _, decision in session.bench.server.requests if decision]
+    require_server_consulted(session)
+    decided = [decision.packet for _, decision in offered.server.requests if decision]
     if answer.wrapped_data not in decided:
         held = "is missing" if answer.wrapped_data is None else f"holds {answer.wrapped_data.hex()}"
         raise Breach(
@@ -184,10 +210,11 @@ def expect_finish_returned(session: Session) -> None:
         )
 
 
-def expect_keys_agree(session: Session, peer: FilsStationPeer) -> None:
+def expect_keys_agree(session: Session) -> None:
     """Only an association shows which keys the DUT has derived."""
-    authentication = session.log.require(Exchanged).exchange
-    peer.take_keys(authentication)
+    offered = session.log.require(Offered)
+    authentication, peer = offered.exchange, offered.peer
+    _take_keys(offered)
     association = peer.request_association()
     reply = association.reply
     if reply and reply.frame.status == Status.SUCCESS:
@@ -208,10 +235,12 @@ def expect_keys_agree(session: Session, peer: FilsStationPeer) -> None:
     )
 
 
-def expect_fresh_public_keys(session: Session, peer: FilsStationPeer) -> None:
+def expect_fresh_public_keys(session: Session) -> None:
     """Across every exchange of this scenario, the tester's own keys included."""
+    latest = session.log.require(Offered)
+    _group_of(latest)
     earlier: dict[bytes, Seen] = {}
-    for exchange in (each.exchange for each in session.log.all(Exchanged)):
+    for exchange in (each.exchange for each in session.log.all(Offered)):
         request, reply = exchange.requests[0], exchange.require(success=True)
         earlier[fils.read(request.frame).public_key] = request
         try:
@@ -225,4 +254,4 @@ def expect_fresh_public_keys(session: Session, peer: FilsStationPeer) -> None:
                 numbers([earlier[key], reply]),
             )
         earlier[key] = reply
-    peer.take_keys(session.log.require(Exchanged).exchange)
+    _take_keys(latest)

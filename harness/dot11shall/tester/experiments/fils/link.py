@@ -4,14 +4,22 @@ import contextlib
 
 from dot11shall.frames import build
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import DATA, FILS_SHARED_KEY, Algorithm, Kind, Status
+from dot11shall.frames.kinds import (
+    ASSOCIATION_REQUESTS,
+    DATA,
+    FILS_SHARED_KEY,
+    Algorithm,
+    Kind,
+    Status,
+)
 from dot11shall.tester.events import TeardownsExplained
+from dot11shall.tester.experiments.fils.offers import method_of, require_fils
 from dot11shall.tester.experiments.states import association, state, traffic
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, NotTested
-from dot11shall.tester.peers.access_point import Answer
+from dot11shall.tester.experiments.states.authentication import note_extent
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep, NotTested
+from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.peers.base import Peer
-from dot11shall.tester.peers.fils_access_point import FilsAccessPointPeer
-from dot11shall.tester.peers.fils_station import FilsStationPeer
+from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, numbers
@@ -27,12 +35,22 @@ def _is_handshake(frame: Frame) -> bool:
 
 
 def use_keys_early(peer: Peer) -> None:
-    assert isinstance(peer, FilsStationPeer | FilsAccessPointPeer)
-    assert peer.keys
-    peer.key = peer.keys.temporal_key
+    peer.key = method_of(peer).require_keys().temporal_key
+
+
+def _require_association_request(session: Session, peer: Peer) -> None:
+    require_fils(peer)
+    if not any(
+        seen.frame.kind in ASSOCIATION_REQUESTS and peer.address in (seen.frame.ta, seen.frame.ra)
+        for seen in session.bench.radio.trace.frames[session.log.configured_at :]
+    ):
+        dut_asks = isinstance(peer, AccessPointPeer)
+        step = "the DUT associates with the tester" if dut_asks else "the tester associates"
+        raise Misstep(f"it needs an earlier step such as 'When {step}'")
 
 
 def expect_state_4(session: Session, peer: Peer) -> None:
+    _require_association_request(session, peer)
     since, probe = session.bench.position, Stimulus(peer, Kind.QOS_DATA)
     delivered = traffic.passes(probe)
     sent = peer.queued_traffic()
@@ -66,10 +84,12 @@ def expect_state_4(session: Session, peer: Peer) -> None:
     )
 
 
-def expect_group_data_delivered(session: Session, ap: FilsAccessPointPeer) -> None:
+def expect_group_data_delivered(session: Session, ap: AccessPointPeer) -> None:
     """Once individually addressed data has passed."""
+    _require_association_request(session, ap)
     bench, key, probe = session.bench, ap.own_group_key, Stimulus(ap, Kind.QOS_DATA, group=True)
-    assert key
+    if key is None:
+        raise Inconclusive("the DUT has no GTK, as no association succeeded")
     if bench.insist(lambda: probe.copies.append(ap.send(key.protect(probe.frame()))), probe.effect):
         return
     alive = session.prove_alive()
@@ -83,21 +103,23 @@ def expect_group_data_delivered(session: Session, ap: FilsAccessPointPeer) -> No
 
 def expect_wrong_key_auth_refused(session: Session, peer: Peer) -> None:
     """The frame is encrypted as it should be. Afterwards the tester confirms its keys rightly."""
-    assert isinstance(peer, FilsStationPeer | FilsAccessPointPeer)
-    peer.wrong_key_auth = True
-    if isinstance(peer, FilsStationPeer):
+    method = method_of(peer)
+    method.wrong_key_auth = True
+    if isinstance(peer, StationPeer):
+        method.require_keys()
         exchange = peer.request_association()
         peer.require_ack(exchange.requests)
         reply = exchange.reply
         taken = reply if reply and reply.frame.status == Status.SUCCESS else None
         wrong = exchange.requests[0].number
     else:
+        assert isinstance(peer, AccessPointPeer)
         association.accept(session, peer, roam=False)
         wrong, taken = peer.changed_at, peer.queued_traffic()
     if taken:
         message = f"expected no association from frame {wrong}, whose Key-Auth field is wrong"
         raise Breach(f"{message}; the DUT sent {taken}", [wrong, *taken.numbers])
-    peer.wrong_key_auth = False
+    method.wrong_key_auth = False
     # A STA that has left by itself may no longer be listening.
     if not any(seen.frame.kind is Kind.DEAUTHENTICATION for seen in peer.teardowns(wrong)):
         peer.tear_down(Kind.DEAUTHENTICATION)
@@ -108,8 +130,9 @@ def expect_wrong_key_auth_refused(session: Session, peer: Peer) -> None:
     peer.require_traffic()
 
 
-def expect_first_frame(session: Session, ap: FilsAccessPointPeer) -> None:
+def expect_first_frame(session: Session, ap: AccessPointPeer) -> None:
     """The tester answers it, which is what reads its fields."""
+    require_fils(ap)
     first = ap.expect(
         session.log.stimulated_at, lambda f: f.algorithm is not None, "Authentication"
     )
@@ -120,14 +143,17 @@ def expect_first_frame(session: Session, ap: FilsAccessPointPeer) -> None:
         raise Breach(f"expected FILS frame 1; the DUT sent {first}", first.numbers)
     if ap.setup.pfs_group and frame.algorithm != Algorithm.FILS_PFS:
         raise Inconclusive(f"the DUT was set up with PFS, and sent {first}", first.numbers)
+    note_extent(session, Algorithm.FILS)
 
 
 def expect_association_served(session: Session, peer: Peer) -> None:
     """A request and its response are the Class 2 frames that State 5 exists for."""
-    if isinstance(peer, FilsAccessPointPeer):
+    method = method_of(peer)
+    if isinstance(peer, AccessPointPeer):
         _expect_response_heeded(session, peer)
         return
-    assert isinstance(peer, FilsStationPeer)
+    assert isinstance(peer, StationPeer)
+    method.require_keys()
     exchange = peer.request_association()
     reply = exchange.reply
     if reply and reply.frame.kind is not Kind.DEAUTHENTICATION:
@@ -143,7 +169,7 @@ def expect_association_served(session: Session, peer: Peer) -> None:
     )
 
 
-def _expect_response_heeded(session: Session, ap: FilsAccessPointPeer) -> None:
+def _expect_response_heeded(session: Session, ap: AccessPointPeer) -> None:
     request = association.accept(session, ap, roam=False)
     with contextlib.suppress(NotTested):
         if ap.queued_traffic():

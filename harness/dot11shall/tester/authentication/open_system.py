@@ -1,0 +1,81 @@
+"""Open System and Shared Key authentication. In an RSNA the PMK is the PSK."""
+
+from dot11shall.bss import Security, Setup
+from dot11shall.frames import build, elements
+from dot11shall.frames.elements import Id
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import Algorithm, Kind, Status
+from dot11shall.security.ciphers import WepKey
+from dot11shall.security.hierarchy import psk
+from dot11shall.tester.authentication.method import (
+    AccessPointMethod,
+    Pmk,
+    Reply,
+    Sender,
+    StationMethod,
+    send_request,
+)
+from dot11shall.tester.exchange import Exchange
+from dot11shall.tester.outcomes import NotTested
+from dot11shall.tester.trace import Seen
+
+
+def _psk(setup: Setup) -> Pmk:
+    return Pmk(psk(setup.passphrase, setup.ssid))
+
+
+def start(peer: Sender, algorithm: int, rest: bytes = b"") -> Exchange:
+    frame = peer.management(Kind.AUTHENTICATION, build.authentication_body(algorithm, 1) + rest)
+    # In an IBSS the DUT may start an Open System authentication of its own at any moment.
+    return send_request(
+        peer, frame, lambda f: (f.algorithm, f.transaction) != (Algorithm.OPEN_SYSTEM, 1)
+    )
+
+
+def answer_challenge(peer: Sender, challenge: Seen, wep_key: bytes, text: bytes = b"") -> Exchange:
+    body = build.authentication_body(Algorithm.SHARED_KEY, 3)
+    text = text or elements.find(challenge.frame.elements, Id.CHALLENGE_TEXT) or b""
+    third = peer.management(Kind.AUTHENTICATION, body + elements.element(Id.CHALLENGE_TEXT, text))
+    if wep_key:
+        third = WepKey(wep_key).protect(third)
+    return send_request(peer, third, lambda frame: frame.transaction != 2)
+
+
+class OpenSystemStation(StationMethod):
+    def authenticate(self) -> None:
+        if self.peer.setup.security is Security.SAE:
+            raise NotTested("the tester goes no further into SAE than Commit")
+        start(self.peer, Algorithm.OPEN_SYSTEM).require(success=True)
+
+    def keying(self, response: Frame) -> Pmk:
+        return _psk(self.peer.setup)
+
+
+class SharedKeyStation(OpenSystemStation):
+    def authenticate(self) -> None:
+        challenge = start(self.peer, Algorithm.SHARED_KEY).require(success=True)
+        answer_challenge(self.peer, challenge, self.peer.setup.wep_key).require(success=True)
+
+
+class OpenSystemAccessPoint(AccessPointMethod):
+    """It also takes Shared Key, as the choice between the two is the DUT's."""
+
+    def __init__(self, peer: Sender, challenge: bytes) -> None:
+        super().__init__(peer)
+        self._challenge = challenge
+
+    def answer(self, request: Frame) -> Reply | None:
+        algorithm, transaction = request.algorithm, request.transaction
+        if algorithm not in (Algorithm.OPEN_SYSTEM, Algorithm.SHARED_KEY):
+            return None
+        if (algorithm, transaction) == (Algorithm.SHARED_KEY, 1):
+            return Reply(algorithm, 2, rest=elements.element(Id.CHALLENGE_TEXT, self._challenge))
+        return Reply(algorithm, transaction + 1, completes=True) if transaction in (1, 3) else None
+
+    def refuse(self, request: Frame) -> Reply | None:
+        if request.algorithm is None or request.transaction not in (1, 3):
+            return None
+        return Reply(request.algorithm, request.transaction + 1, Status.UNSPECIFIED_FAILURE)
+
+    def keying(self) -> Pmk:
+        return _psk(self.peer.setup)

@@ -1,0 +1,291 @@
+"""What a scenario can claim of a FILS Discovery frame. Each claim judges one reading."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+from dot11shall.bss import FdOption, PhyType, Width
+from dot11shall.edition import Edition
+from dot11shall.frames import discovery, elements, fils, radiotap
+from dot11shall.frames.discovery import BITS, Field, FilsDiscovery
+from dot11shall.frames.elements import Id
+from dot11shall.frames.fields import Fields, MalformedField
+from dot11shall.tester.experiments.fils.discovery_fields import (
+    BeaconDefect,
+    BeaconValue,
+    FrameField,
+    Value,
+)
+from dot11shall.tester.experiments.fils.discovery_readings import Reading, octets_after
+
+
+class Finding(NamedTuple):
+    """A claim was exercised, and it held unless there is a problem."""
+
+    problem: str | None = None
+    # Whether the problem shows only beside the Beacon, which may be out of date.
+    by_beacon: bool = False
+
+
+def _unless(holds: bool, problem: str, *, by_beacon: bool = False) -> Finding:
+    return Finding() if holds else Finding(problem, by_beacon)
+
+
+def _shown(value: Value) -> str:
+    if isinstance(value, int):
+        return str(value)
+    return repr(value.decode()) if value.isascii() else value.hex(" ")
+
+
+class Claim(ABC):
+    @abstractmethod
+    def judge(self, reading: Reading) -> Finding | None:
+        """None if this frame does not exercise it."""
+
+
+@dataclass(frozen=True)
+class InEdition(Claim):
+    edition: Edition
+    claim: Claim
+
+    def judge(self, reading: Reading) -> Finding | None:
+        return self.claim.judge(reading) if reading.edition is self.edition else None
+
+
+@dataclass(frozen=True)
+class FieldClaim(Claim):
+    """It is exercised only by a frame that has the field."""
+
+    # Whether it can be what is wrong with a frame that does not add up.
+    on_layout: ClassVar[bool] = False
+    field: FrameField
+
+    def judge(self, reading: Reading) -> Finding | None:
+        frame, body = reading.frame, reading.seen.frame.body
+        in_control = self.field.field is Field.CONTROL
+        if reading.defect and not self.on_layout:
+            # Frame Control comes first, so no mistake can shift it.
+            control = FilsDiscovery(int.from_bytes(body[2:4], "little"), {}, b"")
+            frame = control if in_control else None
+        if frame is None or self.field.octets(frame) is None:
+            return None
+        return self.judge_field(frame, reading)
+
+    @abstractmethod
+    def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding | None: ...
+
+    def said(self, frame: FilsDiscovery) -> str:
+        return f"its {self.field.name} is {_shown(self.field.value(frame))}"
+
+
+# Values
+
+
+@dataclass(frozen=True)
+class Within(FieldClaim):
+    lowest: int
+    highest: int
+
+    def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding:
+        wanted = self.lowest if self.lowest == self.highest else f"{self.lowest} to {self.highest}"
+        holds = self.lowest <= self.field.number(frame) <= self.highest
+        return _unless(holds, f"{self.said(frame)}, not {wanted}")
+
+
+@dataclass(frozen=True)
+class Outside(FieldClaim):
+    lowest: int
+    highest: int
+
+    def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding:
+        holds = not self.lowest <= self.field.number(frame) <= self.highest
+        return _unless(holds, f"{self.said(frame)}, one of {self.lowest} to {self.highest}")
+
+
+@dataclass(frozen=True)
+class NamesRate(FieldClaim):
+    """As a code of FILS Minimum Rate, it stands for a rate of the frame's Maximum PHY Type."""
+
+    def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding | None:
+        if frame.capability is None:
+            return None
+        kbps = discovery.minimum_kbps(frame.capability.phy_type, self.field.number(frame))
+        return _unless(kbps is not None, f"{self.said(frame)}, which is reserved for its PHY type")
+
+
+@dataclass(frozen=True)
+class EqualsBeacon(FieldClaim):
+    value: BeaconValue
+
+    def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding | None:
+        bss, said = reading.bss, self.field.value(frame)
+        if bss is None or said in self.value.beyond(bss):
+            return None
+        if bss.other_members and not self.value.shared and not _names(frame, bss.ssid):
+            return None  # another member of a multiple BSSID set has its own name and security
+        try:
+            codes = set(self.value.codes(bss, reading.edition))
+        except BeaconDefect as defect:
+            return Finding(f"{self.said(frame)}, and {defect}", by_beacon=True)
+        if not codes:
+            return None
+        wanted = " or ".join(map(_shown, sorted(codes)))
+        problem = f"{self.said(frame)}, where the Beacon's {self.value.name} calls for {wanted}"
+        return _unless(said in codes, problem, by_beacon=True)
+
+
+def _names(frame: FilsDiscovery, ssid: bytes | None) -> bool:
+    return ssid is not None and frame.fields.get(Field.SSID) in (ssid, discovery.short_ssid(ssid))
+
+
+# Presence
+
+
+@dataclass(frozen=True)
+class Absent(Claim):
+    """With a condition, it is exercised only where the field is known to be out of place."""
+
+    field: FrameField
+    if_width: Width | None = None
+    unless_width: Width | None = None
+    unless_ppdu: PhyType | None = None
+
+    def judge(self, reading: Reading) -> Finding | None:
+        if reading.frame is None or reading.defect:
+            return None
+        absent, problem = self.field.octets(reading.frame) is None, f"it has {self.field.name}"
+        if self.unless_ppdu is not None:
+            rate = radiotap.rate(reading.seen.packet)
+            if rate is None or rate.format is self.unless_ppdu:
+                return None
+            return _unless(absent, f"{problem}, though its PPDU is {rate.format.label}")
+        if self.if_width or self.unless_width:
+            if reading.bss is None or reading.bss.defect:
+                return None
+            width = reading.bss.channel.width
+            if self.if_width not in (None, width) or width is self.unless_width:
+                return None
+            return _unless(absent, f"{problem}, though the BSS is {width} wide", by_beacon=True)
+        return _unless(absent, problem)
+
+
+@dataclass(frozen=True)
+class ComesWith(FieldClaim):
+    on_layout = True
+    other: FrameField
+
+    def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding:
+        problem = f"it has {self.field.name}, and {self.other.name} is absent"
+        return _unless(self.other.octets(frame) is not None, problem)
+
+
+# Layout
+
+
+@dataclass(frozen=True)
+class HasOctets(FieldClaim):
+    on_layout = True
+    octets: int
+
+    def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding:
+        size = len(self.field.octets(frame) or b"")
+        problem = f"its {self.field.name} has {size} octets, not {self.octets}"
+        return _unless(size == self.octets, problem)
+
+
+@dataclass(frozen=True)
+class CountsOctetsOf(FieldClaim):
+    on_layout = True
+    counted: FrameField
+    less: int = 0
+
+    def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding | None:
+        if (octets := self.counted.octets(frame)) is None:
+            return None
+        problem = f"{self.said(frame)}, and its {self.counted.name} has {len(octets)} octets"
+        return _unless(self.field.number(frame) == len(octets) - self.less, problem)
+
+
+@dataclass(frozen=True)
+class CountsOctetsAfter(FieldClaim):
+    """Those of the fields, and not of the elements."""
+
+    on_layout = True
+    after: FrameField
+
+    def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding | None:
+        if self.after.field not in frame.fields:
+            return None
+        counted = octets_after(frame, self.after.field)
+        problem = f"{self.said(frame)}, and {counted} octets of fields follow {self.after.name}"
+        return _unless(self.field.number(frame) == counted, problem)
+
+
+class FieldsAsAnnounced(Claim):
+    def judge(self, reading: Reading) -> Finding | None:
+        frame, body = reading.frame, reading.seen.frame.body
+        first_reserved = BITS[FdOption.MOBILITY_DOMAIN] + reading.edition.extends_fils_discovery
+        if reading.defect and int.from_bytes(body[2:4], "little") >> first_reserved:
+            return None  # a reserved bit may announce a field of some later amendment
+        if frame is None:
+            return Finding(reading.defect)
+        for option, bit in BITS.items():
+            if option is FdOption.SHORT_SSID or bit >= first_reserved:
+                continue
+            there = Field(option) in frame.fields
+            if option is FdOption.PRIMARY_CHANNEL:
+                there = there or Field.OPERATING_CLASS in frame.fields
+            if there != frame.has(option):
+                state = "0, and the field is there" if there else "1, and the field is absent"
+                return Finding(f"its presence bit for {option} is {state}")
+        return Finding()
+
+
+class FieldsInOrder(Claim):
+    """Only the Beacon's values show which field is which."""
+
+    def judge(self, reading: Reading) -> Finding | None:
+        return Finding(reading.defect, by_beacon=True) if reading.misordered else Finding()
+
+
+@dataclass(frozen=True)
+class ElementsInOrder(Claim):
+    """Each is whole. Only an edition that extends the frame allows others among them."""
+
+    order: tuple[Id, ...]
+
+    def judge(self, reading: Reading) -> Finding | None:
+        if reading.frame is None:
+            return None
+        try:
+            elements.require_whole(reading.frame.elements)
+            return None if reading.defect else self._judge_order(reading.frame, reading.edition)
+        except MalformedField as defect:
+            return Finding(str(defect))
+
+    def _judge_order(self, frame: FilsDiscovery, edition: Edition) -> Finding:
+        latest: int = self.order[0]
+        for found, body in elements.parse(frame.elements):
+            name = elements.name(found, body)
+            if found not in self.order:
+                if edition.extends_fils_discovery:
+                    continue
+                return Finding(f"it holds the {name}, which this frame does not carry")
+            if self.order.index(found) < self.order.index(latest):
+                return Finding(f"its {name} comes after its {elements.name(latest)}")
+            latest = found
+            _require_contents(found, body)
+        return Finding()
+
+
+def _require_contents(element_id: int, body: bytes) -> None:
+    fields = Fields(body, elements.name(element_id))
+    if element_id == Id.FILS_INDICATION:
+        fils.check_indication(body)
+    elif element_id == Id.VENDOR_SPECIFIC:
+        fields.take(3, "Organization Identifier")
+    elif element_id == Id.REDUCED_NEIGHBOR_REPORT:
+        while fields.rest:
+            count_and_type, size = fields.take(2, "TBTT Information Header")
+            fields.take(2, "Operating Class and Channel Number")
+            fields.take(((count_and_type >> 4) + 1) * size, "TBTT Information Set")
