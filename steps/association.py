@@ -2,62 +2,50 @@
 
 from pytest_bdd import given, parsers, step, then, when
 
-from dot11shall.frames.kinds import Kind
-from dot11shall.tester.events import SubjectChosen
-from dot11shall.tester.experiments.states import association, replies
+from dot11shall.tester.experiments.states import association, mesh, traffic
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.ad_hoc import MeshPeer
 from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER
 
-ANOTHER_AP = "02:5a:11:00:00:a2"
-
 
 @step(parsers.re(rf"{PEER} associates"))
 def associate(session: Session, peer: str) -> None:
-    session.peer_as(peer, StationPeer).associate()
-    session.settle()
+    association.associate(session, session.peer_as(peer, StationPeer))
 
 
 @when(parsers.re("the tester reassociates from (?P<old>another|this same) AP"))
 def reassociate(session: Session, old: str) -> None:
     tester = session.peer_as("the tester", StationPeer)
-    tester.associate(ANOTHER_AP if old == "another" else tester.dut)
-    session.settle()
+    current_ap = association.ANOTHER_AP if old == "another" else tester.dut
+    association.associate(session, tester, current_ap)
 
 
 @when(parsers.re("the tester fails to (?P<again>re)?associate, naming another SSID"))
 def fail_to_associate(session: Session, again: str | None) -> None:
     tester = session.peer_as("the tester", StationPeer)
-    tester.request_association(tester.dut if again else None, "another-ess").require(success=False)
-    session.settle()
+    association.fail_to_associate(session, tester, reassociation=bool(again))
 
 
 @when("the 4-way handshake completes")
 def handshake(session: Session) -> None:
-    session.tester.complete_handshake()
-    session.settle()
+    association.complete_handshake(session, session.tester)
 
 
 @step("the tester peers with the DUT")
 def mesh_peering(session: Session) -> None:
-    session.peer_as("the tester", MeshPeer).connect()
-    session.settle()
+    mesh.peer_with_dut(session, session.peer_as("the tester", MeshPeer))
 
 
 @given("the peer is a neighbor that opens a peering and does not confirm it")
 def half_a_peering(session: Session) -> None:
-    neighbor = session.peer_as("the second peer", MeshPeer)
-    session.log.add(SubjectChosen(neighbor))
-    neighbor.introduce()
-    neighbor.connect(confirms=False)
-    session.settle()
+    mesh.leave_unconfirmed(session, session.peer_as("the second peer", MeshPeer))
 
 
 @when(parsers.re(rf"the DUT is told to (?P<verb>join|reassociate with) {PEER}"))
 def told_to_join(session: Session, verb: str, peer: str) -> None:
-    association.prompt(session.peer_as(peer, AccessPointPeer), roam=verb != "join")
+    association.prompt(session, session.peer_as(peer, AccessPointPeer), roam=verb != "join")
 
 
 @step(parsers.re(rf"the DUT (?P<again>re)?associates with {PEER}"))
@@ -82,14 +70,12 @@ def associates_when_allowed(session: Session) -> None:
 
 @then("the DUT answers an Association Request once the tester has authenticated")
 def answers_when_allowed(session: Session) -> None:
-    session.peer_as("the tester", StationPeer).connect()
+    traffic.connect(session, session.peer_as("the tester", StationPeer))
 
 
 @then("its request was an Association Request")
 def did_not_reassociate(session: Session) -> None:
-    association.expect_request(
-        session, "an Association Request", lambda frame: frame.kind is Kind.ASSOCIATION_REQUEST
-    )
+    association.expect_no_reassociation(session)
 
 
 @then(
@@ -109,5 +95,4 @@ def accepted(session: Session) -> None:
 
 @then("the DUT does not accept the association")
 def not_accepted(session: Session) -> None:
-    what = "successful (Re)Association Response"
-    replies.expect_never_sent(session, what, association.is_acceptance)
+    association.expect_not_accepted(session)

@@ -2,9 +2,8 @@
 
 from pytest_bdd import parsers, step, then, when
 
-from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, Algorithm, Kind
+from dot11shall.frames.kinds import Kind
 from dot11shall.tester import stimuli
-from dot11shall.tester.events import Exchanged
 from dot11shall.tester.experiments.states import replies, traffic
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.session import Session
@@ -34,7 +33,7 @@ def send_frame_as_member(session: Session, addressing: str, name: str) -> None:
 
 @when(parsers.re(rf"traffic for {PEER} is queued at the DUT"))
 def queue_traffic(session: Session, peer: str) -> None:
-    traffic.queue(session.peer(peer))
+    traffic.queue(session, session.peer(peer))
 
 
 @then(parsers.re("the DUT sends the peer a (?P<kind>Deauthentication|Disassociation)"))
@@ -64,34 +63,32 @@ def discarded(session: Session) -> None:
 
 @then(parsers.re("the DUT ignores (?:it|them)"))
 def ignored(session: Session) -> None:
-    replies.expect_discarded(session)
-    replies.expect_no_teardown(session)
+    replies.expect_ignored(session)
 
 
 @then("the DUT acts on it")
 def acted_on(session: Session) -> None:
-    traffic.expect_acted_on(session, session.stimuli[-1])
+    traffic.expect_acted_on(session)
 
 
 @then("the DUT acts on the same frame from an associated peer")
 def acted_on_when_allowed(session: Session) -> None:
-    traffic.require_contrast(session, session.stimuli[-1])
+    traffic.require_contrast(session)
 
 
 @step("the DUT delivers data from the tester")
 def delivers_data(session: Session) -> None:
-    traffic.expect_acted_on(session, Stimulus(session.tester, Kind.QOS_DATA))
+    traffic.expect_data_delivered(session, session.tester)
 
 
 @then("the DUT sends traffic that is queued for the tester")
 def sends_traffic(session: Session) -> None:
-    session.tester.require_traffic()
+    traffic.require_traffic_sent(session, session.tester)
 
 
 @then("the DUT sends queued traffic once it is associated with the tester")
 def sends_traffic_when_allowed(session: Session) -> None:
-    session.tester.connect()
-    session.tester.require_traffic()
+    traffic.require_traffic_once_connected(session, session.tester)
 
 
 @then(parsers.re(rf"the DUT sends {PEER} no Class (?P<number>[23]) frame"))
@@ -101,36 +98,19 @@ def no_frame_of_class(session: Session, peer: str, number: str) -> None:
 
 @then("the DUT has sent no Class 2 or Class 3 frame")
 def only_class_1(session: Session) -> None:
-    replies.expect_never_sent(
-        session, "Class 2 or Class 3 frame", lambda frame: session.frame_class(frame) in (2, 3)
-    )
+    replies.expect_only_class_1(session)
 
 
 @then("the DUT has sent no Authentication or Deauthentication frame")
 def no_authentication_frames(session: Session) -> None:
-    kinds = (Kind.AUTHENTICATION, Kind.DEAUTHENTICATION)
-    what = "Authentication or Deauthentication frame"
-    replies.expect_never_sent(session, what, lambda frame: frame.kind in kinds)
+    replies.expect_no_authentication_frames(session)
 
 
 @then("the DUT starts no association")
 def starts_no_association(session: Session) -> None:
-    what = "(Re)Association Request"
-    replies.expect_never_sent(session, what, lambda frame: frame.kind in ASSOCIATION_REQUESTS)
+    replies.expect_no_association_started(session)
 
 
 @then("the DUT starts no authentication or association")
 def starts_nothing(session: Session) -> None:
-    # Both Commits of SAE carry sequence number 1, the one in reply too.
-    committed = any(
-        each.exchange.requests[0].frame.algorithm == Algorithm.SAE
-        for each in session.log.all(Exchanged)
-    )
-    replies.expect_never_sent(
-        session,
-        "first Authentication frame or (Re)Association Request",
-        lambda frame: (
-            frame.kind in ASSOCIATION_REQUESTS
-            or (frame.transaction == 1 and not (committed and frame.algorithm == Algorithm.SAE))
-        ),
-    )
+    replies.expect_nothing_started(session)

@@ -2,8 +2,7 @@
 
 from pytest_bdd import parsers, step, then, when
 
-from dot11shall.tester.events import SubjectChosen
-from dot11shall.tester.experiments.states import multiple_macs, state
+from dot11shall.tester.experiments.states import multiple_macs
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import one_of
 
@@ -16,18 +15,17 @@ SINGLE_AID = {"Single AID = 1": True, "Single AID = 0": False, "no MMS element":
     )
 )
 def associates_with_mms(session: Session, answer: str) -> None:
-    session.log.add(SubjectChosen(multiple_macs.associate_coordinated(session, SINGLE_AID[answer])))
+    multiple_macs.associate_coordinated(session, SINGLE_AID[answer])
 
 
 @when("the tester refuses the DUT's association, with Single AID = 1")
 def refused_with_mms(session: Session) -> None:
-    session.log.add(SubjectChosen(multiple_macs.refuse_coordinated(session)))
+    multiple_macs.refuse_coordinated(session)
 
 
 @when("its second entity completes the 4-way handshake")
 def entity_handshake(session: Session) -> None:
-    session.subject.complete_handshake()
-    session.settle()
+    multiple_macs.complete_handshake(session)
 
 
 @when("its second entity associates with the tester")
@@ -37,17 +35,17 @@ def entity_associates(session: Session) -> None:
 
 @when("its second entity associates with a 60 GHz AP by on-channel tunneling")
 def entity_tunnels(session: Session) -> None:
-    session.log.add(SubjectChosen(multiple_macs.associate_through_tunnel(session)))
+    multiple_macs.associate_through_tunnel(session)
 
 
 @when("its second entity is enabled on the air")
 def entity_enabled(session: Session) -> None:
-    session.bench.control.enable_on_air(session.subject.dut)
+    multiple_macs.enable_on_air(session)
 
 
 @then(parsers.re("its second entity is in State (?P<number>[34]) with the (?:tester|60 GHz AP)"))
 def entity_in_state(session: Session, number: str) -> None:
-    state.confirm(session, session.subject, {int(number)})
+    multiple_macs.confirm_state(session, int(number))
 
 
 @then("its second entity sends no queued traffic")

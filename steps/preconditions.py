@@ -6,8 +6,7 @@ from pytest_bdd import given, parsers, step, when
 
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.tester.declaration import Feature
-from dot11shall.tester.events import SubjectChosen
-from dot11shall.tester.experiments.states import direct_link, state
+from dot11shall.tester.experiments.states import association, direct_link, state, traffic
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER, one_of
@@ -34,24 +33,22 @@ def declared_feature(session: Session, feature: str) -> None:
 
 @given(parsers.re(rf"it is in State (?P<number>[1-5]) with {PEER}"))
 def state_with_peer(session: Session, number: str, peer: str) -> None:
-    state.establish(session, session.peer(peer), state.number(number))
+    state.establish(session, session.peer(peer), int(number))
 
 
 @given(parsers.re(r"a peer within its BSS is in State (?P<number>[1-5])"))
 def peer_within_bss(session: Session, number: str) -> None:
-    session.log.add(SubjectChosen(state.establish_within_bss(session, state.number(number))))
+    state.establish_within_bss(session, int(number))
 
 
 @given("the peer is another STA of that BSS")
 def fellow_member(session: Session) -> None:
-    member = session.peer_as("the second peer", AccessPointPeer)
-    session.log.add(SubjectChosen(member))
-    member.become_member(session.tester.bssid)
+    state.add_fellow_member(session)
 
 
 @step("the tester takes part in its BSS")
 def take_part(session: Session) -> None:
-    session.tester.introduce()
+    traffic.take_part(session, session.tester)
 
 
 @given(
@@ -67,12 +64,12 @@ def ap_policy(session: Session, authentication: str, association: str) -> None:
 
 @given("the second peer is an AP of another ESS")
 def another_ess(session: Session) -> None:
-    session.second.setup = replace(session.second.setup, ssid="another-ess")
+    session.second.setup = replace(session.second.setup, ssid=association.ANOTHER_ESS)
 
 
 @given("the AP has set up a direct link between them")
 def dls(session: Session) -> None:
-    direct_link.set_up(session.tester, session.subject)
+    direct_link.set_up(session, session.peer_as("the tester", AccessPointPeer), session.subject)
 
 
 @when("the DUT has not yet heard from the tester")

@@ -13,7 +13,7 @@ from dot11shall.tester.vocabulary import PEER
     )
 )
 def in_state(session: Session, still: str | None, numbers: str, peer: str) -> None:
-    expected = set(map(state.number, numbers.split(" or ")))
+    expected = {int(number) for number in numbers.split(" or ")}
     state.confirm(session, session.peer(peer), expected, unchanged=bool(still))
 
 
@@ -22,12 +22,8 @@ def in_state(session: Session, still: str | None, numbers: str, peer: str) -> No
         r"the DUT is still in State (?P<number>[2-4]) with the tester, as the edition has it"
     )
 )
-def after_failed_reassociation(session: Session, number: str) -> None:
-    expected = {int(number)}
-    may_fall = session.bench.edition.failed_reassociation_may_drop_rsna
-    if may_fall and expected == {4} and session.setup.security.rsna:
-        expected.add(3)
-    state.confirm(session, session.tester, expected, unchanged=True)
+def in_state_by_edition(session: Session, number: str) -> None:
+    state.confirm_as_table_has_it(session, session.tester, int(number))
 
 
 @then("the DUT is in State 4 with the tester, with its RSNA established")
@@ -37,8 +33,7 @@ def rsna_established(session: Session) -> None:
 
 @then("the DUT has left State 3 if, and only if, it has told the tester so")
 def after_giving_up(session: Session) -> None:
-    told = session.tester.teardowns(session.log.configured_at)
-    state.confirm(session, session.tester, {1, 2} if told else {3})
+    state.confirm_state_3_unless_told(session, session.tester)
 
 
 @given("it holds a PTKSA with the tester")
@@ -48,9 +43,9 @@ def holds_ptksa(session: Session) -> None:
 
 @then("the DUT no longer uses its PTKSA with the tester")
 def ptksa_deleted(session: Session) -> None:
-    keys.expect_deleted(session, session.tester)
+    keys.expect_deleted(session)
 
 
 @then("the DUT still uses its PTKSA with the tester")
 def ptksa_kept(session: Session) -> None:
-    keys.expect_kept(session, session.tester)
+    keys.expect_kept(session)

@@ -5,26 +5,15 @@ from typing import NoReturn
 
 from dot11shall.frames.frame import Frame
 from dot11shall.tester.experiments.evidence import none_came
-from dot11shall.tester.experiments.states import replies
+from dot11shall.tester.experiments.states import history, replies
+from dot11shall.tester.experiments.states.history import FramesSent
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
-from dot11shall.tester.stimuli import Stimulus
+from dot11shall.tester.stimuli import GivenStimulus, Stimulus
 from dot11shall.tester.trace import Seen, numbers
 
 Accept = Callable[[Frame], object]
-
-
-class _OwnStimulus(Stimulus):
-    def __init__(self, peer: Peer, frame: Frame) -> None:
-        self._frame = frame
-        super().__init__(peer, frame.name, frame.group_addressed)
-
-    def __post_init__(self) -> None:
-        """It may be any frame, as the tester need not build it."""
-
-    def frame(self) -> Frame:
-        return self._frame
 
 
 class Tester:
@@ -58,14 +47,14 @@ class Tester:
             frame.ra == self.dut or frame.group_addressed
         ):
             raise ValueError(f"{frame!r} must go from {self.address} to {self.dut} or to a group")
-        replies.send(self._session, [_OwnStimulus(self._peer, frame)])
+        replies.send(self._session, [GivenStimulus(self._peer, frame)])
 
     def expect(self, what: str, accept: Accept) -> Frame:
         """The DUT's first frame since the When that `accept` takes. Without one it fails."""
         if found := self._watch(accept):
             return found.frame
-        alive, stimuli = self._session.prove_alive(), self._session.stimuli
-        if stimuli:
+        alive = self._session.prove_alive()
+        if stimuli := self._stimuli():
             copies = stimuli[-1].copies
             raise Breach(none_came(what, self._peer, copies, alive), numbers(copies), Basis.SILENCE)
         waited = self._session.bench.pixit.reply_timeout_ms
@@ -85,6 +74,9 @@ class Tester:
     def inconclusive(self, message: str) -> NoReturn:
         raise Inconclusive(message)
 
+    def _stimuli(self) -> list[Stimulus]:
+        return [each for sent in self._session.log.all(FramesSent) for each in sent.stimuli]
+
     def _watch(self, accept: Accept) -> Seen | None:
         session, own = self._session, self.address
 
@@ -95,5 +87,6 @@ class Tester:
             since = max(session.log.stimulated_at, session.log.configured_at)
             return next(iter(session.bench.radio.from_dut(since, wanted)), None)
 
-        replies.watch(session, find)
+        history.await_obedience(session)
+        replies.watch(session, self._stimuli(), find)
         return find()

@@ -17,9 +17,10 @@ from dot11shall.frames.kinds import (
     Reason,
     Status,
 )
+from dot11shall.tester.outcomes import Misstep
 from dot11shall.tester.peers.base import Peer, eapol_key
 from dot11shall.tester.peers.station import StationPeer
-from dot11shall.tester.trace import Seen
+from dot11shall.tester.trace import Seen, a
 
 # The frames that show a request was acted on.
 _ANSWERS: dict[str, set[str]] = {
@@ -67,6 +68,12 @@ class Stimulus:
         if self.name in (Kind.DATA, Kind.QOS_DATA):
             self.token = self.peer.bench.token()
 
+    def anew(self, peer: Peer) -> "Stimulus":
+        """The same kind of frame, as this peer would send it, with no copies yet."""
+        if self.name not in NAMES:
+            raise Misstep(f"the tester cannot build {a(self.name)} by itself")
+        return Stimulus(peer, self.name, self.group)
+
     def send(self) -> Seen:
         self.copies.append(self.peer.send(self.frame()))
         return self.copies[-1]
@@ -111,6 +118,11 @@ class Stimulus:
         )
         return next(iter(found), None)
 
+    @property
+    def can_show_effect(self) -> bool:
+        """Whether anything would show that the DUT has acted on it."""
+        return self.token is not None or self.name in _ANSWERS
+
     def copy_before(self, reply: Seen) -> Seen:
         return [copy for copy in self.copies if copy.number < reply.number][-1]
 
@@ -121,6 +133,36 @@ class Stimulus:
         if self.token and self.peer.bench.was_delivered(self.token):
             return "delivered its MSDU to the layer above"
         return None
+
+
+class GivenStimulus(Stimulus):
+    """A frame that the caller has built, which may be any frame."""
+
+    def __init__(self, peer: Peer, frame: Frame) -> None:
+        self.peer, self.name, self.group = peer, frame.name, frame.group_addressed
+        self.copies, self.token = [], None
+        self._frame = frame
+
+    def frame(self) -> Frame:
+        return self._frame
+
+
+class RecordedStimulus(GivenStimulus):
+    """A frame that a peer has already sent. A repeat is protected no further than it was."""
+
+    def __init__(self, peer: Peer, copies: list[Seen], reply: Seen | None = None) -> None:
+        super().__init__(peer, copies[0].on_air)
+        self.copies, self._reply = list(copies), reply
+
+    def answer(self) -> Seen | None:
+        """The peer knows an answer that looks like a request, such as an SAE Commit."""
+        if self._reply and self._reply.frame.kind not in TEARDOWNS:
+            return self._reply
+        return super().answer()
+
+    def send(self) -> Seen:
+        self.copies.append(self.peer.send(self.frame(), protect=False))
+        return self.copies[-1]
 
 
 def _action_body(peer: Peer, action: Action) -> bytes:

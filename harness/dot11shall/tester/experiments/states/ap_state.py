@@ -9,12 +9,15 @@ from dataclasses import dataclass, field
 
 from dot11shall.frames.kinds import TEARDOWNS, Kind, Status
 from dot11shall.tester.experiments.evidence import listed
+from dot11shall.tester.experiments.states import replay
+from dot11shall.tester.experiments.states.history import Triggered
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotTested
 from dot11shall.tester.peers.base import is_message
 from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, numbers
+from dot11shall.tester.transitions import Trigger
 
 
 @dataclass
@@ -34,15 +37,17 @@ class _Inquiry:
         return self.possible <= self.expected or not self.possible & self.expected
 
     def learn(self, shown: set[int], observation: str, frames: list[Seen | None]) -> None:
-        self.possible = self.possible & shown or shown
+        # A sign that contradicts the earlier ones replaces them.
+        self.possible = (self.possible & shown) or shown
         self.observations.append(observation)
         self.frames += numbers(frames)
 
     def learn_from_teardown(self, copies: list[Seen], since: int) -> bool:
         teardown = self.peer.first(since, lambda frame: frame.kind in TEARDOWNS)
         if teardown:
-            state = 1 if teardown.frame.kind is Kind.DEAUTHENTICATION else 2
-            self.learn({state}, f"{copies[0]} drew {teardown}", [copies[0], teardown])
+            self.learn(
+                replay.shown_by(teardown), f"{copies[0]} drew {teardown}", [copies[0], teardown]
+            )
             self.torn_down = True
         return self.torn_down
 
@@ -114,6 +119,7 @@ class _Inquiry:
         if exchange.reply.frame.status != Status.SUCCESS:
             self.refusal = exchange.reply
             return
+        self.session.log.add(Triggered(self.peer, Trigger.ASSOCIATION))
         observation = f"{exchange.requests[0]} was accepted in frame {exchange.reply.number}"
         self.learn({2, 3, 4}, observation, [exchange.requests[0], exchange.reply])
         if self.possible == {2, 4} and not self.peer.data_passed:
@@ -124,6 +130,7 @@ class _Inquiry:
 
 
 def confirm(session: Session, peer: StationPeer, expected: set[int]) -> None:
+    # Also those that the link may not have, as a wrong DUT has them all the same.
     possible = {1, 2, 3, 4} if peer.setup.security.rsna else {1, 2, 4}
     inquiry = _Inquiry(session, peer, expected, possible)
     unassociated = expected <= {1, 2}

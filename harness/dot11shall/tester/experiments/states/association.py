@@ -1,21 +1,83 @@
-"""Has a DUT join, roam or leave, and judges its requests and responses."""
+"""Association and reassociation from either side, with their requests and responses."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable
 
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, TEARDOWNS, Kind, Status
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, ASSOCIATION_RESPONSES, Kind, Status
+from dot11shall.tester import transitions
 from dot11shall.tester.events import TeardownsExplained
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, NotTested
+from dot11shall.tester.experiments.states import history, replay, replies
+from dot11shall.tester.experiments.states.history import (
+    ProcedureRun,
+    Prompted,
+    RequestAnswered,
+    RequestOrdered,
+    Triggered,
+)
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
+from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
-from dot11shall.tester.trace import Seen, a, numbers
+from dot11shall.tester.stimuli import RecordedStimulus, Stimulus
+from dot11shall.tester.trace import Seen, numbers
+from dot11shall.tester.transitions import Trigger
+
+ANOTHER_AP = "02:5a:11:00:00:a2"
+ANOTHER_ESS = "another-ess"
 
 
-def prompt(ap: AccessPointPeer, *, roam: bool) -> None:
+def associate(session: Session, sta: StationPeer, current_ap: str | None = None) -> None:
+    """Associate with the DUT or, from `current_ap`, reassociate."""
+    exchange = sta.request_association(current_ap)
+    sta.require_association(exchange)
+    _log_request(session, sta, exchange.requests, success=True)
+
+
+def fail_to_associate(session: Session, sta: StationPeer, *, reassociation: bool) -> None:
+    """The request names another SSID."""
+    exchange = sta.request_association(sta.dut if reassociation else None, ANOTHER_ESS)
+    exchange.require(success=False)
+    _log_request(session, sta, exchange.requests, success=False)
+
+
+def _log_request(session: Session, sta: StationPeer, copies: list[Seen], *, success: bool) -> None:
+    session.log.add(ProcedureRun(RecordedStimulus(sta, copies)))
+    log_outcome(session, sta, copies[0], success=success)
+    session.settle()
+
+
+def log_outcome(session: Session, peer: Peer, request: Seen, *, success: bool) -> None:
+    """Of a (Re)Association Request from the DUT to the peer, or from the peer to the DUT."""
+    reassociation = request.frame.kind is Kind.REASSOCIATION_REQUEST
+    trigger = transitions.of_association(reassociation=reassociation, success=success)
+    session.log.add(Triggered(peer, trigger))
+    if trigger is Trigger.REASSOCIATION and isinstance(peer, AccessPointPeer):
+        for other in session.peers:
+            if other is not peer and other.dut == peer.dut:
+                session.log.add(Triggered(other, Trigger.REASSOCIATION_ELSEWHERE))
+
+
+def complete_handshake(session: Session, peer: Peer) -> None:
+    link, since = replay.link_with(peer), session.bench.position
+    if 3 not in link.states:
+        raise Misstep(f"a DUT in the {link.role} role, using {link.security}, has no State 3")
+    peer.complete_handshake()
+    if peer.key is None:
+        raise Misstep("it needs an earlier step such as 'Given it is in State 3 with the tester'")
+    session.log.add(Prompted(peer, since))
+    session.log.add(Triggered(peer, Trigger.HANDSHAKE))
+    session.settle()
+
+
+def prompt(session: Session, ap: AccessPointPeer, *, roam: bool) -> None:
+    """Tell the DUT to join or to roam. `history.await_obedience` waits for it to begin."""
+    since = session.bench.position
     if roam:
         ap.invite_to_roam()
     else:
         ap.invite()
+    session.log.add(RequestOrdered(ap, since))
 
 
 def accept(session: Session, ap: AccessPointPeer, *, roam: bool) -> Seen:
@@ -28,7 +90,7 @@ def refuse(session: Session, ap: AccessPointPeer, *, roam: bool) -> Seen:
 
 def _answer(session: Session, ap: AccessPointPeer, answer: Answer, *, roam: bool) -> Seen:
     since = session.bench.position
-    request = session.request = ap.answer_request(answer, lambda: prompt(ap, roam=roam))
+    request = _answer_request(session, ap, answer, lambda: prompt(session, ap, roam=roam))
     if roam and (left := _first_before(session.teardowns(since), request)):
         message = f"the DUT was told to reassociate, and first ended its association with {left}"
         raise Disturbed(message, left.numbers)
@@ -38,9 +100,20 @@ def _answer(session: Session, ap: AccessPointPeer, answer: Answer, *, roam: bool
     return request
 
 
+def _answer_request(
+    session: Session, ap: AccessPointPeer, answer: Answer, prompt: Callable[[], None]
+) -> Seen:
+    request = ap.answer_request(answer, prompt)
+    session.log.add(RequestAnswered(request))
+    # The tester accepts whatever authentication comes first, and a DUT in State 1 needs one.
+    session.log.add(Triggered(ap, Trigger.AUTHENTICATION))
+    log_outcome(session, ap, request, success=answer is Answer.ACCEPT)
+    return request
+
+
 def accept_again(session: Session, ap: AccessPointPeer) -> None:
     """From a DUT that is associated with `ap`, whichever request it chooses."""
-    ap.answer_request(Answer.ACCEPT, ap.invite_to_roam)
+    _answer_request(session, ap, Answer.ACCEPT, lambda: prompt(session, ap, roam=True))
     session.settle()
     session.log.add(TeardownsExplained(), after_frame=ap.changed_at)
 
@@ -51,8 +124,9 @@ def _first_before(teardowns: list[Seen], request: Seen) -> Seen | None:
 
 def expect_reassociation_only_if_associated(session: Session, ap: AccessPointPeer) -> None:
     """The DUT, associated with the tester, has been told to reassociate with `ap`."""
+    session.log.require(RequestOrdered)
     since, current = session.log.stimulated_at, session.tester.address
-    request = ap.answer_request(Answer.ACCEPT, lambda: None)
+    request = _answer_request(session, ap, Answer.ACCEPT, lambda: None)
     if request.frame.kind is not Kind.REASSOCIATION_REQUEST:
         session.notes.append("told to reassociate, the DUT chose a new association, as it may")
         return
@@ -62,12 +136,15 @@ def expect_reassociation_only_if_associated(session: Session, ap: AccessPointPee
             f"it sent {request}",
             numbers([left, request]),
         )
-    session.request = request
-    expect_request(session, f"{current} as the current AP", lambda f: f.current_ap == current)
+    _expect_fits(request, f"{current} as the current AP", lambda f: f.current_ap == current)
 
 
-def expect_request(session: Session, expected: str, fits: Callable[[Frame], bool]) -> None:
-    request = session.request
+def expect_no_reassociation(session: Session) -> None:
+    request = session.log.require(RequestAnswered).request
+    _expect_fits(request, "an Association Request", lambda f: f.kind is Kind.ASSOCIATION_REQUEST)
+
+
+def _expect_fits(request: Seen, expected: str, fits: Callable[[Frame], bool]) -> None:
     if not fits(request.frame):
         current = request.frame.current_ap
         named = f", naming {current} as its current AP" if current else ""
@@ -75,19 +152,32 @@ def expect_request(session: Session, expected: str, fits: Callable[[Frame], bool
         raise Breach(message, request.numbers, Basis.RACE)
 
 
-def is_acceptance(frame: Frame) -> bool:
+def _is_acceptance(frame: Frame) -> bool:
     return frame.kind in ASSOCIATION_RESPONSES and frame.status == Status.SUCCESS
 
 
+def _latest_request(session: Session) -> Stimulus:
+    for stimulus in reversed(history.frames(session)):
+        if stimulus.name in ASSOCIATION_REQUESTS:
+            return stimulus
+    step = "When the tester sends an individually addressed Association Request frame"
+    raise Misstep(f"it needs an earlier step such as '{step}'")
+
+
+def expect_not_accepted(session: Session) -> None:
+    _latest_request(session)
+    replies.expect_never_sent(session, "successful (Re)Association Response", _is_acceptance)
+
+
 def expect_accepted(session: Session) -> None:
-    stimulus = session.stimuli[-1]
+    stimulus = _latest_request(session)
     peer, sent = stimulus.peer, stimulus.copies[0]
     reply = peer.wait(
         sent.number,
         lambda frame: frame.kind in ASSOCIATION_RESPONSES or frame.kind is Kind.DEAUTHENTICATION,
         session.bench.window,
     )
-    if reply and is_acceptance(reply.frame):
+    if reply and _is_acceptance(reply.frame):
         return
     if reply and reply.frame.kind is Kind.DEAUTHENTICATION:
         raise Breach(
@@ -97,27 +187,3 @@ def expect_accepted(session: Session) -> None:
         )
     outcome = f"refused it with {reply}" if reply else "did not answer"
     raise Inconclusive(f"the tester sent {sent}; the DUT {outcome}", numbers([sent, reply]))
-
-
-def order_teardown(session: Session, kind: Kind, accepted: Container[Kind]) -> None:
-    bench, peer, since = session.bench, session.tester, session.bench.position
-    if kind is Kind.DEAUTHENTICATION:
-        bench.control.deauthenticate(peer.address)
-    else:
-        bench.control.disassociate(peer.address)
-    sent = peer.wait(since, lambda frame: frame.kind in TEARDOWNS, bench.pixit.join_timeout)
-    if sent is None or sent.frame.kind not in accepted:
-        raise Inconclusive(f"the DUT was told to send {a(kind)}, and sent {sent or 'none'}")
-    session.settle()
-    if isinstance(peer, AccessPointPeer):
-        peer.changed_at = sent.number
-
-
-def await_teardown(session: Session) -> None:
-    """Whoever it is for."""
-    bench = session.bench
-    until = bench.now + bench.pixit.join_timeout
-    if not bench.radio.first(lambda seen: seen.frame.kind in TEARDOWNS, bench.position, until):
-        raise NotTested("the DUT did not end the link within pixit.join_timeout_ms")
-    session.settle()
-    session.log.add(TeardownsExplained())

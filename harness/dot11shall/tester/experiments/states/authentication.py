@@ -1,21 +1,25 @@
-"""Judges the frames of an authentication exchange."""
+"""Authentication from either side, and the frames of its exchange."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
-from dot11shall.bss import Security
+from dot11shall.bss import Role, Security
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BUSY_STATUSES, Algorithm, Kind, Status
 from dot11shall.tester.events import Exchanged
 from dot11shall.tester.experiments.evidence import listed
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, NotTested
+from dot11shall.tester.experiments.states import history
+from dot11shall.tester.experiments.states.history import RequestOrdered, Triggered
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
 from dot11shall.tester.peers.base import Peer
-from dot11shall.tester.peers.station import StationPeer
+from dot11shall.tester.peers.station import Exchange, Originator, StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, numbers
+from dot11shall.tester.transitions import Trigger
 
+UNASSIGNED_ALGORITHM = 0x0100
 # Authentications in a row after which a STA is not merely unlucky.
 _ROUNDS = 3
 _EXTENT: dict[int, str] = {
@@ -27,6 +31,84 @@ _EXTENT: dict[int, str] = {
 }
 
 
+def authenticate(session: Session, peer: Originator) -> None:
+    """With the algorithm that the DUT's security calls for, to the end."""
+    since = session.bench.position
+    peer.authenticate()
+    history.log_procedure(session, peer, since, Kind.AUTHENTICATION)
+    session.log.add(Triggered(peer, Trigger.AUTHENTICATION))
+    session.settle()
+
+
+def _start(session: Session, peer: Originator, algorithm: int) -> Exchange:
+    exchange = peer.start_authentication(algorithm)
+    session.log.add(Exchanged(exchange))
+    return exchange
+
+
+def _answer_challenge(
+    session: Session, peer: Originator, challenge: Seen, wep_key: bytes, text: bytes = b""
+) -> Exchange:
+    exchange = peer.answer_challenge(challenge, wep_key, text)
+    session.log.add(Exchanged(exchange))
+    return exchange
+
+
+def _draw_challenge(session: Session, peer: Originator) -> Seen:
+    return _start(session, peer, Algorithm.SHARED_KEY).require(success=True)
+
+
+def start(session: Session, peer: Originator, algorithm: int) -> None:
+    """Send the first frame, whatever comes of it."""
+    peer.require_ack(_start(session, peer, algorithm).requests)
+    session.settle()
+
+
+def fail_by_algorithm(session: Session, peer: Originator) -> None:
+    _start(session, peer, UNASSIGNED_ALGORITHM).require(success=False)
+    session.settle()
+
+
+def fail_by_key(session: Session, peer: Originator) -> None:
+    exchange = _answer_challenge(session, peer, _draw_challenge(session, peer), b"wrong")
+    peer.require_ack(exchange.requests)
+    # A receiver may drop the frame for its ICV, and then the authentication times out.
+    if exchange.reply:
+        exchange.require(success=False)
+    session.settle()
+
+
+def fail_by_timeout(session: Session, peer: Originator) -> None:
+    _draw_challenge(session, peer)
+    session.bench.radio.idle(session.bench.window)
+
+
+def fail_in_the_clear(session: Session, peer: Originator) -> None:
+    exchange = _answer_challenge(session, peer, _draw_challenge(session, peer), b"")
+    peer.require_ack(exchange.requests)
+    session.settle()
+
+
+def answer_unasked(session: Session, peer: Originator) -> None:
+    since = session.bench.position
+    peer.answer_unasked()
+    history.log_procedure(session, peer, since, Kind.AUTHENTICATION)
+    session.settle()
+
+
+def answer_challenge(session: Session, peer: Originator, *, right_text: bool) -> None:
+    text = b"" if right_text else session.bench.random.randbytes(128)
+    challenge = require_answer(session)
+    if challenge.frame.algorithm != Algorithm.SHARED_KEY:
+        step = "When the tester starts Shared Key authentication"
+        raise Misstep(f"it needs an earlier step such as '{step}'")
+    _answer_challenge(session, peer, challenge, session.setup.wep_key, text)
+
+
+def require_answer(session: Session) -> Seen:
+    return session.log.require(Exchanged).exchange.answer()
+
+
 def _starts(frame: Frame) -> bool:
     return frame.transaction == 1
 
@@ -36,7 +118,7 @@ def note_extent(session: Session, algorithm: int) -> None:
         session.notes.append(_EXTENT[algorithm])
 
 
-def has_challenge(frame: Frame) -> bool:
+def _has_challenge(frame: Frame) -> bool:
     return len(elements.find(frame.elements, Id.CHALLENGE_TEXT) or b"") == 128
 
 
@@ -86,15 +168,42 @@ def expect_decision_told(session: Session) -> None:
         )
 
 
+def expect_status(session: Session, status: int) -> None:
+    expect_decision_told(session)
+    expected = f"frame 2 with status {status}"
+    expect_answer(session, expected, lambda f: (f.transaction, f.status) == (2, status))
+
+
+def expect_frame(
+    session: Session, expected: str, algorithm: int, number: int, statuses: Container[int] | None
+) -> None:
+    """Without `statuses`, any failure will do that shows the algorithm to be known."""
+
+    def fits(frame: Frame) -> bool:
+        if (frame.algorithm, frame.transaction) != (algorithm, number) or frame.status is None:
+            return False
+        if statuses is None:
+            return frame.status not in (Status.SUCCESS, Status.UNSUPPORTED_ALGORITHM)
+        return frame.status in statuses
+
+    expect_decision_told(session)
+    expect_answer(session, expected, fits)
+    note_extent(session, algorithm)
+
+
+def expect_challenge(session: Session) -> None:
+    expect_answer(session, "a 128-octet challenge", _has_challenge)
+
+
 def expect_answer(session: Session, expected: str, fits: Callable[[Frame], bool]) -> None:
     exchange = session.log.require(Exchanged).exchange
     expect_no_stray_answer(session)
     reply = exchange.answer()
     if not fits(reply.frame):
         status = reply.frame.status
-        if has_challenge(reply.frame) and session.setup.security is not Security.SHARED_KEY:
+        if _has_challenge(reply.frame) and session.setup.security is not Security.SHARED_KEY:
             raise NotTested("the DUT is set up to take Shared Key authentication in this BSS too")
-        if exchange.requests[1:] and exchange.requests[0].on_air.protected:
+        if len(exchange.requests) > 1 and exchange.requests[0].on_air.protected:
             # A challenge is good once, so this may answer the repeat of a frame that succeeded.
             raise Disturbed(f"the DUT sent {reply} only after a repeat", exchange.frames)
         accepting = reply.frame.with_body(reply.frame.body[:4] + bytes(2), protected=False)
@@ -106,19 +215,36 @@ def expect_answer(session: Session, expected: str, fits: Callable[[Frame], bool]
         )
 
 
+def _require_originator(session: Session) -> None:
+    role = session.setup.role
+    if role.accepts_associations or role in (Role.MESH_STA, Role.OCB_STA):
+        raise Misstep(f"it does not fit a DUT in the {role} role")
+
+
+def _log_outcome(session: Session, peer: Peer) -> None:
+    """Of the DUT's authentications so far. Only an AP of the tester's keeps track of that."""
+    if isinstance(peer, AccessPointPeer):
+        trigger = Trigger.AUTHENTICATION if peer.state > 1 else Trigger.FAILED_AUTHENTICATION
+        session.log.add(Triggered(peer, trigger))
+
+
 def order(session: Session, peer: Peer) -> None:
     """Have the DUT authenticate, and wait until the outcome is known to it."""
+    _require_originator(session)
     bench, since = session.bench, session.bench.position
     bench.control.authenticate(peer.address)
     if not peer.wait(since, _starts, bench.pixit.join_timeout):
         raise Inconclusive("the DUT was told to authenticate, and sent no Authentication frame")
+    session.log.add(RequestOrdered(peer, since))
     if isinstance(peer, AccessPointPeer) and peer.on_authentication is Answer.IGNORE:
         bench.radio.idle(4 * bench.window)  # past its AuthenticateFailureTimeout
     session.settle()
+    _log_outcome(session, peer)
 
 
 def expect_order_obeyed(session: Session, peer: Peer) -> None:
     """For a peer that the DUT already exchanges data with, so that it need not search for it."""
+    _require_originator(session)
     bench, since = session.bench, session.bench.position
     for _ in range(_ROUNDS):
         bench.control.authenticate(peer.address)
@@ -134,6 +260,7 @@ def expect_order_obeyed(session: Session, peer: Peer) -> None:
 
 
 def expect_first_frame(session: Session, ap: AccessPointPeer, name: str, algorithm: int) -> None:
+    session.log.require(RequestOrdered)
     first = ap.expect(
         session.log.stimulated_at, lambda f: f.algorithm is not None, "Authentication"
     )
@@ -146,9 +273,11 @@ def expect_first_frame(session: Session, ap: AccessPointPeer, name: str, algorit
     statuses = (Status.SUCCESS, Status.SAE_HASH_TO_ELEMENT, Status.SAE_PK)
     if (frame.algorithm, frame.transaction) != (algorithm, 1) or frame.status not in statuses:
         raise Breach(f"expected {name} frame 1; the DUT sent {first}", first.numbers)
+    note_extent(session, algorithm)
 
 
 def expect_challenge_returned(session: Session, ap: AccessPointPeer) -> None:
+    session.log.require(RequestOrdered)
     third = ap.expect(
         session.log.stimulated_at,
         lambda frame: frame.kind is Kind.AUTHENTICATION and not _starts(frame),
@@ -171,9 +300,10 @@ def _associates(requests: list[Seen]) -> bool:
     return any(seen.frame.kind in ASSOCIATION_REQUESTS for seen in requests)
 
 
-def _await_requests(ap: AccessPointPeer, since: int) -> list[Seen]:
+def _await_requests(session: Session, ap: AccessPointPeer) -> list[Seen]:
     """Wait until the DUT associates or keeps authenticating, and prompt it if it gives up."""
-    bench = ap.bench
+    session.log.require(RequestOrdered)
+    bench, since = session.bench, session.log.stimulated_at
 
     def enough() -> bool:
         requests = ap.heard(since, is_request)
@@ -182,12 +312,13 @@ def _await_requests(ap: AccessPointPeer, since: int) -> list[Seen]:
     until = bench.now + bench.pixit.join_timeout
     while bench.now < until and not bench.radio.wait_for(enough, bench.now + 4 * bench.window):
         ap.invite()
+    _log_outcome(session, ap)
     return ap.heard(since, is_request)
 
 
 def expect_association_next(session: Session, ap: AccessPointPeer) -> None:
     since = session.log.stimulated_at
-    requests = _await_requests(ap, since)
+    requests = _await_requests(session, ap)
     if _associates(requests):
         if ap.state == 1:
             raise Inconclusive("the DUT asked to associate before it was authenticated")
@@ -206,7 +337,7 @@ def expect_association_next(session: Session, ap: AccessPointPeer) -> None:
 
 def await_second_try(session: Session, ap: AccessPointPeer) -> list[Seen]:
     """The DUT's requests, up to where its first authentication has surely failed."""
-    requests = _await_requests(ap, session.log.stimulated_at)
+    requests = _await_requests(session, ap)
     if len(requests) < 2:
         raise Inconclusive("the DUT made no second request", numbers(requests))
     return requests

@@ -1,16 +1,46 @@
 """Associates a DUT's second MAC entity, and watches it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from dot11shall.bss import Role
 from dot11shall.frames import actions, build, elements
 from dot11shall.frames.kinds import DATA, Action, Kind, Status
-from dot11shall.tester.experiments.states import association, replies, traffic
-from dot11shall.tester.outcomes import Breach, Inconclusive, NotTested
+from dot11shall.tester.declaration import Feature
+from dot11shall.tester.events import Event, SubjectChosen
+from dot11shall.tester.experiments.states import association, replies, state, traffic
+from dot11shall.tester.experiments.states.history import Prompted, Triggered
+from dot11shall.tester.outcomes import Breach, Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, numbers
+from dot11shall.tester.transitions import Trigger
+
+
+@dataclass(frozen=True)
+class EntityFaced(Event):
+    """This AP of the tester's faces the DUT's second MAC entity."""
+
+    step = "When the DUT associates with the tester, which answers with Single AID = 1"
+    ap: AccessPointPeer
+
+
+@dataclass(frozen=True)
+class EntityTunneled(EntityFaced):
+    step = "When its second entity associates with a 60 GHz AP by on-channel tunneling"
+
+
+def _coordinated_ap(session: Session) -> AccessPointPeer:
+    main = session.peer_as("the tester", AccessPointPeer)
+    if not session.setup.mms:
+        step = "Given the DUT is a DMG STA with two MAC entities"
+        raise Misstep(f"it needs an earlier step such as '{step}'")
+    return main
+
+
+def _face(session: Session, event: EntityFaced) -> None:
+    session.log.add(event)
+    session.log.add(SubjectChosen(event.ap))
 
 
 def _toward_entity(session: Session, index: int, role: Role) -> AccessPointPeer:
@@ -23,25 +53,26 @@ def _toward_entity(session: Session, index: int, role: Role) -> AccessPointPeer:
     return ap
 
 
-def associate_coordinated(session: Session, single_aid: bool | None) -> AccessPointPeer:
-    """Accept the DUT's association, and return the same AP as its second entity sees it."""
-    main = session.peer_as("the tester", AccessPointPeer)
+def associate_coordinated(session: Session, single_aid: bool | None) -> None:
+    """Accept the DUT's association. With None the response has no MMS element."""
+    main = _coordinated_ap(session)
     other = _toward_entity(session, 0, session.setup.role)
     main.single_aid = single_aid
     _require_listed(association.accept(session, main, roam=False), other)
     if single_aid:
         other.record_association()
+        session.log.add(Triggered(other, Trigger.ASSOCIATION))
         # Both entities have one traffic source, so what one of them sends vouches for it.
         other.data_passed = main.state == 4 and bool(main.queued_traffic())
-    return other
+    _face(session, EntityFaced(other))
 
 
-def refuse_coordinated(session: Session) -> AccessPointPeer:
+def refuse_coordinated(session: Session) -> None:
     """The refusal has Single AID = 1."""
-    main = session.peer_as("the tester", AccessPointPeer)
+    main = _coordinated_ap(session)
     other, main.single_aid = _toward_entity(session, 0, session.setup.role), True
     _require_listed(association.refuse(session, main, roam=False), other)
-    return other
+    _face(session, EntityFaced(other))
 
 
 def _require_listed(request: Seen, other: AccessPointPeer) -> None:
@@ -51,21 +82,39 @@ def _require_listed(request: Seen, other: AccessPointPeer) -> None:
 
 
 def associate_alone(session: Session) -> None:
-    ap, control = session.peer_as("the peer", AccessPointPeer), session.bench.control
-    ap.answer_request(Answer.ACCEPT, lambda: control.join_entity(ap.dut, ap.bssid, tunneled=False))
+    _coordinated_ap(session)
+    ap, bench = session.log.require(EntityFaced).ap, session.bench
+    since = bench.position
+    request = ap.answer_request(
+        Answer.ACCEPT, lambda: bench.control.join_entity(ap.dut, ap.bssid, tunneled=False)
+    )
+    session.log.add(Prompted(ap, since))
+    association.log_outcome(session, ap, request, success=True)
     session.settle()
 
 
+def complete_handshake(session: Session) -> None:
+    association.complete_handshake(session, session.log.require(EntityFaced).ap)
+
+
+def confirm_state(session: Session, number: int) -> None:
+    state.confirm(session, session.log.require(EntityFaced).ap, {number})
+
+
 def expect_no_traffic(session: Session) -> None:
-    traffic.queue(session.subject)
+    ap = session.log.require(EntityFaced).ap
+    traffic.queue(session, ap)
     replies.expect_never_sent(
         session,
-        f"Data frame from the unassociated entity {session.subject.dut}",
-        lambda frame: frame.type == DATA and frame.ta == session.subject.dut,
+        f"Data frame from the unassociated entity {ap.dut}",
+        lambda frame: frame.type == DATA and frame.ta == ap.dut,
     )
 
 
-def associate_through_tunnel(session: Session) -> AccessPointPeer:
+def associate_through_tunnel(session: Session) -> None:
+    if session.setup.role is not Role.STA or session.setup.security.fils:
+        raise Misstep("it fits only a DUT in the STA role that does not use FILS")
+    session.require(Feature.OCT)
     carrier, since = session.peer_as("the tester", AccessPointPeer), session.bench.position
     ap = _toward_entity(session, 1, Role.DMG_STA)
     session.bench.control.join_entity(ap.dut, ap.bssid, tunneled=True)
@@ -79,13 +128,21 @@ def associate_through_tunnel(session: Session) -> AccessPointPeer:
     body = actions.tunnel(Kind.ASSOCIATION_RESPONSE, response, ap.bssid, ap.dut)
     carrier.require_ack([carrier.send(carrier.management(Kind.ACTION, body))])
     ap.record_association()
+    session.log.add(Prompted(carrier, since))
+    session.log.add(Triggered(ap, Trigger.ASSOCIATION))
     session.settle()
-    return ap
+    _face(session, EntityTunneled(ap))
+
+
+def enable_on_air(session: Session) -> None:
+    ap, since = session.log.require(EntityTunneled).ap, session.bench.position
+    session.bench.control.enable_on_air(ap.dut)
+    session.log.add(Prompted(ap, since))
 
 
 def expect_off_the_air(session: Session) -> None:
-    ap = session.peer_as("the peer", AccessPointPeer)
-    traffic.queue(ap)
+    ap = session.log.require(EntityTunneled).ap
+    traffic.queue(session, ap)
     request = Stimulus(ap, Action.ADDBA_REQUEST)
     request.send()
     session.bench.radio.idle(session.bench.window)
@@ -94,6 +151,6 @@ def expect_off_the_air(session: Session) -> None:
         act = f"sent {sent[0]}" if sent else f"acknowledged {request.copies[0].place}"
         raise Breach(
             f"expected nothing from {ap.dut} before it is on-the-air enabled; it {act}",
-            numbers(sent[:1] or request.copies),
+            sent[0].numbers if sent else numbers(request.copies),
         )
     session.prove_alive()

@@ -1,6 +1,7 @@
 """Finds a non-AP STA's state for an AP from what it sends next."""
 
 from dot11shall.frames.kinds import TEARDOWNS, Kind
+from dot11shall.tester.experiments.states import replay
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer, is_request
 from dot11shall.tester.peers.base import is_message
@@ -68,10 +69,10 @@ def _probe_with_class_3(peer: AccessPointPeer, expected: set[int]) -> None:
     """For a STA that sends nothing by itself. A teardown names the state that it is in."""
     probe, since = Stimulus(peer, Kind.NULL), peer.bench.position
     if teardowns := peer.bench.insist(probe.send, lambda: peer.teardowns(since)):
-        state = 1 if teardowns[0].frame.kind is Kind.DEAUTHENTICATION else 2
+        shown = replay.shown_by(teardowns[0])
         raise Breach(
             f"expected {peer.states(expected)} toward {peer.address}; the DUT shows "
-            f"{peer.states({state})}: {probe.copies[0]} drew {teardowns[0]}",
+            f"{peer.states(shown)}: {probe.copies[0]} drew {teardowns[0]}",
             numbers([probe.copies[0], teardowns[0]]),
             Basis.TEARDOWN,
         )

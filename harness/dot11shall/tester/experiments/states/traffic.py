@@ -2,19 +2,38 @@
 
 import contextlib
 
+from dot11shall.bss import Role
 from dot11shall.frames.kinds import Action, Kind
 from dot11shall.tester.experiments.evidence import listed, none_came
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotTested
+from dot11shall.tester.experiments.states import history
+from dot11shall.tester.experiments.states.history import Prompted, StateReached, TrafficQueued
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import a, numbers
 
 
-def queue(peer: Peer) -> None:
-    token = peer.bench.token()
-    for _ in range(peer.bench.radio.copies):
-        peer.bench.control.queue(peer.address, token, peer.dut)
+def queue(session: Session, peer: Peer) -> None:
+    bench = session.bench
+    token, since = bench.token(), bench.position
+    for _ in range(bench.radio.copies):
+        bench.control.queue(peer.address, token, peer.dut)
+    session.log.add(TrafficQueued(peer, since))
+
+
+def take_part(session: Session, peer: Peer) -> None:
+    """In the DUT's BSS. Toward an AP or a PCP, and outside any BSS, that takes no frame."""
+    since = session.bench.position
+    peer.introduce()
+    if peer.beaconing:
+        session.log.add(Prompted(peer, since))
+
+
+def connect(session: Session, peer: Peer) -> None:
+    """Do whatever this kind of BSS needs before Class 3 frames may pass."""
+    peer.connect()
+    session.log.add(StateReached(peer, 2 if session.setup.role is Role.IBSS_STA else 4))
 
 
 def passes(stimulus: Stimulus) -> bool:
@@ -29,7 +48,31 @@ def passes(stimulus: Stimulus) -> bool:
     return True
 
 
-def expect_acted_on(session: Session, stimulus: Stimulus) -> None:
+def expect_acted_on(session: Session) -> None:
+    """On the tester's latest frame."""
+    stimulus = history.frames(session)[-1]
+    if not stimulus.can_show_effect:
+        raise Misstep(f"{a(stimulus.name)} draws no answer that would show it")
+    _expect_passes(session, stimulus)
+
+
+def expect_data_delivered(session: Session, peer: Peer) -> None:
+    history.await_obedience(session)
+    _expect_passes(session, Stimulus(peer, Kind.QOS_DATA))
+
+
+def require_traffic_sent(session: Session, peer: Peer) -> None:
+    peer.require_traffic()
+    history.await_obedience(session)
+
+
+def require_traffic_once_connected(session: Session, peer: Peer) -> None:
+    """Holding traffic back means something only in a DUT that sends it when it may."""
+    connect(session, peer)
+    peer.require_traffic()
+
+
+def _expect_passes(session: Session, stimulus: Stimulus) -> None:
     if passes(stimulus):
         return
     peer = stimulus.peer
@@ -51,20 +94,20 @@ def _require_data_path(session: Session, peer: Peer) -> None:
     if any(other.data_passed for other in session.peers) or peer.queued_traffic():
         return
     with contextlib.suppress(Inconclusive, NotTested):
-        peer.connect()
+        connect(session, peer)
         session.settle()
         if passes(Stimulus(peer, Kind.QOS_DATA)):
             return
     raise Inconclusive("no data was seen to pass in either direction, so the rig may be at fault")
 
 
-def require_contrast(session: Session, discarded: Stimulus) -> None:
+def require_contrast(session: Session) -> None:
     """A discard means something only if the same frame is acted on where it is allowed."""
-    peer = session.tester
+    peer, discarded = session.tester, history.frames(session)[-1]
     if session.subject is peer:
-        peer.connect()
+        connect(session, peer)
         session.settle()
-    stimulus = Stimulus(peer, discarded.name, discarded.group)
+    stimulus = discarded.anew(peer)
     if not passes(stimulus):
         raise Inconclusive(
             f"the DUT does not act on {a(discarded.name)} even where it is allowed, "
