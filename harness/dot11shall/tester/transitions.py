@@ -193,7 +193,8 @@ TABLE: tuple[Row, ...] = (
     _moves(_T.HANDSHAKE, (3,), _HANDSHAKE, (4,), "STATE-13"),
     _stays(_T.HANDSHAKE, (4,), _HANDSHAKE, "STATE-13"),
     _moves(_T.DEAUTHENTICATION, _EVERY_STATE, _NOT_DMG, (1,), "STATE-08"),
-    _moves(_T.DEAUTHENTICATION, (1, 2, 3, 4), _DMG_WITH_STATE_1, (1, 2), "STATE-08"),
+    _stays(_T.DEAUTHENTICATION, (1,), _DMG_WITH_STATE_1, "STATE-08"),
+    _moves(_T.DEAUTHENTICATION, (2, 3, 4), _DMG_WITH_STATE_1, (1, 2), "STATE-08"),
     _may_move(_T.DEAUTHENTICATION, (2, 3, 4), _DMG_WITHOUT_STATE_1, (2,), "STATE-02"),
     _stays(_T.DISASSOCIATION, (1,), _NOT_FILS, "STATE-17"),
     _stays(_T.DISASSOCIATION, (1,), _FILS, "STATE-26"),
@@ -230,7 +231,7 @@ TABLE: tuple[Row, ...] = (
 
 
 def rows(link: Link, state: int, trigger: Trigger) -> list[Row]:
-    """At most one."""
+    """The one row that holds, or none. A test sees to it that there are never two."""
     if state not in link.states:
         return []
     return [
