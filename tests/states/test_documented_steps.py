@@ -122,7 +122,10 @@ def test_any_frame_of_the_class_table_can_be_sent(role):
     for name, addressing in product(sorted(stimuli.NAMES), ("an individually", "a group")):
         when = f"the tester sends {addressing} addressed {name} frame"
         judgement, _ = compose.run([*given(role), ("when", when), ("then", NO_TEARDOWN)])
-        assert judgement.verdict in ("PASS", "FAIL", "INCONCLUSIVE"), (when, judgement.message)
+        if addressing == "a group" and name in ("Ack", "CTS", "DMG DTS"):
+            assert "names no sender" in judgement.message
+        else:
+            assert judgement.verdict in ("PASS", "FAIL", "INCONCLUSIVE"), (when, judgement.message)
 
 
 @pytest.mark.parametrize(

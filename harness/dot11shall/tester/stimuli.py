@@ -49,6 +49,7 @@ _BUILT_ELSEWHERE = {
     *(Action.DLS_REQUEST, Action.DLS_RESPONSE, Action.DELBA),
     *(Action.MESH_PEERING_OPEN, Action.MESH_PEERING_CONFIRM, Action.ON_CHANNEL_TUNNEL_REQUEST),
 }
+_WITHOUT_TA = frozenset({Kind.ACK, Kind.CTS, Kind.DMG_DTS})
 NAMES: frozenset[str] = frozenset({*Kind, *Action, *_REPRESENTATIVES} - _BUILT_ELSEWHERE)
 
 
@@ -64,15 +65,11 @@ class Stimulus:
 
     def __post_init__(self) -> None:
         if self.name not in NAMES:
-            raise ValueError(f"the tester cannot build a {self.name!r} frame")
+            raise Misstep(f"the tester cannot build a {self.name!r} frame")
+        if self.group and self.name in _WITHOUT_TA:
+            raise Misstep(f"{a(self.name)} names no sender, so it cannot go to a group")
         if self.name in (Kind.DATA, Kind.QOS_DATA):
             self.token = self.peer.bench.token()
-
-    def anew(self, peer: Peer) -> "Stimulus":
-        """The same kind of frame, as this peer would send it, with no copies yet."""
-        if self.name not in NAMES:
-            raise Misstep(f"the tester cannot build {a(self.name)} by itself")
-        return Stimulus(peer, self.name, self.group)
 
     def send(self) -> Seen:
         self.copies.append(self.peer.send(self.frame()))

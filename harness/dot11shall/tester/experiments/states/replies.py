@@ -163,7 +163,7 @@ def require_teardown_in_state_1(session: Session) -> None:
     """No Deauthentication shows State 2 only in a DUT that sends one in State 1."""
     stimulus = history.frames(session)[-1]
     peer = stimulus.peer
-    probe = stimulus.anew(peer)
+    probe = Stimulus(peer, stimulus.name)
     peer.tear_down(Kind.DEAUTHENTICATION)
     session.log.add(TornDown(peer, Kind.DEAUTHENTICATION))
     session.settle()

@@ -107,7 +107,7 @@ def require_contrast(session: Session) -> None:
     if session.subject is peer:
         connect(session, peer)
         session.settle()
-    stimulus = discarded.anew(peer)
+    stimulus = Stimulus(peer, discarded.name, discarded.group)
     if not passes(stimulus):
         raise Inconclusive(
             f"the DUT does not act on {a(discarded.name)} even where it is allowed, "
