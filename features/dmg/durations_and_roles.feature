@@ -8,7 +8,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: STA sweeps in one of <slots> slots of <frames> frames
       Given a DMG STA has yet to join the tester
       When the tester holds an A-BFT of <slots> slots of <frames> frames
-      Then the Duration of each SSW frame reaches the end of its slot
+      Then the Duration of its RSS in the A-BFT covers the rest of its SSW slot
 
       Examples:
         | slots | frames |
@@ -24,7 +24,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: <DUT> sets the Duration of an ISS in <allocation>
       Given a <DUT> is associated with the tester
       When <allocation> has the DUT as initiator
-      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
+      Then the Duration of its ISS covers the rest of the sweep and MBIFS, up to the end of the allocation
 
       Examples:
         | DUT      | allocation |
@@ -37,7 +37,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: <DUT> sets the Duration of an RSS in <allocation>
       Given a <DUT> is associated with the tester
       When <allocation> has the DUT as responder
-      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
+      Then the Duration of its RSS covers the rest of the sweep and MBIFS, up to the end of the allocation
 
       Examples:
         | DUT      | allocation |
@@ -50,7 +50,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: STA with <own> counts antenna changes into an ISS, facing <other>
       Given a DMG STA with <own> is associated with the tester, which has <other>
       When a long SP has the DUT as initiator
-      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
+      Then the Duration of its ISS covers the rest of the sweep and MBIFS, up to the end of the allocation
 
       Examples:
         | own                     | other                   |
@@ -61,7 +61,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: STA with <own> counts antenna changes into an RSS, facing <other>
       Given a DMG STA with <own> is associated with the tester, which has <other>
       When a long SP has the DUT as responder
-      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
+      Then the Duration of its RSS covers the rest of the sweep and MBIFS, up to the end of the allocation
 
       Examples:
         | own                     | other                   |
@@ -72,37 +72,37 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: STA as <role> sets the Duration of an RXSS
       Given a DMG STA is associated with the tester
       When a long SP has the DUT as <role>, and <field> = 0
-      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
+      Then the Duration of its <sweep> covers the rest of the sweep and MBIFS, up to the end of the allocation
 
       Examples:
-        | role      | field           |
-        | initiator | IsInitiatorTXSS |
-        | responder | IsResponderTXSS |
+        | role      | field           | sweep |
+        | initiator | IsInitiatorTXSS | ISS   |
+        | responder | IsResponderTXSS | RSS   |
 
     Scenario Outline: STA as <role> stops at the end of an SP for <room>
       Given a DMG STA is associated with the tester
       When an SP with the DUT as <role> is exactly long enough for <room>
-      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
+      Then the Duration of its <sweep> covers the rest of the sweep and MBIFS, up to the end of the allocation
 
       Examples:
-        | role      | room                |
-        | initiator | the ISS             |
-        | responder | the ISS and the RSS |
+        | role      | room                | sweep |
+        | initiator | the ISS             | ISS   |
+        | responder | the ISS and the RSS | RSS   |
 
     Scenario Outline: STA as <role> stays within an SP too short for <room>
       Given a DMG STA is associated with the tester
       When an SP with the DUT as <role> is 1 us too short for <room>
-      Then any SSW frame has a Duration that ends with the allocation at the latest
+      Then the Duration of any <sweep> covers the rest of the sweep and MBIFS, up to the end of the allocation
 
       Examples:
-        | role      | room                |
-        | initiator | the ISS             |
-        | responder | the ISS and the RSS |
+        | role      | room                | sweep |
+        | initiator | the ISS             | ISS   |
+        | responder | the ISS and the RSS | RSS   |
 
     Scenario: STA stops at the end of a CBAP
       Given a DMG STA is associated with the tester
       When the tester's ISS comes so late that the CBAP ends 3 us after the RSS
-      Then each SSW frame's Duration reaches MBIFS past its sweep, or the allocation's end
+      Then the Duration of its RSS covers the rest of the sweep and MBIFS, up to the end of the allocation
 
   @SLS-03
   Rule: An SSW-Feedback's Duration is 0 in the A-BFT, and elsewhere covers MBIFS and the SSW-Ack
@@ -110,7 +110,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: <DUT> gives feedback in its A-BFT
       Given a <DUT> is associated with the tester
       When the tester sweeps in the DUT's A-BFT
-      Then the Duration of its SSW-Feedback is the one for that access period
+      Then the Duration of its SSW-Feedback in the A-BFT is 0 us
 
       Examples:
         | DUT    |
@@ -120,7 +120,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario Outline: <DUT> sets the Duration of an SSW-Feedback in <allocation>
       Given a <DUT> is associated with the tester
       When <allocation> has the DUT as initiator
-      Then the Duration of its SSW-Feedback is the one for that access period
+      Then the Duration of its SSW-Feedback covers MBIFS and an SSW-Ack, up to the end of the allocation
 
       Examples:
         | DUT      | allocation |
@@ -133,7 +133,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario: STA gives feedback at the very end of an SP
       Given a DMG STA is associated with the tester
       When an SP with the DUT as initiator is exactly long enough for the whole SLS
-      Then the Duration of its SSW-Feedback is the one for that access period
+      Then the Duration of its SSW-Feedback covers MBIFS and an SSW-Ack, up to the end of the allocation
 
   @SLS-04
   Rule: The initiator is the AP or PCP in the A-BFT, the source in an SP and the TXOP holder in a CBAP
@@ -141,17 +141,19 @@ Feature: Sector sweep: Duration fields and roles
     Scenario: STA responds in the A-BFT
       Given a DMG STA has yet to join the tester
       When the tester holds an A-BFT of 2 slots of 8 frames
-      Then the DUT takes its part in the A-BFT
+      Then it does send an RSS in the A-BFT
+      And it sends no ISS in the A-BFT
 
     Scenario: AP initiates in its A-BFT
       Given a DMG AP is associated with the tester
       When the tester sweeps in the DUT's A-BFT
-      Then the DUT takes its part in the A-BFT
+      Then it does send an SSW-Feedback in the A-BFT
+      And it sends no RSS in the A-BFT
 
     Scenario Outline: <DUT> initiates in <allocation>
       Given a <DUT> is associated with the tester
       When <allocation> has the DUT as initiator
-      Then the DUT begins the ISS as the initiator
+      Then it must send an ISS in an allocation
 
       Examples:
         | DUT      | allocation |
@@ -164,7 +166,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario: STA does not initiate as the destination of an SP
       Given a DMG STA is associated with the tester
       When a long SP has the DUT as responder, and the tester sends nothing in it
-      Then it sends no ISS
+      Then it sends no ISS in an allocation
       When a long SP has the DUT as initiator
       Then it does send an ISS
 
@@ -178,7 +180,7 @@ Feature: Sector sweep: Duration fields and roles
     Scenario: STA does not initiate in the A-BFT
       Given a DMG STA is associated with the tester
       When the DUT is told to train at the start of an A-BFT
-      Then it sends no ISS within the A-BFT
+      Then it sends no ISS in the A-BFT
       But it does send an ISS
 
   @SLS-05
@@ -188,7 +190,7 @@ Feature: Sector sweep: Duration fields and roles
       Given a <DUT> is associated with the tester
       And the responder is another STA of that BSS
       When a CBAP has the DUT as initiator
-      Then the DUT has been told the responder's capabilities before its ISS
+      Then it has been told its peer's DMG Capabilities before its ISS
 
       Examples:
         | DUT      |
@@ -200,7 +202,8 @@ Feature: Sector sweep: Duration fields and roles
 
     Scenario Outline: AP with <own> schedules an SP for <other>
       Given a DMG AP with <own> is associated with the tester, which has <other>
-      Then an SP that it schedules for beamforming should hold both STAs' sectors
+      When the DUT is told to schedule an SP for beamforming
+      Then that SP should be long enough for the whole SLS, over both STAs' sectors
 
       Examples:
         | own                     | other                   |

@@ -7,13 +7,13 @@ Feature: DMG rules beside beamforming
     Scenario Outline: <DUT> announces <time> ms
       Given a <DUT> expects to answer associations in <time> ms
       And it is in State 4 with the tester
-      Then its AssocRespConfirmTime gives that in units of 50 ms
+      Then its AssocRespConfirmTime field is <field>
 
       Examples:
-        | DUT    | time  |
-        | DMG AP | 50    |
-        | DMG AP | 12750 |
-        | PCP    | 200   |
+        | DUT    | time  | field |
+        | DMG AP | 50    | 1     |
+        | DMG AP | 12750 | 255   |
+        | PCP    | 200   | 4     |
 
   @DMG-02
   Rule: In a PBSS or IBSS each STA has a GTKSA of its own, and keeps one for each peer
@@ -103,7 +103,10 @@ Feature: DMG rules beside beamforming
 
     Scenario Outline: STA follows blocks every <period> us
       Given a DMG STA is associated with the tester
-      Then it begins an ISS in each of 3 blocks that recur every <period> us
+      When an SP of 2000 us has the DUT as initiator
+      Then it does send an ISS in an allocation
+      When an SP of 2000 us has the DUT as initiator, in 3 blocks that recur every <period> us
+      Then it must send an ISS in each allocation
 
       Examples:
         | period |

@@ -4,30 +4,43 @@ Feature: Sector sweep: the four phases in the DTI
 
   @SLS-06
   Rule: The ISS begins with the SP or TXOP, as a TXSS unless the SP has IsInitiatorTXSS = 0
+    Where a TXOP begins cannot be seen, so in a CBAP only the kind of sweep is judged.
 
-    Scenario Outline: <DUT> begins with a TXSS in <allocation>
+    Scenario Outline: <DUT> begins with a TXSS in a long SP
       Given a <DUT> is associated with the tester
-      When <allocation> has the DUT as initiator
-      Then its ISS is of the kind called for, from the start of the allocation
+      When a long SP has the DUT as initiator
+      Then its ISS begins with its allocation
+      And its ISS is a TXSS
 
       Examples:
-        | DUT      | allocation |
-        | DMG STA  | a long SP  |
-        | DMG STA  | a CBAP     |
-        | DMG AP   | a CBAP     |
-        | PCP      | a CBAP     |
-        | PBSS STA | a long SP  |
-        | DMG AP   | a long SP  |
+        | DUT      |
+        | DMG STA  |
+        | PBSS STA |
+        | DMG AP   |
+
+    Scenario Outline: <DUT> begins with a TXSS in a CBAP
+      Given a <DUT> is associated with the tester
+      When a CBAP has the DUT as initiator
+      Then it must send an ISS in an allocation
+      And its ISS is a TXSS
+
+      Examples:
+        | DUT     |
+        | DMG STA |
+        | DMG AP  |
+        | PCP     |
 
     Scenario: STA begins with an RXSS
       Given a DMG STA is associated with the tester
       When a long SP has the DUT as initiator, and IsInitiatorTXSS = 0
-      Then its ISS is of the kind called for, from the start of the allocation
+      Then its ISS begins with its allocation
+      And its ISS is an RXSS
 
     Scenario: STA begins with a TXSS though the RSS is an RXSS
       Given a DMG STA is associated with the tester
       When a long SP has the DUT as initiator, and IsResponderTXSS = 0
-      Then its ISS is of the kind called for, from the start of the allocation
+      Then its ISS begins with its allocation
+      And its ISS is a TXSS
 
   @SLS-07
   Rule: In a CBAP, the ISS is sent once for each of the responder's antennas, LBIFS apart
@@ -35,24 +48,24 @@ Feature: Sector sweep: the four phases in the DTI
     Scenario Outline: STA with <own> repeats its ISS, facing <other>
       Given a DMG STA with <own> is associated with the tester, which has <other>
       When a CBAP has the DUT as initiator
-      Then it repeats its ISS for each of the tester's antennas, LBIFS apart
+      Then its ISS goes through its sectors <rounds> times, LBIFS apart
 
       Examples:
-        | own                     | other                   |
-        | 1 antenna of 4 sectors  | 2 antennas of 2 sectors |
-        | 1 antenna of 4 sectors  | 3 antennas of 2 sectors |
-        | 2 antennas of 3 sectors | 4 antennas of 1 sector  |
+        | own                     | other                   | rounds |
+        | 1 antenna of 4 sectors  | 2 antennas of 2 sectors | 2      |
+        | 1 antenna of 4 sectors  | 3 antennas of 2 sectors | 3      |
+        | 2 antennas of 3 sectors | 4 antennas of 1 sector  | 4      |
 
     Scenario Outline: <DUT> goes by the antennas of the latest association
       Given a <DUT> is associated with the tester, which has <before>
       And the tester has reassociated with <after>
       When a CBAP has the DUT as initiator
-      Then it repeats its ISS for each of the tester's antennas, LBIFS apart
+      Then its ISS goes through its sectors <rounds> times, LBIFS apart
 
       Examples:
-        | DUT    | before                  | after                   |
-        | DMG AP | 1 antenna of 4 sectors  | 2 antennas of 2 sectors |
-        | PCP    | 3 antennas of 2 sectors | 2 antennas of 2 sectors |
+        | DUT    | before                  | after                   | rounds |
+        | DMG AP | 1 antenna of 4 sectors  | 2 antennas of 2 sectors | 2      |
+        | PCP    | 3 antennas of 2 sectors | 2 antennas of 2 sectors | 2      |
 
   @SLS-08
   Rule: CDOWN counts the frames that are left, over all antennas at both ends
@@ -60,7 +73,7 @@ Feature: Sector sweep: the four phases in the DTI
     Scenario Outline: <DUT> counts down in a CBAP
       Given a <DUT> is associated with the tester
       When a CBAP has the DUT as initiator
-      Then CDOWN counts down to 0 over the whole ISS
+      Then the CDOWN of its ISS counts down to 0
 
       Examples:
         | DUT     |
@@ -70,7 +83,7 @@ Feature: Sector sweep: the four phases in the DTI
     Scenario Outline: STA with <own> counts down in a CBAP, facing <other>
       Given a DMG STA with <own> is associated with the tester, which has <other>
       When a CBAP has the DUT as initiator
-      Then CDOWN counts down to 0 over the whole ISS
+      Then the CDOWN of its ISS counts down to 0
 
       Examples:
         | own                      | other                   |
@@ -86,7 +99,9 @@ Feature: Sector sweep: the four phases in the DTI
     Scenario Outline: STA has an SP that is <fit> for <room>
       Given a DMG STA is associated with the tester
       When an SP with the DUT as initiator is <fit> for <room>, and a long one follows
-      Then it sends a whole ISS within one allocation, and carries none over
+      Then it does send a whole ISS in an allocation
+      And any ISS ends within its allocation
+      And any ISS in the next allocation begins afresh
 
       Examples:
         | fit                 | room    |
@@ -99,30 +114,30 @@ Feature: Sector sweep: the four phases in the DTI
     Scenario Outline: STA responds where <allocation> asks for <kind>
       Given a DMG STA is associated with the tester
       When <allocation> has the DUT as <role>
-      Then its RSS is of the kind called for
+      Then its RSS is <sweep>
 
       Examples:
-        | allocation | kind                 | role                                     |
-        | a long SP  | a TXSS               | responder                                |
-        | a long SP  | a TXSS after an RXSS | responder, and IsInitiatorTXSS = 0       |
-        | a long SP  | an RXSS              | responder, and IsResponderTXSS = 0       |
-        | a CBAP     | a TXSS               | responder                                |
-        | a CBAP     | an RXSS              | responder, and the ISS has RXSS Length 3 |
+        | allocation | kind                 | role                                     | sweep   |
+        | a long SP  | a TXSS               | responder                                | a TXSS  |
+        | a long SP  | a TXSS after an RXSS | responder, and IsInitiatorTXSS = 0       | a TXSS  |
+        | a long SP  | an RXSS              | responder, and IsResponderTXSS = 0       | an RXSS |
+        | a CBAP     | a TXSS               | responder                                | a TXSS  |
+        | a CBAP     | an RXSS              | responder, and the ISS has RXSS Length 3 | an RXSS |
 
     Scenario: STA takes no notice of RXSS Length in an SP
       Given a DMG STA is associated with the tester
       When a long SP has the DUT as responder, and the ISS has RXSS Length 3
-      Then its RSS is of the kind called for
+      Then its RSS is a TXSS
 
     Scenario: STA takes notice of RXSS Length in a CBAP from the schedule
       Given a DMG STA is associated with the tester
       When a CBAP from the schedule has the DUT as responder, and the ISS has RXSS Length 3
-      Then its RSS is of the kind called for
+      Then its RSS is an RXSS
 
     Scenario: AP responds to the shortest RXSS Length in a CBAP
       Given a DMG AP is associated with the tester
       When a CBAP has the DUT as responder, and the ISS has RXSS Length 1
-      Then its RSS is of the kind called for
+      Then its RSS is an RXSS
 
   @SLS-11
   Rule: The RSS begins MBIFS after the ISS if all of it fits, and may if part of it does
@@ -208,7 +223,8 @@ Feature: Sector sweep: the four phases in the DTI
     Scenario Outline: STA gives up an RSS after an SP that is <fit> for <room>
       Given a DMG STA is associated with the tester
       When an SP with the DUT as responder is <fit> for <room>, and a long one follows
-      Then it neither begins nor continues the RSS in the next SP
+      Then any RSS ends within its allocation
+      And it sends no RSS in the next allocation
 
       Examples:
         | fit                 | room                             |
@@ -226,15 +242,20 @@ Feature: Sector sweep: the four phases in the DTI
       And the tester withholds the RSS
       And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       When a long SP has the DUT as initiator
-      Then any restart is SIFS after dot11BFTXSSTime, and within dot11BFRetryLimit
-      And it does send an ISS
+      Then it does send an ISS
+      And any repeated ISS begins SIFS after dot11BFTXSSTime
+      And it repeats its ISS at most dot11BFRetryLimit times
+      And it sends no ISS outside its allocations
 
     Scenario: STA gets no RSS in an SP that leaves no room to restart
       Given a DMG STA is associated with the tester
       And the tester withholds the RSS
       And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       When an SP with the DUT as initiator is exactly long enough for the ISS, and a long one follows
-      Then any restart waits for the start of the next SP
+      Then it sends no ISS outside its allocations
+      And any ISS in the next allocation begins with its allocation
+      And any repeated ISS begins SIFS after dot11BFTXSSTime
+      And it repeats its ISS at most dot11BFRetryLimit times
 
   @SLS-14
   Rule: The SSW-Feedback begins MBIFS after the RSS if it and the SSW-Ack fit, and else may come later
@@ -284,7 +305,8 @@ Feature: Sector sweep: the four phases in the DTI
     Scenario Outline: STA may put feedback off in an SP that is <fit> for <room>
       Given a DMG STA is associated with the tester
       When an SP with the DUT as initiator is <fit> for <room>, and a long one follows
-      Then any SSW-Feedback follows an RSS, MBIFS after it within the SP, or in the next SP
+      Then any SSW-Feedback begins MBIFS after the RSS
+      And it sends no first SSW-Feedback outside its allocations
 
       Examples:
         | fit                 | room                |
@@ -296,8 +318,8 @@ Feature: Sector sweep: the four phases in the DTI
       Given a DMG STA is associated with the tester
       And the tester withholds the RSS
       When a long SP has the DUT as initiator
-      Then any SSW-Feedback follows an RSS, MBIFS after it within the SP, or in the next SP
-      And it does send an ISS
+      Then it does send an ISS
+      But it sends no SSW-Feedback
 
   @SLS-15
   Rule: The SSW-Ack begins MBIFS, not SIFS, after the SSW-Feedback
@@ -324,7 +346,8 @@ Feature: Sector sweep: the four phases in the DTI
       Given a DMG STA is associated with the tester
       And the tester repeats its SSW-Feedback, as if it had missed the SSW-Ack
       When a long SP has the DUT as responder
-      Then it acknowledges both SSW-Feedback frames
+      Then its first SSW-Ack begins MBIFS after the SSW-Feedback
+      And its repeated SSW-Ack begins MBIFS after the SSW-Feedback
 
     Scenario: STA acknowledges an SSW-Feedback that was put off
       Given a DMG STA is associated with the tester
@@ -335,8 +358,8 @@ Feature: Sector sweep: the four phases in the DTI
       Given a DMG STA is associated with the tester
       And the tester withholds the SSW-Feedback
       When a long SP has the DUT as responder
-      Then it sends no SSW-Ack unasked
-      And it does send an RSS
+      Then it does send an RSS
+      But it sends no SSW-Ack
 
   @SLS-16
   Rule: An SSW-Feedback may be repeated PIFS after the missing SSW-Ack, up to dot11BFRetryLimit times
@@ -346,8 +369,11 @@ Feature: Sector sweep: the four phases in the DTI
       And the tester withholds the SSW-Ack
       And the testbed declares its dot11BFRetryLimit and dot11BFTXSSTime
       When <allocation> has the DUT as initiator
-      Then any repeat is PIFS after the missing SSW-Ack, fits, and is within dot11BFRetryLimit
-      And it does send an SSW-Feedback
+      Then it does send an SSW-Feedback
+      And any repeated SSW-Feedback begins PIFS after the missing SSW-Ack
+      And any repeated SSW-Feedback ends within its allocation, with room for MBIFS and an SSW-Ack
+      And it sends no repeated SSW-Feedback outside its allocations
+      And it repeats its SSW-Feedback at most dot11BFRetryLimit times
 
       Examples:
         | allocation |
@@ -358,8 +384,11 @@ Feature: Sector sweep: the four phases in the DTI
       Given a DMG STA is associated with the tester
       And the tester withholds the SSW-Ack
       When an SP with the DUT as initiator is <fit> for the whole SLS and a second SSW-Feedback and SSW-Ack, and a long one follows
-      Then any repeat is PIFS after the missing SSW-Ack, fits, and is within dot11BFRetryLimit
-      And it does send an SSW-Feedback
+      Then it does send an SSW-Feedback
+      And any repeated SSW-Feedback begins PIFS after the missing SSW-Ack
+      And any repeated SSW-Feedback ends within its allocation, with room for MBIFS and an SSW-Ack
+      And it sends no repeated SSW-Feedback outside its allocations
+      And it repeats its SSW-Feedback at most dot11BFRetryLimit times, if the testbed declares that
 
       Examples:
         | fit                 |
@@ -369,7 +398,7 @@ Feature: Sector sweep: the four phases in the DTI
     Scenario: STA gets its SSW-Ack
       Given a DMG STA is associated with the tester
       When a long SP has the DUT as initiator
-      Then it does not repeat an SSW-Feedback that the tester acknowledges
+      Then it must send its SSW-Feedback exactly once
 
   @SLS-17
   Rule: The two STAs exchange nothing else until the SLS is complete
@@ -378,7 +407,7 @@ Feature: Sector sweep: the four phases in the DTI
       Given a DMG STA is associated with the tester, which has 1 antenna of 32 sectors
       And an MSDU for the tester is queued during each ISS
       When a long SP has the DUT as <role>
-      Then it sends nothing else to the tester until the SLS is complete
+      Then it sends the tester nothing else from the ISS to the SSW-Feedback
       But the MSDU goes out afterwards
 
       Examples:
@@ -392,14 +421,14 @@ Feature: Sector sweep: the four phases in the DTI
       And only the last repeat of the tester's SSW-Feedback reaches it
       And an MSDU for the tester is queued during each ISS
       When a long SP has the DUT as responder
-      Then it sends nothing else to the tester until the SLS is complete
+      Then it sends the tester nothing else from the ISS to the SSW-Feedback
       But the MSDU goes out afterwards
 
     Scenario: AP as responder holds its traffic back in a CBAP
       Given a DMG AP is associated with the tester, which has 1 antenna of 32 sectors
       And an MSDU for the tester is queued during each ISS
       When a CBAP has the DUT as responder
-      Then it sends nothing else to the tester until the SLS is complete
+      Then it sends the tester nothing else from the ISS to the SSW-Feedback
       But the MSDU goes out afterwards
 
   @SLS-18
@@ -426,10 +455,14 @@ Feature: Sector sweep: the four phases in the DTI
 
   @SLS-19
   Rule: No fixed gap lies between the SSW-Ack and the first BRP frame
+    No rule here obliges a STA to refine its beam, so each gap is judged beside one of SIFS.
 
     Scenario Outline: STA takes a BRP frame after <gap> us
       Given a DMG STA is associated with the tester
-      Then it answers a BRP frame <gap> us after its SSW-Ack, if it does after SIFS
+      When the tester sends a BRP frame SIFS after the DUT's SSW-Ack
+      Then it does answer the BRP frame
+      When the tester sends a BRP frame <gap> us after the DUT's SSW-Ack
+      Then it must answer the BRP frame
 
       Examples:
         | gap |

@@ -19,7 +19,10 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 from dot11shall.testbeds import config, in_process
 from dot11shall.tester.attempts import Attempts
-from dot11shall.tester.experiments.dmg.beamforming import Holds, Sp, Stage
+from dot11shall.tester.experiments.dmg import sweeps
+from dot11shall.tester.experiments.dmg.access_periods import Scheduled, SlsExtent, Sp
+from dot11shall.tester.experiments.dmg.trial import Phase, Selection, Trial
+from dot11shall.tester.peers.sweeper import SweepOptions
 from dot11shall.units import US
 from support import by_id, public_capture, scenarios, shall, tshark
 
@@ -233,8 +236,8 @@ beams = st.builds(Beams, st.integers(1, 4), st.integers(1, 8))
 
 
 @settings(max_examples=60)
-@given(beams, beams, st.booleans(), st.sampled_from(Holds), st.integers(-14, 40), st.booleans())
-def test_the_model_and_the_checkers_agree(own, other, initiates, holds, extra, partial):
+@given(beams, beams, st.booleans(), st.sampled_from(SlsExtent), st.integers(-14, 40), st.booleans())
+def test_the_model_and_the_checkers_agree(own, other, initiates, extent, extra, partial):
     testbed, random = config.load("model"), Random(0)
     deviations = (VARIANTS["partial-sweeps"],) * partial
     ports = in_process.build(testbed, Edition.DRAFT, deviations, random)
@@ -242,15 +245,15 @@ def test_the_model_and_the_checkers_agree(own, other, initiates, holds, extra, p
     tally = Tally()
 
     def steps():
-        attempts.session.configure(Setup(Role.DMG_STA, beams=own))
-        stage = Stage(attempts.session, other)
-        room = stage.room_for(holds, dut_is_source=initiates) + extra * US
-        stage.trial = lambda: stage.in_sps(Sp(initiates, room))
-        completes = room + US > stage.room_for(Holds.SLS, dut_is_source=initiates)
-        stage.run("")
-        closing = stage.sent(lambda frame: frame.kind in (Kind.SSW_FEEDBACK, Kind.SSW_ACK))
+        session = attempts.session
+        sweeps.prepare(session, Setup(Role.DMG_STA, beams=own), other)
+        measure = sweeps.injector(session).measure_in_sp
+        room = measure(extent, SweepOptions(), dut_is_source=initiates) + extra * US
+        completes = room + US > measure(SlsExtent.WHOLE, SweepOptions(), dut_is_source=initiates)
+        trial = Trial(session, sweeps.sweep(session, Scheduled((Sp(initiates, room),))))
+        closing = trial.select(Selection(Phase.FEEDBACK if initiates else Phase.ACK))
         assert bool(closing) == completes
-        attempts.session.check_passively(tally).finish()
+        session.check_passively(tally).finish()
 
     assert attempts.judge(steps).verdict == "PASS"
     assert not tally.breaches

@@ -27,6 +27,25 @@ from dot11shall.tester.ports import TimedAir
 from dot11shall.tester.trace import Seen
 
 
+@dataclass(frozen=True)
+class SweepOptions:
+    """Where the tester's side of an SLS departs from the plain one."""
+
+    # The kinds of frame that it does not send: SSW stands for the RSS.
+    withheld: frozenset[Kind] = frozenset()
+    # The RXSS Length that its ISS carries.
+    rxss_length: int = 0
+    # Whether only the first frame of its sweep goes out, as if no other sector pointed at the DUT.
+    first_frame_only: bool = False
+    opens_with_grant: bool = False
+    # Whether it sends its SSW-Feedback again, as if it had missed the SSW-Ack.
+    repeats_feedback: bool = False
+    # How many of its SSW-Feedback frames do not go out, as if they were lost.
+    lost_feedbacks: int = 0
+    # What the DUT is given to send while the ISS is on the air.
+    queued_msdu: bytes | None = None
+
+
 @dataclass
 class Sweeper:
     bench: Bench
@@ -34,18 +53,9 @@ class Sweeper:
     address: str
     beams: Beams
     dut_antennas: int
-    # The kinds of frame that it does not send: SSW stands for the RSS.
-    withheld: set[Kind] = field(default_factory=set)
-    # The RXSS Length that its ISS carries, and the length of its own sweep if that is an RXSS.
-    asks_rxss: int = 0
+    options: SweepOptions = field(default_factory=SweepOptions)
+    # The number of frames in its own sweep, if that is an RXSS.
     own_rxss: int | None = None
-    # Whether only the first frame of its sweep goes out, as if no other sector pointed at the DUT.
-    faint: bool = False
-    opens_with_grant: bool = False
-    # Whether it sends its SSW-Feedback again, as if it had missed the SSW-Ack.
-    repeats_feedback: bool = False
-    # How many of its SSW-Feedback frames do not go out, as if they were lost.
-    lost_feedbacks: int = 0
 
     def send(self, frame: Frame, start: int) -> None:
         self.bench.radio.echoes.expect(frame)
@@ -68,14 +78,15 @@ class Sweeper:
     def sweep(self, start: int, limit: int, *, responder: bool) -> int:
         """As much as ends by `limit`. Returns when the whole would end."""
         plan, end, dut = self.plan(), start + self.length, self.bench.dut.address
-        for count, (offset, sector, antenna) in enumerate(plan[:1] if self.faint else plan, 1):
+        sent = plan[:1] if self.options.first_frame_only else plan
+        for count, (offset, sector, antenna) in enumerate(sent, 1):
             if (ends := start + offset + SSW_TIME) <= limit:
                 ssw = Ssw(
                     responder,
                     len(plan) - count,
                     sector,
                     antenna,
-                    0 if responder else self.asks_rxss,
+                    0 if responder else self.options.rxss_length,
                 )
                 duration = microseconds(min(end + MBIFS, limit) - ends)
                 self.send(
@@ -120,19 +131,19 @@ class Sweeper:
 
     def initiate(self, start: int, limit: int, meanwhile: Callable[[], None]) -> int | None:
         """Returns when the DUT's SSW-Ack ended."""
-        if self.opens_with_grant:
+        if self.options.opens_with_grant:
             self._grant(Kind.GRANT, start, GRANT_TIME + 2 * SIFS)
             start += 2 * (GRANT_TIME + SIFS)
         iss_end = self.sweep(start, limit, responder=False)
         meanwhile()
         rss_end = self.hear_sweep(min(iss_end + 600 * SSW_STEP, limit), responder=True)
-        if rss_end is None or Kind.SSW_FEEDBACK in self.withheld:
+        if rss_end is None or Kind.SSW_FEEDBACK in self.options.withheld:
             return None
-        at = rss_end + MBIFS + self.lost_feedbacks * FEEDBACK_PERIOD
+        at = rss_end + MBIFS + self.options.lost_feedbacks * FEEDBACK_PERIOD
         # The medium is not reserved for it meanwhile.
         self.bench.radio.idle(max(at - MBIFS - self.bench.now, 0))
         ack_end = self.give_feedback(at, limit)
-        if ack_end and self.repeats_feedback:
+        if ack_end and self.options.repeats_feedback:
             return self.give_feedback(ack_end + PIFS, limit)
         return ack_end
 
@@ -154,11 +165,11 @@ class Sweeper:
         iss_end = self.hear_sweep(limit, responder=False)
         if (
             iss_end is not None
-            and Kind.SSW not in self.withheld
+            and Kind.SSW not in self.options.withheld
             and iss_end + MBIFS >= self.bench.now
         ):
             self.sweep(iss_end + MBIFS, limit, responder=True)
         feedback = self._await({Kind.SSW_FEEDBACK}, self.bench.position, limit)
-        if feedback and Kind.SSW_ACK not in self.withheld:
+        if feedback and Kind.SSW_ACK not in self.options.withheld:
             ack = dmg_build.control(Kind.SSW_ACK, self.bench.dut.address, self.address)
             self.send(ack, feedback.time + MBIFS)

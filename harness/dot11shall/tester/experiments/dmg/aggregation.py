@@ -24,7 +24,12 @@ def _payloads(tokens: list[bytes]) -> list[bytes]:
     return [token.ljust(octets, b".") for token, octets in zip(tokens, _OCTETS, strict=True)]
 
 
-def expect_dmg_delimiters_sent(session: Session) -> None:
+def _bits(*, dmg: bool) -> int:
+    return 13 if dmg else 14
+
+
+def expect_delimiters_sent(session: Session, *, dmg: bool) -> None:
+    """`dmg` is for the delimiter with 13 bits of length, and not 14."""
     air, bench, peer = _air(session), session.bench, session.tester
     tokens, since = [bench.token() for _ in _OCTETS], bench.position
     peer.agrees_to_block_ack = True
@@ -34,23 +39,23 @@ def expect_dmg_delimiters_sent(session: Session) -> None:
     )
     if not heard:
         raise Inconclusive("the DUT put the MSDUs into no A-MPDU, which it need not")
-    if ampdu.split(heard[0], dmg=True):
+    if ampdu.split(heard[0], dmg=dmg):
         return
     # A failed FCS alone may be the channel's doing.
-    if not (wrong := ampdu.split(heard[0], dmg=False)):
+    if not (wrong := ampdu.split(heard[0], dmg=not dmg)):
         raise Inconclusive("no MPDU of the DUT's A-MPDU arrived whole")
     delimiter, frame = wrong[0]
     length = len(frame.data) + 4
     seen = bench.radio.from_dut(since, lambda seen: seen.on_air.data == frame.data)[:1]
     raise Breach(
-        f"expected the delimiter {ampdu.delimiter(length, dmg=True).hex()}, with 13 bits of "
-        f"length, before an MPDU of {length} octets; the DUT sent {delimiter.hex()}, that of a "
-        f"non-DMG STA{f', before {seen[0]}' if seen else ''}",
+        f"expected the delimiter {ampdu.delimiter(length, dmg=dmg).hex()}, with {_bits(dmg=dmg)} "
+        f"bits of length, before an MPDU of {length} octets; the DUT sent {delimiter.hex()}, with "
+        f"{_bits(dmg=not dmg)}{f', before {seen[0]}' if seen else ''}",
         numbers(seen),
     )
 
 
-def expect_dmg_delimiters_read(session: Session) -> None:
+def expect_delimiters_read(session: Session, *, dmg: bool) -> None:
     air, bench, peer = _air(session), session.bench, session.tester
     if not traffic.passes(Stimulus(peer, Action.ADDBA_REQUEST)):
         raise Inconclusive("the DUT did not answer the ADDBA Request")
@@ -61,7 +66,7 @@ def expect_dmg_delimiters_read(session: Session) -> None:
         frames = [peer.numbered(peer.data(Kind.QOS_DATA, msdu)) for msdu in msdus]
         for frame in frames:
             bench.radio.echoes.expect(frame)
-        air.send_ampdu(ampdu.aggregate(frames, dmg=True))
+        air.send_ampdu(ampdu.aggregate(frames, dmg=dmg))
 
     if bench.insist(send, lambda: all(map(bench.was_delivered, tokens))):
         return
@@ -73,7 +78,8 @@ def expect_dmg_delimiters_read(session: Session) -> None:
         raise Inconclusive("the DUT does not deliver such an MSDU outside an A-MPDU either")
     raise Breach(
         f"expected the DUT to deliver both MSDUs of the A-MPDU from frame {sent[0].number} on, "
-        "whose delimiters have 13 bits of length; it delivered the longer only when sent alone",
+        f"whose delimiters have {_bits(dmg=dmg)} bits of length; it delivered the longer only when "
+        "sent alone",
         numbers(sent),
         Basis.SILENCE,
     )

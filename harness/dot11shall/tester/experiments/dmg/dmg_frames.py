@@ -1,9 +1,12 @@
 """The DMG rules beside beamforming: Probe Requests, addresses and whole MSDUs."""
 
+from dataclasses import dataclass
+
 from dot11shall.frames import build, dmg, elements
 from dot11shall.frames.elements import Extension, Id
 from dot11shall.frames.fields import MalformedField
-from dot11shall.frames.kinds import BROADCAST, DATA, MANAGEMENT, Action, Kind
+from dot11shall.frames.kinds import BROADCAST, DATA, MANAGEMENT, MORE_FRAGMENTS, Action, Kind
+from dot11shall.tester.events import Configured, Event
 from dot11shall.tester.experiments.states import traffic
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotApplicable
 from dot11shall.tester.peers.dmg import DmgStationPeer
@@ -11,8 +14,25 @@ from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
 
 
-def expect_association_time(session: Session) -> None:
-    wanted, found = session.setup.association_time_ms, False
+@dataclass(frozen=True)
+class MsduSent(Event):
+    """The DUT was given an MSDU after this frame, and has begun to send it."""
+
+    step = "When it is given an MSDU of 1500 octets for the tester"
+    after: int
+
+
+@dataclass(frozen=True)
+class BlockAckRequested(Event):
+    step = "When the tester sets up block ack and sends a BlockAckReq"
+    # The number of the last frame before it.
+    after: int
+
+
+def expect_confirm_time(session: Session, field: int) -> None:
+    """`field` is the value of AssocRespConfirmTime, in its own units."""
+    session.log.require(Configured)
+    wanted, found = field * dmg.ASSOCIATION_TIME_UNIT_MS, False
     for seen in session.bench.radio.from_dut(
         session.log.configured_at, lambda s: not s.frame.category
     ):
@@ -23,8 +43,8 @@ def expect_association_time(session: Session) -> None:
                 sent = dmg.association_time_ms(body)
             except MalformedField as defect:
                 raise Breach(f"the DUT sent {seen}, in which {defect}", seen.numbers) from None
-            if not 0 <= sent - wanted < dmg.ASSOCIATION_TIME_UNIT_MS:
-                message = f"expected an AssocRespConfirmTime of {wanted} ms, as the DUT was set up"
+            if sent != wanted:
+                message = f"expected an AssocRespConfirmTime of {field}, for {wanted} ms"
                 raise Breach(f"{message}; it sent {seen}, which says {sent} ms", seen.numbers)
             found = True
     if not found:
@@ -57,6 +77,16 @@ def send_msdu(session: Session, octets: int) -> None:
         lambda: peer.first(since, lambda frame: frame.type == DATA and token in frame.body),
     ):
         raise Inconclusive(f"the DUT did not send the MSDU of {octets} octets")
+    session.log.add(MsduSent(since))
+
+
+def expect_no_fragment(session: Session) -> None:
+    since = session.log.require(MsduSent).after
+    for seen in session.bench.radio.from_dut(since, lambda s: s.frame.type == DATA):
+        frame = seen.frame
+        if frame.body and (frame.flags & MORE_FRAGMENTS or (frame.sequence_control or 0) & 0x0F):
+            message = f"expected each MSDU in one frame; the DUT sent {seen} as a fragment"
+            raise Breach(message, seen.numbers)
 
 
 def request_block_ack(session: Session) -> None:
@@ -67,21 +97,29 @@ def request_block_ack(session: Session) -> None:
         lambda: peer.send(build.control(Kind.BLOCK_ACK_REQ, peer.dut, peer.address)),
         lambda: any(seen.frame.kind is Kind.BLOCK_ACK for seen in frames[since:]),
     )
+    session.log.add(BlockAckRequested(since))
 
 
-def expect_own_ta_without_vht(session: Session) -> None:
-    """For a DUT below 60 GHz, whose own frames tell whether it is a VHT STA."""
-    radio, dut = session.bench.radio, session.bench.dut.address
+def _require_no_vht(session: Session) -> None:
+    """The frames of a DUT below 60 GHz tell whether it is a VHT STA."""
+    radio = session.bench.radio
     for seen in radio.from_dut(0, lambda s: s.frame.type == MANAGEMENT and not s.frame.category):
         among = seen.frame.elements
         if elements.find(among, Id.VHT_CAPABILITIES) or elements.find_extension(
             among, Extension.HE_CAPABILITIES
         ):
             raise NotApplicable(f"the DUT is a VHT or HE STA, as {seen} shows")
+
+
+def expect_own_ta(session: Session) -> None:
+    since = session.log.require(BlockAckRequested).after
+    radio, dut = session.bench.radio, session.bench.dut.address
+    if not session.setup.role.dmg:
+        _require_no_vht(session)
     signaling = f"{int(dut[:2], 16) | 1:02x}{dut[2:]}"
     answers = [
         seen
-        for seen in radio.trace.frames[session.log.stimulated_at :]
+        for seen in radio.trace.frames[since:]
         if seen.frame.kind is Kind.BLOCK_ACK and seen.frame.ta in (dut, signaling)
     ]
     if not answers:

@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, DATA, Kind, Status
-from dot11shall.tester.experiments.dmg.sweep_trials import Trials
-from dot11shall.tester.outcomes import Inconclusive, NotTested
+from dot11shall.tester.experiments.dmg.access_periods import AccessPeriod, Cbap, LongSp
+from dot11shall.tester.experiments.dmg.driver import SlsDriver
+from dot11shall.tester.outcomes import NEEDS_INJECTION, Inconclusive, NotTested
+from dot11shall.tester.peers.sweeper import SweepOptions
 from dot11shall.tester.ports import Partner
 from dot11shall.tester.session import Session
 from dot11shall.units import TU
 
 
-class ObservedPair(Trials):
+class ObservedPair(SlsDriver):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         assert self.bench.partner
@@ -26,6 +28,14 @@ class ObservedPair(Trials):
             raise Inconclusive("the sniffer did not hear the two devices associate")
         session.settle()
 
+    @property
+    def address(self) -> str:
+        return self._other.device.address
+
+    @property
+    def ap(self) -> str:
+        return self._dut.device.address if self._dut_is_ap else self.address
+
     def _await(self, since: int, accept: Callable[[Frame], bool], timeout: int) -> bool:
         """A frame between the two, in either direction."""
         pair, radio = {self._dut.device.address, self._other.device.address}, self.bench.radio
@@ -38,24 +48,29 @@ class ObservedPair(Trials):
         return bool(radio.wait_for(heard, self.bench.now + timeout))
 
     def _train(self, *, dut_initiates: bool, in_sp: bool) -> None:
-        ends = (self._dut, self._other)
+        ends, since = (self._dut, self._other), self.bench.position
         initiator, responder = ends if dut_initiates else ends[::-1]
         initiator.control.train(responder.device.address, in_sp=in_sp)
         timeout = self.bench.window + 2 * self.session.setup.beacon_interval * TU
-        self._await(self._since, lambda frame: frame.kind is Kind.SSW_ACK, timeout)
+        self._await(since, lambda frame: frame.kind is Kind.SSW_ACK, timeout)
         self.bench.settle()
         self._other.control.check()
 
-    def in_cbap(self, *, dut_initiates: bool) -> None:
-        self._train(dut_initiates=dut_initiates, in_sp=False)
-
-    def in_long_sp(self, *, dut_initiates: bool) -> None:
-        if dut_initiates != self._dut_is_ap:
-            raise NotTested(
-                "this testbed only listens, and an SP for a non-AP STA to initiate in needs an "
-                "injected schedule"
-            )
-        self._train(dut_initiates=dut_initiates, in_sp=True)
+    def run(self, period: AccessPeriod, options: SweepOptions) -> None:
+        if options != SweepOptions():
+            raise NotTested(NEEDS_INJECTION)
+        match period:
+            case Cbap(time_left=None, brp_after=None):
+                self._train(dut_initiates=period.dut_initiates, in_sp=False)
+            case LongSp() if period.dut_initiates == self._dut_is_ap:
+                self._train(dut_initiates=period.dut_initiates, in_sp=True)
+            case LongSp():
+                raise NotTested(
+                    "this testbed only listens, and an SP for a non-AP STA to initiate in needs an "
+                    "injected schedule"
+                )
+            case _:
+                raise NotTested(NEEDS_INJECTION)
 
     def prove_alive(self) -> None:
         """A sniffer misses most beams, whatever the DUT does."""
