@@ -153,7 +153,8 @@ def test_a_frame_that_was_never_owed_decides_nothing(text):
         (
             [
                 STA,
-                "When an SP of 2000 us has the DUT as initiator, in 9 blocks that recur every 30000 us",
+                "When an SP of 2000 us has the DUT as initiator, "
+                "in 9 blocks that recur every 30000 us",
             ],
             "in one beacon interval",
         ),

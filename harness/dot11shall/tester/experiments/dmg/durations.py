@@ -27,6 +27,9 @@ def _rest_of_sweep(at: Measuring) -> list[tuple[Observed, int, int]]:
     end, certain = timing.sweep_end(sweep)
     if not certain and end - timing.end(sweep[-1].seen) != sweep[-1].ssw.cdown * SSW_STEP:
         return []  # that would rest on LBIFS
+    reserved = timing.end(sweep[-1].seen) + sweep[-1].seen.frame.duration * US
+    if not certain and at.sls.block and abs(reserved - at.sls.block.end) <= at.reading.margin + US:
+        return []  # a Duration that the allocation cuts short hides the antenna changes to come
     rests = []
     for seen, ssw in sweep:
         rest, unbroken = end - timing.end(seen), ssw.cdown * SSW_STEP
