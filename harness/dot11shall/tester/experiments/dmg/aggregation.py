@@ -2,8 +2,9 @@
 
 from dot11shall.frames import ampdu, build
 from dot11shall.frames.kinds import Action, Kind
+from dot11shall.tester.events import Configured
 from dot11shall.tester.experiments.states import traffic
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotTested
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep, NotTested
 from dot11shall.tester.ports import AggregatingAir
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
@@ -14,6 +15,9 @@ _OCTETS = (101, 5000)
 
 
 def _air(session: Session) -> AggregatingAir:
+    session.log.require(Configured)
+    if not session.setup.role.dmg:
+        raise Misstep(f"it does not fit a DUT in the {session.setup.role} role")
     air = session.bench.radio.air
     if not isinstance(air, AggregatingAir):
         raise NotTested("this testbed's radio does not carry the delimiters of an A-MPDU")
