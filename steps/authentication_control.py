@@ -3,282 +3,273 @@
 from pytest_bdd import given, parsers, step, then, when
 
 from dot11shall.bss import DacParameters, Role, Setup
-from dot11shall.frames import admission_layers, s1g
 from dot11shall.frames.kinds import Kind
-from dot11shall.tester.events import Settled
-from dot11shall.tester.experiments import passive
-from dot11shall.tester.experiments.admission import announcements, centralized, distributed, joining
-from dot11shall.tester.experiments.admission.distributed import Experiment
-from dot11shall.tester.outcomes import Basis
-from dot11shall.tester.peers.access_point import Answer, is_request
+from dot11shall.tester.experiments.admission import (
+    announcements,
+    centralized,
+    distributed,
+    draws,
+    joining,
+    ranges,
+)
 from dot11shall.tester.session import Session
-from dot11shall.tester.vocabulary import one_of
 
-CONTROLS = {
-    "neither control": (False, False),
-    "centralized control": (True, False),
-    "distributed control": (False, True),
-    "both controls": (True, True),
-}
-PARAMETERS = r"a slot of (?P<slot>\d+) TU, TImin (?P<minimum>\d+) and TImax (?P<maximum>\d+)"
-RULES = {
-    "no element with Control = 0 is among its frames": "CAC-01",
-    "each element with Control = 0 has two octets, and its reserved bits clear": "CAC-02",
-    "its Centralized Authentication Control bit says whether that is on": "CAC-03",
-    "its Distributed Authentication Control bit says whether that is on": "DAC-01",
-    "each element with Control = 1 has three octets": "DAC-02",
-}
+CONTROLS = "(?P<on>neither control|centralized control|distributed control|both controls)"
+INTERVALS = r"TImin (?P<minimum>\d+) and TImax (?P<maximum>\d+)"
+PARAMETERS = rf"a slot of (?P<slot>\d+) TU, {INTERVALS}"
+SLOTS = r"(?:slots of (?P<slot>\d+) TU|the advertised slots)"
+SHARE = r"at most (?P<part>\d+) in (?P<whole>[1-9]\d*)"
+
+
+def setup(role: Role, on: str, assigned: DacParameters | None = None) -> Setup:
+    return Setup(
+        role,
+        centralized_control=on in ("centralized control", "both controls"),
+        distributed_control=on in ("distributed control", "both controls"),
+        dac_parameters=assigned,
+    )
 
 
 def parameters(slot: str | None, minimum: str, maximum: str) -> DacParameters | None:
-    return DacParameters(int(slot), int(minimum), int(maximum)) if slot else None
+    if slot is None:
+        return None
+    assigned = DacParameters(int(slot), int(minimum), int(maximum))
+    ranges.require_parameters(assigned)
+    return assigned
 
 
-@given(
-    parsers.re(
-        rf"the DUT is an (?P<role>S1G AP|S1G STA) with (?P<on>{one_of(CONTROLS)}) on"
-        rf"(?:, which assigns {PARAMETERS})?"
-    )
-)
-def s1g_role(
-    session: Session, role: str, on: str, slot: str | None, minimum: str, maximum: str
-) -> None:
-    setup = Setup(
-        Role(role),
-        centralized_control=CONTROLS[on][0],
-        distributed_control=CONTROLS[on][1],
-        dac_parameters=parameters(slot, minimum, maximum),
-    )
-    if setup.role is Role.S1G_STA:
-        joining.begin(session, setup)
-    else:
-        session.configure(setup)
+def number(digits: str | None) -> int | None:
+    return None if digits is None else int(digits)
 
 
-# What the DUT advertises
+# The DUT as an AP
+
+
+@given(parsers.re(rf"the DUT is an S1G AP with {CONTROLS} on(?:, which assigns {PARAMETERS})?"))
+def s1g_ap(session: Session, on: str, slot: str | None, minimum: str, maximum: str) -> None:
+    session.configure(setup(Role.S1G_AP, on, parameters(slot, minimum, maximum)))
 
 
 @step(parsers.re(r"its operator sets the threshold to (?P<threshold>\d+)"))
 def set_threshold(session: Session, threshold: str) -> None:
-    session.bench.control.set_threshold(int(threshold))
+    announcements.set_threshold(session, int(threshold))
 
 
-@then(parsers.re(rf"(?P<phrase>{one_of(RULES)})"))
-def advertises(session: Session, phrase: str) -> None:
-    passive.expect_rule(session, RULES[phrase])
+# The DUT as a STA
 
 
-@then(parsers.re(r"they give threshold (?P<threshold>\d+)"))
-def gives_threshold(session: Session, threshold: str) -> None:
-    announcements.expect_control(session, s1g.Centralized(int(threshold)))
-
-
-@then("they give those parameters, each in its own field")
-def gives_parameters(session: Session) -> None:
-    assert session.setup.dac_parameters
-    announcements.expect_control(session, session.setup.dac_parameters)
+@given(
+    parsers.re(
+        rf"the DUT is an S1G STA with {CONTROLS} on"
+        r"(?:, which asks to join at threshold (?P<threshold>\d+))?"
+    )
+)
+def s1g_sta(session: Session, on: str, threshold: str | None) -> None:
+    if threshold is None:
+        joining.begin(session, setup(Role.S1G_STA, on))
+    else:
+        centralized.begin_at(session, setup(Role.S1G_STA, on), int(threshold))
 
 
 # Centralized control at a STA
 
 
-@given("the DUT is an S1G STA with centralized control on, which asks to join at threshold 1023")
-def joins_at_highest(session: Session) -> None:
-    centralized.require_request_at_highest(session, Setup(Role.S1G_STA, centralized_control=True))
-
-
-@when("it is initialized again, and told to join an AP that never sends the element")
-def initialized_again(session: Session) -> None:
-    ap = joining.restart(session)
-    centralized.announce(session, ap, None)
-    ap.invite()
-
-
-@then("the DUT asks to join that AP too")
-def free_from_the_start(session: Session) -> None:
-    centralized.expect_free_from_the_start(session)
-
-
 @given(parsers.re(r"its operator sets its value to (?P<value>\d+)"))
 def set_value(session: Session, value: str) -> None:
-    session.bench.control.set_control_value(int(value))
+    centralized.set_value(session, int(value))
 
 
 @step(
     parsers.re(
         r"(?P<ap>the tester|an AP of another ESS) announces "
-        r"(?:threshold (?P<threshold>\d+)|no threshold)"
+        rf"(?:threshold (?P<threshold>\d+)|no threshold)(?:, with {PARAMETERS})?"
         r"(?:, in (?P<kind>Beacon|Probe Response)s only)?"
     )
 )
-def announces(session: Session, ap: str, threshold: str | None, kind: str | None) -> None:
-    sender = joining.tester(session) if ap == "the tester" else joining.another_ap(session)
-    only_in = Kind(kind) if kind else None
-    centralized.announce(session, sender, int(threshold) if threshold else None, only_in)
+def announces(
+    session: Session,
+    ap: str,
+    threshold: str | None,
+    slot: str | None,
+    minimum: str,
+    maximum: str,
+    kind: str | None,
+) -> None:
+    assigned, only_in = parameters(slot, minimum, maximum), Kind(kind) if kind else None
+    if ap == "the tester":
+        assigned = assigned or centralized.assigned_parameters(session)
+        centralized.announce(session, number(threshold), assigned, only_in)
+    else:
+        centralized.announce_from_another_ap(session, number(threshold), assigned, only_in)
 
 
-@when("the tester announces the parameters of distributed control in its place")
-def announces_other_kind(session: Session) -> None:
-    session.log.add(Settled())
-    joining.announce(joining.tester(session), admission_layers.distributed(DacParameters(10, 1, 1)))
-
-
-@given("the tester's Distributed Authentication Control bit is set")
-def distributed_too(session: Session) -> None:
-    centralized.advertise_distributed_control(session)
-
-
-@when("the threshold falls from 1023 to 0 while the DUT waits for its slot")
-def falls_before_the_slot(session: Session) -> None:
-    centralized.lower_threshold_before_its_slot(session)
-
-
-@then("the DUT lets that slot pass")
-def slot_unused(session: Session) -> None:
-    centralized.expect_slot_unused(session)
+@when(
+    parsers.re(
+        r"the threshold falls from (?P<first>\d+) to (?P<second>\d+) "
+        "while the DUT waits for its slot"
+    )
+)
+def falls_before_the_slot(session: Session, first: str, second: str) -> None:
+    centralized.lower_threshold_before_its_slot(session, int(first), int(second))
 
 
 @when("a sweep of the threshold finds its value")
 def sweep(session: Session) -> None:
-    session.found = centralized.sweep(session)
+    centralized.sweep(session)
 
 
-@when(parsers.re("the tester announces a threshold (?P<where>equal to|one above) that value"))
-def at_the_value(session: Session, where: str) -> None:
-    assert isinstance(session.found, int)
-    centralized.announce(session, joining.tester(session), session.found + (where != "equal to"))
+@when(
+    parsers.re(
+        "the tester announces a threshold "
+        r"(?:equal to|(?P<above>\d+) above|(?P<below>\d+) below) that value"
+    )
+)
+def beside_the_value(session: Session, above: str | None, below: str | None) -> None:
+    centralized.announce_beside_value(session, int(above or 0) - int(below or 0))
 
 
-@when(parsers.re("the tester (?P<answer>ignores|refuses) its Authentication request"))
-def first_request(session: Session, answer: str) -> None:
-    ap = joining.tester(session)
-    ap.on_authentication = Answer(answer)
-    ap.expect(session.log.configured_at, is_request, "Authentication frame")
-    ap.on_authentication = Answer.IGNORE
-
-
-@then(parsers.re("the DUT (?P<still>still )?sends no Authentication request"))
-def held(session: Session, still: str | None) -> None:
-    why = "as its value is not below the tester's latest threshold"
-    centralized.expect_held(session, why, Basis.RACE if still else Basis.ACT)
+@then("the DUT sends no Authentication request")
+def held(session: Session) -> None:
+    centralized.expect_held(session)
 
 
 @then("the DUT sends an Authentication request")
 def free(session: Session) -> None:
-    centralized.expect_free(session, "as the tester's latest frames do not hold it back")
+    centralized.expect_free(session)
 
 
 @then(parsers.re(r"it joins the tester at threshold (?P<threshold>\d+)"))
 def joins_at(session: Session, threshold: str) -> None:
-    centralized.announce(session, joining.tester(session), int(threshold))
-    joining.expect_joins(session, session.log.configured_at, session.bench.pixit.join_timeout)
+    centralized.expect_joins_at(session, int(threshold))
 
 
-@then("over many initializations, sweeps find its value spread evenly from 0 to 1022")
-def uniform(session: Session) -> None:
-    centralized.expect_uniform(session)
+@when(
+    parsers.re(
+        "the DUT is initialized many times, and each time "
+        r"the threshold rises in steps of (?P<size>\d+)"
+    )
+)
+def sample_values(session: Session, size: str) -> None:
+    centralized.sample_values(session, int(size))
 
 
-@then("over many initializations, Beacons with a low threshold never wear it down")
-def no_redraw(session: Session) -> None:
-    centralized.expect_no_redraw(session)
+@then(parsers.re(r"its values spread evenly over 0 to (?P<highest>\d+)"))
+def values_spread(session: Session, highest: str) -> None:
+    centralized.expect_values_spread(session, int(highest))
+
+
+@when(
+    parsers.re(
+        "the DUT is initialized many times, and each time "
+        r"hears (?P<beacons>\d+) Beacons at threshold (?P<threshold>\d+)"
+    )
+)
+def sample_redraws(session: Session, beacons: str, threshold: str) -> None:
+    centralized.sample_redraws(session, int(threshold), int(beacons))
+
+
+@then(parsers.re(rf"{SHARE} of its joins are held at first and go ahead later"))
+def stays_held(session: Session, part: str, whole: str) -> None:
+    centralized.expect_stays_held(session, int(part) / int(whole))
 
 
 # Distributed control at a STA
 
 
-def experiment(session: Session) -> Experiment:
-    assert isinstance(session.found, Experiment)
-    return session.found
-
-
 @given(parsers.re(rf"the tester advertises distributed control with (?:no element|{PARAMETERS})"))
-def advertises_dac(session: Session, slot: str | None, minimum: str, maximum: str) -> None:
-    session.found = Experiment(session, parameters(slot, minimum, maximum))
+def advertises(session: Session, slot: str | None, minimum: str, maximum: str) -> None:
+    distributed.advertise(session, parameters(slot, minimum, maximum))
 
 
 @given(
     parsers.re(
-        r"the tester advertises distributed control with "
-        r"TImin (?P<minimum>\d+) and TImax (?P<maximum>\d+)"
+        "the tester advertises distributed control with "
+        rf"a slot of (?P<percent>\d+)% of its beacon interval, {INTERVALS}"
     )
 )
-def advertises_intervals(session: Session, minimum: str, maximum: str) -> None:
-    advertises_dac(session, str(distributed.DEFAULTS.slot), minimum, maximum)
+def advertises_long_slots(session: Session, percent: str, minimum: str, maximum: str) -> None:
+    distributed.advertise_long_slots(session, int(percent), int(minimum), int(maximum))
 
 
 @given("the testbed's timing is fine enough for that slot")
 def fine_timing(session: Session) -> None:
-    experiment(session).require_fine_timing()
+    distributed.require_fine_timing(session)
 
 
 @when("the DUT is initialized and told to join, many times")
 def first_requests(session: Session) -> None:
-    experiment(session).sample_first_requests()
+    distributed.sample_first_requests(session)
 
 
-@when("the DUT is initialized and told to join, many times, with slots so long that few fit")
-def wide_slots(session: Session) -> None:
-    experiment(session).sample_wide_slots()
-
-
-@when("the tester ignores request after request, and after the first drops the element")
-def without_the_element(session: Session) -> None:
-    experiment(session).sample_without_the_element()
+@when("the DUT is initialized and told to join within a slot, often enough to draw every slot")
+def every_slot(session: Session) -> None:
+    distributed.sample_every_slot(session)
 
 
 @when(parsers.re(r"the tester ignores its first (?P<count>\d) requests, many times over"))
 def after_failures(session: Session, count: str) -> None:
-    experiment(session).sample_after_failures(int(count))
+    distributed.sample_after_failures(session, int(count))
 
 
 @when(
     parsers.re(
-        rf"the tester ignores request after request(?:, and after the first gives {PARAMETERS})?"
+        "the tester ignores request after request"
+        rf"(?:, and after the first (?:gives {PARAMETERS}|(?P<drops>drops the element)))?"
     )
 )
-def at_the_cap(session: Session, slot: str | None, minimum: str, maximum: str) -> None:
-    experiment(session).sample_at_the_cap(parameters(slot, minimum, maximum))
+def request_after_request(
+    session: Session, slot: str | None, minimum: str, maximum: str, drops: str | None
+) -> None:
+    if drops:
+        distributed.sample_without_the_element(session)
+    else:
+        distributed.sample_at_the_cap(session, parameters(slot, minimum, maximum))
 
 
 @then(parsers.re(r"its (?:next )?requests spread evenly over beacon intervals 0 to (?P<last>\d+)"))
-def spread(session: Session, last: str) -> None:
-    experiment(session).expect_spread_over(int(last))
+def intervals_spread(session: Session, last: str) -> None:
+    draws.expect_intervals_spread(session, int(last))
 
 
-@then("some come in the current beacon interval, and some in the last that TI allows")
-def both_ends(session: Session) -> None:
-    experiment(session).expect_both_ends()
+@then(parsers.re(r"some requests come no (?P<side>earlier|later) than beacon interval (?P<m>\d+)"))
+def interval_reached(session: Session, side: str, m: str) -> None:
+    draws.expect_interval_reached(session, int(m), from_below=side == "earlier")
 
 
-@then("some come in the first slot of a beacon interval, and some in the last whole one")
-def both_end_slots(session: Session) -> None:
-    experiment(session).expect_both_end_slots()
+@then(parsers.re(rf"its requests come at the starts of {SLOTS}"))
+def slot_starts(session: Session, slot: str | None) -> None:
+    draws.expect_slot_starts(session, number(slot))
 
 
-@then("they come at the starts of those slots")
-def slot_starts(session: Session) -> None:
-    experiment(session).expect_slot_starts()
+@then(parsers.re(rf"its requests keep to no coarser grid than {SLOTS}"))
+def no_longer_slot(session: Session, slot: str | None) -> None:
+    draws.expect_no_longer_slot(session, number(slot))
 
 
-@then("they come at the starts of slots of 10 TU, and of no longer ones")
-def default_slot(session: Session) -> None:
-    experiment(session).expect_slot_starts()
-    experiment(session).expect_no_longer_slot()
+@then(parsers.re(rf"its requests spread evenly over {SLOTS}"))
+def slots_spread(session: Session, slot: str | None) -> None:
+    draws.expect_slots_spread(session, number(slot))
 
 
-@then("they spread evenly over the slots of a beacon interval")
-def slots_spread(session: Session) -> None:
-    experiment(session).expect_slots_spread()
+@then(parsers.re(rf"some requests come in the (?P<end>first|last whole) one of {SLOTS}"))
+def end_slot(session: Session, end: str, slot: str | None) -> None:
+    draws.expect_end_slot_used(session, number(slot), last=end != "first")
 
 
-@then(
+@when(
     parsers.re(
-        "it does not wait for a slot when the tester's capability bit is 0, though "
-        "(?P<case>the tester sends parameters|an AP of another ESS has the bit set)"
+        "the DUT is told many times to join the tester, whose capability bit is 0"
+        rf"(?:, and which sends {PARAMETERS})?"
+        "(?P<neighbor>, beside an AP of another ESS whose bit is 1)?"
     )
 )
-def unbound(session: Session, case: str) -> None:
-    neighbor = case.startswith("an AP")
-    element = b"" if neighbor else admission_layers.distributed(DacParameters(10, 64, 64))
-    distributed.expect_unbound(session, element, neighbor=neighbor)
+def joins_without_dac(
+    session: Session, slot: str | None, minimum: str, maximum: str, neighbor: str | None
+) -> None:
+    sent = parameters(slot, minimum, maximum)
+    distributed.sample_joins_without_dac(session, sent, beside_dac_ap=neighbor is not None)
+
+
+@then(parsers.re(rf"{SHARE} of its joins take longer than with distributed control off"))
+def prompt_joins(session: Session, part: str, whole: str) -> None:
+    distributed.expect_prompt_joins(session, int(part) / int(whole))

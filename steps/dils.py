@@ -5,113 +5,110 @@ from dataclasses import replace
 
 from pytest_bdd import given, parsers, step, then, when
 
-from dot11shall.bss import Admits, Restriction, Role, Security, Setup
+from dot11shall.bss import Admits, Restriction
 from dot11shall.frames.dils import EMPTY_QUEUE, HIGH_PRIORITY, LOW_PRIORITY
 from dot11shall.frames.kinds import Kind
-from dot11shall.tester.declaration import Feature
-from dot11shall.tester.experiments import passive
-from dot11shall.tester.experiments.admission import announcements, dils, joining
-from dot11shall.tester.experiments.admission.dils import Conditions, Later
+from dot11shall.tester.declaration import Dut
+from dot11shall.tester.experiments.admission import announcements, dils, dils_conditions, joining
+from dot11shall.tester.experiments.admission.dils_conditions import Conditions
+from dot11shall.tester.peers.access_point import Answer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import one_of
 from dot11shall.units import MS
 
-VENDOR = {"a met vendor condition": True, "an unmet vendor condition": False, "an unknown OI": None}
-# Both hold whatever the DUT's queue and address are.
-EVERY_STA, NO_STA = "a condition that it meets", "a condition that it misses"
 CONDITION = "|".join(
     [
-        one_of([*VENDOR, EVERY_STA, NO_STA, "reserved bits set"]),
+        r"a condition that it (?:meets|misses)",
         r"priority bits (?:none|B[012](?: B[012])*)",
         r"a matching [1-5]-bit pattern|a [1-5]-bit pattern that differs in bit [0-4]",
+        r"a met vendor condition|an unmet vendor condition|an unknown OI",
+        r"reserved bits set",
     ]
 )
 ELEMENT = rf"FILS Time (?P<time>\d+) with (?P<conditions>(?:{CONDITION})(?:, (?:{CONDITION}))*)"
-RULES = {
-    "has FILS Time, FILSC Type and just the subfields that the type names": "DILS-01",
-    "names at least one condition": "DILS-02",
-    "has a pattern of 1 to 5 bits, if any, and no reserved bit set": "DILS-03",
-    "should admit priority 4 to 7 no later than the others": "DILS-04",
-}
+FRAMES = "in (?P<frames>a Probe Response|a few Beacons)"
 
 
-def add(session: Session, conditions: Conditions, phrase: str) -> Conditions:
+def add(dut: Dut, conditions: Conditions, phrase: str) -> Conditions:
     digits = [int(digit) for digit in re.findall(r"\d", phrase)]
-    if phrase in VENDOR:
-        return replace(
-            conditions, vendor_specific=dils.vendor_condition(session, met=VENDOR[phrase])
-        )
-    if phrase == EVERY_STA:
+    # These two hold whatever the DUT's queue and address are.
+    if phrase == "a condition that it meets":
         return replace(conditions, user_priority=HIGH_PRIORITY | LOW_PRIORITY | EMPTY_QUEUE)
-    if phrase == NO_STA:
-        return replace(conditions, pattern=dils.pattern(session, 1, 0))
-    if phrase.startswith("priority"):
-        return replace(conditions, user_priority=sum(1 << bit for bit in digits))
+    if phrase == "a condition that it misses":
+        return replace(conditions, pattern=dils_conditions.pattern(dut, 1, differs_at=0))
+    if phrase.startswith("priority bits"):
+        return replace(conditions, user_priority=sum(1 << bit for bit in set(digits)))
     if "pattern" in phrase:
-        differs_at = digits[1] if digits[1:] else None
-        return replace(conditions, pattern=dils.pattern(session, digits[0], differs_at))
+        return replace(conditions, pattern=dils_conditions.pattern(dut, *digits))
+    if phrase.endswith("vendor condition"):
+        met = phrase.startswith("a met")
+        return replace(conditions, vendor_specific=dils_conditions.vendor_condition(dut, met=met))
+    if phrase == "an unknown OI":
+        return replace(conditions, vendor_specific=dils_conditions.unknown_vendor_condition(dut))
     return replace(conditions, reserved=True)
 
 
 def read(session: Session, phrases: str) -> Conditions:
     conditions = Conditions()
     for phrase in phrases.split(", "):
-        conditions = add(session, conditions, phrase)
+        conditions = add(session.bench.dut, conditions, phrase)
     return conditions
+
+
+# The DUT as a STA
 
 
 @given(parsers.re("the DUT is a STA with FILS (?P<fils>on|off) and DILS (?P<on>on|off)"))
 def dils_station(session: Session, fils: str, on: str) -> None:
-    session.require(Feature.DILS)
-    security = Security.FILS_SHA256 if fils == "on" else Security.OPEN
-    joining.begin(session, Setup(Role.STA, security, dils=on == "on"))
+    dils.begin(session, fils_on=fils == "on", dils_on=on == "on")
 
 
 @step(parsers.re(r"its queue (?:now )?holds (?P<queue>nothing|priority [0-7](?: and [0-7])?)"))
 def queue_holds(session: Session, queue: str) -> None:
-    for priority in re.findall(r"\d", queue):
-        session.bench.control.hold_traffic(int(priority))
+    dils.queue(session, map(int, re.findall(r"\d", queue)))
 
 
 @given(
     parsers.re(rf"the tester announces {ELEMENT}(?:, in (?P<kind>Beacon|Probe Response)s only)?")
 )
 def announces(session: Session, time: str, conditions: str, kind: str | None) -> None:
-    element = read(session, conditions).element(int(time))
-    dils.announce(session, element, Kind(kind) if kind else None)
+    dils.announce(session, int(time), read(session, conditions), Kind(kind) if kind else None)
 
 
 @given(parsers.re(rf"an AP of another ESS announces {ELEMENT}"))
 def another_announces(session: Session, time: str, conditions: str) -> None:
-    joining.announce(joining.another_ap(session), read(session, conditions).element(int(time)))
+    dils.announce_from_another_ap(session, int(time), read(session, conditions))
 
 
 @when("the tester drops the element once the DUT has had time to try")
-def stops(session: Session) -> None:
-    dils.stop_announcing(session)
+def drops(session: Session) -> None:
+    dils.drop_element(session)
 
 
-@when(
-    parsers.re(
-        rf"after (?P<delay>\d+) ms it sends (?:one more|(?P<beacons>a few Beacons)), of {ELEMENT}"
-    )
-)
-def sends_another(
-    session: Session, delay: str, beacons: str | None, time: str, conditions: str
+@when(parsers.re(rf"after (?P<delay>\d+) ms of its wait the tester sends {ELEMENT}, {FRAMES}"))
+def sends_during_wait(
+    session: Session, delay: str, time: str, conditions: str, frames: str
 ) -> None:
-    session.found = dils.send_once_more(
-        session, read(session, conditions), int(time), int(delay) * MS, in_beacons=bool(beacons)
+    in_beacons = frames == "a few Beacons"
+    dils.send_during_wait(
+        session, int(time), read(session, conditions), int(delay) * MS, in_beacons=in_beacons
     )
 
 
-@when(parsers.re(rf"the tester then sends a last element, of {ELEMENT}"))
-def shuts_out(session: Session, time: str, conditions: str) -> None:
-    dils.shut_out(session, read(session, conditions).element(int(time)))
+@when(parsers.re("the tester (?P<answer>ignores|refuses) its Authentication request"))
+def turns_down(session: Session, answer: str) -> None:
+    joining.turn_down_request(session, Answer(answer))
 
 
-@then("the DUT postpones its link setup until the latest FILS Time has passed")
-def postpones(session: Session) -> None:
-    dils.expect_postponed(session)
+@when(parsers.re(rf"after that request the tester sends {ELEMENT}, {FRAMES}"))
+def sends_after_request(session: Session, time: str, conditions: str, frames: str) -> None:
+    in_beacons = frames == "a few Beacons"
+    dils.send_after_request(session, int(time), read(session, conditions), in_beacons=in_beacons)
+
+
+@then(parsers.re(r"the DUT postpones its link setup for (?P<wait>\d+) ms from the latest element"))
+def postpones(session: Session, wait: str) -> None:
+    dils.expect_postponed(session, int(wait) * MS)
 
 
 @then("the DUT starts its link setup without added delay")
@@ -119,21 +116,17 @@ def no_delay(session: Session) -> None:
     dils.expect_no_delay(session)
 
 
-@then("it starts as soon as it would if it had been given that time alone")
+@then("it starts as soon as it does when it is given that element alone")
 def shortened(session: Session) -> None:
-    assert isinstance(session.found, Later)
-    dils.expect_shortened(session, session.found)
-
-
-@then("the DUT stops waiting, and starts its link setup without added delay")
-def freed(session: Session) -> None:
-    assert isinstance(session.found, Later)
-    dils.expect_freed(session, session.found)
+    dils.expect_shortened(session)
 
 
 @then("it joins the tester")
 def joins(session: Session) -> None:
-    joining.expect_joins(session, session.log.configured_at, session.bench.pixit.join_timeout)
+    joining.expect_joins(session)
+
+
+# The DUT as an AP
 
 
 @given(
@@ -148,33 +141,14 @@ def dils_access_point(
 ) -> None:
     pattern = tuple(map(int, reversed(bits))) if bits else None
     restriction = Restriction(int(time), Admits(admits) if admits else None, pattern, bool(vendor))
-    session.require(Feature.DILS)
-    session.configure(Setup(Role.AP, Security.FILS_SHA256, dils=True, restriction=restriction))
+    announcements.configure_dils(session, restriction)
 
 
-@when("the tester hears its Beacons and a Probe Response")
-def listens(session: Session) -> None:
-    announcements.listen(session)
+@when("the tester waits out the DUT's FILS Time and starts Open System authentication")
+def waits_out(session: Session) -> None:
+    announcements.authenticate_after_fils_time(session)
 
 
-@then(parsers.re(rf"each DILS element (?P<phrase>{one_of(RULES)})"))
-def each_element(session: Session, phrase: str) -> None:
-    passive.expect_rule(session, RULES[phrase])
-
-
-@then("they give that time and those conditions")
-def gives_restriction(session: Session) -> None:
-    assert session.setup.restriction
-    announcements.expect_restriction(session, session.setup.restriction)
-
-
-@then("each DILS element has the priority bits for just those STAs")
-def gives_priority_bits(session: Session) -> None:
-    assert session.setup.restriction
-    assert session.setup.restriction.admits
-    announcements.expect_priority_bits(session, session.setup.restriction.admits)
-
-
-@then("the DUT serves the tester, which misses that condition, once the time has passed")
+@then("the DUT accepts that request, if it does so without DILS")
 def served(session: Session) -> None:
-    announcements.expect_served_after_the_wait(session)
+    announcements.expect_served(session)

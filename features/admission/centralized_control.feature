@@ -10,7 +10,7 @@ Feature: Centralized authentication control
       Given the DUT is an S1G AP with <controls> on
       And its operator sets the threshold to 500
       When the tester hears its Beacons and a Probe Response
-      Then no element with Control = 0 is among its frames
+      Then the DUT sends no Authentication Control element with Control = 0
 
       Examples:
         | controls            |
@@ -24,11 +24,14 @@ Feature: Centralized authentication control
       Given the DUT is an S1G AP with centralized control on
       And its operator sets the threshold to <first>
       When the tester hears its Beacons and a Probe Response
-      Then each element with Control = 0 has two octets, and its reserved bits clear
-      And they give threshold <first>
+      Then each Authentication Control element with Control = 0 is well formed
+      And the Reserved field of each Authentication Control element with Control = 0 is 0
+      And the Authentication Control Threshold field of each Authentication Control element with Control = 0 is <first>
       When its operator sets the threshold to <second>
       And the tester hears its Beacons and a Probe Response
-      Then they give threshold <second>
+      Then each Authentication Control element with Control = 0 is well formed
+      And the Reserved field of each Authentication Control element with Control = 0 is 0
+      And the Authentication Control Threshold field of each Authentication Control element with Control = 0 is <second>
 
       Examples:
         | first | second |
@@ -42,28 +45,30 @@ Feature: Centralized authentication control
     Scenario Outline: S1G AP with <controls> on tells of centralized control
       Given the DUT is an S1G AP with <controls> on
       When the tester hears its Beacons and a Probe Response
-      Then its Centralized Authentication Control bit says whether that is on
+      Then each S1G Capabilities element is well formed
+      And the Centralized Authentication Control field of each S1G Capabilities element is <bit>
 
       Examples:
-        | controls            |
-        | neither control     |
-        | centralized control |
-        | distributed control |
-        | both controls       |
+        | controls            | bit |
+        | neither control     | 0   |
+        | centralized control | 1   |
+        | distributed control | 0   |
+        | both controls       | 1   |
 
     Scenario Outline: S1G STA with <controls> on tells of centralized control
       Given the DUT is an S1G STA with <controls> on
       And the tester announces no threshold
       When the DUT is told to join the tester
       Then it joins the tester
-      And its Centralized Authentication Control bit says whether that is on
+      And each S1G Capabilities element is well formed
+      And the Centralized Authentication Control field of each S1G Capabilities element is <bit>
 
       Examples:
-        | controls            |
-        | neither control     |
-        | centralized control |
-        | distributed control |
-        | both controls       |
+        | controls            | bit |
+        | neither control     | 0   |
+        | centralized control | 1   |
+        | distributed control | 0   |
+        | both controls       | 1   |
 
   @CAC-04
   Rule: At initialization the STA draws its value evenly from 0 to 1022
@@ -71,7 +76,8 @@ Feature: Centralized authentication control
     @sampled
     Scenario: S1G STA draws its value evenly
       Given the DUT is an S1G STA with centralized control on
-      Then over many initializations, sweeps find its value spread evenly from 0 to 1022
+      When the DUT is initialized many times, and each time the threshold rises in steps of 128
+      Then its values spread evenly over 0 to 1022
 
   @CAC-05
   Rule: A STA whose value is below the threshold is free to authenticate, and always at 1023
@@ -132,7 +138,7 @@ Feature: Centralized authentication control
 
     Scenario: S1G STA that also follows distributed control is held at threshold 0
       Given the DUT is an S1G STA with both controls on
-      And the tester's Distributed Authentication Control bit is set
+      And the tester advertises distributed control with no element
       And the tester announces threshold 0
       When the DUT is told to join the tester
       Then the DUT sends no Authentication request
@@ -142,8 +148,8 @@ Feature: Centralized authentication control
       Given the DUT is an S1G STA with centralized control on
       When a sweep of the threshold finds its value
       And the tester announces a threshold equal to that value
-      Then the DUT still sends no Authentication request
-      When the tester announces a threshold one above that value
+      Then the DUT sends no Authentication request
+      When the tester announces a threshold 1 above that value
       Then it joins the tester
 
   @CAC-07
@@ -190,7 +196,7 @@ Feature: Centralized authentication control
       When the DUT is told to join the tester
       And the tester ignores its Authentication request
       And the tester announces threshold 0, in <frames> only
-      Then the DUT still sends no Authentication request
+      Then the DUT sends no Authentication request
       But it joins the tester at threshold 1023
 
       Examples:
@@ -200,8 +206,9 @@ Feature: Centralized authentication control
 
     Scenario: S1G STA is stopped by a lower threshold after it has drawn a slot
       Given the DUT is an S1G STA with both controls on
+      And the tester advertises distributed control with a slot of 10 TU, TImin 40 and TImax 40
       When the threshold falls from 1023 to 0 while the DUT waits for its slot
-      Then the DUT lets that slot pass
+      Then the DUT sends no Authentication request
       But it joins the tester at threshold 1023
 
   @CAC-08
@@ -226,22 +233,25 @@ Feature: Centralized authentication control
       And the tester announces threshold 0
       When the DUT is told to join the tester
       Then the DUT sends no Authentication request
-      When the tester announces the parameters of distributed control in its place
+      When the tester announces no threshold, with a slot of 10 TU, TImin 1 and TImax 1
       Then the DUT sends an Authentication request
       And it joins the tester
 
     Scenario: S1G STA is free from its initialization on
       Given the DUT is an S1G STA with centralized control on, which asks to join at threshold 1023
-      When it is initialized again, and told to join an AP that never sends the element
-      Then the DUT asks to join that AP too
+      And the tester announces no threshold
+      When the DUT is told to join the tester
+      Then the DUT sends an Authentication request
 
   @CAC-09
   Rule: The value may be drawn again after an Authentication response, and stands until then
+    A STA that is only slow looks held at first, if its value is below the threshold.
 
     @sampled
     Scenario: S1G STA does not draw again for each Beacon
       Given the DUT is an S1G STA with centralized control on
-      Then over many initializations, Beacons with a low threshold never wear it down
+      When the DUT is initialized many times, and each time hears 80 Beacons at threshold 64
+      Then at most 64 in 1023 of its joins are held at first and go ahead later
       But it joins the tester at threshold 1023
 
     Scenario: S1G STA keeps its value when a request goes unanswered
@@ -251,7 +261,7 @@ Feature: Centralized authentication control
       When the DUT is told to join the tester
       And the tester ignores its Authentication request
       And the tester announces threshold 1022
-      Then the DUT still sends no Authentication request
+      Then the DUT sends no Authentication request
       But it joins the tester at threshold 1023
 
     Scenario: S1G STA that was answered is bound by its value, old or new
@@ -260,7 +270,7 @@ Feature: Centralized authentication control
       When the DUT is told to join the tester
       And the tester refuses its Authentication request
       And the tester announces threshold 0
-      Then the DUT still sends no Authentication request
+      Then the DUT sends no Authentication request
       But it joins the tester at threshold 1023
 
   @CAC-10

@@ -9,16 +9,20 @@ Feature: Differentiated initial link setup
     Scenario Outline: AP lays the element out, admitting <whom>
       Given the DUT is a FILS AP that announces FILS Time 50 for all but <whom>
       When the tester hears its Beacons and a Probe Response
-      Then each DILS element has FILS Time, FILSC Type and just the subfields that the type names
-      And they give that time and those conditions
+      Then each DILS element is well formed
+      And the FILS Time field of each DILS element is 50
+      And the FILS User Priority field of each DILS element is <priority>
+      And the MAC Address Filter field of each DILS element is <filter>
+      And the Bit Pattern field of each DILS element is <pattern>
+      And the Vendor Specific field of each DILS element is <vendor>
 
       Examples:
-        | whom                                                                          |
-        | STAs with priority 4 to 7 traffic                                             |
-        | STAs whose address ends in bits 101                                           |
-        | STAs of its vendor's choice                                                   |
-        | STAs with priority 4 to 7 traffic whose address ends in bits 1                |
-        | STAs with any traffic whose address ends in bits 01101 of its vendor's choice |
+        | whom                                                                          | priority | filter  | pattern    | vendor  |
+        | STAs with priority 4 to 7 traffic                                             | present  | absent  | absent     | absent  |
+        | STAs whose address ends in bits 101                                           | absent   | present | bits 101   | absent  |
+        | STAs of its vendor's choice                                                   | absent   | absent  | absent     | present |
+        | STAs with priority 4 to 7 traffic whose address ends in bits 1                | present  | present | bits 1     | absent  |
+        | STAs with any traffic whose address ends in bits 01101 of its vendor's choice | present  | present | bits 01101 | present |
 
   @DILS-02
   Rule: FILSC Type names at least one condition
@@ -26,7 +30,7 @@ Feature: Differentiated initial link setup
     Scenario Outline: AP names a condition, admitting <whom>
       Given the DUT is a FILS AP that announces FILS Time 50 for all but <whom>
       When the tester hears its Beacons and a Probe Response
-      Then each DILS element names at least one condition
+      Then the FILSC Type field of each DILS element is not 0
 
       Examples:
         | whom                              |
@@ -41,7 +45,8 @@ Feature: Differentiated initial link setup
     Scenario Outline: AP keeps reserved bits clear, admitting <whom>
       Given the DUT is a FILS AP that announces FILS Time 50 for all but <whom>
       When the tester hears its Beacons and a Probe Response
-      Then each DILS element has a pattern of 1 to 5 bits, if any, and no reserved bit set
+      Then the Bit Pattern Length field of each DILS element is absent or 1 to 5
+      And the Reserved field of each DILS element is 0
 
       Examples:
         | whom                                  |
@@ -69,7 +74,7 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 60 with <conditions>, reserved bits set
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for 600 ms from the latest element
       But it joins the tester
 
       Examples:
@@ -79,11 +84,12 @@ Feature: Differentiated initial link setup
 
   @DILS-04
   Rule: The AP should admit priority 4 to 7 no later than lower priorities and idle STAs
+    B0 admits priority 4 to 7, so B1 or B2 without it puts other STAs first.
 
     Scenario Outline: AP puts high priority first, admitting <whom>
       Given the DUT is a FILS AP that announces FILS Time 50 for all but <whom>
       When the tester hears its Beacons and a Probe Response
-      Then each DILS element should admit priority 4 to 7 no later than the others
+      Then the FILS User Priority field of each DILS element should not be B1 or B2 or B1 B2
 
       Examples:
         | whom                              |
@@ -127,7 +133,7 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 60 with <conditions>
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for 600 ms from the latest element
       But it joins the tester
 
       Examples:
@@ -157,21 +163,21 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time <time> with a condition that it misses
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for <ms> ms from the latest element
       But it joins the tester
 
       Examples:
-        | time |
-        | 1    |
-        | 100  |
-        | 255  |
+        | time | ms   |
+        | 1    | 10   |
+        | 100  | 1000 |
+        | 255  | 2550 |
 
     Scenario Outline: STA waits on an element in <frames> only
       Given the DUT is a STA with FILS on and DILS on
       And the tester announces FILS Time 100 with a condition that it misses, in <frames> only
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for 1000 ms from the latest element
       But it joins the tester
 
       Examples:
@@ -185,7 +191,7 @@ Feature: Differentiated initial link setup
       And an AP of another ESS announces FILS Time 255 with a condition that it meets
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for 1000 ms from the latest element
       But it joins the tester
 
   @DILS-07
@@ -196,8 +202,8 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 200 with a condition that it misses
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      And after 300 ms it sends one more, of FILS Time 255 with a condition that it misses
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      And after 300 ms of its wait the tester sends FILS Time 255 with a condition that it misses, in a Probe Response
+      Then the DUT postpones its link setup for 2550 ms from the latest element
       But it joins the tester
 
     Scenario Outline: STA waits less when a later element shortens the time to <time>
@@ -205,22 +211,22 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 255 with a condition that it misses
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      And after 100 ms it sends one more, of FILS Time <time> with a condition that it misses
-      Then the DUT postpones its link setup until the latest FILS Time has passed
-      But it starts as soon as it would if it had been given that time alone
+      And after 100 ms of its wait the tester sends FILS Time <time> with a condition that it misses, in a Probe Response
+      Then the DUT postpones its link setup for <ms> ms from the latest element
+      But it starts as soon as it does when it is given that element alone
 
       Examples:
-        | time |
-        | 0    |
-        | 30   |
+        | time | ms  |
+        | 0    | 0   |
+        | 30   | 300 |
 
     Scenario: STA stops waiting when it meets the conditions of a later element
       Given the DUT is a STA with FILS on and DILS on
       And the tester announces FILS Time 255 with a condition that it misses
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      And after 100 ms it sends one more, of FILS Time 255 with a condition that it meets
-      Then the DUT stops waiting, and starts its link setup without added delay
+      And after 100 ms of its wait the tester sends FILS Time 255 with a condition that it meets, in a Probe Response
+      Then the DUT starts its link setup without added delay
       And it joins the tester
 
     Scenario: STA stops waiting when it meets the conditions of later Beacons
@@ -228,8 +234,8 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 255 with a condition that it misses
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      And after 100 ms it sends a few Beacons, of FILS Time 255 with a condition that it meets
-      Then the DUT stops waiting, and starts its link setup without added delay
+      And after 100 ms of its wait the tester sends FILS Time 255 with a condition that it meets, in a few Beacons
+      Then the DUT starts its link setup without added delay
       And it joins the tester
 
     Scenario: STA that was admitted waits when it misses the conditions of a later element
@@ -237,8 +243,8 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 255 with a condition that it meets
       When the DUT is told to join the tester
       And the tester ignores its Authentication request
-      And the tester then sends a last element, of FILS Time 255 with a condition that it misses
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      And after that request the tester sends FILS Time 255 with a condition that it misses, in a Probe Response
+      Then the DUT postpones its link setup for 2550 ms from the latest element
       But it joins the tester
 
   @DILS-08
@@ -250,12 +256,13 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 80 with priority bits none
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for 800 ms from the latest element
       But it joins the tester
 
     Scenario: AP serves a STA that has waited
       Given the DUT is a FILS AP that announces FILS Time 3 for all but STAs with priority 4 to 7 traffic
-      Then the DUT serves the tester, which misses that condition, once the time has passed
+      When the tester waits out the DUT's FILS Time and starts Open System authentication
+      Then the DUT accepts that request, if it does so without DILS
 
   @DILS-09
   Rule: B0 admits queued priority 4 to 7, B1 queued priority 0 to 3, and B2 an empty queue
@@ -284,7 +291,7 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 60 with priority bits <bits>
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for 600 ms from the latest element
       But it joins the tester
 
       Examples:
@@ -302,20 +309,20 @@ Feature: Differentiated initial link setup
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
       And its queue now holds priority 6
-      And after 0 ms it sends one more, of FILS Time 255 with priority bits B0
-      Then the DUT stops waiting, and starts its link setup without added delay
+      And after 0 ms of its wait the tester sends FILS Time 255 with priority bits B0, in a Probe Response
+      Then the DUT starts its link setup without added delay
       And it joins the tester
 
     Scenario Outline: AP sets the priority bits for <whom>
       Given the DUT is a FILS AP that announces FILS Time 50 for all but <whom>
       When the tester hears its Beacons and a Probe Response
-      Then each DILS element has the priority bits for just those STAs
+      Then the FILS User Priority field of each DILS element is <bits>
 
       Examples:
-        | whom                              |
-        | STAs with priority 4 to 7 traffic |
-        | STAs with any traffic             |
-        | STAs with or without traffic      |
+        | whom                              | bits     |
+        | STAs with priority 4 to 7 traffic | B0       |
+        | STAs with any traffic             | B0 B1    |
+        | STAs with or without traffic      | B0 B1 B2 |
 
   @DILS-10
   Rule: The MAC address filter admits a STA whose last n address bits equal the pattern
@@ -340,7 +347,7 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 60 with a <n>-bit pattern that differs in bit <bit>
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for 600 ms from the latest element
       But it joins the tester
 
       Examples:
@@ -376,7 +383,7 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 60 with <condition>
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for 600 ms from the latest element
       But it joins the tester
 
       Examples:
@@ -406,5 +413,5 @@ Feature: Differentiated initial link setup
       And the tester announces FILS Time 60 with a condition that it misses
       When the DUT is told to join the tester
       And the tester drops the element once the DUT has had time to try
-      Then the DUT postpones its link setup until the latest FILS Time has passed
+      Then the DUT postpones its link setup for 600 ms from the latest element
       But it joins the tester

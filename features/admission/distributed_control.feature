@@ -9,28 +9,30 @@ Feature: Distributed authentication control
     Scenario Outline: S1G AP with <controls> on tells of distributed control
       Given the DUT is an S1G AP with <controls> on
       When the tester hears its Beacons and a Probe Response
-      Then its Distributed Authentication Control bit says whether that is on
+      Then each S1G Capabilities element is well formed
+      And the Distributed Authentication Control field of each S1G Capabilities element is <bit>
 
       Examples:
-        | controls            |
-        | neither control     |
-        | centralized control |
-        | distributed control |
-        | both controls       |
+        | controls            | bit |
+        | neither control     | 0   |
+        | centralized control | 0   |
+        | distributed control | 1   |
+        | both controls       | 1   |
 
     Scenario Outline: S1G STA with <controls> on tells of distributed control
       Given the DUT is an S1G STA with <controls> on
       And the tester announces no threshold
       When the DUT is told to join the tester
       Then it joins the tester
-      And its Distributed Authentication Control bit says whether that is on
+      And each S1G Capabilities element is well formed
+      And the Distributed Authentication Control field of each S1G Capabilities element is <bit>
 
       Examples:
-        | controls            |
-        | neither control     |
-        | centralized control |
-        | distributed control |
-        | both controls       |
+        | controls            | bit |
+        | neither control     | 0   |
+        | centralized control | 0   |
+        | distributed control | 1   |
+        | both controls       | 1   |
 
   @DAC-02
   Rule: With Control = 1 the element has three octets: slot duration, maximum, minimum
@@ -38,8 +40,10 @@ Feature: Distributed authentication control
     Scenario Outline: S1G AP assigns a slot of <slot> TU, TImin <min> and TImax <max>
       Given the DUT is an S1G AP with distributed control on, which assigns a slot of <slot> TU, TImin <min> and TImax <max>
       When the tester hears its Beacons and a Probe Response
-      Then each element with Control = 1 has three octets
-      And they give those parameters, each in its own field
+      Then each Authentication Control element with Control = 1 is well formed
+      And the Authentication Slot Duration field of each Authentication Control element with Control = 1 is <slot>
+      And the Maximum Transmission Interval field of each Authentication Control element with Control = 1 is <max>
+      And the Minimum Transmission Interval field of each Authentication Control element with Control = 1 is <min>
 
       Examples:
         | slot | min | max |
@@ -63,7 +67,8 @@ Feature: Distributed authentication control
       And the tester advertises distributed control with no element
       And the testbed's timing is fine enough for that slot
       When the DUT is initialized and told to join, many times
-      Then they come at the starts of slots of 10 TU, and of no longer ones
+      Then its requests come at the starts of slots of 10 TU
+      And its requests keep to no coarser grid than slots of 10 TU
 
     @sampled
     Scenario: S1G STA ends with a TI of 256
@@ -87,7 +92,8 @@ Feature: Distributed authentication control
       Given the DUT is an S1G STA with distributed control on
       And the tester advertises distributed control with a slot of 10 TU, TImin 1 and TImax 64
       When the DUT is initialized and told to join, many times
-      Then some come in the current beacon interval, and some in the last that TI allows
+      Then some requests come no later than beacon interval 0
+      And some requests come no earlier than beacon interval 1
 
   @DAC-05
   Rule: The STA draws l evenly from 0 to L, and contends from the start of that slot
@@ -98,8 +104,8 @@ Feature: Distributed authentication control
       And the tester advertises distributed control with a slot of <slot> TU, TImin 8 and TImax 8
       And the testbed's timing is fine enough for that slot
       When the DUT is initialized and told to join, many times
-      Then they come at the starts of those slots
-      And they spread evenly over the slots of a beacon interval
+      Then its requests come at the starts of slots of <slot> TU
+      And its requests spread evenly over slots of <slot> TU
 
       Examples:
         | slot |
@@ -109,10 +115,12 @@ Feature: Distributed authentication control
     @sampled
     Scenario: S1G STA counts slots from the TBTT, and draws both ends
       Given the DUT is an S1G STA with distributed control on
-      And the tester advertises distributed control with TImin 4 and TImax 4
-      When the DUT is initialized and told to join, many times, with slots so long that few fit
-      Then they come at the starts of those slots
-      And some come in the first slot of a beacon interval, and some in the last whole one
+      And the tester advertises distributed control with a slot of 40% of its beacon interval, TImin 4 and TImax 4
+      And the testbed's timing is fine enough for that slot
+      When the DUT is initialized and told to join within a slot, often enough to draw every slot
+      Then its requests come at the starts of the advertised slots
+      And some requests come in the first one of the advertised slots
+      And some requests come in the last whole one of the advertised slots
 
   @DAC-06
   Rule: After a failure TI doubles, up to TImax
@@ -147,7 +155,7 @@ Feature: Distributed authentication control
       And the tester advertises distributed control with a slot of 17 TU, TImin 8 and TImax 8
       And the testbed's timing is fine enough for that slot
       When the DUT is initialized and told to join, many times
-      Then they come at the starts of those slots
+      Then its requests come at the starts of slots of 17 TU
 
     @sampled
     Scenario: S1G STA takes a later element's parameters in place of the first one's
@@ -167,11 +175,13 @@ Feature: Distributed authentication control
   Rule: The procedure applies only toward an AP that advertises it
 
     @sampled
-    Scenario Outline: S1G STA does not wait although <case>
+    Scenario: S1G STA does not wait although the tester sends parameters
       Given the DUT is an S1G STA with distributed control on
-      Then it does not wait for a slot when the tester's capability bit is 0, though <case>
+      When the DUT is told many times to join the tester, whose capability bit is 0, and which sends a slot of 10 TU, TImin 64 and TImax 64
+      Then at most 1 in 5 of its joins take longer than with distributed control off
 
-      Examples:
-        | case                                 |
-        | the tester sends parameters          |
-        | an AP of another ESS has the bit set |
+    @sampled
+    Scenario: S1G STA does not wait although an AP of another ESS has the bit set
+      Given the DUT is an S1G STA with distributed control on
+      When the DUT is told many times to join the tester, whose capability bit is 0, beside an AP of another ESS whose bit is 1
+      Then at most 1 in 5 of its joins take longer than with distributed control off

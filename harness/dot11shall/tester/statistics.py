@@ -1,5 +1,6 @@
 """The statistical tests, and the time that sampling for them may take."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from dot11shall.tester.bench import Bench
@@ -54,8 +55,20 @@ def excess(name: str, events: Sequence[bool], chance: float) -> Statistic:
     """Whether something happens more often than it does by `chance` at most."""
     from scipy import special
 
+    if chance ** len(events) >= SIGNIFICANCE:
+        raise Inconclusive(f"{len(events)} samples are too few for the test of {name} to fail")
     p_value = special.bdtrc(sum(events) - 1, len(events), chance)
     return _result(name, "binomial", p_value, [(int(event), int(event)) for event in events])
+
+
+def fewest_significant(trials: int, chance: float) -> int | None:
+    """The fewest events in so many trials that `excess` fails, if any number does."""
+    tail = 0.0
+    for count in range(trials, -1, -1):
+        tail += math.comb(trials, count) * chance**count * (1 - chance) ** (trials - count)
+        if tail >= SIGNIFICANCE:
+            break
+    return count + 1 if count < trials else None
 
 
 def _result(name: str, test: str, p_value: float, samples: Sequence[Bracket]) -> Statistic:

@@ -1,19 +1,74 @@
 """What a DUT itself advertises of DILS and of S1G authentication control."""
 
-from dataclasses import replace
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
 
-from dot11shall.bss import Admits, DacParameters, Restriction
-from dot11shall.frames import dils, elements, s1g
+from dot11shall.bss import Restriction, Role, Security, Setup
+from dot11shall.frames import dils, elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
-from dot11shall.frames.kinds import BEACONS, BSS_DESCRIPTIONS, TEARDOWNS, Algorithm, Status
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
+from dot11shall.frames.kinds import (
+    ASSOCIATION_REQUESTS,
+    BEACONS,
+    BSS_DESCRIPTIONS,
+    TEARDOWNS,
+    Algorithm,
+    Kind,
+    Status,
+)
+from dot11shall.tester.declaration import Feature
+from dot11shall.tester.events import Configured
+from dot11shall.tester.experiments.admission import element_fields, joining, ranges
+from dot11shall.tester.experiments.admission.element_fields import Element, Readings, Value
+from dot11shall.tester.experiments.admission.events import (
+    BeaconsHeard,
+    FilsTimeWaitedOut,
+    ThresholdSet,
+    require_current,
+)
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep
 from dot11shall.tester.peers.station import Exchange, StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen
 
-# The judge's own reading of 10.44.5.1, from B2 down to B0.
-_PRIORITY_BITS = {Admits.HIGH_PRIORITY: 0b001, Admits.ANY_TRAFFIC: 0b011, Admits.EVERY_STA: 0b111}
+# The frames in which a device tells of itself.
+ADVERTISEMENTS = frozenset({*BSS_DESCRIPTIONS, Kind.PROBE_REQUEST, *ASSOCIATION_REQUESTS})
+_FCS_LENGTH = 4
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What a field may hold."""
+
+    # For the finding.
+    words: str
+    values: tuple[Container[Value], ...] = ()
+    any_value: bool = False
+    absent: bool = False
+    # If so, the field may hold anything but that.
+    negated: bool = False
+
+    def allows(self, readings: Readings) -> bool:
+        """A field with several readings gets the benefit of the doubt."""
+        if not readings:
+            return self.absent != self.negated
+        return any(self._names(value) != self.negated for value in readings)
+
+    def _names(self, value: Value) -> bool:
+        return self.any_value or any(value in values for values in self.values)
+
+
+def configure_dils(session: Session, restriction: Restriction) -> None:
+    ranges.require_fils_time(restriction.fils_time)
+    session.require(Feature.DILS)
+    session.configure(Setup(Role.AP, Security.FILS_SHA256, dils=True, restriction=restriction))
+
+
+def set_threshold(session: Session, threshold: int) -> None:
+    joining.require_role(session, Role.S1G_AP)
+    ranges.require_threshold(threshold)
+    session.bench.control.set_threshold(threshold)
+    session.log.add(ThresholdSet(threshold))
 
 
 def _beacon(session: Session) -> Seen:
@@ -26,105 +81,132 @@ def _beacon(session: Session) -> Seen:
 
 
 def listen(session: Session) -> None:
-    """`settled_at` is then before one Beacon and one Probe Response that follow the last change."""
+    joining.require_role(session, Role.AP, Role.S1G_AP)
     _beacon(session)
     session.settle()
+    settled = session.bench.position
     _beacon(session)
     session.prove_alive()
+    session.log.add(BeaconsHeard(), after_frame=settled)
 
 
-def _descriptions(session: Session) -> list[Seen]:
+def _frames(session: Session, kinds: Container[Kind], *, settled: bool = False) -> list[Seen]:
+    """With `settled`, only those that the DUT sent when it had taken up its latest settings."""
+    log, since = session.log, session.log.configured_at
+    if log.require(Configured).setup.role.accepts_associations:
+        require_current(log, BeaconsHeard)
+        if settled:
+            since = log.position(BeaconsHeard)
+        if log.position(ThresholdSet) > log.position(BeaconsHeard):
+            raise Misstep(f"the threshold has changed, so it needs a new '{BeaconsHeard.step}'")
+    else:
+        joining.require_told_to_join(session)
+    address = session.bench.dut.address
     return session.bench.radio.from_dut(
-        session.log.settled_at, lambda seen: seen.frame.kind in BSS_DESCRIPTIONS
+        since, lambda seen: seen.frame.kind in kinds and seen.frame.ta == address
     )
 
 
-def expect_control(session: Session, wanted: s1g.Centralized | DacParameters) -> None:
-    """In each Beacon and Probe Response that has an element of that kind."""
+def _bodies(session: Session, element: Element, frames: list[Seen]) -> Iterator[tuple[Seen, bytes]]:
+    for seen in frames:
+        for found, body in elements.parse(seen.frame.elements):
+            if found == element.id and element.selects(body, session.bench.edition):
+                yield seen, body
+
+
+def _require_whole(element: Element, seen: Seen, session: Session) -> None:
+    """Raises MalformedField if the frame ends inside such an element."""
+    among = seen.frame.elements
+    rest = among[sum(2 + len(body) for _, body in elements.parse(among)) :]
+    # So many octets may be an FCS that the radio does not announce.
+    if len(rest) in (0, _FCS_LENGTH):
+        return
+    if rest[0] == element.id and element.selects(rest[2:], session.bench.edition):
+        elements.require_whole(rest)
+
+
+def expect_well_formed(
+    session: Session, element: Element, kinds: Container[Kind] = ADVERTISEMENTS
+) -> None:
     found = False
-    for seen in _descriptions(session):
-        for body in s1g.controls(seen.frame.elements):
-            try:
-                control = s1g.read_control(body)
-            except MalformedField as defect:
-                message = f"expected a sound element; the DUT sent {seen}, in which {defect}"
-                raise Breach(message, seen.numbers) from None
-            if type(control) is type(wanted) and control != wanted:
-                message = f"expected {_fields(wanted)}, as the DUT was set up; it sent {seen}"
-                raise Breach(f"{message}, with {_fields(control)}", seen.numbers, Basis.RACE)
-            found |= control == wanted
+    for seen in _frames(session, kinds):
+        try:
+            _require_whole(element, seen, session)
+            for _, body in _bodies(session, element, [seen]):
+                element.parse(body, session.bench.edition)
+                found = True
+        except MalformedField as defect:
+            message = f"expected a well-formed {element.name}; the DUT sent {seen}"
+            raise Breach(f"{message}, in which {defect}", seen.numbers) from None
     if not found:
-        raise Inconclusive("the DUT sent no Authentication Control element of that kind")
+        raise Inconclusive(f"the DUT sent no {element.name}")
 
 
-def _fields(control: s1g.Centralized | DacParameters) -> str:
-    if isinstance(control, s1g.Centralized):
-        reserved = f" and reserved bits {control.reserved:05b}" if control.reserved else ""
-        return f"Authentication Control Threshold {control.threshold}{reserved}"
-    return (
-        f"Authentication Slot Duration {control.slot}, Maximum Transmission Interval "
-        f"{control.maximum} and Minimum Transmission Interval {control.minimum}"
-    )
+def expect_none(
+    session: Session, element: Element, kinds: Container[Kind] = ADVERTISEMENTS
+) -> None:
+    frames = _frames(session, kinds)
+    for seen, _ in _bodies(session, element, frames):
+        raise Breach(f"expected no {element.name}; the DUT sent one in {seen}", seen.numbers)
+    if not frames:
+        raise Inconclusive("the DUT sent no such frame")
+    capabilities = list(_bodies(session, element_fields.S1G_CAPABILITIES, frames))
+    if element.id == Id.AUTHENTICATION_CONTROL and not capabilities:
+        raise Inconclusive("no S1G Capabilities element shows that those frames are an S1G STA's")
 
 
-def _dils_elements(session: Session) -> list[tuple[Seen, dils.Dils]]:
-    found = []
-    for seen in _descriptions(session):
-        if (body := elements.find(seen.frame.elements, Id.DILS)) is not None:
-            try:
-                found.append((seen, dils.read(body)))
-            except MalformedField as defect:
-                raise Inconclusive(
-                    f"the DUT sent {seen}, in which {defect}", seen.numbers
-                ) from None
-    if not found:
-        raise Inconclusive("the DUT sent no DILS element")
-    return found
+def expect_field(
+    session: Session,
+    element: Element,
+    name: str,
+    expected: Expected,
+    kinds: Container[Kind] = ADVERTISEMENTS,
+    *,
+    recommended: bool = False,
+) -> None:
+    """A malformed element, and one that lacks a field whose value is asked for, decide nothing."""
+    if (field := element.fields.get(name)) is None:
+        raise Misstep(f"the {element.name} has no {name} field")
+    wanted = f"the {name} field of each {element.name} {expected.words}"
+    judged, unjudged = False, Inconclusive(f"the DUT sent no {element.name}")
+    for seen, body in _bodies(session, element, _frames(session, kinds, settled=field.settable)):
+        try:
+            readings = field.read(body, session.bench)
+        except MalformedField as defect:
+            unjudged = Inconclusive(f"the DUT sent {seen}, in which {defect}", seen.numbers)
+            continue
+        if not (readings or expected.absent or expected.any_value):
+            unjudged = Inconclusive(f"the DUT sent {seen}, with no {name} field", seen.numbers)
+            continue
+        judged = True
+        if expected.allows(readings):
+            continue
+        found = field.words(readings[0]) if readings else "absent"
+        message = f"expected {wanted}; the DUT sent {seen}, in which it is {found}"
+        if recommended:
+            session.warnings.append(message)
+            return
+        raise Breach(message, seen.numbers, Basis.RACE if field.settable else Basis.ACT)
+    if not judged:
+        raise unjudged
 
 
-def expect_priority_bits(session: Session, admits: Admits) -> None:
-    wanted = _PRIORITY_BITS[admits]
-    for seen, sent in _dils_elements(session):
-        if sent.user_priority is None:
-            raise Inconclusive(f"{seen} has no FILS User Priority field", seen.numbers)
-        if (bits := sent.user_priority & 7) != wanted:
-            message = f"expected B2 to B0 of FILS User Priority to be {wanted:03b}, for {admits}"
-            raise Breach(
-                f"{message}; the DUT sent {seen}, with {bits:03b}", seen.numbers, Basis.RACE
-            )
-
-
-def expect_restriction(session: Session, wanted: Restriction) -> None:
-    """Which priority bits go with a policy is for DILS-09 to judge."""
-    b7, bits = session.bench.dut.dils.b7, list(wanted.pattern or ())
-    orders = {"least significant": [bits], "most significant": [bits[::-1]]}
-    for seen, sent in _dils_elements(session):
-        agrees = {
-            "FILS Time": sent.fils_time == wanted.fils_time,
-            "FILS User Priority": (sent.user_priority is None) == (wanted.admits is None),
-            "MAC Address Filter": sent.pattern in orders.get(b7 or "", [bits, bits[::-1]]),
-            "Vendor Specific": (sent.vendor_specific is not None) == wanted.by_vendor,
-        }
-        if field := next((name for name, same in agrees.items() if not same), None):
-            raise Breach(
-                f"expected the element that the DUT was set up with; it sent {seen}, in which the "
-                f"{field} field differs",
-                seen.numbers,
-                Basis.RACE,
-            )
-
-
-def _offer_after_the_wait(session: Session) -> Exchange:
+def authenticate_after_fils_time(session: Session) -> Exchange:
+    """As a STA that misses the conditions in the DUT's next Beacon."""
+    joining.require_role(session, Role.AP)
     beacon, bench = _beacon(session), session.bench
     element = elements.find(beacon.frame.elements, Id.DILS)
     wait = element[0] * dils.FILS_TIME_UNIT + bench.pixit.timing_tolerance if element else 0
     bench.radio.idle(wait)
-    return session.peer_as("the tester", StationPeer).start_authentication(Algorithm.OPEN_SYSTEM)
+    station = session.peer_as("the tester", StationPeer)
+    exchange = station.start_authentication(Algorithm.OPEN_SYSTEM)
+    session.log.add(FilsTimeWaitedOut(exchange))
+    return exchange
 
 
-def expect_served_after_the_wait(session: Session) -> None:
+def expect_served(session: Session) -> None:
     """An AP may refuse for any reason, so it is judged beside itself without DILS."""
-    exchange = _offer_after_the_wait(session)
+    exchange = require_current(session.log, FilsTimeWaitedOut).exchange
     reply = exchange.reply
     if reply and reply.frame.status == Status.SUCCESS:
         return
@@ -133,7 +215,7 @@ def expect_served_after_the_wait(session: Session) -> None:
         exchange.answer()
     session.prove_alive()
     session.configure(replace(session.setup, dils=False, restriction=None))
-    _offer_after_the_wait(session).require(success=True)
+    authenticate_after_fils_time(session).require(success=True)
     raise Breach(
         f"expected the DUT to serve {exchange.requests[0]}, sent after FILS Time had passed, as it "
         f"does without DILS; it sent {reply or 'no answer'}",

@@ -3,149 +3,214 @@
 The tester answers no request until a scenario ends, as an answer would let the STA draw again.
 """
 
-from dataclasses import replace
-
-from dot11shall.bss import DacParameters, Setup
-from dot11shall.frames import admission_layers, s1g
-from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
+from dot11shall.bss import DacParameters, Role, Setup
+from dot11shall.frames import admission_layers
+from dot11shall.frames.kinds import Kind
+from dot11shall.frames.s1g import HIGHEST_THRESHOLD
 from dot11shall.tester import statistics
-from dot11shall.tester.events import Settled
-from dot11shall.tester.experiments.admission import joining
-from dot11shall.tester.experiments.admission.distributed import DEFAULTS
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
+from dot11shall.tester.experiments.admission import distributed, joining, ranges
+from dot11shall.tester.experiments.admission.events import (
+    DacAdvertised,
+    JoinTimed,
+    RedrawsSampled,
+    ThresholdAnnounced,
+    ValueFound,
+    ValuesSampled,
+    current,
+    require_current,
+)
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import AccessPointPeer, is_request
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen
 from dot11shall.units import SECOND, TU
 from dot11shall.verdicts import Measurement
 
-_STEP = 128
-# One STA in 16 is below this threshold, and one that keeps drawing soon is.
-_LOW_THRESHOLD, _CHANCES, _TRIALS, _TELLING = 64, 80, 16, 8
-_BETWEEN_CHANCES = 20 * TU
-# Most of its slots are later than a reply timeout, and all are within a join timeout.
-_LONG_WAIT = DacParameters(slot=10, minimum=40, maximum=40)
+_TRIALS = 16
+_BETWEEN_BEACONS = 20 * TU
+
+
+def begin_at(session: Session, setup: Setup, threshold: int) -> None:
+    """Time one join at this threshold, for a DUT that may not join an AP without the element."""
+    ap, bench = joining.restart(session, setup), session.bench
+    announce(session, threshold)
+    told = bench.now
+    joining.invite(session)
+    request = ap.expect(session.log.configured_at, is_request, "Authentication frame")
+    joining.begin_from(session, JoinTimed(setup, request.time - told, threshold=threshold), setup)
+
+
+def set_value(session: Session, value: int) -> None:
+    joining.require_role(session, Role.S1G_STA)
+    ranges.require("the value", value, 0, ranges.HIGHEST_VALUE)
+    session.bench.control.set_control_value(value)
+
+
+def assigned_parameters(session: Session) -> DacParameters | None:
+    """Those of distributed control, if the tester advertises any."""
+    advertised = current(session.log, DacAdvertised)
+    return advertised.assigned if advertised else None
+
+
+def _send(
+    session: Session,
+    ap: AccessPointPeer,
+    threshold: int | None,
+    parameters: DacParameters | None,
+    only_in: Kind | None,
+) -> Seen | None:
+    joining.require_role(session, Role.S1G_STA)
+    elements, hidden = b"", joining.is_hidden(ap)
+    if threshold is not None:
+        ranges.require_threshold(threshold)
+        elements += admission_layers.centralized(session.bench.edition, threshold)
+    if parameters:
+        ranges.require_parameters(parameters)
+        elements += admission_layers.distributed(parameters)
+    received = joining.announce(ap, elements, only_in)
+    if only_in is Kind.PROBE_RESPONSE and not (received or hidden):
+        raise Inconclusive("the DUT did not acknowledge the Probe Response")
+    return received
 
 
 def announce(
-    session: Session, ap: AccessPointPeer, threshold: int | None, only_in: Kind | None = None
+    session: Session,
+    threshold: int | None,
+    parameters: DacParameters | None = None,
+    only_in: Kind | None = None,
 ) -> None:
-    """Afterwards `settled_at` is where a lower threshold must have taken hold."""
-    bench, hidden = session.bench, ap.withheld == BSS_DESCRIPTIONS
-    element = b"" if threshold is None else admission_layers.centralized(bench.edition, threshold)
-    trying = ap is session.tester and ap.first(session.log.configured_at, is_request)
-    session.log.add(Settled())
-    received = joining.announce(ap, element, only_in)
-    if only_in is Kind.PROBE_RESPONSE and not (received or hidden):
-        raise Inconclusive("the DUT did not acknowledge the Probe Response")
-    if trying:
+    ap, bench = joining.tester(session), session.bench
+    has_asked, in_force = ap.first(session.log.configured_at, is_request), bench.position
+    _send(session, ap, threshold, parameters, only_in)
+    if has_asked:
         bench.radio.idle(bench.window)  # a request may already have been on its way
-        session.log.add(Settled())
+        in_force = bench.position
+    announced = ThresholdAnnounced(threshold, while_joining=joining.was_told_to_join(session))
+    session.log.add(announced, after_frame=in_force)
 
 
-def _patience(session: Session) -> int:
-    """Long enough for a DUT that is free to have sent a request, even if it had just sent one."""
-    retry, ap = session.pace.retry, session.tester.setup
-    slot = (DEFAULTS.minimum + 2) * ap.beacon_interval * TU if ap.distributed_control else 0
-    if retry is None:
-        return slot + session.bench.pixit.join_timeout
-    return slot + joining.time_to_try(session) + retry * 3 // 2
+def announce_from_another_ap(
+    session: Session,
+    threshold: int | None,
+    parameters: DacParameters | None = None,
+    only_in: Kind | None = None,
+) -> None:
+    _send(session, joining.another_ap(session), threshold, parameters, only_in)
 
 
-def _request(session: Session) -> Seen | None:
-    if session.pace.retry is None and session.tester.first(session.log.configured_at, is_request):
-        joining.tester(session).invite()  # it may have given up
-    return session.tester.wait(session.log.settled_at, is_request, _patience(session))
+def announce_beside_value(session: Session, distance: int) -> None:
+    threshold = require_current(session.log, ValueFound).value + distance
+    if not 0 <= threshold <= HIGHEST_THRESHOLD:
+        raise Inconclusive(f"the DUT's value calls for threshold {threshold}, which no AP can send")
+    announce(session, threshold, assigned_parameters(session))
 
 
-def advertise_distributed_control(session: Session) -> None:
-    ap = joining.tester(session)
-    ap.setup = replace(ap.setup, distributed_control=True)
-
-
-def expect_held(session: Session, why: str, basis: Basis = Basis.ACT) -> None:
-    if request := _request(session):
-        message = f"expected no Authentication request, {why}; the DUT sent {request}"
-        raise Breach(message, request.numbers, basis)
-    session.prove_alive()
-
-
-def expect_free(session: Session, why: str) -> None:
-    deadline = session.bench.now + max(_patience(session), session.bench.pixit.join_timeout)
-    joining.expect_request_by(session, session.log.settled_at, deadline, why)
-
-
-def lower_threshold_before_its_slot(session: Session) -> None:
+def lower_threshold_before_its_slot(session: Session, first: int, second: int) -> None:
     """A DUT whose slot comes before the new threshold has taken hold is initialized again."""
-    bench, parameters = session.bench, admission_layers.distributed(_LONG_WAIT)
-    free, held = (
-        admission_layers.centralized(bench.edition, threshold) + parameters
-        for threshold in (s1g.HIGHEST_THRESHOLD, 0)
-    )
+    bench, advertised = session.bench, require_current(session.log, DacAdvertised)
     for _ in range(_TRIALS):
         ap = joining.restart(session)
-        advertise_distributed_control(session)
-        joining.announce(ap, free)
-        ap.invite()
+        distributed.advertise(session, advertised.assigned)
+        _send(session, ap, first, advertised.assigned, None)
+        joining.invite(session)
         bench.radio.idle(joining.time_to_try(session))
-        received = joining.announce(ap, held)
+        received = _send(session, ap, second, advertised.assigned, None)
         bench.radio.idle(bench.window)
         if received and not ap.first(session.log.configured_at, is_request):
-            session.log.add(Settled())
+            session.log.add(ThresholdAnnounced(second, while_joining=True))
             return
     raise Inconclusive("the DUT never took the lower threshold while it waited for a slot")
 
 
-def expect_slot_unused(session: Session) -> None:
-    session.bench.radio.idle(_LONG_WAIT.maximum * session.tester.setup.beacon_interval * TU)
-    expect_held(session, "as the threshold fell to 0 before its slot", Basis.RACE)
+def _patience(session: Session) -> int:
+    """Long enough for a DUT that is free to have sent a request, even if it had just sent one."""
+    retry, ap, intervals = joining.usual(session).retry, session.tester.setup, 0
+    if ap.distributed_control:
+        intervals = distributed.DEFAULTS.minimum + 2
+        if assigned := assigned_parameters(session):
+            intervals += assigned.maximum
+    until_slot = intervals * ap.beacon_interval * TU
+    if retry is None:
+        return until_slot + session.bench.pixit.join_timeout
+    return until_slot + joining.time_to_try(session) + retry * 3 // 2
 
 
-def require_request_at_highest(session: Session, setup: Setup) -> None:
-    """In place of the usual timing, which is made at an AP without the element."""
-    ap = joining.restart(session, setup)
-    announce(session, ap, s1g.HIGHEST_THRESHOLD)
-    ap.invite()
-    ap.expect(session.log.configured_at, is_request, "Authentication frame")
+def _request(session: Session) -> Seen | None:
+    """Under the latest threshold."""
+    log, ap = session.log, joining.tester(session)
+    if joining.usual(session).retry is None and ap.first(log.configured_at, is_request):
+        joining.invite(session)  # it may have given up
+    return ap.wait(log.position(ThresholdAnnounced), is_request, _patience(session))
 
 
-def expect_free_from_the_start(session: Session) -> None:
-    if not session.tester.wait(
-        session.log.configured_at, is_request, session.bench.pixit.join_timeout
-    ):
-        alive = session.prove_alive()
+def _latest_threshold(session: Session) -> ThresholdAnnounced:
+    """For a DUT that has been told to join, and still has a request to make."""
+    joining.require_role(session, Role.S1G_STA)
+    announced = require_current(session.log, ThresholdAnnounced)
+    joining.require_told_to_join(session)
+    if joining.tester(session).state > 1:
+        raise Misstep("the DUT has already authenticated, so it has no request to make")
+    return announced
+
+
+def _words(announced: ThresholdAnnounced) -> str:
+    return "no threshold" if announced.threshold is None else f"threshold {announced.threshold}"
+
+
+def expect_held(session: Session) -> None:
+    announced = _latest_threshold(session)
+    if request := _request(session):
         raise Breach(
-            f"expected an Authentication request after frame {session.log.configured_at}, as no "
-            f"element came since; the DUT sent one at threshold {s1g.HIGHEST_THRESHOLD} and none "
-            f"now, though it was still there in frame {alive.number}",
-            [session.log.configured_at, alive.number],
-            Basis.SILENCE,
+            f"expected no Authentication request while the tester announces {_words(announced)}; "
+            f"the DUT sent {request}",
+            request.numbers,
+            Basis.RACE if announced.while_joining else Basis.ACT,
         )
+    session.prove_alive()
+
+
+def expect_free(session: Session) -> None:
+    why = f"as the tester announces {_words(_latest_threshold(session))}"
+    deadline = session.bench.now + max(_patience(session), session.bench.pixit.join_timeout)
+    joining.expect_request_by(session, session.log.position(ThresholdAnnounced), deadline, why)
+
+
+def expect_joins_at(session: Session, threshold: int) -> None:
+    """The probe that shows that it was the earlier threshold which kept the DUT away."""
+    _latest_threshold(session)
+    announce(session, threshold)
+    joining.expect_joins(session)
 
 
 def sweep(session: Session) -> int:
     """Halve the range until the lowest threshold that frees the DUT is found."""
-    ap, held, free = joining.tester(session), 0, s1g.HIGHEST_THRESHOLD
-    announce(session, ap, free)
-    ap.invite()
+    held, free, parameters = 0, HIGHEST_THRESHOLD, assigned_parameters(session)
+    announce(session, free, parameters)
+    joining.invite(session)
     if not _request(session):
         raise Inconclusive("the DUT sent no request even at the highest threshold")
     while free - held > 1:
         threshold = (held + free) // 2
-        announce(session, ap, threshold)
-        held, free = (held, threshold) if _request(session) else (threshold, free)
-    session.measurements.append(Measurement(name="value", value=held, minimum=0, maximum=1022))
+        announce(session, threshold, parameters)
+        if _request(session):
+            free = threshold
+        else:
+            held = threshold
+    session.measurements.append(
+        Measurement(name="value", value=held, minimum=0, maximum=ranges.HIGHEST_VALUE)
+    )
+    session.log.add(ValueFound(held))
     return held
 
 
-def _bracket(session: Session) -> tuple[statistics.Bracket, Seen]:
-    """Initialize the DUT, and raise the threshold in steps until it is free."""
+def _bracket(session: Session, thresholds: list[int]) -> tuple[statistics.Bracket, Seen]:
+    """Initialize the DUT, and raise the threshold until it is free."""
     ap, low = joining.restart(session), 0
-    for threshold in (*range(_STEP, s1g.HIGHEST_THRESHOLD, _STEP), s1g.HIGHEST_THRESHOLD):
-        announce(session, ap, threshold)
-        if not low:
-            ap.invite()
-        last = threshold == s1g.HIGHEST_THRESHOLD
+    for threshold in thresholds:
+        announce(session, threshold)
+        if threshold == thresholds[0]:
+            joining.invite(session)
+        last = threshold == HIGHEST_THRESHOLD
         timeout = session.bench.pixit.join_timeout if last else joining.time_to_try(session)
         if request := ap.wait(session.log.configured_at, is_request, timeout):
             return (low, threshold - 1), request
@@ -153,38 +218,60 @@ def _bracket(session: Session) -> tuple[statistics.Bracket, Seen]:
     raise Inconclusive("the DUT sent no request even at the highest threshold")
 
 
-def expect_uniform(session: Session) -> None:
-    bench, steps = session.bench, (s1g.HIGHEST_THRESHOLD + 1) // _STEP
-    seconds = (steps + 1) / 2 * (joining.time_to_try(session) + session.pace.latency) / SECOND
-    counts = statistics.sampling(bench, seconds, statistics.SAMPLES, statistics.FEWEST_SAMPLES)
-    brackets, requests = zip(*(_bracket(session) for _ in counts), strict=True)
-    result = statistics.uniformity("values", brackets, s1g.HIGHEST_THRESHOLD - 1)
-    joining.record(session, result, "values drawn evenly from 0 to 1022", list(requests))
+def sample_values(session: Session, step: int) -> None:
+    joining.require_role(session, Role.S1G_STA)
+    # Brackets wider than this could hide a value that is always the same.
+    ranges.require("the step", step, 1, 256)
+    thresholds = [*range(step, HIGHEST_THRESHOLD, step), HIGHEST_THRESHOLD]
+    each_step = joining.time_to_try(session) + joining.usual(session).latency
+    seconds = (len(thresholds) + 1) / 2 * each_step / SECOND
+    counts = statistics.sampling(
+        session.bench, seconds, statistics.SAMPLES, statistics.FEWEST_SAMPLES
+    )
+    values, requests = zip(*(_bracket(session, thresholds) for _ in counts), strict=True)
+    session.log.add(ValuesSampled(values, requests))
 
 
-def _late_request(session: Session) -> Seen | None:
+def expect_values_spread(session: Session, highest: int) -> None:
+    sampled = session.log.require(ValuesSampled)
+    result = statistics.uniformity("values", sampled.values, highest)
+    joining.record(session, result, f"values drawn evenly from 0 to {highest}", sampled.requests)
+
+
+def _late_request(session: Session, threshold: int, beacons: int) -> Seen | None:
     """A request at a threshold at which the DUT had first kept quiet."""
     ap = joining.restart(session)
-    announce(session, ap, _LOW_THRESHOLD)
-    ap.invite()
+    announce(session, threshold)
+    joining.invite(session)
     if ap.wait(session.log.configured_at, is_request, joining.time_to_try(session)):
         return None
-    for _ in range(_CHANCES):
+    for _ in range(beacons):
         ap.send(ap.beacon())
-        if request := ap.wait(session.log.configured_at, is_request, _BETWEEN_CHANCES):
+        if request := ap.wait(session.log.configured_at, is_request, _BETWEEN_BEACONS):
             return request
     return ap.wait(session.log.configured_at, is_request, joining.time_to_try(session))
 
 
-def expect_no_redraw(session: Session) -> None:
+def sample_redraws(session: Session, threshold: int, beacons: int) -> None:
     """A sound STA that is merely slow can be late only when its value is below the threshold."""
-    seconds = (2 * joining.time_to_try(session) + _CHANCES * _BETWEEN_CHANCES) / SECOND
+    joining.require_role(session, Role.S1G_STA)
+    ranges.require_threshold(threshold)
+    significant = statistics.fewest_significant(_TRIALS, threshold / HIGHEST_THRESHOLD)
+    if significant is None:
+        raise Misstep(f"threshold {threshold} frees so many STAs that a new draw would not show")
+    seconds = (2 * joining.time_to_try(session) + beacons * _BETWEEN_BEACONS) / SECOND
     requests: list[Seen | None] = []
     for _ in statistics.sampling(session.bench, seconds, _TRIALS, _TRIALS):
-        requests.append(_late_request(session))
-        if requests.count(None) > _TRIALS - _TELLING:
+        requests.append(_late_request(session, threshold, beacons))
+        if requests.count(None) > _TRIALS - significant:
             break  # the rest could no longer make it significant
-    chance = _LOW_THRESHOLD / s1g.HIGHEST_THRESHOLD
-    result = statistics.excess("late requests", [seen is not None for seen in requests], chance)
-    expected = f"a STA that is held at threshold {_LOW_THRESHOLD} to stay held"
-    joining.record(session, result, expected, list(filter(None, requests)))
+    session.log.add(RedrawsSampled(threshold, tuple(requests)))
+
+
+def expect_stays_held(session: Session, chance: float) -> None:
+    """`chance` is the most that a DUT has of being freed after it was held."""
+    sampled = session.log.require(RedrawsSampled)
+    late = [request is not None for request in sampled.late_requests]
+    result = statistics.excess("late requests", late, chance)
+    expected = f"a STA that is held at threshold {sampled.threshold} to stay held"
+    joining.record(session, result, expected, filter(None, sampled.late_requests))

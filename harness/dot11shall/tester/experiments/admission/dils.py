@@ -1,99 +1,120 @@
 """Sends a STA DILS elements, and measures how long it postpones its link setup."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
-from dot11shall.frames import admission_layers, dils, elements, phy, radiotap
+from dot11shall.bss import Role, Security, Setup
+from dot11shall.frames import dils, elements, phy, radiotap
 from dot11shall.frames.elements import Id
 from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
 from dot11shall.frames.phy import Rate
-from dot11shall.tester.events import Settled
-from dot11shall.tester.experiments.admission import joining
-from dot11shall.tester.experiments.admission.events import HeldBack
+from dot11shall.tester.declaration import Feature
+from dot11shall.tester.events import Configured
+from dot11shall.tester.experiments.admission import joining, ranges
+from dot11shall.tester.experiments.admission.dils_conditions import Conditions
+from dot11shall.tester.experiments.admission.events import (
+    DilsAnnounced,
+    DilsDropped,
+    DilsSentAfterRequest,
+    DilsSentDuringWait,
+    HeldBack,
+    RequestTurnedDown,
+    TrafficHeld,
+    current,
+    require_current,
+)
 from dot11shall.tester.experiments.admission.joining import milliseconds
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotApplicable, NotTested
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import Answer, is_request
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, numbers
 from dot11shall.verdicts import Measurement
 
-# A locally administered OI, which no vendor owns.
-_UNKNOWN_OI = b"\x06\x5a\x7e"
-_LONGEST_WAIT = 255 * dils.FILS_TIME_UNIT
+_LONGEST_WAIT = ranges.HIGHEST_FILS_TIME * dils.FILS_TIME_UNIT
 _COMPARISONS = 8
 
 
-@dataclass(frozen=True)
-class Conditions:
-    user_priority: int | None = None
-    pattern: tuple[int, ...] | None = None
-    vendor_specific: bytes | None = None
-    reserved: bool = False
-
-    def element(self, fils_time: int) -> bytes:
-        subfields = (self.user_priority, self.pattern, self.vendor_specific)
-        return admission_layers.dils(fils_time, *subfields, reserved=self.reserved)
+def begin(session: Session, *, fils_on: bool, dils_on: bool) -> None:
+    session.require(Feature.DILS)
+    security = Security.FILS_SHA256 if fils_on else Security.OPEN
+    joining.begin(session, Setup(Role.STA, security, dils=dils_on))
 
 
-class Later(NamedTuple):
-    """The conditions of a later element, and the number of the last frame before it."""
-
-    conditions: Conditions
-    after: int
-
-
-def pattern(session: Session, length: int, differs_at: int | None) -> tuple[int, ...]:
-    """With one bit changed, a pattern differs from the address in whichever order it is read."""
-    dut = session.bench.dut
-    bits = dils.address_bits(dut.address, length)
-    if differs_at is not None:
-        bits[differs_at] ^= 1
-    elif dut.dils.b7 is None and bits != bits[::-1]:
-        raise NotTested(
-            f"the last {length} bits of the DUT's address do not read the same both ways, and "
-            "the testbed does not give dut.dils.b7"
-        )
-    return tuple(bits[::-1] if dut.dils.b7 == "most significant" else bits)
+def queue(session: Session, priorities: Iterable[int]) -> None:
+    joining.require_role(session, Role.STA)
+    queued = TrafficHeld(tuple(priorities))
+    for priority in queued.priorities:
+        session.bench.control.hold_traffic(priority)
+    session.log.add(queued)
 
 
-def vendor_condition(session: Session, *, met: bool | None) -> bytes:
-    """None is a condition whose OI the DUT cannot know, with the category that it would meet."""
-    declared = session.bench.dut.dils
-    if met is None:
-        return _UNKNOWN_OI + bytes.fromhex(declared.vendor_met or "00000001")[3:]
-    condition = declared.vendor_met if met else declared.vendor_unmet
-    if condition is None:
-        raise NotApplicable(f"the DUT declares no dut.dils.vendor_{'met' if met else 'unmet'}")
-    return bytes.fromhex(condition)
-
-
-def announce(session: Session, element: bytes, only_in: Kind | None = None) -> None:
+def announce(
+    session: Session, fils_time: int, conditions: Conditions, only_in: Kind | None = None
+) -> None:
+    joining.require_role(session, Role.STA)
     ap = joining.tester(session)
     ap.on_authentication = ap.on_association = Answer.ACCEPT
-    joining.announce(ap, element, only_in)
+    joining.announce(ap, conditions.element(fils_time), only_in)
+    session.log.add(DilsAnnounced(fils_time, conditions))
+
+
+def announce_from_another_ap(session: Session, fils_time: int, conditions: Conditions) -> None:
+    joining.require_role(session, Role.STA)
+    joining.announce(joining.another_ap(session), conditions.element(fils_time))
+
+
+def _latest_element(session: Session) -> DilsAnnounced:
+    """Of a DUT that has been timed, and told to join."""
+    joining.require_role(session, Role.STA)
+    joining.usual(session)
+    latest = require_current(session.log, DilsAnnounced)
+    joining.require_told_to_join(session)
+    return latest
 
 
 def _request(session: Session, timeout: int) -> Seen | None:
-    return session.tester.wait(session.log.settled_at, is_request, timeout)
+    since = session.log.position(Configured, DilsSentAfterRequest)
+    return session.tester.wait(since, is_request, timeout)
 
 
-def stop_announcing(session: Session) -> None:
+def drop_element(session: Session) -> None:
     """Until now the DUT can have heard no frame without the element."""
+    _latest_element(session)
     ap = joining.tester(session)
     if not _request(session, joining.time_to_try(session)):
         joining.repeat(ap)
     ap.advertised, ap.withheld = b"", ()
+    session.log.add(DilsDropped())
 
 
-def send_once_more(
-    session: Session, conditions: Conditions, fils_time: int, delay: int, *, in_beacons: bool
-) -> Later:
+def send_during_wait(
+    session: Session, fils_time: int, conditions: Conditions, delay: int, *, in_beacons: bool
+) -> None:
     """Nothing is sent to a DUT that has stopped waiting."""
-    waits = not _request(session, delay)
-    later = Later(conditions, session.bench.position)
-    if waits:
-        (_send_in_beacons if in_beacons else _send_last)(session, conditions.element(fils_time))
-    return later
+    _latest_element(session)
+    element, request = conditions.element(fils_time), _request(session, delay)
+    session.log.add(DilsSentDuringWait(fils_time, conditions, forestalled_by=request))
+    if request is None:
+        _send(session, element, in_beacons=in_beacons)
+
+
+def send_after_request(
+    session: Session, fils_time: int, conditions: Conditions, *, in_beacons: bool
+) -> None:
+    """A further request that is already on its way does not count."""
+    _latest_element(session)
+    require_current(session.log, RequestTurnedDown)
+    _send(session, conditions.element(fils_time), in_beacons=in_beacons)
+    session.bench.radio.idle(session.bench.window)
+    session.log.add(DilsSentAfterRequest(fils_time, conditions))
+
+
+def _send(session: Session, element: bytes, *, in_beacons: bool) -> None:
+    """The frames after it have no element."""
+    if in_beacons:
+        _send_in_beacons(session, element)
+    else:
+        _send_in_probe_response(session, element)
 
 
 def _send_in_beacons(session: Session, element: bytes) -> None:
@@ -108,14 +129,7 @@ def _send_in_beacons(session: Session, element: bytes) -> None:
         raise Inconclusive("the DUT may not have been listening to the Beacons")
 
 
-def shut_out(session: Session, element: bytes) -> None:
-    """After a request that went unanswered. One that is already on its way does not count."""
-    _send_last(session, element)
-    session.bench.radio.idle(session.bench.window)
-    session.log.add(Settled())
-
-
-def _send_last(session: Session, element: bytes) -> None:
+def _send_in_probe_response(session: Session, element: bytes) -> None:
     ap = joining.tester(session)
     if not joining.announce(ap, element):
         raise Inconclusive("the DUT did not acknowledge the later element")
@@ -124,8 +138,12 @@ def _send_last(session: Session, element: bytes) -> None:
 
 @dataclass(frozen=True)
 class _Sent:
+    """A Beacon or Probe Response of the tester that has a DILS element."""
+
     seen: Seen
-    fils_time: int | None
+    element: bytes
+    # How long it holds the DUT back.
+    wait: int
 
     @property
     def start(self) -> int:
@@ -135,41 +153,47 @@ class _Sent:
 
     @property
     def end(self) -> int:
-        return self.start + (self.fils_time or 0) * dils.FILS_TIME_UNIT
+        return self.start + self.wait
 
 
-def _sent(session: Session, before: int | None = None) -> list[_Sent]:
-    """The tester's Beacons and Probe Responses, with the FILS Time of those that have one."""
-    frames = session.bench.radio.trace.frames[session.log.configured_at : before]
+def _descriptions(session: Session, before: int) -> list[Seen]:
     return [
-        _Sent(seen, next(iter(elements.find(seen.frame.elements, Id.DILS) or b""), None))
-        for seen in frames
+        seen
+        for seen in session.bench.radio.trace.frames[session.log.configured_at : before]
         if seen.frame.ta == session.tester.address and seen.frame.kind in BSS_DESCRIPTIONS
         # The DUT drops a copy that it has had, so only the first copy's time can count.
         if not seen.duplicate
     ]
 
 
-def _governing(session: Session, request: Seen) -> tuple[_Sent, _Sent | None]:
+def _sent(session: Session, before: int) -> list[_Sent]:
+    return [
+        _Sent(seen, elements.element(Id.DILS, body), body[0] * dils.FILS_TIME_UNIT)
+        for seen in _descriptions(session, before)
+        if (body := elements.find(seen.frame.elements, Id.DILS))
+    ]
+
+
+def _governing(session: Session, request: Seen, sent: list[_Sent]) -> tuple[_Sent, _Sent | None]:
     """Of the elements that the DUT may have acted on last, the one that frees it first.
 
     For a DUT that stayed on the channel, and for one that may have left it and missed every Beacon.
     """
-    sent = _sent(session, request.number)
-    carrying = [each for each in sent if each.fils_time is not None]
-    if not carrying:
+    if not sent:
         raise Inconclusive(f"the DUT sent {request} before any element", request.numbers)
     # It has had time to act on one that it acknowledged, and on the last of so many Beacons.
-    old = [each for each in carrying if each.seen.time <= request.time - session.bench.window]
+    old = [each for each in sent if each.seen.time <= request.time - session.bench.window]
     acknowledged = [each for each in old if each.seen.acknowledged]
 
     def soonest(heard: list[_Sent]) -> _Sent:
         since = max((each.seen.number for each in heard), default=0)
-        return min((each for each in carrying if each.seen.number >= since), key=lambda e: e.end)
+        return min((each for each in sent if each.seen.number >= since), key=lambda e: e.end)
 
-    told = len(carrying) == len(sent) or any(each.seen.acknowledged for each in carrying)
     likely = soonest(acknowledged + old[: 1 - session.bench.radio.copies])
-    return likely, soonest(acknowledged) if told else None
+    in_every_frame = len(sent) == len(_descriptions(session, request.number))
+    if in_every_frame or any(each.seen.acknowledged for each in sent):
+        return likely, soonest(acknowledged)
+    return likely, None
 
 
 def _first_request(session: Session) -> Seen:
@@ -179,11 +203,19 @@ def _first_request(session: Session) -> Seen:
     return request
 
 
-def expect_postponed(session: Session) -> None:
+def expect_postponed(session: Session, wait: int) -> None:
+    """For `wait` from the latest element. Before the DUT has had that, an earlier one's holds."""
+    latest = _latest_element(session)
     request, tolerance = _first_request(session), session.bench.pixit.timing_tolerance
-    governing, sure = _governing(session, request)
-    if proven := sure is not None and request.time < sure.end - tolerance:
-        governing = sure or governing
+    element = latest.conditions.element(latest.fils_time)
+    sent = [
+        replace(each, wait=wait) if each.element == element else each
+        for each in _sent(session, request.number)
+    ]
+    governing, sure = _governing(session, request, sent)
+    proven = False
+    if sure is not None and request.time < sure.end - tolerance:
+        governing, proven = sure, True
     delay, wanted = (milliseconds(t - governing.start) for t in (request.time, governing.end))
     session.log.add(HeldBack(governing.seen.number))
     session.measurements.append(
@@ -196,9 +228,13 @@ def expect_postponed(session: Session) -> None:
         )
     )
     if request.time >= governing.end - tolerance:
+        if isinstance(latest, DilsSentDuringWait):
+            _require_sent(latest)
+        if not any(each.element == element for each in sent):
+            raise Inconclusive(f"the DUT sent {request} before the later element", request.numbers)
         return
     message = (
-        f"expected no link setup for the {wanted:g} ms of the FILS Time in {governing.seen.place}, "
+        f"expected no link setup for {wanted:g} ms from the FILS Time in {governing.seen.place}, "
         f"within {milliseconds(tolerance):g} ms; after {delay:g} ms the DUT sent {request}"
     )
     if not proven:
@@ -220,52 +256,57 @@ def _expect_prompt(session: Session, after: int, since: int) -> Seen:
 
 
 def expect_no_delay(session: Session) -> None:
-    """Counted from when it was told to join."""
-    _expect_prompt(session, session.log.settled_at, session.bench.now)
+    """Counted from when it was told to join, or from an element that it was sent as it waited."""
+    latest = _latest_element(session)
+    if current(session.log, RequestTurnedDown):
+        raise Misstep("the DUT has already started its link setup, and been turned down")
+    if not isinstance(latest, DilsSentDuringWait):
+        _expect_prompt(session, session.log.configured_at, session.bench.now)
+        return
+    _require_sent(latest)
+    request = _expect_prompt(session, session.log.position(DilsSentDuringWait), session.bench.now)
+    if unproven := _ran_out(session, request):
+        raise unproven
 
 
-def _require_waiting(session: Session, later: Later) -> None:
-    early = _request(session, 0)
-    if early and early.number <= later.after:
+def _require_sent(later: DilsSentDuringWait) -> None:
+    if early := later.forestalled_by:
         raise Inconclusive(f"the DUT sent {early} before the later element", early.numbers)
 
 
-def _ran_out(session: Session, later: Later, request: Seen) -> Inconclusive | None:
+def _ran_out(session: Session, request: Seen) -> Inconclusive | None:
     """By then, a DUT that overlooked the later element would have sent its request too."""
-    earlier = [each for each in _sent(session, later.after) if each.fils_time is not None]
+    earlier = _sent(session, session.log.position(DilsSentDuringWait))
+    if not earlier:
+        return Inconclusive("no element had held the DUT back before the later one")
     if request.time < earlier[-1].end - session.bench.pixit.timing_tolerance:
         return None
     message = f"the DUT is so slow that the earlier FILS Time had passed before {request}"
     return Inconclusive(message, request.numbers)
 
 
-def expect_freed(session: Session, later: Later) -> None:
-    _require_waiting(session, later)
-    request = _expect_prompt(session, later.after, session.bench.now)
-    if unproven := _ran_out(session, later, request):
-        raise unproven
-
-
 def _lateness(session: Session) -> tuple[Seen, _Sent, int]:
     request = _first_request(session)
-    latest = [each for each in _sent(session, request.number) if each.fils_time is not None][-1]
-    return request, latest, request.time - latest.end
+    if not (sent := _sent(session, request.number)):
+        raise Inconclusive(f"the DUT sent {request} before any element", request.numbers)
+    return request, sent[-1], request.time - sent[-1].end
 
 
-def expect_shortened(session: Session, later: Later) -> None:
-    """A STA may start later than it could, so this is judged beside the short time alone."""
+def expect_shortened(session: Session) -> None:
+    """A STA may start later than it could, so this is judged beside the later element alone."""
+    _latest_element(session)
+    later = require_current(session.log, DilsSentDuringWait)
+    _require_sent(later)
     request, latest, late = _lateness(session)
-    _require_waiting(session, later)
-    fils_time, most = latest.fils_time or 0, _allowance(session)
-    unproven = _ran_out(session, later, request)
+    most, unproven = _allowance(session), _ran_out(session, request)
     # Several times, as a STA may add a wait of random length.
     for _ in range(_COMPARISONS):
         if late <= most:
             break
-        ap = joining.restart(session)
-        announce(session, later.conditions.element(fils_time))
-        ap.invite()
-        stop_announcing(session)
+        joining.restart(session)
+        announce(session, later.fils_time, later.conditions)
+        joining.invite(session)
+        drop_element(session)
         most = max(most, _allowance(session) + _lateness(session)[2])
     session.measurements.append(
         Measurement(

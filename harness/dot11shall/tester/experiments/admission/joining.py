@@ -1,17 +1,26 @@
-"""What DILS and both S1G procedures share: an AP that holds STAs back, and a STA's usual pace.
+"""What DILS and both S1G procedures share: an AP that holds STAs back, and a timed join.
 
 A STA that never tries to join obeys every "shall not". So each scenario begins by timing the DUT
 with an AP that holds nobody back, and then sets it up afresh.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
-from dot11shall.bss import Setup
+from dot11shall.bss import Role, Setup
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BEACONS, BSS_DESCRIPTIONS, Kind
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
+from dot11shall.tester.events import Configured
+from dot11shall.tester.experiments.admission.events import (
+    DilsAnnounced,
+    JoinTimed,
+    RequestTurnedDown,
+    current,
+)
+from dot11shall.tester.experiments.states.history import RequestOrdered
+from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
-from dot11shall.tester.session import Pace, Session
+from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, numbers
 from dot11shall.units import MS, TU
 from dot11shall.verdicts import Measurement, Statistic
@@ -26,41 +35,63 @@ _WITHHELD = {
 
 
 def begin(session: Session, setup: Setup) -> None:
-    session.pace = time_pace(session, setup, thorough=session.bench.careful)
-    latency = milliseconds(session.pace.latency)
+    begin_from(session, time_join(session, setup, thorough=session.bench.careful), setup)
+
+
+def begin_from(session: Session, timed: JoinTimed, setup: Setup) -> None:
+    session.log.add(timed)
+    latency = milliseconds(timed.latency)
     session.measurements.append(Measurement(name="usual time to join", value=latency, unit="ms"))
     restart(session, setup)
 
 
-def time_pace(session: Session, setup: Setup, *, thorough: bool) -> Pace:
-    (joins, retries), bench, latency = _THOROUGH if thorough else _QUICK, session.bench, 0
+def time_join(session: Session, setup: Setup, *, thorough: bool) -> JoinTimed:
+    joins, retries = _THOROUGH if thorough else _QUICK
+    bench, latency = session.bench, 0
     for _ in range(joins):
         ap = restart(session, setup)
         ap.withheld, since, told = (), bench.position, bench.now
-        ap.invite()
+        invite(session)
         requests = [ap.expect(since, is_request, "Authentication frame")]
         latency = max(latency, requests[0].time - told)
-    for _ in range(retries if setup.role.s1g else 0):
+    if not setup.role.s1g:
+        return JoinTimed(setup, latency)
+    for _ in range(retries):
         if not (again := ap.wait(requests[-1].number, is_request, bench.pixit.join_timeout)):
-            return Pace(setup, latency, None, steady=False)
+            return JoinTimed(setup, latency)
         requests.append(again)
     gaps = sorted(later.time - earlier.time for earlier, later in pairwise(requests))
-    steady = not gaps or gaps[-1] <= 2 * gaps[len(gaps) // 2 - 1]
-    return Pace(setup, latency, max(gaps, default=None), steady)
+    steady = gaps[-1] <= 2 * gaps[len(gaps) // 2 - 1]
+    return JoinTimed(setup, latency, gaps[-1], steady)
 
 
-def require_known_pace(session: Session) -> None:
+def usual(session: Session) -> JoinTimed:
+    role = require_role(session, Role.STA, Role.S1G_STA)
+    if role is Role.STA and session.log.latest(JoinTimed) is None:
+        step = "Given the DUT is a STA with FILS on and DILS on"
+        raise Misstep(f"it needs an earlier step such as '{step}'")
+    return session.log.require(JoinTimed)
+
+
+def confirm_timing(session: Session) -> None:
     """Before a breach that rests on one timing. A DUT that proves slower gets another attempt."""
     if session.bench.careful:
         return
-    assumed, tolerance = session.pace, session.bench.pixit.timing_tolerance
-    found = time_pace(session, assumed.setup, thorough=True)
+    assumed, tolerance = usual(session), session.bench.pixit.timing_tolerance
+    found = time_join(session, assumed.setup, thorough=True)
     if (
         found.latency > assumed.latency * 5 // 4 + tolerance
         or (found.retry or 0) > (assumed.retry or 0) * 5 // 4 + tolerance
-        or found.steady < assumed.steady
+        or (assumed.steady and not found.steady)
     ):
         raise Disturbed("the DUT is slower to join than its first timing showed")
+
+
+def require_role(session: Session, *roles: Role) -> Role:
+    role = session.log.require(Configured).setup.role
+    if role not in roles:
+        raise Misstep(f"it does not fit a DUT in the {role} role")
+    return role
 
 
 def restart(session: Session, setup: Setup | None = None) -> AccessPointPeer:
@@ -70,10 +101,49 @@ def restart(session: Session, setup: Setup | None = None) -> AccessPointPeer:
 
 
 def tester(session: Session) -> AccessPointPeer:
+    require_role(session, Role.STA, Role.S1G_STA)
     return session.peer_as("the tester", AccessPointPeer)
 
 
+def is_hidden(ap: AccessPointPeer) -> bool:
+    return ap.withheld == BSS_DESCRIPTIONS
+
+
+def invite(session: Session) -> None:
+    """Tell the DUT to join the tester."""
+    ap, since = tester(session), session.bench.position
+    ap.invite()
+    session.log.add(RequestOrdered(ap, since))
+
+
+def was_told_to_join(session: Session) -> bool:
+    ordered = current(session.log, RequestOrdered)
+    return ordered is not None and ordered.peer is session.tester
+
+
+def require_told_to_join(session: Session) -> None:
+    """A DUT that was never told to join, or has no AP to find, is quiet for no rule's sake."""
+    if is_hidden(tester(session)):
+        step = "Given the tester announces no threshold"
+        if not session.setup.role.s1g:
+            step = DilsAnnounced.step
+        raise Misstep(f"the tester is not on the air before a step such as '{step}'")
+    if not was_told_to_join(session):
+        raise Misstep(f"it needs an earlier step such as '{RequestOrdered.step}'")
+
+
+def turn_down_request(session: Session, answer: Answer) -> None:
+    """Ignore or refuse the DUT's first request, and ignore those after it."""
+    require_told_to_join(session)
+    ap = tester(session)
+    ap.on_authentication = answer
+    request = ap.expect(session.log.configured_at, is_request, "Authentication frame")
+    ap.on_authentication = Answer.IGNORE
+    session.log.add(RequestTurnedDown(request, answer))
+
+
 def another_ap(session: Session) -> AccessPointPeer:
+    require_role(session, Role.STA, Role.S1G_STA)
     ap = session.peer_as("the second peer", AccessPointPeer)
     ap.setup = replace(ap.setup, ssid="another-ess")
     return ap
@@ -85,7 +155,7 @@ def announce(ap: AccessPointPeer, elements: bytes, only_in: Kind | None = None) 
     An idle STA may acknowledge nothing. It is then sent so many Beacons that it has heard one,
     unless the AP was hidden until now: a STA cannot find it without hearing the elements.
     """
-    hidden = ap.withheld == BSS_DESCRIPTIONS
+    hidden = is_hidden(ap)
     ap.advertised, ap.withheld = elements, _WITHHELD[only_in]
     return repeat(ap, wait=not hidden)
 
@@ -102,49 +172,55 @@ def repeat(ap: AccessPointPeer, *, wait: bool = True) -> Seen | None:
 
 def time_to_try(session: Session) -> int:
     """Long enough for a DUT that is free to have sent its request."""
-    pixit = session.bench.pixit
-    return 2 * session.pace.latency + session.setup.beacon_interval * TU + pixit.timing_tolerance
+    latency, pixit = usual(session).latency, session.bench.pixit
+    return 2 * latency + session.setup.beacon_interval * TU + pixit.timing_tolerance
 
 
 def milliseconds(duration: int) -> float:
     return round(duration / MS, 2)
 
 
-def expect_joins(session: Session, since: int, timeout: int) -> None:
-    ap = tester(session)
+def expect_joins(session: Session) -> None:
+    require_told_to_join(session)
+    ap, since, timeout = (
+        tester(session),
+        session.log.configured_at,
+        session.bench.pixit.join_timeout,
+    )
     ap.on_authentication = ap.on_association = Answer.ACCEPT
     for prompt in (False, True):
         if prompt:
-            ap.invite()  # it may have given up after requests that went unanswered
+            invite(session)  # it may have given up after requests that went unanswered
         if ap.wait(since, lambda frame: frame.kind in ASSOCIATION_REQUESTS, timeout):
             return
     raise Inconclusive("the DUT did not join once it was allowed to, so its waiting shows nothing")
 
 
 def expect_request_by(session: Session, since: int, deadline: int, why: str) -> Seen:
-    """No STA is obliged to join, so this fails only by contrast with the DUT's usual pace."""
+    """No STA is obliged to join, so this fails only by contrast with the timed join."""
     ap, bench = tester(session), session.bench
     request = ap.wait(since, is_request, max(deadline - bench.now, 0))
     if request and request.time <= deadline:
         return request
     alive = request or session.prove_alive()
-    usual = milliseconds(session.pace.latency)
+    timed = usual(session)
+    contrast = "with no element" if timed.threshold is None else f"at threshold {timed.threshold}"
     came = (
         f"it sent {request} only later"
         if request
         else f"it was still there in frame {alive.number}"
     )
     raise Breach(
-        f"expected the DUT to start link setup after frame {since}, {why}; with no element it "
-        f"took {usual:g} ms, and now no request came in time, though {came}",
+        f"expected the DUT to start link setup after frame {since}, {why}; {contrast} it took "
+        f"{milliseconds(timed.latency):g} ms, and now no request came in time, though {came}",
         [since, *numbers([alive])],
         Basis.SILENCE,
     )
 
 
-def record(session: Session, statistic: Statistic, expected: str, frames: list[Seen]) -> None:
+def record(session: Session, statistic: Statistic, expected: str, frames: Iterable[Seen]) -> None:
     """Once is enough for a breach, as the significance already counts every test of a run."""
     session.statistics.append(statistic)
     if statistic.p_value < statistic.significance:
-        require_known_pace(session)
+        confirm_timing(session)
         raise Breach(f"expected {expected}; {statistic}", [seen.number for seen in frames])
