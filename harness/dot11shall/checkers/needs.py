@@ -31,7 +31,7 @@ class Need(Generic[Handler]):
 
     - a Beacon or a Probe Response as long as its sender's last, until `Device.attend_to`;
     - Probe Requests, until `Tracker.attends_to_probe_requests` is set;
-    - group-addressed data within a BSS;
+    - group-addressed data within a BSS, and BlockAck and BlockAckReq frames of an unknown pair;
     - data, BlockAck and BlockAckReq frames after a pair's first data frame, while neither state
       is limited, until `Pair.attend`.
     """

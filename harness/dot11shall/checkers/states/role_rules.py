@@ -50,8 +50,9 @@ def _joins(frame: Frame) -> bool:
 
 def _uses_fils(frame: Frame) -> bool:
     """To refuse a FILS request is not to use FILS."""
-    authenticates = frame.algorithm in FILS_ALGORITHMS and frame.status == Status.SUCCESS
-    return authenticates or frame.action is Action.FILS_DISCOVERY
+    if frame.action is None:
+        return frame.algorithm in FILS_ALGORITHMS and frame.status == Status.SUCCESS
+    return frame.action is Action.FILS_DISCOVERY
 
 
 class RoleChecker(Checker):
@@ -87,7 +88,7 @@ class RoleChecker(Checker):
             self._fils(sender, receiver, seen)
         if seen.dmg and not self.settings.edition.dmg_authenticates:
             self._dmg(seen)
-        if sender.role is Role.OCB_STA and bssid == BROADCAST:
+        if bssid == BROADCAST and sender.role is Role.OCB_STA:
             if earlier := self._unplaced.pop(sender, None):
                 self._ocb(earlier)
             self._ocb(seen)
@@ -164,7 +165,7 @@ class RoleChecker(Checker):
     def _ap(self, seen: Observed) -> None:
         frame = seen.frame
         # An AP's Commit also has sequence number 1, and the Commit before it may have been missed.
-        starts = (frame.transaction, frame.status) == (1, Status.SUCCESS)
+        starts = frame.transaction == 1 and frame.status == Status.SUCCESS
         if frame.kind in ASSOCIATION_REQUESTS or (starts and frame.algorithm != Algorithm.SAE):
             self._fail(
                 "STATE-11", seen, "an AP", "first Authentication frame or association request"

@@ -90,7 +90,8 @@ class StateChecker(Checker):
     def _answered(self, pair: Pair, request: AuthenticationRequest, answer: Observed) -> None:
         frame, owner = answer.frame, pair.owner.address
         ids = [answer.id, request.id]
-        if frame.status is None:
+        status = frame.status
+        if status is None:
             if not answer.cut and not frame.protected:
                 self.tally.fail(
                     "STATE-09",
@@ -110,7 +111,7 @@ class StateChecker(Checker):
             if asked in _FRAMES:
                 self.tally.hold("STATE-10", owner)
                 self.tally.hold("STATE-10", pair.peer.address)
-        elif frame.status == Status.SUCCESS and request.gaps is not None:
+        elif status == Status.SUCCESS and request.gaps is not None:
 
             def wording(cite: Cite) -> str:
                 return (
@@ -138,10 +139,10 @@ class StateChecker(Checker):
             )
 
     def _association_response(self, pair: Pair, seen: Observed) -> None:
-        if seen.frame.status != Status.SUCCESS or transitions.is_fast_transition(seen):
-            return
         refusal, owner = pair.refusal, pair.owner
-        if refusal and pair.state.lowest < 2 and not pair.unjudged:
+        if refusal is None or pair.state.lowest >= 2 or pair.unjudged:
+            return
+        if seen.frame.status == Status.SUCCESS and not transitions.is_fast_transition(seen):
 
             def wording(cite: Cite) -> str:
                 return (

@@ -12,6 +12,7 @@ from dot11shall.frames.kinds import Kind
 _ESS, _IBSS, _PRIVACY = 0x01, 0x02, 0x10
 _DMG_ROLES = {1: Role.IBSS_STA, 2: Role.PCP, 3: Role.DMG_AP}
 _MULTI_LINK = b"\x6b"
+_MAY_SPAN = frozenset({Id.MULTI_BAND, Id.EXTENSION})
 _NO_KINDS: frozenset[Kind] = frozenset()
 
 
@@ -102,7 +103,7 @@ class Device(SequenceCounter):
 
 def spans_links(frame: Frame) -> bool:
     """Whether its sender may authenticate and associate on another link or band than this one."""
-    return any(
-        found == Id.MULTI_BAND or (found == Id.EXTENSION and body.startswith(_MULTI_LINK))
-        for found, body in elements.parse(frame.elements)
-    )
+    for found, body in elements.parse(frame.elements):
+        if found in _MAY_SPAN and (found == Id.MULTI_BAND or body.startswith(_MULTI_LINK)):
+            return True
+    return False

@@ -21,6 +21,7 @@ from dot11shall.frames.kinds import (
     BROADCAST,
     CONTROL,
     DATA,
+    EXTENSION,
     FROM_DS,
     MANAGEMENT,
     TEARDOWNS,
@@ -106,7 +107,10 @@ class Tracker:
 
     def count(self, seen: Observed, ta: str) -> Device | None:
         """Follow the frame's sequence number. Returns its sender, or None for a repeat."""
-        frame, sender = seen.frame, self._device(ta)
+        frame = seen.frame
+        # An extension frame's only address is its TA, so it takes the slower way.
+        known = None if frame.type == EXTENSION else self.devices.get(frame.data[10:16])
+        sender = known or self._device(ta)
         sender.frames += 1
         if frame.kind in _COUNTED_ONCE and sender.is_repeat(frame, seen.time):
             self.acks.repeat(seen)

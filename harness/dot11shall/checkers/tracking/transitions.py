@@ -69,18 +69,17 @@ def _names_request(pair: Pair, answer: Frame) -> bool:
 
 def _follow_exchange(pair: Pair, seen: Observed) -> None:
     frame, reverse = seen.frame, pair.reverse
-    if pair.owner is pair.ap and frame.transaction == 2 and frame.algorithm != Algorithm.SAE:
+    algorithm, number = frame.algorithm, frame.transaction
+    if pair.owner is pair.ap and number == 2 and algorithm != Algorithm.SAE:
         asked = reverse.authentication_request is not None or _names_request(pair, frame)
         _note_answer(pair.peer, asked=asked)
     if not is_answer(pair, frame):
         # After two requests that differ, an answer may belong to either.
         earlier = pair.authentication_request
-        ambiguous = earlier and (earlier.algorithm != frame.algorithm or earlier.gaps is None)
+        ambiguous = earlier and (earlier.algorithm != algorithm or earlier.gaps is None)
         gaps = None if ambiguous else pair.owner.gaps
-        pair.authentication_request = AuthenticationRequest(
-            seen.id, seen.time, frame.algorithm, gaps
-        )
-        if frame.algorithm in FILS_SHARED_KEY:
+        pair.authentication_request = AuthenticationRequest(seen.id, seen.time, algorithm, gaps)
+        if algorithm in FILS_SHARED_KEY:
             pair.fils_request = seen
     elif reverse.authentication_request:
         reverse.authentication_request = None
@@ -91,14 +90,15 @@ def _follow_exchange(pair: Pair, seen: Observed) -> None:
 
 def authentication(pair: Pair, seen: Observed, suspicions: Suspicions) -> None:
     frame, states = seen.frame, (pair.state, pair.reverse.state)
-    if frame.algorithm == Algorithm.PASN:
+    algorithm, number = frame.algorithm, frame.transaction
+    if algorithm == Algorithm.PASN:
         pair.exempt = True
         return
     if bound := pair.state.upper_bound:
         bound.resumed = True
         bound.genuine |= bound.owner_gaps == pair.owner.gaps
     _follow_exchange(pair, seen)
-    from_ap, granted = pair.owner is pair.ap, frame.transaction != 1
+    from_ap, granted = pair.owner is pair.ap, number != 1
     pair.refusal = Refusal(seen.id, frame.status) if is_refusal(frame) else None
     if pair.refusal:
         if from_ap and pair.state.lowest == UNKNOWN_STATE:
@@ -108,9 +108,9 @@ def authentication(pair: Pair, seen: Observed, suspicions: Suspicions) -> None:
         if granted and state.apparent and state.apparent.state == 1:
             state.apparent = Apparent(2, seen.id, state.apparent.since)
     _rise(pair, 2, seen, suspicions, granted=granted)
-    last = from_ap and frame.transaction == _LAST_FRAME.get(frame.algorithm, 2)
+    last = from_ap and number == _LAST_FRAME.get(algorithm, 2)
     if last and frame.status == Status.SUCCESS:
-        pair.fils = pair.reverse.fils = frame.algorithm in FILS_ALGORITHMS
+        pair.fils = pair.reverse.fils = algorithm in FILS_ALGORITHMS
         for state in states:
             if state.lowest < 3 and not state.limited:
                 state.apparent = Apparent(2, seen.id, seen.time)
