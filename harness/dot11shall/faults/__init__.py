@@ -4,20 +4,10 @@ A fault breaks one requirement and must be caught. A variant is legal and must n
 """
 
 from dot11shall.faults import (  # noqa: F401 - they fill the registry
-    association,
-    authentication,
-    authentication_control,
-    classes,
-    dils,
-    discovery,
+    admission,
     dmg,
-    fils_authentication,
-    fils_states,
-    other_links,
-    sector_sweep,
-    state_variable,
-    sweep_feedback,
-    sweep_roles,
+    fils,
+    states,
     variants,
 )
 from dot11shall.faults.registry import FAULTS, VARIANTS, Deviation, substitution

@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 from dot11shall.edition import Edition
 from dot11shall.model.device import Substitution
 from dot11shall.model.mac import Mac
+from dot11shall.model.part import Part
 
-Patch = TypeVar("Patch", bound=type[Mac])
+Patch = TypeVar("Patch", bound=type[Mac] | type[Part])
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +23,11 @@ class Deviation:
     requirement: str | None = None
     # Set where it is a fault, or legal, in one edition only.
     edition: Edition | None = None
-    # A subclass of one of the model's classes. It applies to every role built on that class.
-    patch: type[Mac] | None = None
+    # A subclass of a MAC class or of a part. It is mixed into everything built on that class.
+    patch: type[Mac] | type[Part] | None = None
     options: dict[str, Any] = field(default_factory=dict)
-    # The class whose roles alone read those options.
-    options_of: type[Mac] = Mac
+    # The class of a MAC entity or of a part without which a device behaves as the plain model.
+    only_with: type[Mac] | type[Part] | None = None
     loss: float = 0.0
     neighbors: bool = False
     # Whether a variant leaves enough evidence for every requirement to PASS.
@@ -34,8 +35,17 @@ class Deviation:
     # Whether only many samples give a fault away, so that catching it is a matter of chance.
     statistical: bool = False
 
-    def changes(self, mac: type[Mac]) -> bool:
-        return issubclass(mac, self.patch.__bases__[0] if self.patch else self.options_of)
+    def patches(self, plain: type[Any]) -> bool:
+        return self.patch is not None and issubclass(plain, self.patch.__bases__[0])
+
+    def changes(self, built: type[Any]) -> bool:
+        """Whether it may change a device that, in the plain model, has this entity or part."""
+        if self.only_with:
+            return issubclass(built, self.only_with)
+        # A patch of `called_for` may give its part to a device that would not have held it.
+        if self.patch is None or "called_for" in vars(self.patch):
+            return True
+        return self.patches(built)
 
 
 FAULTS: dict[str, Deviation] = {}
@@ -59,8 +69,10 @@ def fault(
     return _register(FAULTS, requirement=requirement, edition=edition, statistical=statistical)
 
 
-def variant(edition: Edition | None = None, *, conclusive: bool = True) -> Callable[[Patch], Patch]:
-    return _register(VARIANTS, edition=edition, conclusive=conclusive)
+def variant(
+    edition: Edition | None = None, *, conclusive: bool = True, only_with: type[Part] | None = None
+) -> Callable[[Patch], Patch]:
+    return _register(VARIANTS, edition=edition, conclusive=conclusive, only_with=only_with)
 
 
 def add_variant(name: str, description: str, **fields: Any) -> None:
@@ -74,11 +86,11 @@ def substitution(deviations: tuple[Deviation, ...]) -> Substitution:
 
     def substitute(plain: type[Any]) -> type[Any]:
         if plain not in built:
-            mac = plain
+            patched = plain
             for deviation in deviations:
-                if deviation.patch and deviation.changes(mac):
-                    mac = type(mac.__name__, (deviation.patch, mac), {})
-            built[plain] = mac
+                if deviation.patch and deviation.patches(plain):
+                    patched = type(plain.__name__, (deviation.patch, patched), {})
+            built[plain] = patched
         return built[plain]
 
     return substitute

@@ -8,15 +8,18 @@ from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ACTIONS, MANAGEMENT, Algorithm, Kind, Reason
 from dot11shall.model.access_point import AccessPoint
+from dot11shall.model.admission.authentication_control import (
+    AdvertisedControl,
+    AuthenticationControlAtSta,
+)
+from dot11shall.model.admission.dils import DilsAtSta
 from dot11shall.model.context import State
-from dot11shall.model.dils import DilsStation
-from dot11shall.model.discovery import DiscoveryAccessPoint
-from dot11shall.model.dmg import DmgMac
-from dot11shall.model.fils import FilsMac
-from dot11shall.model.fils_access_point import Exchange, FilsAccessPoint
+from dot11shall.model.dmg.roles import DmgMac
+from dot11shall.model.fils.at_ap import FilsAtAp, PendingAuthentication
+from dot11shall.model.fils.authentication import FilsAuthentication
+from dot11shall.model.fils.discovery import FilsDiscoveryAtAp
 from dot11shall.model.lower_mac import LowerMac
 from dot11shall.model.mac import Mac
-from dot11shall.model.s1g import Heard, S1gStation
 from dot11shall.model.station import Station
 from dot11shall.security.erp import Decision
 from dot11shall.security.fils_keys import FilsKeys
@@ -50,7 +53,7 @@ add_variant(
         "begins_sweeps_that_do_not_fit": True,
         "retries_sweeps": False,
     },
-    options_of=DmgMac,
+    only_with=DmgMac,
 )
 
 
@@ -165,7 +168,7 @@ class FailedReassociationRestartsRsna(AccessPoint):
 
 
 @variant()
-class RefusesFilsAsAlgorithm4(FilsAccessPoint):
+class RefusesFilsAsAlgorithm4(FilsAtAp):
     """Its FILS refusals all carry the algorithm number without PFS."""
 
     def refuse(self, peer: str, algorithm: int, status: int) -> None:
@@ -173,7 +176,7 @@ class RefusesFilsAsAlgorithm4(FilsAccessPoint):
 
 
 @variant()
-class SealsMoreElements(FilsMac):
+class SealsMoreElements(FilsAuthentication):
     """A vendor's element follows the FILS Key Confirmation, inside the encryption."""
 
     def confirmation(self, keys: FilsKeys) -> bytes:
@@ -181,15 +184,15 @@ class SealsMoreElements(FilsMac):
 
 
 @variant()
-class RefusesWhenServerIsSilent(FilsAccessPoint):
+class RefusesWhenServerIsSilent(FilsAtAp):
     """When the server does not answer, it refuses the STA."""
 
-    def server_answered(self, exchange: Exchange, decision: Decision | None) -> None:
-        super().server_answered(exchange, decision or Decision(b""))
+    def server_answered(self, pending: PendingAuthentication, decision: Decision | None) -> None:
+        super().server_answered(pending, decision or Decision(b""))
 
 
 @variant()
-class SparseDiscovery(DiscoveryAccessPoint):
+class SparseDiscovery(FilsDiscoveryAtAp):
     """Unless told otherwise, its FILS Discovery frames have a Short SSID and nothing else."""
 
     def options(self) -> frozenset[FdOption]:
@@ -201,37 +204,41 @@ class SparseDiscovery(DiscoveryAccessPoint):
 
 
 @variant()
-class LingersAfterFilsTime(DilsStation):
+class LingersAfterFilsTime(DilsAtSta):
     """It waits 700 ms longer than FILS Time asks."""
 
     def fils_time(self, element: Dils) -> int:
         return super().fils_time(element) + 700 * MS
 
 
-@variant(conclusive=False)
-class JoinsUnsteadily(S1gStation):
+@variant(conclusive=False, only_with=AuthenticationControlAtSta)
+class JoinsUnsteadily(Station):
     """Its S1G scan starts up to 1.5 s late, and it rests for 10 s after every third failure."""
 
     failures = 0
 
     def join(self, ssid: str, bssid: str) -> None:
-        late = self.context.random.randrange(1500 * MS)
-        self.after(late, lambda: Station.join(self, ssid, bssid))
+        if self.setup.role.s1g:
+            late = self.context.random.randrange(1500 * MS)
+            self.after(late, lambda: Station.join(self, ssid, bssid))
+        else:
+            super().join(ssid, bssid)
 
     def confirm(self, peer: str, *, success: bool) -> None:
         super().confirm(peer, success=success)
-        self.failures += not success
-        if not success and self.failures % 3 == 0:
-            self._step_after(10 * SECOND)
+        if self.setup.role.s1g and not success:
+            self.failures += 1
+            if self.failures % 3 == 0:
+                self._step_after(10 * SECOND)
 
 
 @variant()
-class UsesOneMoreSlot(S1gStation):
+class UsesOneMoreSlot(AuthenticationControlAtSta):
     """Its L is the number of whole slots, and it puts a slot that has passed off by an interval."""
 
     def draw_offset(self, beacon_interval: int, slot: int) -> int:
         return slot * self.context.random.randint(0, beacon_interval // slot)
 
-    def choose_slot(self, ap: Heard, tbtt: int, beacon_interval: int) -> int:
+    def choose_slot(self, ap: AdvertisedControl, tbtt: int, beacon_interval: int) -> int:
         chosen = super().choose_slot(ap, tbtt, beacon_interval)
-        return chosen + beacon_interval if chosen < self.now else chosen
+        return chosen + beacon_interval if chosen < self.mac.now else chosen

@@ -1,25 +1,67 @@
 """An AP, a DMG AP or a PCP: the STA that others associate with."""
 
-from dot11shall.bss import Security
+from dot11shall.bss import Setup
 from dot11shall.frames import build, elements
-from dot11shall.frames.elements import Id, pack_address
+from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BROADCAST, FROM_DS, Kind, Reason, Status
+from dot11shall.frames.phy import Rate
 from dot11shall.model.authentication import Destination
-from dot11shall.model.context import State
+from dot11shall.model.context import Context, State
 from dot11shall.model.mac import BeaconingMac
+from dot11shall.model.part import Part
 from dot11shall.security.handshake import Authenticator
-from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.units import SECOND
 
 _HANDSHAKE_TRIES = 4
 
 
+class AccessPointPart(Part):
+    """Where a part may add to what its AP does."""
+
+    mac: "AccessPoint"
+
+    def advertised_elements(self) -> bytes:
+        return b""
+
+    def tbtt(self) -> None:
+        """The Beacon has just been queued."""
+
+    def stamp(self, frame: Frame, start: int) -> Frame:
+        return frame
+
+    def rate(self, frame: Frame) -> Rate | None:
+        return None
+
+
 class AccessPoint(Destination, BeaconingMac):
+    def __init__(self, context: Context, address: str, setup: Setup) -> None:
+        super().__init__(context, address, setup)
+        self.parts: list[AccessPointPart] = []
+
     def start(self) -> None:
         self.bssid = self.address
         self.aids: dict[str, int] = {}
         super().start()
+
+    def advertised_elements(self) -> bytes:
+        return b"".join(part.advertised_elements() for part in self.parts)
+
+    def tbtt(self) -> None:
+        super().tbtt()
+        for part in self.parts:
+            part.tbtt()
+
+    def stamp(self, frame: Frame, start: int) -> Frame:
+        for part in self.parts:
+            frame = part.stamp(frame, start)
+        return super().stamp(frame, start)
+
+    def rate(self, frame: Frame) -> Rate | None:
+        for part in self.parts:
+            if rate := part.rate(frame):
+                return rate
+        return None
 
     def handle(self, frame: Frame, peer: str) -> None:
         if frame.ra == self.address and self.in_bss_with(frame):
@@ -30,6 +72,8 @@ class AccessPoint(Destination, BeaconingMac):
         super().handle(frame, peer)
 
     def association_status(self, request: Frame, peer: str) -> Status:
+        if (status := self.authentication.association_status(request, peer)) is not Status.SUCCESS:
+            return status
         if elements.find(request.elements, Id.SSID) != self.setup.ssid.encode():
             return Status.UNSPECIFIED_FAILURE
         if self.setup.security.rsna and elements.find(request.elements, Id.RSN) is None:
@@ -45,7 +89,7 @@ class AccessPoint(Destination, BeaconingMac):
         )
         kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
         if status is Status.SUCCESS:
-            self.send_management(kind, peer, self.protect_association(body, peer))
+            self.send_management(kind, peer, self.authentication.protect_association(body, peer))
             self.associated(peer, reassociation=reassociation)
         else:
             self.send_management(kind, peer, body)
@@ -56,17 +100,15 @@ class AccessPoint(Destination, BeaconingMac):
         self.set_state(peer, self.state_after_association())
         if self.link(peer).state is State.RSNA_PENDING:
             self.start_handshake(peer)
+        self.authentication.associated(peer)
 
     def reassociation_failed(self, peer: str) -> None:
         """The state stays as it is."""
 
-    def key_hierarchy(self, peer: str) -> KeyHierarchy:
-        pmk = psk(self.setup.passphrase, self.setup.ssid)
-        return KeyHierarchy(self.setup, pmk, self.address, peer, self._fte())
-
     def start_handshake(self, peer: str) -> None:
         assert self.group_keys
-        handshake = Authenticator(self.key_hierarchy(peer), self.group_keys, self.context.random)
+        keys = self.authentication.key_hierarchy(peer, self.response_elements())
+        handshake = Authenticator(keys, self.group_keys, self.context.random)
         self.link(peer).handshake = handshake
         self._send_message_1(peer, handshake, _HANDSHAKE_TRIES)
 
@@ -96,9 +138,4 @@ class AccessPoint(Destination, BeaconingMac):
             )
 
     def response_elements(self) -> bytes:
-        return self._fte()
-
-    def _fte(self) -> bytes:
-        if self.setup.security is not Security.FT:
-            return b""
-        return elements.fast_bss_transition(b"model", pack_address(self.address))
+        return self.authentication.response_elements()

@@ -1,31 +1,131 @@
 """Authentication at the originating STA (10.3.4.2) and at the destination (10.3.4.3)."""
 
-from dot11shall.bss import Security, Setup
+from dot11shall.bss import Setup
 from dot11shall.frames import build, elements
-from dot11shall.frames.elements import Id, element
+from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Algorithm, Kind, Status
 from dot11shall.medium import Timer
 from dot11shall.model.context import Context, State
 from dot11shall.model.mac import Mac
-from dot11shall.security import sae
+from dot11shall.model.part import Part
+from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.units import TU
 
 RESPONSE_TIMEOUT = 512 * TU
 
-_ALGORITHMS = {
-    Security.SHARED_KEY: {Algorithm.SHARED_KEY},
-    Security.SAE: {Algorithm.SAE},
-    Security.FT: {Algorithm.OPEN_SYSTEM, Algorithm.FT},
-}
+
+class AuthenticationMethod(Part):
+    """How a device authenticates and comes by its keys. It holds exactly one such method.
+
+    This one is Open System authentication, followed in an RSNA by a 4-way handshake on the PSK.
+    The others override what they do differently.
+    """
+
+    mac: "AuthenticatingMac"
+    # Those that it takes in a first frame.
+    algorithms = frozenset({Algorithm.OPEN_SYSTEM})
+
+    # At the destination
+
+    def requested(self, request: Frame, algorithm: int, peer: str) -> None:
+        self.mac.conclude(peer, algorithm, 2, Status.SUCCESS)
+
+    def continued(self, frame: Frame, peer: str) -> None:
+        """A third frame has come."""
+
+    # At the originator
+
+    def must_authenticate(self, ap: str) -> bool:
+        """Whether an association needs a new authentication, even outside State 1."""
+        always = self.context.options.authenticates_before_each_association
+        authenticated = self.mac.link(ap).state is State.AUTHENTICATED
+        return always and self.mac.uses_authentication and authenticated
+
+    def first_frame(self, peer: str) -> tuple[Algorithm, bytes]:
+        """The algorithm, and what follows the fixed fields."""
+        return Algorithm.OPEN_SYSTEM, b""
+
+    def answered(self, frame: Frame, peer: str) -> None:
+        """An answer with status 0 has come."""
+        self.mac.confirm(peer, success=True)
+
+    # State
+
+    def state_without_association(self) -> State:
+        return State.AUTHENTICATED
+
+    def state_after_association(self) -> State:
+        return State.RSNA_PENDING if self.setup.security.rsna else State.ASSOCIATED
+
+    def entering(self, peer: str, state: State) -> None:
+        """The state is about to be set."""
+
+    # Association
+
+    def protect_association(self, body: bytes, peer: str) -> bytes:
+        """The body of a (Re)Association frame as it goes on the air."""
+        return body
+
+    def association_status(self, request: Frame, peer: str) -> Status:
+        return Status.SUCCESS
+
+    def response_elements(self) -> bytes:
+        return b""
+
+    def accepts_response(self, response: Frame, ap: str) -> bool:
+        return True
+
+    def associated(self, peer: str) -> None:
+        """Either end has entered the state that follows association."""
+
+    # Keys
+
+    def pmk(self, peer: str) -> bytes:
+        return psk(self.setup.passphrase, self.setup.ssid)
+
+    def key_hierarchy(self, peer: str, response_elements: bytes) -> KeyHierarchy:
+        """For the 4-way handshake after a (Re)Association Response with these elements."""
+        at_ap = self.setup.role.accepts_associations
+        aa, spa = (self.address, peer) if at_ap else (peer, self.address)
+        fte = elements.whole(response_elements, Id.FAST_BSS_TRANSITION)
+        return KeyHierarchy(self.setup, self.pmk(peer), aa, spa, fte)
 
 
 class AuthenticatingMac(Mac):
+    # The Device hands it over before the entity starts.
+    authentication: AuthenticationMethod
+
+    def state_without_association(self) -> State:
+        return self.authentication.state_without_association()
+
+    def state_after_association(self) -> State:
+        return self.authentication.state_after_association()
+
+    def set_state(self, peer: str, state: State) -> None:
+        self.authentication.entering(peer, state)
+        super().set_state(peer, state)
+
     def send_authentication(
         self, peer: str, algorithm: int, transaction: int, status: int, rest: bytes = b""
     ) -> None:
         body = build.authentication_body(algorithm, transaction, status) + rest
         self.send_management(Kind.AUTHENTICATION, peer, body)
+
+    def conclude(self, peer: str, algorithm: int, transaction: int, status: int) -> None:
+        """End an authentication as its destination."""
+        self.send_authentication(peer, algorithm, transaction, status)
+        if status == Status.SUCCESS:
+            self.authentication_succeeded(peer)
+        else:
+            self.authentication_failed(peer)
+
+    def confirm(self, peer: str, *, success: bool) -> None:
+        """End an authentication as its originator: MLME-AUTHENTICATE.confirm."""
+        if success:
+            self.authentication_succeeded(peer)
+        else:
+            self.authentication_failed(peer)
 
     def authentication_succeeded(self, peer: str) -> None:
         if self.link(peer).state is State.UNAUTHENTICATED:
@@ -42,46 +142,14 @@ class Destination(AuthenticatingMac):
             if frame.transaction == 1 and frame.algorithm is not None:
                 self.authentication_requested(frame, frame.algorithm, peer)
             elif frame.protected or frame.transaction == 3:
-                self.check_challenge(frame, peer)
+                self.authentication.continued(frame, peer)
         super().handle(frame, peer)
 
     def authentication_requested(self, request: Frame, algorithm: int, peer: str) -> None:
-        if algorithm not in _ALGORITHMS.get(self.setup.security, {Algorithm.OPEN_SYSTEM}):
+        if algorithm in self.authentication.algorithms:
+            self.authentication.requested(request, algorithm, peer)
+        else:
             self.conclude(peer, algorithm, 2, Status.UNSUPPORTED_ALGORITHM)
-        elif algorithm == Algorithm.OPEN_SYSTEM:
-            self.conclude(peer, algorithm, 2, Status.SUCCESS)
-        elif algorithm == Algorithm.SHARED_KEY:
-            challenge = self.link(peer).challenge = self.context.random.randbytes(128)
-            text = element(Id.CHALLENGE_TEXT, challenge)
-            self.send_authentication(peer, algorithm, 2, Status.SUCCESS, text)
-        elif algorithm == Algorithm.FT:
-            # The model is a mobility domain of one AP, so no other key holder knows the key.
-            self.conclude(peer, algorithm, 2, Status.INVALID_PMKID)
-        else:
-            commit = sae.commit_fields(self.context.random)
-            self.send_authentication(peer, algorithm, 1, Status.SUCCESS, commit)
-
-    def check_challenge(self, frame: Frame, peer: str) -> None:
-        link = self.link(peer)
-        if link.challenge is None:
-            return
-        right = self.came_under_wep_key(frame) and self.challenge_met(frame, link.challenge)
-        link.challenge = None
-        status = Status.SUCCESS if right else Status.CHALLENGE_FAILURE
-        self.conclude(peer, Algorithm.SHARED_KEY, 4, status)
-
-    def came_under_wep_key(self, frame: Frame) -> bool:
-        return self.received_protected and not frame.protected
-
-    def challenge_met(self, frame: Frame, challenge: bytes) -> bool:
-        return elements.find(frame.elements, Id.CHALLENGE_TEXT) == challenge
-
-    def conclude(self, peer: str, algorithm: int, transaction: int, status: int) -> None:
-        self.send_authentication(peer, algorithm, transaction, status)
-        if status == Status.SUCCESS:
-            self.authentication_succeeded(peer)
-        else:
-            self.authentication_failed(peer)
 
 
 class Originator(AuthenticatingMac):
@@ -91,11 +159,7 @@ class Originator(AuthenticatingMac):
         self._failure_timer = Timer()
 
     def choose_algorithm(self, peer: str) -> tuple[Algorithm, bytes]:
-        """The algorithm, and what follows the fixed fields of its first frame."""
-        if self.setup.security is Security.SAE:
-            return Algorithm.SAE, sae.commit_fields(self.context.random)
-        shared_key = self.setup.security is Security.SHARED_KEY
-        return Algorithm.SHARED_KEY if shared_key else Algorithm.OPEN_SYSTEM, b""
+        return self.authentication.first_frame(peer)
 
     def authenticate(self, peer: str) -> None:
         """MLME-AUTHENTICATE.request."""
@@ -117,22 +181,13 @@ class Originator(AuthenticatingMac):
     def authentication_answered(self, frame: Frame, peer: str) -> None:
         if frame.status != Status.SUCCESS:
             self.confirm(peer, success=False)
-        elif self.wep and (frame.algorithm, frame.transaction) == (Algorithm.SHARED_KEY, 2):
-            body = build.authentication_body(Algorithm.SHARED_KEY, 3)
-            body += elements.whole(frame.elements, Id.CHALLENGE_TEXT)
-            third = build.management(Kind.AUTHENTICATION, peer, self.address, peer, body)
-            self.send(self.wep.protect(third))
         else:
-            self.confirm(peer, success=True)
+            self.authentication.answered(frame, peer)
 
     def authentication_timed_out(self, peer: str) -> None:
         self.confirm(peer, success=False)
 
     def confirm(self, peer: str, *, success: bool) -> None:
-        """MLME-AUTHENTICATE.confirm."""
         self._pending = None
         self._failure_timer.cancel()
-        if success:
-            self.authentication_succeeded(peer)
-        else:
-            self.authentication_failed(peer)
+        super().confirm(peer, success=success)

@@ -9,7 +9,6 @@ from dot11shall.edition import Edition
 from dot11shall.medium import Medium
 from dot11shall.security.ciphers import TemporalKey
 from dot11shall.security.erp import Backend
-from dot11shall.security.fils_keys import FilsKeys
 from dot11shall.security.handshake import Authenticator, IbssHandshakes, Supplicant
 from dot11shall.units import US
 
@@ -76,12 +75,7 @@ class Link:
     key: TemporalKey | None = None
     group_key: TemporalKey | None = None
     handshake: Authenticator | Supplicant | IbssHandshakes | None = None
-    challenge: bytes | None = None
     direct: bool = False
-    # From the latest FILS authentication, until the association that they protect has ended.
-    fils_keys: FilsKeys | None = None
 
     def delete_keys(self) -> None:
-        if self.fils_keys and self.key is self.fils_keys.temporal_key:
-            self.fils_keys = None
         self.key = self.group_key = self.handshake = None

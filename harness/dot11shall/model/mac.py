@@ -8,9 +8,9 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import BROADCAST, BSS_DESCRIPTIONS, DATA, Action, Kind, Reason
 from dot11shall.frames.phy import Rate
 from dot11shall.medium import Timer
-from dot11shall.model import frame_classes
 from dot11shall.model.context import Context, Link, State
 from dot11shall.model.lower_mac import LowerMac
+from dot11shall.model.states import frame_classes
 from dot11shall.security.ciphers import TemporalKey, WepKey
 from dot11shall.security.handshake import EapolKey, GroupKeys
 from dot11shall.units import TU, US
@@ -70,9 +70,6 @@ class Mac:
 
     def state_without_association(self) -> State:
         return State.AUTHENTICATED
-
-    def state_after_association(self) -> State:
-        return State.RSNA_PENDING if self.setup.security.rsna else State.ASSOCIATED
 
     @property
     def uses_authentication(self) -> bool:
@@ -248,10 +245,6 @@ class Mac:
 
     def send_management(self, kind: Kind, peer: str, body: bytes) -> None:
         self.send(build.management(kind, peer, self.address, self.bssid_toward(peer), body))
-
-    def protect_association(self, body: bytes, peer: str) -> bytes:
-        """The body of a (Re)Association frame as it goes on the air."""
-        return body
 
     def send_teardown(self, kind: Kind, peer: str, reason: int) -> None:
         self.send_management(kind, peer, build.reason_body(reason))

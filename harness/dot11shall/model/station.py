@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from dot11shall.bss import Security, Setup
-from dot11shall.frames import actions, build, elements, rsne
-from dot11shall.frames.elements import Id
+from dot11shall.bss import Setup
+from dot11shall.frames import actions, build, elements
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_RESPONSES,
@@ -12,30 +11,67 @@ from dot11shall.frames.kinds import (
     BSS_DESCRIPTIONS,
     TO_DS,
     Action,
-    Algorithm,
     Kind,
     Status,
 )
+from dot11shall.frames.phy import Rate
 from dot11shall.medium import Timer
 from dot11shall.model.authentication import RESPONSE_TIMEOUT, Originator
 from dot11shall.model.context import Context, State
+from dot11shall.model.part import Part
 from dot11shall.security.handshake import Supplicant
-from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.units import MS, TU
 
 _RETRY_DELAY = 100 * MS
 
 
+class StationPart(Part):
+    """Where a part may add to what its STA does, and what it is told."""
+
+    mac: "Station"
+
+    def handle(self, frame: Frame, peer: str) -> None:
+        """A frame has passed the filters, and the STA has yet to act on it."""
+
+    def rate(self, frame: Frame) -> Rate | None:
+        return None
+
+    def probe_elements(self) -> bytes:
+        return b""
+
+    def link_setup_delay(self, ap: str) -> int | None:
+        """How long the first frame toward an AP must wait. None is until further notice."""
+        return 0
+
+    def authentication_begins(self, peer: str) -> None:
+        """The first frame is about to go out."""
+
+    def authentication_answered(self, frame: Frame, peer: str) -> None:
+        """The STA has yet to act on the answer."""
+
+    def authentication_succeeded(self, peer: str) -> None:
+        """The STA has set its state."""
+
+    def authentication_failed(self, peer: str) -> None:
+        """It was refused, or went unanswered."""
+
+    def association_elements(self) -> bytes:
+        return b""
+
+    def association_answered(self, response: Frame, ap: str) -> None:
+        """The STA has acted on the response."""
+
+
 class Station(Originator):
     def __init__(self, context: Context, address: str, setup: Setup) -> None:
         super().__init__(context, address, setup)
+        self.parts: list[StationPart] = []
         # The AP that the SME wants to be associated with, while it is not yet.
         self.target: str | None = None
         self.current_ssid = setup.ssid
         # The user priority of each frame that waits for an association.
         self.queued: list[int] = []
         self._scanning = self._associating = self._postponed = False
-        self._hierarchy: KeyHierarchy | None = None
         self._next_step = Timer()
 
     # The SME
@@ -48,15 +84,18 @@ class Station(Originator):
 
     def scan(self) -> None:
         body = build.probe_request_body(self.setup, self.context.frequency)
-        body += self.probe_elements()
+        body += b"".join(part.probe_elements() for part in self.parts)
         self.send(build.management(Kind.PROBE_REQUEST, BROADCAST, self.address, BROADCAST, body))
 
-    def probe_elements(self) -> bytes:
-        return b""
-
     def link_setup_delay(self, ap: str) -> int | None:
-        """How long the first frame toward an AP must wait. None is until further notice."""
-        return 0
+        """The longest that any part asks for. None is until further notice."""
+        longest = 0
+        for part in self.parts:
+            delay = part.link_setup_delay(ap)
+            if delay is None:
+                return None
+            longest = max(longest, delay)
+        return longest
 
     def reconsider(self) -> None:
         """Something has come that may change that delay."""
@@ -87,19 +126,30 @@ class Station(Originator):
             self.associate(self.target)
 
     def needs_authentication(self, ap: str) -> bool:
-        always = self.context.options.authenticates_before_each_association
-        state = self.link(ap).state
-        return state is State.UNAUTHENTICATED or (
-            always and self.uses_authentication and state is State.AUTHENTICATED
-        )
+        unauthenticated = self.link(ap).state is State.UNAUTHENTICATED
+        return unauthenticated or self.authentication.must_authenticate(ap)
 
-    def choose_algorithm(self, peer: str) -> tuple[Algorithm, bytes]:
-        if self.setup.security is Security.FT and self._hierarchy and self.current_ap():
-            named = rsne.with_pmkids(rsne.of(self.setup), self._hierarchy.pmk_r0_name)
-            snonce = self.context.random.randbytes(32)
-            fte = elements.fast_bss_transition(self._hierarchy.r0kh_id, snonce=snonce)
-            return Algorithm.FT, named + elements.mobility_domain(self.setup) + fte
-        return super().choose_algorithm(peer)
+    # Authentication (10.3.4.2)
+
+    def authenticate(self, peer: str) -> None:
+        for part in self.parts:
+            part.authentication_begins(peer)
+        super().authenticate(peer)
+
+    def authentication_answered(self, frame: Frame, peer: str) -> None:
+        for part in self.parts:
+            part.authentication_answered(frame, peer)
+        super().authentication_answered(frame, peer)
+
+    def authentication_succeeded(self, peer: str) -> None:
+        super().authentication_succeeded(peer)
+        for part in self.parts:
+            part.authentication_succeeded(peer)
+
+    def authentication_failed(self, peer: str) -> None:
+        super().authentication_failed(peer)
+        for part in self.parts:
+            part.authentication_failed(peer)
 
     def confirm(self, peer: str, *, success: bool) -> None:
         super().confirm(peer, success=success)
@@ -117,7 +167,7 @@ class Station(Originator):
         return self.bssid if self.current_ssid == self.setup.ssid else None
 
     def association_elements(self) -> bytes:
-        return b""
+        return b"".join(part.association_elements() for part in self.parts)
 
     def associate(self, ap: str) -> None:
         current = self.current_ap()
@@ -125,7 +175,7 @@ class Station(Originator):
         kind = Kind.REASSOCIATION_REQUEST if current else Kind.ASSOCIATION_REQUEST
         self._step_after(RESPONSE_TIMEOUT + self.context.options.processing_delay)
         self._associating = True
-        body = self.protect_association(body + self.association_elements(), ap)
+        body = self.authentication.protect_association(body + self.association_elements(), ap)
         self.send_management(kind, ap, body)
 
     def association_answered(self, response: Frame, ap: str) -> None:
@@ -138,18 +188,21 @@ class Station(Originator):
             self.reassociation_failed(ap)
         else:
             self._step_after(_RETRY_DELAY)
+        for part in self.parts:
+            part.association_answered(response, ap)
 
     def associated(self, response: Frame, ap: str) -> None:
+        if not self.authentication.accepts_response(response, ap):
+            return  # as if no response had come
         if self.bssid and self.bssid != ap:
             self.left(self.bssid)
         self.bssid, self.current_ssid, self.target = ap, self.setup.ssid, None
         self.queued.clear()
         self.set_state(ap, self.state_after_association())
         if self.link(ap).state is State.RSNA_PENDING:
-            fte = elements.whole(response.elements, Id.FAST_BSS_TRANSITION)
-            pmk = psk(self.setup.passphrase, self.setup.ssid)
-            self._hierarchy = KeyHierarchy(self.setup, pmk, ap, self.address, fte)
-            self.link(ap).handshake = Supplicant(self._hierarchy, self.context.random)
+            keys = self.authentication.key_hierarchy(ap, response.elements)
+            self.link(ap).handshake = Supplicant(keys, self.context.random)
+        self.authentication.associated(ap)
 
     def left(self, old_ap: str) -> None:
         self.set_state(old_ap, State.AUTHENTICATED)
@@ -183,6 +236,8 @@ class Station(Originator):
         return peer if peer == self.target else super().bssid_toward(peer)
 
     def handle(self, frame: Frame, peer: str) -> None:
+        for part in self.parts:
+            part.handle(frame, peer)
         individual = not frame.group_addressed
         if frame.kind in BSS_DESCRIPTIONS and self._scanning and peer == self.target:
             self._scanning = False
@@ -202,6 +257,12 @@ class Station(Originator):
             if self.link(peer).state < before and (was_member or peer == self.target):
                 self.target = self.target or peer
                 self._step_after(_RETRY_DELAY)
+
+    def rate(self, frame: Frame) -> Rate | None:
+        for part in self.parts:
+            if rate := part.rate(frame):
+                return rate
+        return None
 
     def data_frame(self, destination: str, msdu: bytes) -> Frame | None:
         if self.bssid is None or self.setup.role.pbss or self.link(destination).direct:

@@ -2,21 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from dot11shall.bss import FdOption, Role, Setup
 from dot11shall.errors import RigError
 from dot11shall.faults import Deviation, substitution
+from dot11shall.model.admission.authentication_control import (
+    AuthenticationControlAtAp,
+    AuthenticationControlAtSta,
+)
 from dot11shall.model.authentication import Originator
 from dot11shall.model.context import Context, Options
 from dot11shall.model.device import Device
-from dot11shall.model.discovery import DiscoveryAccessPoint
-from dot11shall.model.dmg import DmgAccessPoint, DmgMac
-from dot11shall.model.fils import FilsMac
-from dot11shall.model.fils_station import FilsStation
+from dot11shall.model.dmg.roles import DmgAccessPoint, DmgMac
+from dot11shall.model.fils.at_sta import FilsAtSta
+from dot11shall.model.fils.authentication import FilsAuthentication
+from dot11shall.model.fils.discovery import FilsDiscoveryAtAp
 from dot11shall.model.mac import Mac
-from dot11shall.model.multiple_macs import TunneledStation
-from dot11shall.model.s1g import S1gAccessPoint, S1gStation
+from dot11shall.model.part import Part
+from dot11shall.model.states.multiple_macs import TunneledStation
 from dot11shall.model.station import Station
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Pmksa
@@ -25,6 +29,7 @@ from dot11shall.tester.ports import Control
 from dot11shall.units import MS
 
 M = TypeVar("M", bound=Mac)
+P = TypeVar("P", bound=Part)
 
 _NEIGHBOR_AP, _NEIGHBOR_STA = "02:00:00:00:aa:00", "02:00:00:00:bb:00"
 
@@ -49,8 +54,8 @@ class ModelControl(Control):
     ) -> None:
         """`tune` moves the air to the channel that a setup needs, and returns its frequency."""
         self._context, self._dut, self._deviations, self._tune = context, dut, deviations, tune
-        # The classes of all the MAC entities that it has had, without their deviations.
-        self.built: set[type[Mac]] = set()
+        # The classes of all the MAC entities and parts that it has had, without their deviations.
+        self.built: set[type[Any]] = set()
 
     def configure(self, setup: Setup) -> None:
         context = self._context
@@ -61,19 +66,22 @@ class ModelControl(Control):
         context.configurations += 1
         if setup.mms and not self._dut.second_address:
             raise RigError("the model needs a second_address for its second MAC entity")
-        self._device = Device(context, self._dut.addresses, setup, self._substitute)
+        self._device = Device(context, self._dut.addresses, setup, substitution(self._deviations))
+        self.built |= self._device.classes
         if any(deviation.neighbors for deviation in self._deviations):
             _start_neighbors(context)
-
-    def _substitute(self, mac: type[Mac]) -> type[Mac]:
-        self.built.add(mac)
-        return substitution(self._deviations)(mac)
 
     def _entity(self, kind: type[M], address: str | None = None) -> M:
         entity = self._device.entities.get(address or self._dut.address)
         if not isinstance(entity, kind):
             raise RigError(f"the model has no {kind.__name__} for this request")
         return entity
+
+    def _part(self, kind: type[P]) -> P:
+        part = self._device.part(kind)
+        if part is None:
+            raise RigError(f"the model has no {kind.__name__} for this request")
+        return part
 
     def join(self, ssid: str, bssid: str) -> None:
         self._entity(Station).join(ssid, bssid)
@@ -107,6 +115,7 @@ class ModelControl(Control):
     def join_entity(self, entity: str, bssid: str, *, tunneled: bool) -> None:
         if tunneled:
             self._device.tunnel(entity, bssid)
+            self.built |= self._device.classes
         else:
             self._entity(Station, entity).join(self._device.main.setup.ssid, bssid)
 
@@ -114,22 +123,25 @@ class ModelControl(Control):
         self._entity(TunneledStation, entity).enable_on_air()
 
     def add_pmksa(self, peer: str, pmksa: Pmksa) -> None:
-        self._entity(FilsMac).cache(peer, pmksa)
+        # A device without FILS takes keys too, and has no use for them.
+        if fils := self._device.part(FilsAuthentication):
+            fils.cache(peer, pmksa)
 
     def add_erp_keys(self, keys: ErpKeys) -> None:
-        self._entity(FilsStation).erp_keys = keys
+        if fils := self._device.part(FilsAtSta):
+            fils.erp_keys = keys
 
     def choose_discovery_options(self, options: frozenset[FdOption]) -> None:
-        self._entity(DiscoveryAccessPoint).chosen_options = options
+        self._part(FilsDiscoveryAtAp).chosen_options = options
 
     def hold_traffic(self, priority: int) -> None:
         self._entity(Station).queued.append(priority)
 
     def set_control_value(self, value: int) -> None:
-        self._entity(S1gStation).value = value
+        self._part(AuthenticationControlAtSta).value = value
 
     def set_threshold(self, threshold: int) -> None:
-        self._entity(S1gAccessPoint).threshold = threshold
+        self._part(AuthenticationControlAtAp).threshold = threshold
 
     def train(self, peer: str, *, in_sp: bool = False) -> None:
         if in_sp:

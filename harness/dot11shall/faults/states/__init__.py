@@ -1,0 +1,9 @@
+"""Faults against the STATE and CLASS requirements."""
+
+from dot11shall.faults.states import (  # noqa: F401 - they fill the registry
+    association,
+    authentication,
+    classes,
+    ibss_and_multiple_macs,
+    state_variable,
+)

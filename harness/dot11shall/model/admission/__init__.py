@@ -1,0 +1,1 @@
+"""DILS and S1G authentication control: the parts that hold a link setup back."""

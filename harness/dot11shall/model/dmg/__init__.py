@@ -1,0 +1,1 @@
+"""The DMG roles, with their beacon intervals, sector sweeps and A-MPDUs."""

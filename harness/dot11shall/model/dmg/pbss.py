@@ -1,0 +1,13 @@
+"""A non-PCP STA in a PBSS, which also sets up keys with the other members."""
+
+from dot11shall.model.dmg.roles import DmgStation
+from dot11shall.model.states.peer_keys import PeerKeys
+from dot11shall.security.handshake import EapolKey, GroupKeys
+
+
+class PbssStation(PeerKeys, DmgStation):
+    def receive_eapol(self, key: EapolKey, peer: str) -> None:
+        if key.message == 1 and peer != self.bssid and self.setup.security.rsna:
+            self.group_keys = self.group_keys or GroupKeys.generate(self.setup, self.context.random)
+            self.start_handshakes(peer)
+        super().receive_eapol(key, peer)

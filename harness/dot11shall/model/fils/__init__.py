@@ -1,0 +1,1 @@
+"""FILS authentication and the FILS Discovery frame."""
