@@ -8,8 +8,8 @@
 `--which` takes other mutants for `run` or `list`: `new`, `open`, `all`, an outcome, a class, a
 function such as `Mac.reject`, or IDs. After adding scenarios, for example:
 
-    python benchmarks/mutation.py run dils --which open --only DILS-03
-    python benchmarks/mutation.py run dils --which 3fa2c1d,77b01e2 --seconds 60
+    python benchmarks/mutation.py run admission.dils --which open --only DILS-03
+    python benchmarks/mutation.py run admission.dils --which 3fa2c1d,77b01e2 --seconds 60
 
 A mutant meets only the scenarios that run its statement, the likeliest first, until one catches it
 or `--seconds` are used up; `list` shows how many of them it met. Results are kept in
@@ -103,7 +103,7 @@ def show(modules: list[Module], options: argparse.Namespace) -> None:
         for mutant in module.chosen(options.which or "open"):
             if mutant.function is not function:
                 function = mutant.function
-                print(f"{module.name}.py:{function.tree.lineno} {function.name}")
+                print(f"{module.name.replace('.', '/')}.py:{function.tree.lineno} {function.name}")
             result = module.results.get(mutant.id)
             met = f" {result.tried}/{result.covering}" if result else ""
             print(f"  {mutant.id} {' '.join(module.standing(mutant))}{met}: {mutant.change}")

@@ -13,8 +13,13 @@ from types import CodeType
 from dot11shall import model
 
 FOLDER = Path(model.__file__).parent
-# The medium is the testbed's air and clock, not the DUT.
-MODULES = sorted({path.stem for path in FOLDER.glob("*.py")} - {"__init__", "medium"})
+# Each by its name within the model, such as `fils.discovery`.
+_PATHS = {
+    ".".join(path.relative_to(FOLDER).with_suffix("").parts): path
+    for path in FOLDER.rglob("*.py")
+    if path.stem != "__init__"
+}
+MODULES = sorted(_PATHS)
 
 
 def digest(*parts: object) -> str:
@@ -42,8 +47,10 @@ class Function:
         found = [node for node in ast.walk(self.tree) if isinstance(node, ast.stmt)][1:]
         found.sort(key=lambda node: node.lineno)
         heads = [ast.unparse(node).partition("\n")[0] for node in found]
+        # Without its folder, so that a file can move and keep the IDs of its mutants.
+        file = _PATHS[self.module].stem
         return [
-            (node.lineno, digest(self.module, self.name, head, heads[:index].count(head)))
+            (node.lineno, digest(file, self.name, head, heads[:index].count(head)))
             for index, (node, head) in enumerate(zip(found, heads, strict=True))
         ]
 
@@ -83,7 +90,7 @@ class Function:
 
 
 def source(module: str) -> str:
-    return (FOLDER / f"{module}.py").read_text(encoding="utf-8")
+    return _PATHS[module].read_text(encoding="utf-8")
 
 
 @cache

@@ -8,7 +8,6 @@ import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any, TypeVar
 
 import pytest
@@ -19,7 +18,7 @@ from dot11shall.plugin.cases import Case
 from dot11shall.plugin.items import CASE, RUNS
 from dot11shall.plugin.run import Run, Settings
 from dot11shall.verdicts import Verdict
-from mutation_model import FOLDER, digest
+from mutation_model import digest
 from mutation_score import Outcome
 
 T = TypeVar("T")
@@ -108,7 +107,9 @@ class Runner:
 
     def _raised_in_model(self) -> bool:
         frames = traceback.walk_tb(self._error.__traceback__ if self._error else None)
-        return any(Path(frame.f_code.co_filename).parent == FOLDER for frame, _ in frames)
+        # What a mutant hands to the medium, such as a timer without an action, fails only there.
+        packages = ("dot11shall.model.", "dot11shall.medium")
+        return any(frame.f_globals.get("__name__", "").startswith(packages) for frame, _ in frames)
 
 
 def forked(job: Callable[[], Iterator[T]]) -> tuple[list[T], int | None]:
