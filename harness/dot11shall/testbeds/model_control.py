@@ -132,7 +132,9 @@ class ModelControl(Control):
             fils.erp_keys = keys
 
     def choose_discovery_options(self, options: frozenset[FdOption]) -> None:
-        self._part(FilsDiscoveryAtAp).chosen_options = options
+        # The choice does not switch such frames on.
+        if discovery := self._device.part(FilsDiscoveryAtAp):
+            discovery.chosen_options = options
 
     def hold_traffic(self, priority: int) -> None:
         self._entity(Station).queued.append(priority)
