@@ -61,12 +61,10 @@ class FieldClaim(Claim):
     field: FrameField
 
     def judge(self, reading: Reading) -> Finding | None:
-        frame, body = reading.frame, reading.seen.frame.body
-        in_control = self.field.field is Field.CONTROL
+        frame = reading.frame
         if reading.defect and not self.on_layout:
             # Frame Control comes first, so no mistake can shift it.
-            control = FilsDiscovery(int.from_bytes(body[2:4], "little"), {}, b"")
-            frame = control if in_control else None
+            frame = FilsDiscovery(reading.control, {}, b"")
         if frame is None or self.field.octets(frame) is None:
             return None
         return self.judge_field(frame, reading)
@@ -223,14 +221,11 @@ class CountsOctetsAfter(FieldClaim):
 
 class FieldsAsAnnounced(Claim):
     def judge(self, reading: Reading) -> Finding | None:
-        frame, body = reading.frame, reading.seen.frame.body
-        first_reserved = BITS[FdOption.MOBILITY_DOMAIN] + reading.edition.extends_fils_discovery
-        if reading.defect and int.from_bytes(body[2:4], "little") >> first_reserved:
-            return None  # a reserved bit may announce a field of some later amendment
+        frame = reading.frame
         if frame is None:
-            return Finding(reading.defect)
+            return None if reading.may_be_extended else Finding(reading.defect)
         for option, bit in BITS.items():
-            if option is FdOption.SHORT_SSID or bit >= first_reserved:
+            if option is FdOption.SHORT_SSID or bit >= reading.first_reserved_bit:
                 continue
             there = Field(option) in frame.fields
             if option is FdOption.PRIMARY_CHANNEL:

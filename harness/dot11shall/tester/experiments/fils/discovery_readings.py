@@ -42,6 +42,20 @@ class Reading:
     defect: str | None = None
     misordered: bool = False
 
+    @property
+    def first_reserved_bit(self) -> int:
+        bit = BITS[FdOption.MOBILITY_DOMAIN]
+        return bit + 1 if self.edition.extends_fils_discovery else bit
+
+    @property
+    def control(self) -> int:
+        return int.from_bytes(self.seen.frame.body[2:4], "little")
+
+    @property
+    def may_be_extended(self) -> bool:
+        """A reserved bit may announce a field of some later amendment."""
+        return bool(self.control >> self.first_reserved_bit)
+
 
 class Heard(NamedTuple):
     """One frame, the Beacons before and after it, and a reading beside each."""
@@ -88,7 +102,8 @@ def _reading(seen: Seen, edition: Edition, bss: Description | None) -> Reading:
     reading = Reading(seen, edition, bss, frame)
     if frame is None:
         problems = [problem for _, problem in rulings if problem]
-        return _mended(replace(reading, defect=problems[-1]))
+        broken = replace(reading, defect=problems[-1])
+        return broken if broken.may_be_extended else _mended(broken)
     if bss:
         # Where another order of the fields explains several disagreements, it is given as one.
         problems = [text for _, text in discovery_values.beside(frame, bss, edition) if text]
@@ -119,8 +134,7 @@ def _mended(broken: Reading) -> Reading:
 
 def _single_mistakes(broken: Reading) -> Iterator[Reading]:
     """The likeliest first."""
-    body, edition = broken.seen.frame.body, broken.edition
-    control = int.from_bytes(body[2:4], "little")
+    body, edition, control = broken.seen.frame.body, broken.edition, broken.control
     frame = _read(body, edition)
     if frame and (_ends_whole(frame) or (_length_fits(frame) and frame.elements[0] in _CARRIED)):
         yield replace(broken, frame=frame)

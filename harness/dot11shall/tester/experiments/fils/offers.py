@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from dot11shall.bss import Role
 from dot11shall.frames.kinds import Kind
 from dot11shall.security.fils_keys import Pmksa
 from dot11shall.tester.authentication.fils_access_point import FilsAccessPoint
@@ -42,10 +43,9 @@ class ServerWaitedOut(Event):
 
 
 def method_of(peer: Peer) -> FilsStation | FilsAccessPoint:
-    if isinstance(peer, StationPeer | AccessPointPeer) and isinstance(
-        peer.method, FilsStation | FilsAccessPoint
-    ):
-        return peer.method
+    method = peer.method if isinstance(peer, StationPeer | AccessPointPeer) else None
+    if isinstance(method, FilsStation | FilsAccessPoint) and peer.setup.role in (Role.AP, Role.STA):
+        return method
     raise Misstep("it needs an earlier step such as 'Given the DUT is an AP using FILS-SHA256'")
 
 
