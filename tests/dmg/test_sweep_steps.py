@@ -3,7 +3,9 @@
 import pytest
 
 import compose
+from dot11shall.faults import VARIANTS
 from dot11shall.frames.kinds import Kind
+from dot11shall.testbeds import in_process
 from dot11shall.tester.experiments.dmg.access_periods import Cbap
 from dot11shall.tester.experiments.dmg.sweeps import Swept
 
@@ -165,3 +167,18 @@ def test_a_step_that_cannot_run_says_why(steps, advice):
     judgement, _ = run(*steps)
     assert judgement.verdict == "ERROR"
     assert advice in judgement.message
+
+
+def test_a_sweep_that_is_cut_off_before_an_antenna_change_has_no_wrong_duration(monkeypatch):
+    build, partial = in_process.build, (VARIANTS["partial-sweeps"],)
+    monkeypatch.setattr(
+        in_process, "build", lambda bed, edition, _, random: build(bed, edition, partial, random)
+    )
+    judgement, _ = run(
+        "Given a DMG STA with 2 antennas of 1 sector is associated with the tester",
+        "When an SP with the DUT as initiator is 1 us too short for the ISS",
+        "Then it does send an ISS",
+        "Then the Duration of any ISS covers the rest of the sweep and MBIFS, "
+        "up to the end of the allocation",
+    )
+    assert judgement.verdict == "PASS"
