@@ -17,9 +17,10 @@ from dot11shall.frames.kinds import (
     Reason,
     Status,
 )
+from dot11shall.tester.outcomes import Misstep
 from dot11shall.tester.peers.base import Peer, eapol_key
 from dot11shall.tester.peers.station import StationPeer
-from dot11shall.tester.trace import Seen
+from dot11shall.tester.trace import Seen, a
 
 # The frames that show a request was acted on.
 _ANSWERS: dict[str, set[str]] = {
@@ -46,8 +47,10 @@ _REPRESENTATIVES = {
 _BUILT_ELSEWHERE = {
     *(Kind.ACTION, Kind.OTHER, Kind.S1G_BEACON),
     *(Action.DLS_REQUEST, Action.DLS_RESPONSE, Action.DELBA),
+    *(Action.BRP, Action.INFORMATION_REQUEST, Action.INFORMATION_RESPONSE),
     *(Action.MESH_PEERING_OPEN, Action.MESH_PEERING_CONFIRM, Action.ON_CHANNEL_TUNNEL_REQUEST),
 }
+_WITHOUT_TA = frozenset({Kind.ACK, Kind.CTS, Kind.DMG_DTS})
 NAMES: frozenset[str] = frozenset({*Kind, *Action, *_REPRESENTATIVES} - _BUILT_ELSEWHERE)
 
 
@@ -63,7 +66,9 @@ class Stimulus:
 
     def __post_init__(self) -> None:
         if self.name not in NAMES:
-            raise ValueError(f"the tester cannot build a {self.name!r} frame")
+            raise Misstep(f"the tester cannot build a {self.name!r} frame")
+        if self.group and self.name in _WITHOUT_TA:
+            raise Misstep(f"{a(self.name)} names no sender, so it cannot go to a group")
         if self.name in (Kind.DATA, Kind.QOS_DATA):
             self.token = self.peer.bench.token()
 
@@ -111,6 +116,11 @@ class Stimulus:
         )
         return next(iter(found), None)
 
+    @property
+    def can_show_effect(self) -> bool:
+        """Whether anything would show that the DUT has acted on it."""
+        return self.token is not None or self.name in _ANSWERS
+
     def copy_before(self, reply: Seen) -> Seen:
         return [copy for copy in self.copies if copy.number < reply.number][-1]
 
@@ -121,6 +131,36 @@ class Stimulus:
         if self.token and self.peer.bench.was_delivered(self.token):
             return "delivered its MSDU to the layer above"
         return None
+
+
+class GivenStimulus(Stimulus):
+    """A frame that the caller has built, which may be any frame."""
+
+    def __init__(self, peer: Peer, frame: Frame) -> None:
+        self.peer, self.name, self.group = peer, frame.name, frame.group_addressed
+        self.copies, self.token = [], None
+        self._frame = frame
+
+    def frame(self) -> Frame:
+        return self._frame
+
+
+class RecordedStimulus(GivenStimulus):
+    """A frame that a peer has already sent. A repeat is protected no further than it was."""
+
+    def __init__(self, peer: Peer, copies: list[Seen], reply: Seen | None = None) -> None:
+        super().__init__(peer, copies[0].on_air)
+        self.copies, self._reply = list(copies), reply
+
+    def answer(self) -> Seen | None:
+        """The peer knows an answer that looks like a request, such as an SAE Commit."""
+        if self._reply and self._reply.frame.kind not in TEARDOWNS:
+            return self._reply
+        return super().answer()
+
+    def send(self) -> Seen:
+        self.copies.append(self.peer.send(self.frame(), protect=False))
+        return self.copies[-1]
 
 
 def _action_body(peer: Peer, action: Action) -> bytes:
