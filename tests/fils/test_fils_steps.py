@@ -5,7 +5,7 @@ import pytest
 import compose
 from dot11shall import faults
 from dot11shall.edition import Edition
-from dot11shall.plugin import cases
+from dot11shall.runner import cases
 from dot11shall.testbeds import in_process
 
 SENDER = "the DUT is an AP that sends FILS Discovery frames"

@@ -12,7 +12,7 @@ from dot11shall import requirements
 from dot11shall.bss import Role, Security
 from dot11shall.edition import Edition
 from dot11shall.frames.kinds import Kind
-from dot11shall.plugin import cases
+from dot11shall.runner import cases
 from dot11shall.tester import transitions
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.events import Configured
