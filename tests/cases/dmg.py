@@ -60,10 +60,10 @@ class Sweeps(Air):
     def sls(self, early=None, duration=28, sectors=(0, 1)):
         """The STA initiates. The phase that is `early` comes after SIFS."""
         due = self.sweep(FIRST, STA, "iss", sectors)
-        due = self.sweep(due - 6 * (early == "rss"), AP, "rss", sectors, responder=True)
-        due = self.feedback(due - 6 * (early == "feedback"), duration=duration)
+        due = self.sweep(due - 6 if early == "rss" else due, AP, "rss", sectors, responder=True)
+        due = self.feedback(due - 6 if early == "feedback" else due, duration=duration)
         ack = dmg_build.control(Kind.SSW_ACK, STA, AP)
-        return self.at(due - 6 * (early == "ack"), ack, "ack")
+        return self.at(due - 6 if early == "ack" else due, ack, "ack")
 
 
 def sp(start=FIRST, duration=3_000, **fields):
@@ -101,8 +101,9 @@ def txss_in_place_of_rxss(broken):
 def repetition_after_sbifs(broken):
     air, change = Sweeps(antennas=2), 0 if broken else 17
     for n, mark in enumerate([None, "before", "again", None]):
-        duration = (3 - n) * STEP + MBIFS + change * (n < 2)
-        air.ssw(FIRST + n * STEP + change * (n >= 2), STA, 3 - n, n % 2, duration, mark)
+        before, after = (0, change) if n < 2 else (change, 0)
+        duration = (3 - n) * STEP + MBIFS + after
+        air.ssw(FIRST + n * STEP + before, STA, 3 - n, n % 2, duration, mark)
     return air
 
 

@@ -46,7 +46,7 @@ def judge(
     def breaches(timing: Timing) -> int:
         return len(apply(Findings(Tally()), timing).tally.breaches)
 
-    apply(findings, min(readings, key=breaches) if readings[1:] else readings[0])
+    apply(findings, min(readings, key=breaches) if len(readings) > 1 else readings[0])
 
 
 def _timed_rules(reading: Reading, rx_antennas: int | None, *, restarts_bind: bool) -> None:
@@ -79,8 +79,9 @@ def _too_coarse(reading: Reading) -> None:
         (("SLS-14",), sls.initiator, sls.feedbacks),
         (("SLS-15",), sls.responder, sls.acks),
     ):
-        for rule in rules if exercised else ():
-            reading.findings.tally.doubt(rule, sender, [first.id], wording)
+        if exercised:
+            for rule in rules:
+                reading.findings.tally.doubt(rule, sender, [first.id], wording)
 
 
 def _cannot_tell(reading: Reading) -> None:

@@ -147,7 +147,7 @@ def _capability(frame: FilsDiscovery, bss: Description, edition: Edition) -> Ite
         (
             "Maximum Number of Spatial Streams",
             said.streams,
-            {min(n, 5) - 1: f"{n} stream{'s' * (n > 1)}" for n in bss.streams},
+            {min(n, 5) - 1: f"{n} streams" if n > 1 else f"{n} stream" for n in bss.streams},
         ),
     ):
         # A BSS without HT states no number of streams.
