@@ -155,6 +155,15 @@ def test_a_step_that_cannot_run_says_why(lines, advice):
     assert (judged.verdict, advice in judged.message) == ("ERROR", True), judged.message
 
 
+def test_a_request_that_was_refused_is_no_join():
+    judged, attempts = attempt(
+        "Given the DUT is a STA using no security",
+        "When the DUT fails to associate with the tester",
+        "Then it joins the tester",
+    )
+    assert (judged.verdict, attempts.session.tester.state) == ("PASS", 4)
+
+
 def test_the_example_in_the_manual_passes():
     page = (ROOT / "docs/admission.md").read_text()
     example = re.search(r"```gherkin\nScenario: .*\n([^`]*)```", page)[1]

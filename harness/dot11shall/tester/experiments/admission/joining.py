@@ -17,7 +17,7 @@ from dot11shall.tester.experiments.admission.events import (
     RequestTurnedDown,
     current,
 )
-from dot11shall.tester.experiments.states.history import RequestOrdered
+from dot11shall.tester.experiments.states.history import RequestAnswered, RequestOrdered
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
 from dot11shall.tester.session import Session
@@ -182,11 +182,11 @@ def milliseconds(duration: int) -> float:
 
 def expect_joins(session: Session) -> None:
     require_told_to_join(session)
-    ap, since, timeout = (
-        tester(session),
-        session.log.configured_at,
-        session.bench.pixit.join_timeout,
-    )
+    ap, since = tester(session), session.log.configured_at
+    timeout = session.bench.pixit.join_timeout
+    if ap.state < 3:
+        # A request that an earlier step answered has left it unassociated.
+        since = session.log.position(Configured, RequestAnswered)
     ap.on_authentication = ap.on_association = Answer.ACCEPT
     for prompt in (False, True):
         if prompt:
