@@ -4,6 +4,7 @@ from pytest_bdd import given, parsers, step, then, when
 
 from dot11shall.bss import DacParameters, Role, Setup
 from dot11shall.frames.kinds import Kind
+from dot11shall.tester.configuration import configure
 from dot11shall.tester.experiments.admission import (
     announcements,
     centralized,
@@ -47,7 +48,7 @@ def number(digits: str | None) -> int | None:
 
 @given(parsers.re(rf"the DUT is an S1G AP with {CONTROLS} on(?:, which assigns {PARAMETERS})?"))
 def s1g_ap(session: Session, on: str, slot: str | None, minimum: str, maximum: str) -> None:
-    session.configure(setup(Role.S1G_AP, on, parameters(slot, minimum, maximum)))
+    configure(session, setup(Role.S1G_AP, on, parameters(slot, minimum, maximum)))
 
 
 @step(parsers.re(r"its operator sets the threshold to (?P<threshold>\d+)"))

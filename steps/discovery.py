@@ -10,6 +10,7 @@ from dot11shall.bss import Discovery, FdOption, PhyType, Role, Security, Setup, 
 from dot11shall.edition import Edition
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
+from dot11shall.tester.configuration import configure
 from dot11shall.tester.experiments.fils import discovery, minimum_rate
 from dot11shall.tester.experiments.fils import discovery_claims as claims
 from dot11shall.tester.experiments.fils.discovery_claims import Claim
@@ -110,7 +111,7 @@ def sends_discovery(session: Session, settings: str | None) -> None:
     setup = Setup(Role.AP, discovery=Discovery())
     for setting in settings.split(", ") if settings else ():
         setup = apply(setup, setting)
-    session.configure(setup)
+    configure(session, setup)
 
 
 @when("the tester listens for several beacon intervals")

@@ -3,6 +3,7 @@
 from pytest_bdd import given, parsers, then, when
 
 from dot11shall.bss import Role, Setup
+from dot11shall.tester.configuration import configure
 from dot11shall.tester.experiments.dmg import aggregation, dmg_frames
 from dot11shall.tester.session import Session
 
@@ -11,7 +12,7 @@ BITS = "(?P<bits>13|14) bits of length"
 
 @given(parsers.re(r"a (?P<role>DMG AP|PCP) expects to answer associations in (?P<time>\d+) ms"))
 def association_time(session: Session, role: str, time: str) -> None:
-    session.configure(Setup(Role(role), association_time_ms=int(time)))
+    configure(session, Setup(Role(role), association_time_ms=int(time)))
 
 
 @then(parsers.re(r"its AssocRespConfirmTime field is (?P<field>\d+)"))

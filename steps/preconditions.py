@@ -5,6 +5,7 @@ from dataclasses import replace
 from pytest_bdd import given, parsers, step, when
 
 from dot11shall.bss import Role, Security, Setup
+from dot11shall.tester.configuration import configure
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.experiments.states import association, direct_link, state, traffic
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
@@ -23,7 +24,7 @@ def dut_role(
     session: Session, role: str, mms: str | None, security: str | None, group: str | None
 ) -> None:
     setup = Setup(Role(role), Security(security or Security.OPEN), mms=bool(mms))
-    session.configure(replace(setup, pfs_group=int(group) if group else None))
+    configure(session, replace(setup, pfs_group=int(group) if group else None))
 
 
 @given(parsers.re(rf"it supports (?P<feature>{one_of(Feature)})"))

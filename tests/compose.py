@@ -14,6 +14,7 @@ from collections import Counter
 from functools import cache
 from random import Random
 
+from dot11shall import resources
 from dot11shall.edition import Edition
 from dot11shall.plugin import bdd
 from dot11shall.runner import cases
@@ -75,7 +76,11 @@ def _steps(case):
 def pairs(paths):
     """One text of each When, with the steps before it, and then one text of each Then."""
     whens, thens = {}, {}
-    for case in (case for case in cases.shipped() if re.search(paths, case.path.as_posix())):
+    for case in (
+        case
+        for case in cases.shipped()
+        if re.search(paths, case.path.relative_to(resources.ROOT).as_posix())
+    ):
         steps = list(_steps(case))
         givens = [step for step in steps if step[0] == "given"]
         for step in steps:

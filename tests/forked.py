@@ -40,7 +40,8 @@ def shall(arguments, cwd=None, env=None):
         outputs = [Path(folder, name) for name in ("stdout", "stderr")]
         given = (arguments, cwd or Path.cwd(), dict(env or os.environ), outputs)
         child = _CONTEXT.Process(target=_child, args=given)
-        server = {_IN_SERVER: "1", "PYTHONPATH": str(Path(__file__).parent)}
+        paths = filter(None, [str(Path(__file__).parent), os.environ.get("PYTHONPATH")])
+        server = {_IN_SERVER: "1", "PYTHONPATH": os.pathsep.join(paths)}
         with mock.patch.dict(os.environ, server):
             child.start()
         child.join()

@@ -3,7 +3,7 @@
 from random import Random
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from air import AP, STA, having, judge, packets, pcap
@@ -22,6 +22,7 @@ from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.experiments.dmg import sweeps
 from dot11shall.tester.experiments.dmg.access_periods import Scheduled, SlsExtent, Sp
 from dot11shall.tester.experiments.dmg.trial import Phase, Selection, Trial
+from dot11shall.tester.in_passing import check_passively
 from dot11shall.tester.peers.sweeper import SweepOptions
 from dot11shall.units import US
 from support import by_id, public_capture, scenarios, shall, tshark
@@ -237,6 +238,7 @@ beams = st.builds(Beams, st.integers(1, 4), st.integers(1, 8))
 
 @settings(max_examples=60)
 @given(beams, beams, st.booleans(), st.sampled_from(SlsExtent), st.integers(-14, 40), st.booleans())
+@example(Beams(1, 1), Beams(2, 1), False, SlsExtent.ISS, -1, False)
 def test_the_model_and_the_checkers_agree(own, other, initiates, extent, extra, partial):
     testbed, random = config.load("model"), Random(0)
     deviations = (VARIANTS["partial-sweeps"],) * partial
@@ -253,7 +255,7 @@ def test_the_model_and_the_checkers_agree(own, other, initiates, extent, extra, 
         trial = Trial(session, sweeps.sweep(session, Scheduled((Sp(initiates, room),))))
         closing = trial.select(Selection(Phase.FEEDBACK if initiates else Phase.ACK))
         assert bool(closing) == completes
-        session.check_passively(tally).finish()
+        check_passively(session, tally).finish()
 
     assert attempts.judge(steps).verdict == "PASS"
     assert not tally.breaches

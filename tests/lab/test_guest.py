@@ -20,6 +20,7 @@ from dot11shall.testbeds.backends.virtual import GuestEquipment
 from dot11shall.testbeds.shell import Shell
 from dot11shall.testbeds.virtual import guest, kernel, programs
 from dot11shall.tester.attempts import Attempts
+from dot11shall.tester.configuration import configure
 from dot11shall.units import MS, SECOND
 from support import by_id, record, require, shall, shipped_testbed
 
@@ -97,7 +98,7 @@ def test_the_radio_tunes_injects_and_acknowledges_and_is_left_as_it_was(booted, 
 
         def join():
             session = attempts.session
-            session.configure(Setup(Role.AP))
+            configure(session, Setup(Role.AP))
             for peer in (session.tester, session.second):
                 peer.reach(4)
                 session.settle()
@@ -166,7 +167,7 @@ def test_a_hung_guest_is_an_error_and_is_booted_again():
         )
 
         def steps():
-            attempts.session.configure(Setup(Role.AP))
+            configure(attempts.session, Setup(Role.AP))
             if hang:
                 rig.equipment.here._connection.settimeout(1)
                 qemu = max(psutil.Process().children(), key=lambda child: child.create_time())

@@ -20,6 +20,7 @@ from dot11shall.edition import Edition
 from dot11shall.testbeds import config
 from dot11shall.testbeds.backend import backend_for
 from dot11shall.tester.attempts import Attempts
+from dot11shall.tester.configuration import configure
 from dot11shall.units import SECOND
 from support import SHALL, by_id, record, require, scenarios, shall, shipped_testbed, tshark
 
@@ -387,7 +388,7 @@ def test_a_daemon_that_dies_mid_scenario_is_an_error_and_is_started_again():
         )
 
         def steps():
-            attempts.session.configure(Setup(Role.AP))
+            configure(attempts.session, Setup(Role.AP))
             rig.equipment.here.call("request", testbed.control.socket, command)
             rig.equipment.here.sleep(SECOND)
             attempts.session.tester.authenticate()

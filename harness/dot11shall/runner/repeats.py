@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from dot11shall.runner.run import Run
 from dot11shall.tester.attempts import Attempts
+from dot11shall.tester.liveness import sign_of_restart
 from dot11shall.verdicts import Repeat, ScenarioResult, Verdict
 
 _UNDECIDED = (Verdict.INCONCLUSIVE, Verdict.ERROR)
@@ -53,7 +54,7 @@ def _having(verdict: Verdict, results: list[ScenarioResult]) -> list[ScenarioRes
 
 
 def _void_if_restarted(run: Run, result: ScenarioResult, attempts: Attempts) -> bool:
-    beacon = attempts.session.restart() if attempts.count else None
+    beacon = sign_of_restart(attempts.session) if attempts.count else None
     if beacon is None:
         return False
     run.backend.note("The DUT restarted: the TSF in its Beacons began again")

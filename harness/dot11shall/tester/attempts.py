@@ -10,6 +10,8 @@ from dot11shall.errors import RigError
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Pixit
 from dot11shall.tester.events import StimulusBegan
+from dot11shall.tester.in_passing import check_passively
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import (
     Basis,
     Breach,
@@ -164,7 +166,7 @@ class Attempts:
                 run_steps()
             finally:
                 if self.session.configured:
-                    self.session.check_passively(self.in_passing)
+                    check_passively(self.session, self.in_passing)
         except (Breach, Inconclusive) as outcome:
             # A DUT that has died is a matter for the rig, whatever its last frames looked like.
             self.session.bench.control.check()
@@ -197,7 +199,7 @@ class Attempts:
         if unasked := session.teardowns(session.log.stimulated_at):
             message = f"the DUT sent {unasked[0]} without the stimulus too, so it is no reply"
             raise Inconclusive(message, numbers(unasked[:1]))
-        session.prove_alive()
+        prove_alive(session)
         session.bench.control.check()
         raise StimulusWithheld("no teardown came without the stimulus")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, TypeVar
 
 from dot11shall.bss import Setup
+from dot11shall.tester.exchange import Exchange
 from dot11shall.tester.outcomes import Misstep
 from dot11shall.tester.peers.base import Peer
-from dot11shall.tester.peers.station import Exchange
 
 
 class Event:

@@ -7,6 +7,7 @@ from dot11shall.frames.frame import Frame
 from dot11shall.tester.experiments.evidence import none_came
 from dot11shall.tester.experiments.states import history, replies
 from dot11shall.tester.experiments.states.history import FramesSent
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
@@ -24,8 +25,6 @@ class Tester:
 
     @property
     def _peer(self) -> Peer:
-        if not self._session.peers:
-            raise ValueError("the scenario must begin with a role, as in: Given the DUT is an AP")
         return self._session.tester
 
     @property
@@ -53,7 +52,7 @@ class Tester:
         """The DUT's first frame since the When that `accept` takes. Without one it fails."""
         if found := self._watch(accept):
             return found.frame
-        alive = self._session.prove_alive()
+        alive = prove_alive(self._session)
         if stimuli := self._stimuli():
             copies = stimuli[-1].copies
             raise Breach(none_came(what, self._peer, copies, alive), numbers(copies), Basis.SILENCE)

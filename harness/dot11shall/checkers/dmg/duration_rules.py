@@ -27,6 +27,9 @@ def judge_sweep(reading: Reading, sweep: list[Heard]) -> None:
     unseen = end - timing.end(last.seen)
     if not certain and unseen != last.ssw.cdown * SSW_STEP:
         return  # that would rest on LBIFS
+    block, reserved = reading.sls.block, timing.end(last.seen) + last.seen.frame.duration * US
+    if not certain and block and abs(reserved - block.end) <= reading.margin + US:
+        return  # a Duration that the allocation cuts short hides the antenna changes to come
     for seen, ssw in sweep:
         rest, unbroken = end - timing.end(seen), ssw.cdown * SSW_STEP
         exact = timing.near(rest, unbroken)

@@ -54,7 +54,7 @@ def _account(
     own = None if context.in_passing else scenario
     title = finding.scenario or f"Device {finding.device}"
     facts = {
-        "Found": "by the passive checkers, during this scenario" * context.in_passing,
+        "Found": "by the passive checkers, during this scenario" if context.in_passing else "",
         "Capture": finding.capture,
         "Frames": _frames(finding),
         "Excerpt": exhibit and exhibit.excerpt,

@@ -68,7 +68,9 @@ class Drawing:
         style = (f' text-anchor="{anchor}"' if anchor != "start" else "") + (
             f' fill="{fill}"' if fill != INK else ""
         )
-        style += (f' font-size="{size}"' if size != 11 else "") + ' font-weight="700"' * bold
+        style += (f' font-size="{size}"' if size != 11 else "") + (
+            ' font-weight="700"' if bold else ""
+        )
         self._shapes.append(f'<text x="{x:.1f}" y="{y:.1f}"{style}>{escape(text)}</text>')
 
     def svg(self, height: float, title: str) -> str:

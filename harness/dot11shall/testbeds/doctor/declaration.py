@@ -9,7 +9,9 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Algorithm, Kind
 from dot11shall.testbeds.controls.hostap import BuiltWithout
 from dot11shall.testbeds.doctor.examination import Caution, Examination, Skipped, Trouble
+from dot11shall.tester.configuration import configure
 from dot11shall.tester.declaration import Feature, features_for
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Inconclusive, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
@@ -42,7 +44,7 @@ def _mismatch(frame: Frame, setup: Setup) -> str | None:
 
 
 def require_as_set_up(examination: Examination, session: Session) -> Frame:
-    response = session.prove_alive(patient=True).frame
+    response = prove_alive(session, patient=True).frame
     if mismatch := _mismatch(response, session.setup):
         config = examination.testbed.control
         key = "control.bss.security" if config and config.bss else "dut.features"
@@ -72,7 +74,7 @@ def _request(session: Session, ap: AccessPointPeer) -> Frame | None:
 def _advertisement(examination: Examination, setup: Setup) -> Frame | None:
     session = examination.new_session()
     try:
-        session.configure(setup)
+        configure(session, setup)
         if isinstance(session.tester, AccessPointPeer):
             return _request(session, session.tester)
         return require_as_set_up(examination, session)

@@ -11,6 +11,7 @@ from dot11shall.frames.phy import CHANNELS, channel_number
 from dot11shall.testbeds.doctor import declaration, transmission
 from dot11shall.testbeds.doctor.examination import Examination, RadioTrouble, Skipped, Trouble
 from dot11shall.testbeds.linux.radio import LinuxRadio
+from dot11shall.tester.configuration import configure, configure_with_partner
 from dot11shall.tester.experiments.dmg.observed_pair import ObservedPair
 from dot11shall.tester.outcomes import Inconclusive, NotApplicable, NotTested, Outcome
 from dot11shall.tester.peers.access_point import AccessPointPeer
@@ -64,7 +65,7 @@ def _make_contact(examination: Examination) -> str:
     try:
         if session.bench.partner:
             return _pair_heard(session, setup)
-        session.configure(setup)
+        configure(session, setup)
         if isinstance(ap := session.tester, AccessPointPeer):
             return _sta_heard(examination, session, ap)
     except (NotApplicable, NotTested) as outcome:
@@ -84,7 +85,7 @@ def _make_contact(examination: Examination) -> str:
 
 
 def _pair_heard(session: Session, setup: Setup) -> str:
-    session.configure_with_partner(setup)
+    configure_with_partner(session, setup)
     try:
         ObservedPair(session)
     except Inconclusive as outcome:

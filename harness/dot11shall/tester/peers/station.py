@@ -21,8 +21,7 @@ from dot11shall.security.hierarchy import KeyHierarchy
 from dot11shall.tester.authentication import choice, open_system
 from dot11shall.tester.authentication.method import LinkKeys, Pmk
 from dot11shall.tester.bench import Bench
-from dot11shall.tester.exchange import Exchange as Exchange
-from dot11shall.tester.exchange import unsound
+from dot11shall.tester.exchange import Exchange, unsound
 from dot11shall.tester.outcomes import Disturbed, Inconclusive
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.trace import Seen, numbers

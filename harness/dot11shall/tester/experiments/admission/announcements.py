@@ -16,8 +16,10 @@ from dot11shall.frames.kinds import (
     Kind,
     Status,
 )
+from dot11shall.tester.configuration import configure
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.events import Configured
+from dot11shall.tester.exchange import Exchange
 from dot11shall.tester.experiments.admission import element_fields, joining, ranges
 from dot11shall.tester.experiments.admission.element_fields import Element, Readings, Value
 from dot11shall.tester.experiments.admission.events import (
@@ -26,8 +28,9 @@ from dot11shall.tester.experiments.admission.events import (
     ThresholdSet,
     require_current,
 )
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep
-from dot11shall.tester.peers.station import Exchange, StationPeer
+from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen
 
@@ -61,7 +64,7 @@ class Expected:
 def configure_dils(session: Session, restriction: Restriction) -> None:
     ranges.require_fils_time(restriction.fils_time)
     session.require(Feature.DILS)
-    session.configure(Setup(Role.AP, Security.FILS_SHA256, dils=True, restriction=restriction))
+    configure(session, Setup(Role.AP, Security.FILS_SHA256, dils=True, restriction=restriction))
 
 
 def set_threshold(session: Session, threshold: int) -> None:
@@ -86,7 +89,7 @@ def listen(session: Session) -> None:
     session.settle()
     settled = session.bench.position
     _beacon(session)
-    session.prove_alive()
+    prove_alive(session)
     session.log.add(BeaconsHeard(), after_frame=settled)
 
 
@@ -213,8 +216,8 @@ def expect_served(session: Session) -> None:
     session.tester.require_ack(exchange.requests)
     if reply and reply.frame.kind in TEARDOWNS:
         exchange.answer()
-    session.prove_alive()
-    session.configure(replace(session.setup, dils=False, restriction=None))
+    prove_alive(session)
+    configure(session, replace(session.setup, dils=False, restriction=None))
     authenticate_after_fils_time(session).require(success=True)
     raise Breach(
         f"expected the DUT to serve {exchange.requests[0]}, sent after FILS Time had passed, as it "

@@ -19,6 +19,7 @@ from dot11shall.tester.experiments.admission.events import (
     current,
     require_current,
 )
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import AccessPointPeer, is_request
 from dot11shall.tester.session import Session
@@ -166,7 +167,7 @@ def expect_held(session: Session) -> None:
             request.numbers,
             Basis.RACE if announced.while_joining else Basis.ACT,
         )
-    session.prove_alive()
+    prove_alive(session)
 
 
 def expect_free(session: Session) -> None:

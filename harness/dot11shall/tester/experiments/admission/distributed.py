@@ -15,6 +15,7 @@ from dot11shall.tester.experiments.admission.events import (
     DrawsSampled,
     JoinsWithoutDacSampled,
 )
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive
 from dot11shall.tester.peers.access_point import is_request
 from dot11shall.tester.session import Session
@@ -144,7 +145,7 @@ class _Sampler:
 
     def _never_came(self, since: int, transmission_interval: int) -> NoReturn:
         """No STA need try again. But its first request does come at an AP without the procedure."""
-        alive = self._session.prove_alive()
+        alive = prove_alive(self._session)
         joining.confirm_timing(self._session)
         raise Breach(
             f"expected a request within {transmission_interval} beacon intervals after frame "
@@ -269,7 +270,7 @@ def sample_joins_without_dac(
         joining.invite(session)
         request = ap.wait(session.log.configured_at, is_request, allowance)
         late.append(request is None)
-        frames.append(request or session.prove_alive())
+        frames.append(request or prove_alive(session))
     session.log.add(JoinsWithoutDacSampled(tuple(late), tuple(frames)))
 
 

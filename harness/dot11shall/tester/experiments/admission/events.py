@@ -5,10 +5,10 @@ from typing import TypeVar
 
 from dot11shall.bss import DacParameters, Setup
 from dot11shall.tester.events import Configured, Event, EventLog
+from dot11shall.tester.exchange import Exchange
 from dot11shall.tester.experiments.admission.dils_conditions import Conditions
 from dot11shall.tester.outcomes import Misstep
 from dot11shall.tester.peers.access_point import Answer
-from dot11shall.tester.peers.station import Exchange
 from dot11shall.tester.statistics import Bracket
 from dot11shall.tester.trace import Seen
 

@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from dot11shall.bss import Role, Setup
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BEACONS, BSS_DESCRIPTIONS, Kind
+from dot11shall.tester.configuration import configure
 from dot11shall.tester.events import Configured
 from dot11shall.tester.experiments.admission.events import (
     DilsAnnounced,
@@ -18,6 +19,7 @@ from dot11shall.tester.experiments.admission.events import (
     current,
 )
 from dot11shall.tester.experiments.states.history import RequestAnswered, RequestOrdered
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
 from dot11shall.tester.session import Session
@@ -96,7 +98,7 @@ def require_role(session: Session, *roles: Role) -> Role:
 
 def restart(session: Session, setup: Setup | None = None) -> AccessPointPeer:
     """Initialize the DUT again. It then knows nothing of the tester, which is not on the air."""
-    session.configure(setup or session.setup, hidden=True)
+    configure(session, setup or session.setup, hidden=True)
     return tester(session)
 
 
@@ -202,7 +204,7 @@ def expect_request_by(session: Session, since: int, deadline: int, why: str) -> 
     request = ap.wait(since, is_request, max(deadline - bench.now, 0))
     if request and request.time <= deadline:
         return request
-    alive = request or session.prove_alive()
+    alive = request or prove_alive(session)
     timed = usual(session)
     contrast = "with no element" if timed.threshold is None else f"at threshold {timed.threshold}"
     came = (

@@ -8,6 +8,7 @@ from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import BROADCAST, DATA, MANAGEMENT, MORE_FRAGMENTS, Action, Kind
 from dot11shall.tester.events import Configured, Event
 from dot11shall.tester.experiments.states import traffic
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotApplicable
 from dot11shall.tester.peers.dmg import DmgStationPeer
 from dot11shall.tester.session import Session
@@ -49,7 +50,7 @@ def expect_confirm_time(session: Session, field: int) -> None:
             found = True
     if not found:
         raise Inconclusive("the DUT sent no DMG Operation element")
-    session.prove_alive()
+    prove_alive(session)
 
 
 def expect_probe_answered(session: Session, *, broadcast: bool) -> None:
@@ -60,7 +61,7 @@ def expect_probe_answered(session: Session, *, broadcast: bool) -> None:
     if not answer:
         peer.require_ack(copies)
         message = f"expected a Probe Response to the requests to {ra} after frame {since}"
-        alive = session.prove_alive()
+        alive = prove_alive(session)
         raise Breach(
             f"{message}; the DUT answered only another, in {alive.place}",
             [since + 1],

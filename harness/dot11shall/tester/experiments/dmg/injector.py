@@ -21,6 +21,7 @@ from dot11shall.tester.experiments.dmg.access_periods import (
     Sp,
 )
 from dot11shall.tester.experiments.dmg.driver import SlsDriver
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.dmg import DmgAccessPointPeer, DmgStationPeer
 from dot11shall.tester.peers.sweeper import Sweeper, SweepOptions
@@ -71,7 +72,7 @@ class SlsInjector(SlsDriver):
         return own[-1]
 
     def prove_alive(self) -> Seen:
-        return self.session.prove_alive()
+        return prove_alive(self.session)
 
     def as_ap(self) -> DmgAccessPointPeer:
         return self.session.peer_as("the tester", DmgAccessPointPeer)

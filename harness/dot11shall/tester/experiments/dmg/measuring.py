@@ -7,8 +7,7 @@ from dot11shall.checkers.dmg.sweep_findings import UNPROVEN, Findings, us
 from dot11shall.checkers.dmg.sweep_reading import Reading
 from dot11shall.checkers.dmg.sweeps import Timing, read_timestamps
 from dot11shall.checkers.observed import Observed
-from dot11shall.checkers.tally import Tally
-from dot11shall.tester.experiments import passive
+from dot11shall.checkers.tally import Entries, Tally
 from dot11shall.tester.experiments.dmg import repeats, sweeps
 from dot11shall.tester.experiments.dmg.access_periods import AbftOfDut, AbftOfTester, Scheduled
 from dot11shall.tester.experiments.dmg.repeats import Evidence
@@ -72,7 +71,7 @@ class Measuring:
     @property
     def evidence(self) -> Evidence:
         tally = self._tally
-        breach, doubt = passive.first(tally.breaches, _STEP), passive.first(tally.doubts, _STEP)
+        breach, doubt = _first(tally.breaches, _STEP), _first(tally.doubts, _STEP)
         return Evidence(_STEP in tally.held, breach, doubt)
 
 
@@ -144,3 +143,11 @@ def expect(
         repeats.expect_no_breach(session, claim)
     else:
         repeats.expect_shown(session, claim, f"that {subject} {what}", owed_if)
+
+
+def _first(found: dict[str, Entries], rule: str) -> tuple[str, list[int]] | None:
+    """The text and the frames of a rule's first entry, in a tally that is the DUT's alone."""
+    if rule not in found:
+        return None
+    entry = next(iter(found[rule].by_device.values()))
+    return entry.wording(lambda number: f"frame {number}"), entry.ids

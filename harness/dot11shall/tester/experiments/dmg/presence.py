@@ -9,6 +9,7 @@ from dot11shall.tester.experiments.dmg.access_periods import Cbap
 from dot11shall.tester.experiments.dmg.measuring import Measuring, Subject
 from dot11shall.tester.experiments.dmg.repeats import Evidence
 from dot11shall.tester.experiments.dmg.trial import Phase, Selection, Trial, transmissions
+from dot11shall.tester.in_passing import observed
 from dot11shall.tester.outcomes import Basis, Inconclusive, Misstep
 from dot11shall.tester.session import Session
 
@@ -135,7 +136,7 @@ def expect_capabilities_told_before(session: Session, subject: Subject) -> None:
     other, dut = sweeps.driver(session).address, session.bench.dut.address
 
     def told(at: Measuring) -> None:
-        earlier = (seen.frame for seen in session.observed() if seen.id < at.first.id)
+        earlier = (seen.frame for seen in observed(session) if seen.id < at.first.id)
         if any(_tells(frame, dut, other) for frame in earlier):
             at.hold()
         elif at.reading.complete(other):

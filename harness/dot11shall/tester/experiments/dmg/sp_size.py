@@ -8,6 +8,7 @@ from dot11shall.tester.events import Event
 from dot11shall.tester.experiments.dmg import sweeps
 from dot11shall.tester.experiments.dmg.access_periods import SlsExtent
 from dot11shall.tester.experiments.dmg.injector import read_beacon
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Inconclusive
 from dot11shall.tester.session import Session
 from dot11shall.units import TU
@@ -37,7 +38,7 @@ def advise_length(session: Session, extent: SlsExtent) -> None:
     """The least that a sweep can take: every sector to every antenna, with SBIFS throughout."""
     given = session.log.require(SpScheduled).allocation.duration
     injector = sweeps.injector(session)
-    session.prove_alive()
+    prove_alive(session)
     beams, dut = injector.sweeper.beams, injector.dut_capabilities
     iss = dut.sectors * beams.antennas * SSW_STEP - SBIFS
     rss = beams.total * dut.rx_antennas * SSW_STEP - SBIFS

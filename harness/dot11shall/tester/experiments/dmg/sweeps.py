@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from dot11shall.bss import Beams, Setup
+from dot11shall.tester.configuration import configure, configure_with_partner
 from dot11shall.tester.events import Event
 from dot11shall.tester.experiments.dmg.access_periods import AccessPeriod
 from dot11shall.tester.experiments.dmg.driver import SlsDriver
@@ -44,10 +45,10 @@ def prepare(session: Session, setup: Setup, beams: Beams | None, *, joined: bool
     """`beams` are the tester's. A partner device can take its place only if any will do."""
     session.require_declared(setup)
     if session.bench.partner and joined and beams is None:
-        session.configure_with_partner(setup)
+        configure_with_partner(session, setup)
         session.log.add(ReadyToSweep(ObservedPair(session)))
     else:
-        session.configure(setup)
+        configure(session, setup)
         session.log.add(ReadyToSweep(SlsInjector(session, beams or Beams(), joined=joined)))
 
 

@@ -15,6 +15,7 @@ from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, Kind, Status
 from dot11shall.tester.experiments.dmg import sweeps
 from dot11shall.tester.experiments.dmg.sweeps import Swept
+from dot11shall.tester.in_passing import observed
 from dot11shall.tester.outcomes import Misstep
 from dot11shall.tester.session import Session
 from dot11shall.units import US
@@ -119,7 +120,7 @@ class Trial:
         self._schedule = Schedule(driver.ap)
         self._steadiness = Steadiness(self.settings)
         self._granted = False
-        for seen in session.observed():
+        for seen in observed(session):
             if seen.id > swept.until:
                 break
             # What cannot be read gives no schedule and no sweep.

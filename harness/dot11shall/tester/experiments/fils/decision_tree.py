@@ -14,6 +14,7 @@ from dot11shall.tester.experiments.fils.offers import (
     require_server_reached,
 )
 from dot11shall.tester.experiments.states.authentication import expect_no_stray_answer, note_extent
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep
 from dot11shall.tester.server import Policy
 from dot11shall.tester.session import Session
@@ -225,7 +226,7 @@ def expect_keys_agree(session: Session) -> None:
     if reply and reply.frame.status is None:
         association.answer()  # a teardown, or a response that is cut off
     peer.require_ack(association.requests)
-    session.prove_alive()
+    prove_alive(session)
     raise Breach(
         f"expected the DUT to hold the keys of the authentication that it accepted in frame "
         f"{authentication.answer().number}; {association.requests[0]}, which they protect, drew "

@@ -18,6 +18,7 @@ from dot11shall.tester.experiments.fils import discovery_readings
 from dot11shall.tester.experiments.fils.discovery_claims import Claim, Finding
 from dot11shall.tester.experiments.fils.discovery_fields import FrameField
 from dot11shall.tester.experiments.fils.discovery_readings import Heard, is_discovery
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Breach, Inconclusive, Misstep, NotApplicable, NotTested
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen
@@ -71,7 +72,7 @@ def listen(session: Session) -> None:
         raise NotTested("this testbed's Control does not set the beacon interval")
     _await_frames(session, _FRAMES)
     _await_beacon(session)
-    session.prove_alive()
+    prove_alive(session)
     session.log.add(Listened())
 
 
@@ -85,7 +86,7 @@ def listen_to_every_combination(session: Session) -> None:
         session.bench.control.choose_discovery_options(wanted)
         _await_frames(session, 1)
     _await_beacon(session)
-    session.prove_alive()
+    prove_alive(session)
     session.log.add(Listened())
     frames = session.bench.radio.from_dut(since, is_discovery)
     combinations = len({seen.frame.body[2:4] for seen in frames})

@@ -16,6 +16,7 @@ from dot11shall.tester.events import TeardownsExplained
 from dot11shall.tester.experiments.fils.offers import method_of, require_fils
 from dot11shall.tester.experiments.states import association, state, traffic
 from dot11shall.tester.experiments.states.authentication import note_extent
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.peers.base import Peer
@@ -70,7 +71,7 @@ def expect_state_4(session: Session, peer: Peer) -> None:
         return
     peer.require_ack(probe.copies)
     teardown = next(iter(peer.teardowns(since)), None)
-    alive = session.prove_alive()
+    alive = prove_alive(session)
     if delivered:
         missing = f"sent none of the traffic queued after frame {since}"
     else:
@@ -92,7 +93,7 @@ def expect_group_data_delivered(session: Session, ap: AccessPointPeer) -> None:
         raise Inconclusive("the DUT has no GTK, as no association succeeded")
     if bench.insist(lambda: probe.copies.append(ap.send(key.protect(probe.frame()))), probe.effect):
         return
-    alive = session.prove_alive()
+    alive = prove_alive(session)
     raise Breach(
         f"expected the DUT to deliver {probe.copies[0]}, under the GTK of frame {ap.changed_at}; "
         f"it delivered no copy, though it was still there in frame {alive.number}",
@@ -160,7 +161,7 @@ def expect_association_served(session: Session, peer: Peer) -> None:
         exchange.answer()
         return
     peer.require_ack(exchange.requests)
-    alive = session.prove_alive()
+    alive = prove_alive(session)
     raise Breach(
         f"expected an Association Response to {exchange.requests[0].place}; the DUT sent "
         f"{reply or f'none, though it was still there in frame {alive.number}'}",

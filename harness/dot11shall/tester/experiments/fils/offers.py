@@ -11,6 +11,7 @@ from dot11shall.tester.authentication.fils_station import BadKey, FilsStation, F
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.events import Event, Exchanged
 from dot11shall.tester.exchange import Exchange
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.peers.base import Peer
@@ -120,7 +121,7 @@ def offer(session: Session, peer: StationPeer, offered: Offer) -> Offered:
     session.log.add(event)
     peer.require_ack(event.exchange.requests)
     session.settle()
-    session.prove_alive()
+    prove_alive(session)
     return event
 
 
@@ -166,5 +167,5 @@ def wait_out_the_server(session: Session) -> None:
         raise Misstep("it needs an earlier offer with an EAP-Initiate that the server ignores")
     require_server_consulted(session)
     session.bench.radio.idle(session.bench.pixit.join_timeout)
-    session.prove_alive()
+    prove_alive(session)
     session.log.add(ServerWaitedOut())

@@ -11,6 +11,7 @@ from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_exchange import Request
 from dot11shall.tester.authentication.fils_station import request_fils
 from dot11shall.tester.events import Event, Exchanged
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Breach
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
@@ -56,7 +57,7 @@ def expect_unused(session: Session) -> None:
     session.log.require(FilsProposed)
     radio = session.bench.radio
     radio.idle(_BEACON_INTERVALS * session.setup.beacon_interval * TU)
-    session.prove_alive()
+    prove_alive(session)
     for seen in radio.from_dut(session.log.configured_at, lambda seen: True):
         if use := _use_of_fils(seen.frame):
             role = session.setup.role

@@ -11,6 +11,7 @@ from dot11shall.frames.kinds import TEARDOWNS, Kind, Status
 from dot11shall.tester.experiments.evidence import listed
 from dot11shall.tester.experiments.states import replay
 from dot11shall.tester.experiments.states.history import Triggered
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, NotTested
 from dot11shall.tester.peers.base import is_message
 from dot11shall.tester.peers.station import StationPeer
@@ -83,7 +84,7 @@ class _Inquiry:
             self.learn({3}, f"it went on with the 4-way handshake in frame {reply.number}", [reply])
         else:
             peer.require_ack(probe.copies)
-            alive = self.session.prove_alive()
+            alive = prove_alive(self.session)
             ruled_out = {4} if peer.data_passed else set()
             before = ", unlike earlier data" if peer.data_passed else ""
             if handshaking:

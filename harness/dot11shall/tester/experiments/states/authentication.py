@@ -8,13 +8,15 @@ from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BUSY_STATUSES, Algorithm, Kind, Status
 from dot11shall.tester.events import Exchanged
+from dot11shall.tester.exchange import Exchange
 from dot11shall.tester.experiments.evidence import listed
 from dot11shall.tester.experiments.states import history
 from dot11shall.tester.experiments.states.history import RequestOrdered, Triggered
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
 from dot11shall.tester.peers.base import Peer
-from dot11shall.tester.peers.station import Exchange, Originator, StationPeer
+from dot11shall.tester.peers.station import Originator, StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, numbers
 from dot11shall.tester.transitions import Trigger
@@ -250,7 +252,7 @@ def expect_order_obeyed(session: Session, peer: Peer) -> None:
         bench.control.authenticate(peer.address)
         if peer.wait(since, _starts, bench.pixit.join_timeout // _ROUNDS):
             return
-    alive = session.prove_alive()
+    alive = prove_alive(session)
     raise Breach(
         f"expected a first Authentication frame to {peer.address}; the DUT was told {_ROUNDS} "
         f"times after frame {since} and sent none, though it was there in frame {alive.number}",

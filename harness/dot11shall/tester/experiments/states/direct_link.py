@@ -2,9 +2,9 @@
 
 from dot11shall.frames import actions
 from dot11shall.frames.kinds import Action, Kind
+from dot11shall.tester.exchange import Exchange
 from dot11shall.tester.experiments.states.history import DirectLinkSetUp
 from dot11shall.tester.peers.base import Peer
-from dot11shall.tester.peers.station import Exchange
 from dot11shall.tester.session import Session
 
 

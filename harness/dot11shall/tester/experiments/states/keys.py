@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from dot11shall.frames.kinds import Kind
 from dot11shall.tester.events import Event
 from dot11shall.tester.experiments.states import history, traffic
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
@@ -50,7 +51,7 @@ def expect_deleted(session: Session) -> None:
         use, frames = f"protected frame {sent.number}", [sent]
     else:
         peer.require_ack(probe.copies)
-        session.prove_alive()
+        prove_alive(session)
         return
     message = f"expected the DUT to have deleted its PTKSA; it {use} with the old key"
     raise Breach(message, numbers(frames), Basis.RACE)
@@ -66,7 +67,7 @@ def expect_kept(session: Session) -> None:
     else:
         return
     peer.require_ack(probe.copies)
-    alive = session.prove_alive()
+    alive = prove_alive(session)
     raise Breach(
         f"expected the DUT to keep its PTKSA; it {loss}, though it was still there in frame "
         f"{alive.number}",

@@ -9,6 +9,7 @@ from dot11shall.tester.declaration import Feature
 from dot11shall.tester.events import Event, SubjectChosen
 from dot11shall.tester.experiments.states import association, replies, state, traffic
 from dot11shall.tester.experiments.states.history import Prompted, Triggered
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Breach, Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
@@ -153,4 +154,4 @@ def expect_off_the_air(session: Session) -> None:
             f"expected nothing from {ap.dut} before it is on-the-air enabled; it {act}",
             sent[0].numbers if sent else numbers(request.copies),
         )
-    session.prove_alive()
+    prove_alive(session)

@@ -15,6 +15,7 @@ from dot11shall.tester.events import Exchanged
 from dot11shall.tester.experiments.evidence import none_came
 from dot11shall.tester.experiments.states import history
 from dot11shall.tester.experiments.states.history import Cause, FramesSent, TornDown
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import is_request
 from dot11shall.tester.peers.base import Peer
@@ -50,7 +51,7 @@ def watch(session: Session, stimuli: Sequence[Stimulus], found: Callable[[], obj
         return
     for stimulus in stimuli:
         stimulus.peer.require_ack(stimulus.copies)
-    session.prove_alive()
+    prove_alive(session)
 
 
 def expect_teardown(session: Session, kind: Kind) -> None:
@@ -82,7 +83,7 @@ def _expect_prompted_teardown(session: Session, cause: Cause, kind: Kind) -> Non
     """Nothing can be repeated here, so the DUT has as long as it has for joining."""
     peer, pixit = cause.peer, session.bench.pixit
     if not peer.wait(cause.since, lambda frame: frame.kind is kind, pixit.join_timeout):
-        alive = session.prove_alive()
+        alive = prove_alive(session)
         raise Breach(
             f"expected {a(kind)} to {peer.address} within {pixit.join_timeout_ms} ms of frame "
             f"{cause.since}; none came. The DUT was still there in frame {alive.number}",
@@ -109,7 +110,7 @@ def _draw(session: Session, stimulus: Stimulus, kind: Kind) -> tuple[Seen, int]:
             f"after its Disassociation the DUT left State 2 with {lowered}", lowered.numbers
         )
     peer.require_ack(copies)
-    alive = session.prove_alive()
+    alive = prove_alive(session)
     message = none_came(a(kind), peer, copies, alive)
     teardowns = peer.teardowns(sent.number)
     if other := teardowns[0] if teardowns else stimulus.answer():

@@ -2,6 +2,7 @@
 
 from dot11shall.frames.kinds import TEARDOWNS, Kind
 from dot11shall.tester.experiments.states import replay
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
 from dot11shall.tester.peers.access_point import AccessPointPeer, is_request
 from dot11shall.tester.peers.base import is_message
@@ -48,7 +49,7 @@ def _confirm_associated(
         return
     if teardowns := peer.teardowns(start):
         raise Disturbed(f"the DUT sent {teardowns[0]} unasked", teardowns[0].numbers)
-    alive = session.prove_alive()
+    alive = prove_alive(session)
     # An Association Request or a new authentication could come from any state; with the data
     # gone too, they show that the association has.
     rejoining = peer.first(since, is_request)

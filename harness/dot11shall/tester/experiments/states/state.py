@@ -7,6 +7,7 @@ from dataclasses import replace
 from dot11shall.bss import Security
 from dot11shall.frames.kinds import TEARDOWNS, Kind
 from dot11shall.tester import transitions
+from dot11shall.tester.configuration import configure
 from dot11shall.tester.events import SubjectChosen, TeardownsExplained
 from dot11shall.tester.experiments.states import (
     ap_state,
@@ -17,6 +18,7 @@ from dot11shall.tester.experiments.states import (
     traffic,
 )
 from dot11shall.tester.experiments.states.history import StateReached, Triggered
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.base import Peer
@@ -134,7 +136,7 @@ def confirm(
 
 def require_data_without_security(session: Session) -> None:
     """Data that passes in no BSS may only show that the rig reads the wrong interface."""
-    session.configure(replace(session.setup, security=Security.OPEN, pfs_group=None))
+    configure(session, replace(session.setup, security=Security.OPEN, pfs_group=None))
     with contextlib.suppress(Breach):
         establish(session, session.tester, 4)
         tester = session.tester
@@ -154,7 +156,7 @@ def confirm_rsna(session: Session, peer: Peer) -> None:
         if type(doubt) is not Inconclusive or traffic.passes(probe) or peer.queued_traffic():
             raise
         peer.require_ack(probe.copies)
-        alive = session.prove_alive()
+        alive = prove_alive(session)
         require_data_without_security(session)
         raise Breach(
             f"expected State 4 after the 4-way handshake; the DUT did not deliver the MSDU in "

@@ -7,6 +7,7 @@ from dot11shall.frames.kinds import Action, Kind
 from dot11shall.tester.experiments.evidence import listed, none_came
 from dot11shall.tester.experiments.states import history
 from dot11shall.tester.experiments.states.history import Prompted, StateReached, TrafficQueued
+from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.session import Session
@@ -77,7 +78,7 @@ def _expect_passes(session: Session, stimulus: Stimulus) -> None:
         return
     peer = stimulus.peer
     peer.require_ack(stimulus.copies)
-    alive = session.prove_alive()
+    alive = prove_alive(session)
     if stimulus.token is None:
         message = none_came(f"an answer to the {stimulus.name}", peer, stimulus.copies, alive)
     else:

@@ -1,0 +1,71 @@
+"""Has the DUT take up a role, and waits until it has."""
+
+from dataclasses import replace
+
+from dot11shall.bss import Role, Setup
+from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BSS_DESCRIPTIONS, Kind
+from dot11shall.tester.events import Configured, SubjectChosen
+from dot11shall.tester.liveness import prove_alive
+from dot11shall.tester.outcomes import Inconclusive, NotTested
+from dot11shall.tester.session import Session
+
+_REQUESTS = {Kind.AUTHENTICATION, *ASSOCIATION_REQUESTS}
+
+
+def configure(session: Session, setup: Setup, *, hidden: bool = False) -> None:
+    """With `hidden`, the tester's AP sends nothing until a step has it do so."""
+    session.require_declared(setup)
+    session.bench.address(0)
+    session.begin(setup := session.bench.control.fit(setup))
+    session.bench.radio.listeners.clear()
+    session.bench.server.reset(session.bench.radio.trace.comment)
+    since = session.bench.position
+    session.bench.control.configure(setup)
+    session.bench.radio.trace.follow(session.bench.radio.air.addresses)
+    session.bench.radio.idle(0)
+    session.bench.radio.trace.forget_sequence_numbers()
+    session.add_peer(0)
+    session.log.add(SubjectChosen(session.tester))
+    session.tester.withheld = BSS_DESCRIPTIONS if hidden else frozenset()
+    if setup.role.accepts_associations:
+        prove_alive(session, patient=True)
+    elif setup.role in (Role.IBSS_STA, Role.MESH_STA):
+        _await_beacon(session)
+    else:
+        _await_quiet(session, since)
+    session.log.add(Configured(setup))
+
+
+def configure_with_partner(session: Session, setup: Setup) -> None:
+    """For a testbed that only listens: its second device takes the tester's place."""
+    bench = session.bench
+    assert bench.partner
+    if setup.role.partner not in bench.partner.device.roles:
+        raise NotTested(f"the partner does not declare the {setup.role.partner} role")
+    # Whichever of the two is the AP may have an SSID of its own.
+    other = bench.partner.control.fit(Setup(setup.role.partner))
+    session.begin(setup := bench.control.fit(replace(setup, ssid=other.ssid)))
+    bench.control.configure(setup)
+    bench.partner.control.configure(replace(other, ssid=setup.ssid))
+    bench.radio.idle(0)
+    session.log.add(Configured(setup))
+
+
+def _await_quiet(session: Session, since: int) -> None:
+    """Requests left over from an earlier configuration must not be judged under this one."""
+    radio, until = session.bench.radio, session.bench.now + session.bench.pixit.join_timeout
+    while radio.from_dut(since, lambda seen: seen.frame.kind in _REQUESTS):
+        if session.bench.now > until:
+            raise Inconclusive("the DUT keeps trying to join, though it was told to be idle")
+        since = session.bench.position
+        radio.idle(session.bench.window)
+
+
+def _await_beacon(session: Session) -> None:
+    """No Probe Request here: any frame would make the tester a peer before a step says so."""
+    until = session.bench.now + session.bench.pixit.join_timeout
+    if not session.bench.radio.first(
+        lambda s: s.frame.kind is Kind.BEACON, session.bench.position, until
+    ):
+        session.bench.control.check()
+        raise Inconclusive("the DUT sends no Beacon")
