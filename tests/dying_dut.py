@@ -8,9 +8,9 @@ import json
 import sys
 
 from dot11shall.errors import RigError
+from dot11shall.model.dmg.sector_sweep import Sweeper
 from dot11shall.model.lower_mac import LowerMac
 from dot11shall.model.mac import Mac
-from dot11shall.model.sector_sweep import Sweeper
 from dot11shall.plugin import trials
 from dot11shall.runner.run import Settings
 from dot11shall.tester.attempts import Attempts

@@ -8,7 +8,6 @@ import pytest
 
 from dot11shall import requirements
 from dot11shall.edition import Edition
-from dot11shall.model.mac import Mac
 from dot11shall.plugin import launch
 from dot11shall.plugin.items import ATTEMPTS, CASE, RUNS
 from dot11shall.runner import cases, record
@@ -27,8 +26,8 @@ class _Loop:
     def __init__(self, trials: Iterable[Settings], report: Report) -> None:
         self._trials, self._report = trials, report
         # The model's classes that each scenario has built on its way to a PASS.
-        self._built = defaultdict[tuple[Edition, str], set[type[Mac]]](set)
-        self._in_use: set[type[Mac]] = set()
+        self._built = defaultdict[tuple[Edition, str], set[type]](set)
+        self._in_use: set[type] = set()
         self._caught_by: dict[str | None, pytest.Item] = {}
 
     def pytest_configure(self, config: pytest.Config) -> None:

@@ -8,7 +8,7 @@ from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SBIFS, SIFS, SSW_
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 from dot11shall.model.dmg.roles import DmgAccessPoint, DmgMac
-from dot11shall.model.sector_sweep import (
+from dot11shall.model.dmg.sector_sweep import (
     BF_RETRY_LIMIT,
     BF_TXSS_TIME,
     Block,

@@ -7,7 +7,7 @@ from dot11shall.frames.dmg_timing import FEEDBACK_TIME, MBIFS, SBIFS, SSW_STEP, 
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 from dot11shall.model.dmg.roles import DmgAccessPoint, DmgMac, DmgStation
-from dot11shall.model.sector_sweep import (
+from dot11shall.model.dmg.sector_sweep import (
     Block,
     Planned,
     Training,

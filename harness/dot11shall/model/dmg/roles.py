@@ -22,7 +22,7 @@ from dot11shall.medium import Timer
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import Context
 from dot11shall.model.dmg.aggregation import Aggregator
-from dot11shall.model.sector_sweep import LBIFS, Block, Sweeper
+from dot11shall.model.dmg.sector_sweep import LBIFS, Block, Sweeper
 from dot11shall.model.station import Station
 from dot11shall.units import MS, TU, US
 
