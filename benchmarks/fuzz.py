@@ -14,8 +14,8 @@ from pathlib import Path
 from random import Random
 
 from dot11shall import requirements
-from dot11shall.checkers.extent import EXTENT
-from dot11shall.checkers.files import Reading
+from dot11shall.checkers.files import CaptureCheck
+from dot11shall.checkers.registry import judged_rules
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
@@ -38,13 +38,13 @@ def damage(seed: bytes, random: Random) -> bytes:
 
 
 def judge(contents: bytes, edition: Edition) -> str:
-    reading = Reading(edition, Tally(), Pixit().reply_timeout)
+    reading = CaptureCheck(edition, Tally(), Pixit().reply_timeout)
     try:
         reading.judge([CaptureFile(io.BytesIO(contents), "fuzz")])
     except InputError:
         return "refused"
-    for rule in EXTENT:
-        reading.result(requirements.catalogue()[rule], frozenset(EXTENT)).model_dump_json()
+    for rule in judged_rules():
+        reading.result(requirements.catalogue()[rule], frozenset(judged_rules())).model_dump_json()
     return "judged"
 
 

@@ -7,6 +7,7 @@ from pytest_bdd import given, parsers, step, when
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.tester.configuration import configure
 from dot11shall.tester.declaration import Feature
+from dot11shall.tester.events import Configured
 from dot11shall.tester.experiments.states import association, direct_link, state, traffic
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
@@ -75,4 +76,5 @@ def dls(session: Session) -> None:
 
 @when("the DUT has not yet heard from the tester")
 def nothing_yet(session: Session) -> None:
+    session.log.require(Configured)
     session.settle()

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from air import AP, STA, having, judge, packets, pcap
 from cases.dmg import FIRST, KNOWN, SECOND, STEP, Sweeps, sp
 from dot11shall.bss import Beams, Role, Setup
-from dot11shall.checkers.dmg.sweeps import Stamp, SweepSettings
+from dot11shall.checkers.settings import Stamp, SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.faults import FAULTS, VARIANTS

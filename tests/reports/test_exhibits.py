@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from air import AP, STA, Air, packets, pcap
 from dot11shall.bss import Security
-from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.checkers.settings import SweepSettings
 from dot11shall.edition import Edition
 from dot11shall.frames import build
 from dot11shall.frames.frame import Frame

@@ -134,6 +134,3 @@ class CaptureCheck:
             device=entry.device,
             count=entry.count,
         )
-
-
-Reading = CaptureCheck

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from dot11shall import requirements
-from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.checkers.settings import SweepSettings
 from dot11shall.errors import InputError
 from dot11shall.frames.capture.capture_file import CaptureFile
 from dot11shall.reports import folder

@@ -4,7 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from dot11shall.bss import Role
-from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.checkers.settings import SweepSettings
 from dot11shall.frames.capture import pcapng
 from dot11shall.frames.dmg import SWEEP_KINDS
 from dot11shall.reports import folder

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import TypeVar
 
-from dot11shall.checkers.dmg.sweeps import Stamp, SweepSettings
+from dot11shall.checkers.settings import Stamp, SweepSettings
 from dot11shall.edition import Edition
 from dot11shall.tester.declaration import Dut, Pixit
 from dot11shall.tester.outcomes import NEEDS_INJECTION, NotTested

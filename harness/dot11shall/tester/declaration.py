@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from dot11shall.bss import Beams, Discovery, Phy, Role, Security, Setup, Width
-from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.checkers.settings import SweepSettings
 from dot11shall.units import MS, SECOND, US
 
 

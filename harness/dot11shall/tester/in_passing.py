@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from dot11shall.checkers.admission.admission_rules import Activated
 from dot11shall.checkers.engine import Engine
 from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.settings import Activated
 from dot11shall.checkers.tally import Tally
 from dot11shall.frames.kinds import Kind
 from dot11shall.tester.session import Session

@@ -9,8 +9,7 @@ from dot11shall.checkers.admission.waits import Waits
 from dot11shall.checkers.checker import ALL_OF_IT, Checker, Rules, Services
 from dot11shall.checkers.needs import AfterTransition, Need, OnSent
 from dot11shall.checkers.observed import Observed, Wording
-from dot11shall.checkers.settings import UNKNOWN
-from dot11shall.checkers.settings import Activated as Activated
+from dot11shall.checkers.settings import UNKNOWN, Activated
 from dot11shall.checkers.tracking.devices import Device
 from dot11shall.checkers.tracking.pairs import Pair
 from dot11shall.frames import elements, fils

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from dot11shall.checkers.observed import Observed
-from dot11shall.checkers.settings import Stamp as Stamp
-from dot11shall.checkers.settings import SweepSettings as SweepSettings
+from dot11shall.checkers.settings import Stamp, SweepSettings
 from dot11shall.frames.dmg import Allocation, Ssw
 from dot11shall.frames.dmg_timing import (
     FEEDBACK_TIME,

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dot11shall.bss import FdOption
 from dot11shall.checkers.fils import discovery_values
 from dot11shall.checkers.fils.bss_description import Description
-from dot11shall.checkers.fils.discovery_values import Ruling
+from dot11shall.checkers.fils.discovery_values import Assessment
 from dot11shall.edition import Edition
 from dot11shall.frames import discovery, elements, fils
 from dot11shall.frames.discovery import BITS, Field, FilsDiscovery
@@ -22,7 +22,7 @@ _LISTED: tuple[int, ...] = (Id.REDUCED_NEIGHBOR_REPORT, Id.FILS_INDICATION, Id.V
 
 def judge(
     body: bytes, edition: Edition, bss: Description | None
-) -> tuple[FilsDiscovery | None, list[Ruling]]:
+) -> tuple[FilsDiscovery | None, list[Assessment]]:
     """The frame, if its fields can be told apart, and what its layout shows."""
     if len(body) < 4:
         return None, [("FD-02", f"the {Field.CONTROL} field is cut off")]
@@ -30,15 +30,15 @@ def judge(
     first_reserved = BITS[FdOption.MOBILITY_DOMAIN] + edition.extends_fils_discovery
     reserved = [f"B{bit}" for bit in range(first_reserved, 16) if control >> bit & 1]
     set_bits = f"its {Field.CONTROL} field has reserved {' and '.join(reserved)} set"
-    rulings: list[Ruling] = [("FD-15", set_bits if reserved else None)]
+    assessments: list[Assessment] = [("FD-15", set_bits if reserved else None)]
     frame = _adds_up(body, edition)
     if misnamed := _misnamed(body, edition, frame, bss):
-        return None, [*rulings, misnamed]
+        return None, [*assessments, misnamed]
     if frame is None:
         # A reserved bit may announce a field of some later amendment.
-        return None, rulings if reserved else [*rulings, _diagnosis(body, edition, bss)]
-    rulings += [("FD-01", _element_problem(frame, edition)), ("FD-02", None), ("FD-03", None)]
-    return frame, [*rulings, ("FD-06", None)] if Field.LENGTH in frame.fields else rulings
+        return None, assessments if reserved else [*assessments, _diagnosis(body, edition, bss)]
+    assessments += [("FD-01", _element_problem(frame, edition)), ("FD-02", None), ("FD-03", None)]
+    return frame, [*assessments, ("FD-06", None)] if Field.LENGTH in frame.fields else assessments
 
 
 def _read(body: bytes, edition: Edition, octets: dict[Field, int]) -> FilsDiscovery | None:
@@ -77,7 +77,7 @@ def _names(frame: FilsDiscovery | None, ssid: bytes) -> bool:
 
 def _misnamed(
     body: bytes, edition: Edition, frame: FilsDiscovery | None, bss: Description | None
-) -> Ruling | None:
+) -> Assessment | None:
     """Mistakes that show at the SSID, even in a frame that happens to add up."""
     ssid_length = body[2] & 0x1F
     if body[2] >> BITS[FdOption.SHORT_SSID] & 1 and ssid_length != 3:
@@ -93,7 +93,7 @@ def _misnamed(
     return None
 
 
-def _mistakes(body: bytes, edition: Edition) -> Iterator[tuple[FilsDiscovery | None, Ruling]]:
+def _mistakes(body: bytes, edition: Edition) -> Iterator[tuple[FilsDiscovery | None, Assessment]]:
     """Each single mistake, the likeliest first, and the frame as it then reads."""
     if frame := _read(body, edition, {}):
         cut = _cut_element(frame)
@@ -119,7 +119,7 @@ def _mistakes(body: bytes, edition: Edition) -> Iterator[tuple[FilsDiscovery | N
             yield shorter._replace(fields=rest), ruling
 
 
-def _diagnosis(body: bytes, edition: Edition, bss: Description | None) -> Ruling:
+def _diagnosis(body: bytes, edition: Edition, bss: Description | None) -> Assessment:
     readings = [
         (discovery_values.disagreements(frame, bss, edition) if bss else 0, ruling)
         for frame, ruling in _mistakes(body, edition)

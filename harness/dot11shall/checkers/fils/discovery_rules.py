@@ -17,7 +17,7 @@ from dot11shall.checkers.fils import (
     tbtt_offset,
 )
 from dot11shall.checkers.fils.bss_description import Description
-from dot11shall.checkers.fils.discovery_values import Ruling
+from dot11shall.checkers.fils.discovery_values import Assessment
 from dot11shall.checkers.needs import CONTROL_KINDS, PAIR_KINDS, AfterTransition, Need, OnSent
 from dot11shall.checkers.observed import Cite, Observed, Wording
 from dot11shall.checkers.tracking.devices import Device
@@ -61,19 +61,19 @@ class _History:
 class _Judged(NamedTuple):
     frame: FilsDiscovery | None
     # What it shows by itself, and what it shows beside a Beacon.
-    alone: list[Ruling]
-    beside: list[Ruling]
+    alone: list[Assessment]
+    beside: list[Assessment]
 
 
 @lru_cache(maxsize=1024)
 def _judge_body(
     body: bytes, edition: Edition, bss: Description | None, rate: Rate | None
 ) -> _Judged:
-    frame, rulings = discovery_layout.judge(body, edition, bss)
+    frame, assessments = discovery_layout.judge(body, edition, bss)
     if frame is None:
-        return _Judged(None, rulings, [])
-    rulings += discovery_values.by_itself(frame, rate, edition)
-    return _Judged(frame, rulings, discovery_values.beside(frame, bss, edition) if bss else [])
+        return _Judged(None, assessments, [])
+    assessments += discovery_values.by_itself(frame, rate, edition)
+    return _Judged(frame, assessments, discovery_values.beside(frame, bss, edition) if bss else [])
 
 
 def _judge_once(
@@ -171,7 +171,11 @@ class DiscoveryChecker(Checker):
             self._timing(ap, history, seen, frame, beacons)
 
     def _compare(
-        self, ap: Device, seen: Observed, beacons: list[_Beacon], comparisons: list[list[Ruling]]
+        self,
+        ap: Device,
+        seen: Observed,
+        beacons: list[_Beacon],
+        comparisons: list[list[Assessment]],
     ) -> None:
         problems = [{rule: text for rule, text in reversed(each) if text} for each in comparisons]
         for rule in {rule for each in comparisons for rule, _ in each}:

@@ -21,7 +21,7 @@ from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.phy import Rate
 
 # A rule that was exercised, and what breaks it if anything does.
-Ruling = tuple[str, str | None]
+Assessment = tuple[str, str | None]
 
 _WIDTH_CODES = dict(zip(Width, (0, 1, 2, 3, 3, 4), strict=True))
 _RESERVED_SELECTORS = range(14, VENDOR_SUITE)
@@ -36,7 +36,7 @@ def _unless(holds: object, problem: str) -> str | None:
     return None if holds else problem
 
 
-def by_itself(frame: FilsDiscovery, rate: Rate | None, edition: Edition) -> Iterator[Ruling]:
+def by_itself(frame: FilsDiscovery, rate: Rate | None, edition: Edition) -> Iterator[Assessment]:
     if capability := frame.capability:
         yield from _reserved_capabilities(capability, edition)
     if Field.RSN in frame.fields:
@@ -53,7 +53,7 @@ def by_itself(frame: FilsDiscovery, rate: Rate | None, edition: Edition) -> Iter
         yield "FD-12", _unless(Field.CCFS_1 not in frame.fields, f"it has a CCFS-1 field, {ppdu}")
 
 
-def _reserved_capabilities(capability: Capability, edition: Edition) -> Iterator[Ruling]:
+def _reserved_capabilities(capability: Capability, edition: Edition) -> Iterator[Assessment]:
     extended = edition.extends_fils_discovery
     for name, value, highest in (
         ("BSS Operating Channel Width", capability.width, 4 if extended else 3),
@@ -71,14 +71,14 @@ def _title(name: str) -> str:
     return "AKM" if name == "akm" else name.replace("_", " ").title()
 
 
-def beside(frame: FilsDiscovery, bss: Description, edition: Edition) -> list[Ruling]:
+def beside(frame: FilsDiscovery, bss: Description, edition: Edition) -> list[Assessment]:
     """Values that all agree once their fields change places break FD-02, and nothing else."""
-    rulings = list(_compare(frame, bss, edition))
-    if not _problems(rulings):
-        return rulings
+    assessments = list(_compare(frame, bss, edition))
+    if not _problems(assessments):
+        return assessments
     judged = [field for field in frame.fields if field in _COMPARISONS]
     if sum(_problems(_COMPARISONS[field](frame, bss, edition)) > 0 for field in judged) < 2:
-        return rulings
+        return assessments
     for order in itertools.permutations(judged):
         octets, fields = b"".join(frame.fields[field] for field in judged), dict(frame.fields)
         for field in order:
@@ -86,25 +86,25 @@ def beside(frame: FilsDiscovery, bss: Description, edition: Edition) -> list[Rul
             fields[field], octets = octets[:size], octets[size:]
         if not _problems(_compare(frame._replace(fields=fields), bss, edition)):
             return [("FD-02", f"its fields agree with it only in the order {', '.join(order)}")]
-    return rulings
+    return assessments
 
 
 def disagreements(frame: FilsDiscovery, bss: Description, edition: Edition) -> int:
     return _problems(_compare(frame, bss, edition))
 
 
-def _problems(rulings: Iterable[Ruling]) -> int:
-    return sum(problem is not None for _, problem in rulings)
+def _problems(assessments: Iterable[Assessment]) -> int:
+    return sum(problem is not None for _, problem in assessments)
 
 
-def _compare(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Ruling]:
+def _compare(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Assessment]:
     named = list(_ssid(frame, bss))
     # Another member of a multiple BSSID set has its own name and security, in any of its Beacons.
     for_another = bss.other_members and (_problems(named) or not named)
     yield from () if for_another else named
     for field, compare in _COMPARISONS.items():
-        rulings = compare(frame, bss, edition) if field in frame.fields else ()
-        yield from (r for r in rulings if not for_another or r[0] in _SHARED_BY_MEMBERS)
+        assessments = compare(frame, bss, edition) if field in frame.fields else ()
+        yield from (r for r in assessments if not for_another or r[0] in _SHARED_BY_MEMBERS)
     if bss.defect:
         return
     if Field.CCFS_1 not in frame.fields and bss.channel.width is not Width.MHZ_80_80:
@@ -114,7 +114,7 @@ def _compare(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterat
         yield "FD-11", _unless(Field.PRIMARY_CHANNEL not in frame.fields, problem)
 
 
-def _ssid(frame: FilsDiscovery, bss: Description) -> Iterator[Ruling]:
+def _ssid(frame: FilsDiscovery, bss: Description) -> Iterator[Assessment]:
     if bss.ssid is None:
         return
     field = frame.fields[Field.SSID]
@@ -128,7 +128,7 @@ def _ssid(frame: FilsDiscovery, bss: Description) -> Iterator[Ruling]:
     yield "FD-04", _unless(field == wanted, problem)
 
 
-def _capability(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Ruling]:
+def _capability(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Assessment]:
     said = Capability.read(frame.fields[Field.CAPABILITY])
     for rule, name, bit, wanted in (
         ("FD-07", "ESS", said.ess, bss.ess),
@@ -157,7 +157,9 @@ def _capability(frame: FilsDiscovery, bss: Description, edition: Edition) -> Ite
             yield "FD-08", _unless(value in meanings, problem)
 
 
-def _operating_class(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Ruling]:
+def _operating_class(
+    frame: FilsDiscovery, bss: Description, edition: Edition
+) -> Iterator[Assessment]:
     number, channel = frame.number(Field.OPERATING_CLASS), bss.channel
     known = operating_classes.GLOBAL.get(number)
     # A number below 81 belongs to some country's table.
@@ -174,14 +176,16 @@ def _operating_class(frame: FilsDiscovery, bss: Description, edition: Edition) -
     yield "FD-11", _unless(fits or number == bss.operating_class, f"{problem} {channel.primary}")
 
 
-def _primary_channel(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Ruling]:
+def _primary_channel(
+    frame: FilsDiscovery, bss: Description, edition: Edition
+) -> Iterator[Assessment]:
     said, primary = frame.number(Field.PRIMARY_CHANNEL), bss.channel.primary
     if primary is not None:
         problem = f"its Primary Channel is {said}, and the BSS's is {primary}"
         yield "FD-11", _unless(said == primary, problem)
 
 
-def _ccfs_1(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Ruling]:
+def _ccfs_1(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Assessment]:
     said, width, segment = frame.number(Field.CCFS_1), bss.channel.width, bss.channel.second_segment
     if width is Width.MHZ_80_80:
         yield "FD-12", _unless(said == segment, f"its CCFS-1 is {said}, and the BSS's is {segment}")
@@ -189,7 +193,7 @@ def _ccfs_1(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterato
         yield "FD-12", f"it has a CCFS-1 field, though the BSS is {width} wide, not 80+80 MHz"
 
 
-def _repeats(frame: FilsDiscovery, field: Field, in_beacon: bytes | None) -> Iterator[Ruling]:
+def _repeats(frame: FilsDiscovery, field: Field, in_beacon: bytes | None) -> Iterator[Assessment]:
     if in_beacon is not None:
         said = frame.fields[field]
         problem = f"its {field} is 0x{said.hex()}, and the Beacon's is 0x{in_beacon.hex()}"
@@ -202,7 +206,7 @@ def _selector(suite: bytes) -> int:
     return suite[3] if listed else VENDOR_SUITE
 
 
-def _rsn(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Ruling]:
+def _rsn(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Assessment]:
     if bss.rsne is None:
         yield "FD-14", "it has FD RSN Information, and the Beacon has no RSNE"
         return
@@ -241,7 +245,7 @@ def _rsn(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[R
         yield "FD-14", _unless(value in allowed, problem)
 
 
-_COMPARISONS: dict[Field, Callable[[FilsDiscovery, Description, Edition], Iterator[Ruling]]] = {
+_COMPARISONS: dict[Field, Callable[[FilsDiscovery, Description, Edition], Iterator[Assessment]]] = {
     Field.CAPABILITY: _capability,
     Field.OPERATING_CLASS: _operating_class,
     Field.PRIMARY_CHANNEL: _primary_channel,

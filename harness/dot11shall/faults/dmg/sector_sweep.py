@@ -149,7 +149,7 @@ class RssCutsIntoTheIss(DmgMac):
     """MBIFS is counted from the start of the ISS's last frame."""
 
     def sweep_end(self, frame: Frame, ssw: Ssw) -> int:
-        return super().sweep_end(frame, ssw) - SSW_TIME * (not ssw.from_responder)
+        return super().sweep_end(frame, ssw) - (0 if ssw.from_responder else SSW_TIME)
 
 
 @fault("SLS-11")

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from dot11shall.checkers import scan
-from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.checkers.settings import SweepSettings
 from dot11shall.edition import Edition
 from dot11shall.frames import dmg_timing
 from dot11shall.frames.capture import pcapng

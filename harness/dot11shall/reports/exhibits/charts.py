@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterator
 
 from dot11shall.checkers.dmg import sweeps
 from dot11shall.checkers.dmg.dmg_schedule import Schedule
-from dot11shall.checkers.dmg.sweeps import Sls, Stamp
+from dot11shall.checkers.dmg.sweeps import Sls
 from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.settings import Stamp
 from dot11shall.frames import dils, dmg, dmg_timing, elements, phy, radiotap
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.checkers.settings import SweepSettings
 from dot11shall.edition import Edition
 from dot11shall.frames.frame import Frame
 

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from dot11shall.checkers.dmg.sweeps import SweepSettings
+from dot11shall.checkers.settings import SweepSettings
 from dot11shall.frames.capture.capture_file import CaptureFile
 from dot11shall.reports import folder
 from dot11shall.reports.exhibits import captures

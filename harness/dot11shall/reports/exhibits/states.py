@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from dot11shall.checkers.states.transitions import is_refusal
+from dot11shall.checkers.tracking.transitions import is_refusal
 from dot11shall.frames import elements, rsne
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame

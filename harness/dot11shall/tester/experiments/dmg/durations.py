@@ -2,8 +2,8 @@
 
 import itertools
 
-from dot11shall.checkers.dmg.sweeps import Stamp
 from dot11shall.checkers.observed import Observed
+from dot11shall.checkers.settings import Stamp
 from dot11shall.frames.dmg_timing import SSW_STEP, SSW_TIME, microseconds
 from dot11shall.tester.experiments.dmg import measuring
 from dot11shall.tester.experiments.dmg.measuring import Measuring, Subject

@@ -58,7 +58,7 @@ def expect_group_data_delivered(session: Session, peer: Peer) -> None:
 def expect_gtk_of_its_own(session: Session) -> None:
     given = {own_key(peer).key: peer for peer in session.peers}
     # A STA gives its PCP none.
-    told = [peer for peer in session.peers if peer.group_key] or session.peers
+    told = [peer for peer in session.peers if peer.group_key] or [session.tester]
     for peer in told:
         if owner := given.get(duts_key(peer).key):
             frames = numbers(peer.heard(session.log.configured_at, lambda f: is_message(f, 3)))
