@@ -1,11 +1,14 @@
-"""The checkers' needs, as tables by kind of frame."""
+"""The checkers' needs, as tables by kind of frame.
+
+A live run makes an engine for each attempt, which meets few kinds. So entries are made on use.
+"""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 from dot11shall.checkers.checker import Checker
 from dot11shall.checkers.needs import (
-    EVERY_KIND,
     AfterTransition,
     BeforeTransition,
     Handler,
@@ -23,28 +26,38 @@ def _kinds(needs: Iterable[Need[Any]]) -> set[Kind]:
     return {kind for need in needs for kind in need.kinds}
 
 
+class _Table(dict[Kind, tuple[Handler, ...]]):
+    def __init__(self, point: type[Need[Handler]], needs: list[Need[Any]]) -> None:
+        self._point, self._needs = point, needs
+
+    def __missing__(self, kind: Kind) -> tuple[Handler, ...]:
+        here = (need for need in self._needs if isinstance(need, self._point))
+        self[kind] = tuple(need.handler for need in here if kind in need.kinds)
+        return self[kind]
+
+
 class Dispatch:
     def __init__(self, checkers: Iterable[Checker]) -> None:
-        self._needs = [need for checker in checkers for need in checker.needs()]
-        self.on_dmg_air = self._handlers(OnDmgAir)
-        self.on_air = self._handlers(OnAir)
-        self.on_described = self._handlers(OnDescribed)
-        self.on_sent = self._handlers(OnSent)
-        self.before_transition = self._handlers(BeforeTransition)
-        self.after_transition = self._handlers(AfterTransition)
-        self.on_acknowledged = self._handlers(OnAcknowledged)
+        needs = [need for checker in checkers for need in checker.needs()]
+        self.on_dmg_air = _Table(OnDmgAir, needs)
+        self.on_air = _Table(OnAir, needs)
+        self.on_described = _Table(OnDescribed, needs)
+        self.on_sent = _Table(OnSent, needs)
+        self.before_transition = _Table(BeforeTransition, needs)
+        self.after_transition = _Table(AfterTransition, needs)
+        self.on_acknowledged = _Table(OnAcknowledged, needs)
         # At 60 GHz the scan skips nothing, so those needs ask nothing more of it.
-        anywhere = [need for need in self._needs if not isinstance(need, OnDmgAir)]
-        unthinned = [need for need in anywhere if not need.thinned]
-        # The kinds of which some checker needs any frames, every frame, and every Ack.
-        self.needed = _kinds(anywhere)
-        self.needed_in_full = _kinds(unthinned)
-        self.needed_with_acks = _kinds(n for n in unthinned if isinstance(n, OnAcknowledged))
+        self._anywhere = [need for need in needs if not isinstance(need, OnDmgAir)]
 
-    def _handlers(self, point: type[Need[Handler]]) -> dict[Kind, tuple[Handler, ...]]:
-        table: dict[Kind, tuple[Handler, ...]] = dict.fromkeys(EVERY_KIND, ())
-        for need in self._needs:
-            if isinstance(need, point):
-                for kind in need.kinds:
-                    table[kind] += (need.handler,)
-        return table
+    @cached_property
+    def needed(self) -> set[Kind]:
+        """The kinds of which some checker needs any frames."""
+        return _kinds(self._anywhere)
+
+    @cached_property
+    def needed_in_full(self) -> set[Kind]:
+        return _kinds(need for need in self._anywhere if not need.thinned)
+
+    @cached_property
+    def needed_with_acks(self) -> set[Kind]:
+        return _kinds(n for n in self._anywhere if isinstance(n, OnAcknowledged) and not n.thinned)

@@ -12,3 +12,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def pytest_collection_finish() -> None:
     gc.freeze()  # what exists by now stays, and need not be searched for garbage
+
+
+def pytest_runtest_teardown(item: pytest.Item) -> None:
+    item.user_properties.clear()  # or a worker would send the result a second time
