@@ -3,6 +3,8 @@ from hypothesis import settings
 
 from support import shall
 
+collect_ignore = ["samples"]  # its features belong to an extension
+
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
 

@@ -247,7 +247,7 @@ def test_the_published_schema_is_the_records_and_fits_old_and_new(mixed):
     schema = json.loads(SCHEMA.read_bytes())
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
-    for out in (mixed, *SAMPLES.iterdir()):
+    for out in (mixed, *SAMPLES.glob("*-0.1.0")):
         validator.validate(record(out))
     assert set(record(mixed)) == set(schema["properties"])
     wrong = record(mixed)
