@@ -35,8 +35,8 @@ from pathlib import Path
 
 import mutation_score
 from dot11shall import requirements
-from dot11shall.cli.main import tune_garbage_collector
 from dot11shall.errors import InputError
+from dot11shall.garbage import tune_garbage_collector
 from mutation_model import MODULES
 from mutation_mutants import Mutant, mutants
 from mutation_score import Class, Outcome, Result

@@ -1,7 +1,6 @@
 """Parses the command line, and imports a command only when it is the one asked for."""
 
 import argparse
-import gc
 import importlib
 import io
 import os
@@ -11,6 +10,7 @@ import sys
 from dot11shall import streams
 from dot11shall.cli import lab_arguments, outputs
 from dot11shall.errors import InputError
+from dot11shall.garbage import tune_garbage_collector
 from dot11shall.runner import arguments
 from dot11shall.text import printable
 
@@ -120,11 +120,6 @@ def _parser() -> argparse.ArgumentParser:
     completion.add_argument("shell", choices=("bash", "zsh", "fish", "powershell"))
     completion.set_defaults(module="completion")
     return parser
-
-
-def tune_garbage_collector() -> None:
-    """At the default threshold, a sixth of a run goes on scanning scapy's and pytest's objects."""
-    gc.set_threshold(50_000)
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -4,9 +4,11 @@ import gc
 
 import pytest
 
+from dot11shall.garbage import tune_garbage_collector
+
 
 def pytest_configure(config: pytest.Config) -> None:
-    gc.set_threshold(50_000)  # for a worker, as the command line has done for its own process
+    tune_garbage_collector()  # a worker does not start through the command line
     config.option.tbstyle = "no"
 
 

@@ -1,0 +1,8 @@
+"""How often Python collects garbage, in a command and in its workers."""
+
+import gc
+
+
+def tune_garbage_collector() -> None:
+    """At the default threshold, a sixth of a run goes on scanning scapy's and pytest's objects."""
+    gc.set_threshold(50_000)
