@@ -7,14 +7,13 @@ from dot11shall.checkers.checker import ALL_OF_IT, Checker, Rules, Services
 from dot11shall.checkers.dmg import abft_rules, sweep_rules
 from dot11shall.checkers.dmg.dmg_schedule import Schedule, Training
 from dot11shall.checkers.dmg.sweep_findings import UNPROVEN, Findings
-from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness
+from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness, same_block
 from dot11shall.checkers.needs import EVERY_KIND, Need, OnDmgAir
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.settings import SweepSettings
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.frames import dmg, elements
-from dot11shall.frames.dmg_timing import MBIFS, SSW_TIME
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import (
@@ -26,7 +25,6 @@ from dot11shall.frames.kinds import (
     Kind,
     Status,
 )
-from dot11shall.units import US
 
 _MAY_SIGNAL_BANDWIDTH = frozenset({Kind.RTS, Kind.PS_POLL, Kind.BLOCK_ACK_REQ, Kind.BLOCK_ACK})
 # Of pairs, of BSSs and of STAs each, and of frames in one SLS. Beyond it they are forgotten.
@@ -214,32 +212,16 @@ class DmgRules:
             sls = self._begin(initiator, responder, block)
             if ssw and initiates:
                 self._initiator(seen, sls, schedule)
-        if ssw:
-            (sls.iss if initiates else sls.rss).append(Heard(seen, ssw))
-        else:
-            (sls.feedbacks if initiates else sls.acks).append(seen)
+        sls.add(seen, ssw, initiates=initiates)
 
     def _continues(
         self, sls: Sls, seen: Observed, ssw: dmg.Ssw | None, block: Block | None
     ) -> bool:
-        live = self._complete(sls.initiator) or self._complete(sls.responder)
-        overruns = live and ssw and not block
-        if not (overruns or _same(block, sls.block)) or len(sls.feedbacks) + len(sls.acks) > 64:
-            return False
-        longest = SSW_TIME + self._settings.lbifs
         sweep = [] if ssw is None else sls.rss if ssw.from_responder else sls.iss
-        if ssw and (sls.feedbacks or sls.acks or (sls.rss and not ssw.from_responder)):
+        if len(sweep) >= 512 or len(sls.feedbacks) + len(sls.acks) > 64:
             return False
-        if ssw and sweep:
-            steps = max(sweep[-1].ssw.cdown - ssw.cdown, 1)
-            elapsed = seen.time - sweep[-1].seen.time
-            return len(sweep) < 512 and elapsed <= steps * longest + self._settings.tolerance
-        # A frame long after the last may belong to an SLS whose start was missed.
-        latest = sls.frames()[-1]
-        reach = latest.time + latest.frame.duration * US
-        if ssw is not None:
-            reach += 8 * longest
-        return bool(live and block and block.sp) or seen.time <= reach + 4 * longest + MBIFS
+        live = self._complete(sls.initiator) or self._complete(sls.responder)
+        return sls.goes_on_with(seen, ssw, block, self._settings, live=live)
 
     def _begin(self, initiator: str, responder: str, block: Block | None) -> Sls:
         pair = frozenset({initiator, responder})
@@ -253,7 +235,7 @@ class DmgRules:
         self._granted.discard(pair)
         if earlier and self._complete(responder):
             sls.carried = earlier.earlier_feedbacks + len(earlier.feedbacks)
-        if earlier and earlier.iss and not earlier.feedbacks and _same(block, earlier.block):
+        if earlier and earlier.iss and not earlier.feedbacks and same_block(block, earlier.block):
             sls.block, sls.restarts = earlier.block, earlier.restarts + 1
         return sls
 
@@ -292,7 +274,3 @@ class DmgRules:
             Findings(self._tally).fail(
                 "SLS-05", seen, expected, "before any frame had told it them"
             )
-
-
-def _same(one: Block | None, other: Block | None) -> bool:
-    return not (one.precedes(other) or other.precedes(one)) if one and other else one is other

@@ -45,6 +45,10 @@ class Block(NamedTuple):
         return other is not None and self.start + SSW_TIME <= other.start
 
 
+def same_block(one: Block | None, other: Block | None) -> bool:
+    return not (one.precedes(other) or other.precedes(one)) if one and other else one is other
+
+
 class Heard(NamedTuple):
     seen: Observed
     ssw: Ssw
@@ -83,6 +87,37 @@ class Sls:
     def frames(self) -> list[Observed]:
         swept = [heard.seen for heard in self.iss + self.rss]
         return sorted(swept + self.feedbacks + self.acks, key=lambda seen: seen.id)
+
+    def add(self, seen: Observed, ssw: Ssw | None, *, initiates: bool) -> None:
+        if ssw:
+            (self.iss if initiates else self.rss).append(Heard(seen, ssw))
+        else:
+            (self.feedbacks if initiates else self.acks).append(seen)
+
+    def goes_on_with(
+        self,
+        seen: Observed,
+        ssw: Ssw | None,
+        block: Block | None,
+        settings: SweepSettings,
+        *,
+        live: bool,
+    ) -> bool:
+        overruns = live and ssw and not block
+        if not (overruns or same_block(block, self.block)):
+            return False
+        longest = SSW_TIME + settings.lbifs
+        if ssw:
+            if self.feedbacks or self.acks or (self.rss and not ssw.from_responder):
+                return False
+            if sweep := self.rss if ssw.from_responder else self.iss:
+                steps = max(sweep[-1].ssw.cdown - ssw.cdown, 1)
+                return seen.time - sweep[-1].seen.time <= steps * longest + settings.tolerance
+        if live and block and block.sp:
+            return True
+        # A frame long after the last may belong to an SLS whose start was missed.
+        last, missed = self.frames()[-1], 12 if ssw else 4
+        return seen.time <= last.time + last.frame.duration * US + missed * longest + MBIFS
 
 
 def _air_time(seen: Observed) -> int:

@@ -7,10 +7,10 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from dot11shall.checkers.dmg.dmg_schedule import Schedule, Training
-from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness
+from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness, same_block
 from dot11shall.checkers.observed import Observed
 from dot11shall.frames import dmg
-from dot11shall.frames.dmg_timing import MBIFS, SSW_TIME
+from dot11shall.frames.dmg_timing import SSW_TIME
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, Kind, Status
 from dot11shall.tester.experiments.dmg import sweeps
@@ -18,7 +18,6 @@ from dot11shall.tester.experiments.dmg.sweeps import Swept
 from dot11shall.tester.in_passing import observed
 from dot11shall.tester.outcomes import Misstep
 from dot11shall.tester.session import Session
-from dot11shall.units import US
 
 
 class Phase(StrEnum):
@@ -201,33 +200,10 @@ class Trial:
         if not (
             latest
             and (latest.sls.initiator, bool(latest.abft)) == (initiator, bool(abft))
-            and self._continues(latest.sls, seen, ssw, block)
+            and latest.sls.goes_on_with(seen, ssw, block, self.settings, live=self.live)
         ):
             self._begin(initiator, block, abft)
-        sls = self.slss[-1].sls
-        if ssw:
-            (sls.iss if initiates else sls.rss).append(Heard(seen, ssw))
-        else:
-            (sls.feedbacks if initiates else sls.acks).append(seen)
-
-    def _continues(
-        self, sls: Sls, seen: Observed, ssw: dmg.Ssw | None, block: Block | None
-    ) -> bool:
-        overruns = self.live and ssw and not block
-        if not (overruns or _same(block, sls.block)):
-            return False
-        longest = SSW_TIME + self.settings.lbifs
-        if ssw:
-            if sls.feedbacks or sls.acks or (sls.rss and not ssw.from_responder):
-                return False
-            if sweep := sls.rss if ssw.from_responder else sls.iss:
-                steps = max(sweep[-1].ssw.cdown - ssw.cdown, 1)
-                return seen.time - sweep[-1].seen.time <= steps * longest + self.settings.tolerance
-        if self.live and block and block.sp:
-            return True
-        # A frame long after the last may belong to an SLS whose start was missed.
-        last, missed = sls.frames()[-1], 12 if ssw else 4
-        return seen.time <= last.time + last.frame.duration * US + missed * longest + MBIFS
+        self.slss[-1].sls.add(seen, ssw, initiates=initiates)
 
     def _begin(self, initiator: str, block: Block | None, abft: Training | None) -> None:
         responder = self.other if initiator == self.dut else self.dut
@@ -237,7 +213,7 @@ class Trial:
         sls.granted, self._granted = self._granted, False
         if earlier and self.complete(responder):
             sls.carried = earlier.earlier_feedbacks + len(earlier.feedbacks)
-        if earlier and earlier.iss and not earlier.feedbacks and _same(block, earlier.block):
+        if earlier and earlier.iss and not earlier.feedbacks and same_block(block, earlier.block):
             sls.block, sls.restarts = earlier.block, earlier.restarts + 1
         allocation = sum(each.precedes(block) for each in self.allocations) if block else None
         self.slss.append(PlacedSls(sls, abft, allocation))
@@ -247,7 +223,3 @@ def _fits(sent: Transmission, which: Which | None) -> bool:
     if which is Which.WHOLE:
         return sent.sweep[-1].ssw.cdown == 0
     return which is None or (which is Which.REPEATED) == (sent.repeat > 0)
-
-
-def _same(one: Block | None, other: Block | None) -> bool:
-    return not (one.precedes(other) or other.precedes(one)) if one and other else one is other
