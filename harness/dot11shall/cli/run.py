@@ -4,7 +4,6 @@ import argparse
 import contextlib
 import os
 import shlex
-import sys
 from pathlib import Path
 
 from rich.console import Console
@@ -92,10 +91,9 @@ def _workers(runs: dict[str, Run], to_run: dict[str, list[Case]], jobs: int | No
     """Never more than have work. A single rig stays in this process, with the terminal."""
     if jobs is None:
         long = sum(map(len, to_run.values())) >= _WORTH_WORKERS
-        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
         unasked = long and all(run.backend.traits.starts_at_once for run in runs.values())
         # This process needs a core too. On two cores, two workers are no faster than none.
-        jobs = max(1, min(cores - 1, _MOST_WORKERS_UNASKED)) if unasked else 1
+        jobs = max(1, min(workers.cores() - 1, _MOST_WORKERS_UNASKED)) if unasked else 1
     groups = {workers.group(runs[label], label, c) for label in runs for c in to_run[label]}
     return min(jobs, len(groups))
 

@@ -1,6 +1,7 @@
 """Hands the runs to the workers of pytest-xdist, and says which scenarios share one."""
 
 import contextlib
+import os
 import pickle
 import sys
 
@@ -15,6 +16,11 @@ from dot11shall.text import printable
 # xdist adds a group's name to the ID of each of its tests.
 GROUP_PREFIX = "shall-"
 INPUT_KEY = "shall"
+
+
+def cores() -> int:
+    """Those that this process may use, which in a container may be fewer than the computer has."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def is_worker(config: pytest.Config) -> bool:
