@@ -4,27 +4,28 @@ from dataclasses import replace
 
 from pytest_bdd import given, parsers, step, when
 
-from dot11shall.bss import Role, Security, Setup
+from dot11shall.bss import Role, Setup
 from dot11shall.tester.configuration import configure
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.events import Configured
 from dot11shall.tester.experiments.states import association, direct_link, state, traffic
+from dot11shall.tester.own_security import secured
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
-from dot11shall.tester.vocabulary import PEER, one_of
+from dot11shall.tester.vocabulary import PEER, USING, one_of
 
 
 @given(
     parsers.re(
         rf"the DUT(?: is an?|'s role is) (?P<role>{one_of(Role)})(?P<mms> with two MAC entities)?"
-        rf"(?:,? using (?P<security>{one_of(Security)}))?"
+        rf"{USING}"
         r"(?: without PFS| with PFS group (?P<group>19|20|21))?"
     )
 )
 def dut_role(
     session: Session, role: str, mms: str | None, security: str | None, group: str | None
 ) -> None:
-    setup = Setup(Role(role), Security(security or Security.OPEN), mms=bool(mms))
+    setup = secured(session, Setup(Role(role), mms=bool(mms)), security)
     configure(session, replace(setup, pfs_group=int(group) if group else None))
 
 

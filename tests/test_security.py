@@ -9,6 +9,7 @@ from dot11shall.frames.frame import Frame, MalformedFrame
 from dot11shall.frames.kinds import Action, Kind
 from dot11shall.security.akm import akm_of
 from dot11shall.security.ciphers import TemporalKey, WepKey
+from dot11shall.security.ft import FtHierarchy
 from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.tester.peers.base import eapol_key
 from support import public_capture, tshark
@@ -33,14 +34,15 @@ def pairwise_key(frames, security, passphrase):
     setup = Setup(Role.STA, security, ssid, mobility_domain=domain)
     fte = elements.whole(response.elements, elements.Id.FAST_BSS_TRANSITION)
     first, second, *_ = filter(None, map(eapol_key, frames))
-    keys = KeyHierarchy(setup, psk(passphrase, ssid), request.ra, request.ta, fte)
+    parties = (setup, psk(passphrase, ssid), request.ra, request.ta)
+    keys = FtHierarchy(*parties, fte) if security.ft else KeyHierarchy(*parties)
     return TemporalKey(keys.ptk(first.nonce, second.nonce).tk)
 
 
 @pytest.mark.parametrize("security", [security for security in Security if security.rsna])
 def test_each_advertised_akm_has_a_row(security):
     advertised = rsne.read(rsne.of(Setup(Role.AP, security))[2:]).akms
-    assert advertised == (rsne.suite(akm_of(security).selector),)
+    assert advertised == (rsne.suite(akm_of(security.akm).selector),)
 
 
 def test_the_psk_of_the_standards_test_vector():

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 
+from dot11shall.suites import AkmSuite, Cipher, Rsn
+
 BEACON_INTERVAL_TU = 100
 
 
@@ -63,22 +65,68 @@ class Security(StrEnum):
     SHARED_KEY = "Shared Key"
     PSK = "PSK"
     PSK_MFP = "PSK with MFP"
+    PSK_SHA256 = "PSK-SHA256"
     SAE = "SAE"
+    OWE = "OWE"
+    IEEE_8021X = "802.1X"
     FT = "FT"
+    FT_SAE = "FT-SAE"
     FILS_SHA256 = "FILS-SHA256"
     FILS_SHA384 = "FILS-SHA384"
 
     @property
     def rsna(self) -> bool:
-        return self not in (Security.OPEN, Security.SHARED_KEY)
+        return self in _AKMS
+
+    @property
+    def akm(self) -> AkmSuite:
+        """The usual one. It must be an RSNA."""
+        return _AKMS[self]
 
     @property
     def mfp(self) -> bool:
-        return self in (Security.PSK_MFP, Security.SAE)
+        """Whether it usually has management frame protection. `Setup.mfp` says if it does."""
+        return self in _WITH_MFP
+
+    @property
+    def sae(self) -> bool:
+        return self in (Security.SAE, Security.FT_SAE)
+
+    @property
+    def ft(self) -> bool:
+        return self in (Security.FT, Security.FT_SAE)
+
+    @property
+    def has_passphrase(self) -> bool:
+        return self.rsna and not self.fils and self not in (Security.OWE, Security.IEEE_8021X)
 
     @property
     def fils(self) -> bool:
         return self in (Security.FILS_SHA256, Security.FILS_SHA384)
+
+
+_AKMS = {
+    Security.PSK: AkmSuite.PSK,
+    Security.PSK_MFP: AkmSuite.PSK,
+    Security.PSK_SHA256: AkmSuite.PSK_SHA256,
+    Security.SAE: AkmSuite.SAE,
+    Security.OWE: AkmSuite.OWE,
+    Security.IEEE_8021X: AkmSuite.IEEE_8021X,
+    Security.FT: AkmSuite.FT_PSK,
+    Security.FT_SAE: AkmSuite.FT_SAE,
+    Security.FILS_SHA256: AkmSuite.FILS_SHA256,
+    Security.FILS_SHA384: AkmSuite.FILS_SHA384,
+}
+_WITH_MFP = frozenset(
+    {
+        Security.PSK_MFP,
+        Security.PSK_SHA256,
+        Security.SAE,
+        Security.OWE,
+        Security.IEEE_8021X,
+        Security.FT_SAE,
+    }
+)
 
 
 class PhyType(IntEnum):
@@ -203,3 +251,24 @@ class Setup:
     # A device without DMG options keeps its own, and the tester never relies on these defaults.
     beams: Beams = Beams()
     association_time_ms: int = 500
+    rsn: Rsn = Rsn()  # noqa: RUF009 - it is frozen
+
+    @property
+    def akm(self) -> AkmSuite:
+        return self.rsn.akm or self.security.akm
+
+    @property
+    def mfp(self) -> bool:
+        return self.security.mfp if self.rsn.mfp is None else self.rsn.mfp
+
+    @property
+    def pairwise_cipher(self) -> Cipher:
+        return self.rsn.pairwise or (Cipher.GCMP_128 if self.role.dmg else Cipher.CCMP_128)
+
+    @property
+    def group_cipher(self) -> Cipher:
+        return self.rsn.group_data or self.pairwise_cipher
+
+    @property
+    def group_management_cipher(self) -> Cipher:
+        return self.rsn.group_management or Cipher.BIP_CMAC_128

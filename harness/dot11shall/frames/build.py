@@ -127,8 +127,25 @@ def probe_request_body(setup: Setup, frequency: int) -> bytes:
     return elements.ssid(setup.ssid) + _rates(setup, frequency)
 
 
-def association_request_body(setup: Setup, frequency: int, current_ap: str | None = None) -> bytes:
-    """A Reassociation Request's body when `current_ap` is given."""
+def _early_and_late(security: bytes) -> tuple[bytes, bytes]:
+    """The RSNE, MDE and FTE come before the PHY's elements, and newer ones after them."""
+    early = late = b""
+    for element_id, body in elements.parse(security):
+        if element_id in (Id.RSN, Id.MOBILITY_DOMAIN, Id.FAST_BSS_TRANSITION):
+            early += element(element_id, body)
+        else:
+            late += element(element_id, body)
+    return early, late
+
+
+def association_request_body(
+    setup: Setup, frequency: int, current_ap: str | None = None, security: bytes | None = None
+) -> bytes:
+    """A Reassociation Request's body when `current_ap` is given.
+
+    `security` takes the place of the usual security elements.
+    """
+    early, late = _early_and_late(rsne.requested(setup) if security is None else security)
     fields = {"cap": _big_endian(capability(setup)), "listen_interval": 10}
     if current_ap:
         fixed = _built("Dot11ReassoReq", current_AP=current_ap, **fields)
@@ -138,15 +155,21 @@ def association_request_body(setup: Setup, frequency: int, current_ap: str | Non
         fixed
         + elements.ssid(setup.ssid)
         + _rates(setup, frequency)
-        + rsne.of(setup)
-        + elements.mobility_domain(setup)
-        + _capabilities(setup, elements.WMM_INFORMATION)
+        + early
+        + _capabilities(setup, elements.WMM_INFORMATION, extra=late)
     )
 
 
 def association_response_body(
-    setup: Setup, frequency: int, status: int, aid: int = 1, extra: bytes = b""
+    setup: Setup,
+    frequency: int,
+    status: int,
+    aid: int = 1,
+    extra: bytes = b"",
+    security: bytes | None = None,
 ) -> bytes:
+    """`security` takes the place of the usual security elements."""
+    early, late = _early_and_late(elements.mobility_domain(setup) if security is None else security)
     aid_field = _AID_MARK | aid if status == Status.SUCCESS else 0
     fixed = _built(
         "Dot11AssoResp", cap=_big_endian(capability(setup)), status=status, AID=aid_field
@@ -159,9 +182,9 @@ def association_response_body(
     return (
         fixed
         + _rates(setup, frequency)
-        + elements.mobility_domain(setup)
+        + early
         + extra
-        + _capabilities(setup, elements.WMM_PARAMETERS, frequency)
+        + _capabilities(setup, elements.WMM_PARAMETERS, frequency, late)
     )
 
 
@@ -184,6 +207,7 @@ def _bss_description(setup: Setup, frequency: int, extra: bytes, beacon: bool) -
         return b"".join([*parts, elements.mesh_id(setup.ssid), elements.MESH_CONFIGURATION, extra])
     if setup.security.fils:
         extra += fils.indication(setup)
+    extra += rsne.extension(setup)
     if setup.access_network is not None:
         extra = element(Id.INTERWORKING, bytes([setup.access_network])) + extra
     if setup.multiple_bssids:

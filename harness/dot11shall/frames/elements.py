@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 from functools import lru_cache
 
-from dot11shall.bss import Security, Setup
+from dot11shall.bss import Setup
 from dot11shall.frames.fields import MalformedField
 
 IEEE_OUI = b"\x00\x0f\xac"
@@ -37,6 +37,7 @@ class Id(IntEnum):
     HT_OPERATION = 61
     MULTIPLE_BSSID = 71
     BSS_COEXISTENCE = 72
+    MANAGEMENT_MIC = 76
     INTERWORKING = 107
     MESH_CONFIGURATION = 113
     MESH_ID = 114
@@ -60,6 +61,7 @@ class Id(IntEnum):
     FILS_INDICATION = 240
     DILS = 241
     FRAGMENT = 242
+    RSN_EXTENSION = 244
     EXTENSION = 255
 
 
@@ -71,14 +73,19 @@ class Extension(IntEnum):
     KEY_DELIVERY = 7
     FILS_WRAPPED_DATA = 8
     FILS_NONCE = 13
+    OWE_DH_PARAMETER = 32
     HE_CAPABILITIES = 35
     HE_OPERATION = 36
+    HE_6_GHZ_BAND_CAPABILITIES = 59
+    REJECTED_GROUPS = 92
+    ANTI_CLOGGING_TOKEN_CONTAINER = 93
     EHT_OPERATION = 106
+    MULTI_LINK = 107
     EHT_CAPABILITIES = 108
 
 
 _ABBREVIATIONS = {"AP", "BSS", "BSSID", "CSN", "DILS", "FILS", "RSN", "SSID"}
-_ABBREVIATIONS |= {"DMG", "EDCA", "EHT", "HE", "HT", "S1G", "VHT"}
+_ABBREVIATIONS |= {"DMG", "EDCA", "EHT", "HE", "DH", "HT", "MIC", "OWE", "S1G", "VHT"}
 
 
 def name(element_id: int, body: bytes = b"") -> str:
@@ -171,7 +178,7 @@ MULTIPLE_BSSID = element(Id.MULTIPLE_BSSID, b"\x01")
 
 
 def mobility_domain(setup: Setup) -> bytes:
-    if setup.security is not Security.FT:
+    if not setup.security.ft:
         return b""
     return element(Id.MOBILITY_DOMAIN, setup.mobility_domain + b"\x00")
 

@@ -1,38 +1,18 @@
-"""The RSN element."""
+"""The RSN element and the RSN Extension element."""
 
-from enum import IntEnum
-from functools import cache
+import struct
+from functools import lru_cache
 from typing import NamedTuple
 
-from dot11shall.bss import Security, Setup
+from dot11shall.bss import Setup
 from dot11shall.frames import elements
 from dot11shall.frames.elements import IEEE_OUI, Id, element
 from dot11shall.frames.fields import Fields, MalformedField
+from dot11shall.suites import AkmSuite, Cipher
 
-CCMP, BIP_CMAC_128, GCMP = 4, 6, 8
-MFP_CAPABLE = 0x80
-
-
-class AkmSuite(IntEnum):
-    """The suite type in an AKM suite selector. `security/akm.py` says what each stands for."""
-
-    IEEE_8021X = 1
-    PSK = 2
-    FT_PSK = 4
-    SAE = 8
-    FILS_SHA256 = 14
-    FILS_SHA384 = 15
-
-
-# What a device with each security advertises.
-AKM = {
-    Security.PSK: AkmSuite.PSK,
-    Security.PSK_MFP: AkmSuite.PSK,
-    Security.FT: AkmSuite.FT_PSK,
-    Security.SAE: AkmSuite.SAE,
-    Security.FILS_SHA256: AkmSuite.FILS_SHA256,
-    Security.FILS_SHA384: AkmSuite.FILS_SHA384,
-}
+MFP_REQUIRED, MFP_CAPABLE = 0x40, 0x80
+# In the first octet of Extended RSN Capabilities.
+_HASH_TO_ELEMENT = 0x20
 
 
 def suite(suite_type: int) -> bytes:
@@ -42,12 +22,12 @@ def suite(suite_type: int) -> bytes:
 class Rsne(NamedTuple):
     """The element may end after any field, and these are the defaults for the rest."""
 
-    group_data: bytes = suite(CCMP)
-    pairwise: tuple[bytes, ...] = (suite(CCMP),)
+    group_data: bytes = suite(Cipher.CCMP_128)
+    pairwise: tuple[bytes, ...] = (suite(Cipher.CCMP_128),)
     akms: tuple[bytes, ...] = (suite(AkmSuite.IEEE_8021X),)
     capabilities: int = 0
     pmkids: tuple[bytes, ...] = ()
-    group_management: bytes = suite(BIP_CMAC_128)
+    group_management: bytes = suite(Cipher.BIP_CMAC_128)
 
 
 def read(body: bytes) -> Rsne:
@@ -76,26 +56,49 @@ def mfp_capable(among: bytes) -> bool:
         return True  # the reading under which an unprotected teardown proves nothing
 
 
-@cache
+def hashes_to_element(among: bytes) -> bool:
+    body = elements.find(among, Id.RSN_EXTENSION)
+    return bool(body and body[0] & _HASH_TO_ELEMENT)
+
+
+def _counted(items: tuple[bytes, ...]) -> bytes:
+    return struct.pack("<H", len(items)) + b"".join(items)
+
+
+def encode(rsne: Rsne) -> bytes:
+    """It ends where the rest would be the defaults, but not before RSN Capabilities."""
+    body = b"\1\0" + rsne.group_data + _counted(rsne.pairwise) + _counted(rsne.akms)
+    body += struct.pack("<H", rsne.capabilities)
+    if rsne.group_management != Rsne().group_management:
+        body += _counted(rsne.pmkids) + rsne.group_management
+    elif rsne.pmkids:
+        body += _counted(rsne.pmkids)
+    return element(Id.RSN, body)
+
+
+@lru_cache(maxsize=256)
 def of(setup: Setup) -> bytes:
     if not setup.security.rsna:
         return b""
-    # Slow to import, and reading a capture does without it.
-    from scapy.layers.dot11 import AKMSuite, Dot11EltRSN, RSNCipherSuite
-
-    cipher = GCMP if setup.role.dmg else CCMP
-    layer = Dot11EltRSN(
-        group_cipher_suite=RSNCipherSuite(cipher=cipher),
-        pairwise_cipher_suites=[RSNCipherSuite(cipher=cipher)],
-        akm_suites=[AKMSuite(suite=AKM[setup.security])],
-        mfp_capable=setup.security.mfp,
-        mfp_required=setup.security.mfp,
-    )
-    return element(Id.RSN, bytes(layer)[2:22])
+    rsne = Rsne(suite(setup.group_cipher), (suite(setup.pairwise_cipher),), (suite(setup.akm),))
+    if setup.mfp:
+        management = suite(setup.group_management_cipher)
+        rsne = rsne._replace(capabilities=MFP_CAPABLE | MFP_REQUIRED, group_management=management)
+    return encode(rsne)
 
 
 def with_pmkids(rsne: bytes, *pmkids: bytes) -> bytes:
-    """The same element, naming these keys. It must end with its RSN Capabilities field."""
-    if not pmkids:
-        return rsne
-    return element(Id.RSN, rsne[2:] + len(pmkids).to_bytes(2, "little") + b"".join(pmkids))
+    """The same element, naming these keys."""
+    return encode(read(rsne[2:])._replace(pmkids=pmkids)) if pmkids else rsne
+
+
+def extension(setup: Setup) -> bytes:
+    """The RSNXE, which says only that a device can use hash-to-element."""
+    if not setup.security.sae or setup.rsn.hash_to_element is False:
+        return b""
+    return element(Id.RSN_EXTENSION, bytes([_HASH_TO_ELEMENT]))
+
+
+def requested(setup: Setup, *pmkids: bytes) -> bytes:
+    """The security elements of a plain (Re)Association Request."""
+    return with_pmkids(of(setup), *pmkids) + elements.mobility_domain(setup) + extension(setup)

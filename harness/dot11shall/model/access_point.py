@@ -84,11 +84,13 @@ class AccessPoint(Destination, BeaconingMac):
         reassociation = request.kind is Kind.REASSOCIATION_REQUEST
         status = self.association_status(request, peer)
         aid = self.aids.setdefault(peer, len(self.aids) + 1)
+        accepts = status is Status.SUCCESS
+        security = self.authentication.response_elements(request, peer) if accepts else None
         body = build.association_response_body(
-            self.setup, self.context.frequency, status, aid, self.response_elements()
+            self.setup, self.context.frequency, status, aid, self.response_elements(), security
         )
         kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
-        if status is Status.SUCCESS:
+        if accepts:
             self.send_management(kind, peer, self.authentication.protect_association(body, peer))
             self.associated(peer, reassociation=reassociation)
         else:
@@ -107,10 +109,10 @@ class AccessPoint(Destination, BeaconingMac):
 
     def start_handshake(self, peer: str) -> None:
         assert self.group_keys
-        keys = self.authentication.key_hierarchy(peer, self.response_elements())
-        handshake = Authenticator(keys, self.group_keys, self.context.random)
-        self.link(peer).handshake = handshake
-        self._send_message_1(peer, handshake, _HANDSHAKE_TRIES)
+        if keys := self.authentication.key_hierarchy(peer):
+            handshake = Authenticator(keys, self.group_keys, self.context.random)
+            self.link(peer).handshake = handshake
+            self._send_message_1(peer, handshake, _HANDSHAKE_TRIES)
 
     def _send_message_1(self, peer: str, handshake: Authenticator, tries: int) -> None:
         if self.link(peer).handshake is not handshake or handshake.pairwise_key:
@@ -138,4 +140,4 @@ class AccessPoint(Destination, BeaconingMac):
             )
 
     def response_elements(self) -> bytes:
-        return self.authentication.response_elements()
+        return b""

@@ -1,8 +1,7 @@
 """Authentication at the originating STA (10.3.4.2) and at the destination (10.3.4.3)."""
 
 from dot11shall.bss import Setup
-from dot11shall.frames import build, elements
-from dot11shall.frames.elements import Id
+from dot11shall.frames import build, elements, rsne
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Algorithm, Kind, Status
 from dot11shall.medium import Timer
@@ -31,8 +30,12 @@ class AuthenticationMethod(Part):
     def requested(self, request: Frame, algorithm: int, peer: str) -> None:
         self.mac.conclude(peer, algorithm, 2, Status.SUCCESS)
 
+    def continues(self, frame: Frame) -> bool:
+        """Whether this is a later frame of the originator's."""
+        return frame.protected or frame.transaction == 3
+
     def continued(self, frame: Frame, peer: str) -> None:
-        """A third frame has come."""
+        """Such a frame has come."""
 
     # At the originator
 
@@ -46,8 +49,19 @@ class AuthenticationMethod(Part):
         """The algorithm, and what follows the fixed fields."""
         return Algorithm.OPEN_SYSTEM, b""
 
+    def first_status(self, peer: str) -> int:
+        """The Status Code field of the frame that `first_frame` has just made."""
+        return Status.SUCCESS
+
+    def answers(self, frame: Frame) -> bool:
+        """Whether this frame, which has the algorithm that it began with, is an answer."""
+        return frame.transaction in (2, 4)
+
+    def refuses(self, answer: Frame) -> bool:
+        return answer.status != Status.SUCCESS
+
     def answered(self, frame: Frame, peer: str) -> None:
-        """An answer with status 0 has come."""
+        """An answer that is no refusal has come."""
         self.mac.confirm(peer, success=True)
 
     # State
@@ -70,8 +84,16 @@ class AuthenticationMethod(Part):
     def association_status(self, request: Frame, peer: str) -> Status:
         return Status.SUCCESS
 
-    def response_elements(self) -> bytes:
-        return b""
+    def request_elements(self, ap: str) -> bytes:
+        """The security elements of a (Re)Association Request."""
+        return rsne.requested(self.setup)
+
+    def response_elements(self, request: Frame, peer: str) -> bytes:
+        """The security elements of the response that accepts it."""
+        return elements.mobility_domain(self.setup)
+
+    def association_refused(self, response: Frame, ap: str) -> None:
+        """The STA will try again by itself."""
 
     def accepts_response(self, response: Frame, ap: str) -> bool:
         return True
@@ -84,12 +106,17 @@ class AuthenticationMethod(Part):
     def pmk(self, peer: str) -> bytes:
         return psk(self.setup.passphrase, self.setup.ssid)
 
-    def key_hierarchy(self, peer: str, response_elements: bytes) -> KeyHierarchy:
-        """For the 4-way handshake after a (Re)Association Response with these elements."""
+    def aa_and_spa(self, peer: str) -> tuple[str, str]:
+        """The addresses of the Authenticator and the Supplicant."""
         at_ap = self.setup.role.accepts_associations
-        aa, spa = (self.address, peer) if at_ap else (peer, self.address)
-        fte = elements.whole(response_elements, Id.FAST_BSS_TRANSITION)
-        return KeyHierarchy(self.setup, self.pmk(peer), aa, spa, fte)
+        return (self.address, peer) if at_ap else (peer, self.address)
+
+    def key_hierarchy(self, peer: str) -> KeyHierarchy | None:
+        """For the 4-way handshake after an association. None if none is to start yet."""
+        return KeyHierarchy(self.setup, self.pmk(peer), *self.aa_and_spa(peer))
+
+    def receive_eap(self, eapol: bytes, peer: str) -> None:
+        """An EAPOL frame that is no EAPOL-Key frame has come."""
 
 
 class AuthenticatingMac(Mac):
@@ -105,6 +132,9 @@ class AuthenticatingMac(Mac):
     def set_state(self, peer: str, state: State) -> None:
         self.authentication.entering(peer, state)
         super().set_state(peer, state)
+
+    def receive_eap(self, eapol: bytes, peer: str) -> None:
+        self.authentication.receive_eap(eapol, peer)
 
     def send_authentication(
         self, peer: str, algorithm: int, transaction: int, status: int, rest: bytes = b""
@@ -141,7 +171,7 @@ class Destination(AuthenticatingMac):
         if for_us and self.uses_authentication and self.in_bss_with(frame):
             if frame.transaction == 1 and frame.algorithm is not None:
                 self.authentication_requested(frame, frame.algorithm, peer)
-            elif frame.protected or frame.transaction == 3:
+            elif self.authentication.continues(frame):
                 self.authentication.continued(frame, peer)
         super().handle(frame, peer)
 
@@ -167,19 +197,19 @@ class Originator(AuthenticatingMac):
             return
         algorithm, rest = self.choose_algorithm(peer)
         self._pending = (peer, algorithm)
-        self.send_authentication(peer, algorithm, 1, Status.SUCCESS, rest)
+        self.send_authentication(peer, algorithm, 1, self.authentication.first_status(peer), rest)
         self._failure_timer.cancel()
         timeout = RESPONSE_TIMEOUT + 2 * self.context.options.processing_delay
         self._failure_timer = self.after(timeout, lambda: self.authentication_timed_out(peer))
 
     def handle(self, frame: Frame, peer: str) -> None:
         answers_us = (peer, frame.algorithm) == self._pending and not frame.group_addressed
-        if answers_us and frame.transaction in (2, 4) and frame.algorithm != Algorithm.SAE:
+        if answers_us and self.authentication.answers(frame):
             self.authentication_answered(frame, peer)
         super().handle(frame, peer)
 
     def authentication_answered(self, frame: Frame, peer: str) -> None:
-        if frame.status != Status.SUCCESS:
+        if self.authentication.refuses(frame):
             self.confirm(peer, success=False)
         else:
             self.authentication.answered(frame, peer)

@@ -9,7 +9,7 @@ from dot11shall.edition import Edition
 from dot11shall.medium import Medium
 from dot11shall.security.ciphers import TemporalKey
 from dot11shall.security.erp import Backend
-from dot11shall.security.handshake import Authenticator, IbssHandshakes, Supplicant
+from dot11shall.security.handshake import Authenticator, GroupKeys, IbssHandshakes, Supplicant
 from dot11shall.units import US
 
 
@@ -73,9 +73,10 @@ _PROGRESS = list(State)
 class Link:
     state: State
     key: TemporalKey | None = None
-    group_key: TemporalKey | None = None
+    group_keys: GroupKeys = field(default_factory=GroupKeys)
     handshake: Authenticator | Supplicant | IbssHandshakes | None = None
     direct: bool = False
 
     def delete_keys(self) -> None:
-        self.key = self.group_key = self.handshake = None
+        self.key = self.handshake = None
+        self.group_keys = GroupKeys()

@@ -20,11 +20,13 @@ from dot11shall.model.fils.at_sta import FilsAtSta
 from dot11shall.model.fils.discovery import FilsDiscoveryAtAp, FilsDiscoveryAtSta
 from dot11shall.model.mac import Mac
 from dot11shall.model.part import Part
-from dot11shall.model.states.authentication_methods import FastTransition, Sae, SharedKey
+from dot11shall.model.states.ft import FastTransition
 from dot11shall.model.states.ibss import IbssStation
 from dot11shall.model.states.mesh import MeshStation
 from dot11shall.model.states.multiple_macs import MmSme, Tunnel, TunneledStation
 from dot11shall.model.states.ocb import OcbStation
+from dot11shall.model.states.sae import Sae
+from dot11shall.model.states.shared_key import SharedKey
 from dot11shall.model.station import Station, StationPart
 
 M = TypeVar("M", bound=Mac)

@@ -144,10 +144,10 @@ class Mac:
         return frame if clear is None and frame.kind is Kind.AUTHENTICATION else clear
 
     def group_key_of(self, peer: str) -> TemporalKey | None:
-        return self.link(peer).group_key
+        return self.link(peer).group_keys.gtk
 
     def mfp_in_use(self, peer: str) -> bool:
-        return self.setup.security.mfp and self.link(peer).key is not None
+        return self.setup.mfp and self.link(peer).key is not None
 
     def receive_data(self, frame: Frame, peer: str, *, protected: bool) -> None:
         if frame.msdu is None or not self.in_bss_with(frame):
@@ -156,6 +156,8 @@ class Mac:
         if ethertype == build.EAPOL:
             if key := EapolKey.parse(payload):
                 self.receive_eapol(key, peer)
+            else:
+                self.receive_eap(payload, peer)
         elif self.port_open(peer, protected=protected):
             self.deliver(frame, payload)
         else:
@@ -169,6 +171,9 @@ class Mac:
 
     def deliver(self, frame: Frame, payload: bytes) -> None:
         self.context.delivered.append(payload)
+
+    def receive_eap(self, eapol: bytes, peer: str) -> None:
+        """An EAPOL frame that is no EAPOL-Key frame has come."""
 
     def receive_eapol(self, key: EapolKey, peer: str) -> None:
         link = self.link(peer)
@@ -228,7 +233,7 @@ class Mac:
     def send(self, frame: Frame) -> None:
         if not self.may_transmit(frame):
             return
-        if frame.robust and (key := self.link(frame.ra).key) and self.setup.security.mfp:
+        if frame.robust and (key := self.link(frame.ra).key) and self.setup.mfp:
             frame = key.protect(frame)
         self.lower.send(frame)
 

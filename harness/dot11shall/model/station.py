@@ -171,7 +171,8 @@ class Station(Originator):
 
     def associate(self, ap: str) -> None:
         current = self.current_ap()
-        body = build.association_request_body(self.setup, self.context.frequency, current)
+        security = self.authentication.request_elements(ap)
+        body = build.association_request_body(self.setup, self.context.frequency, current, security)
         kind = Kind.REASSOCIATION_REQUEST if current else Kind.ASSOCIATION_REQUEST
         self._step_after(RESPONSE_TIMEOUT + self.context.options.processing_delay)
         self._associating = True
@@ -180,6 +181,8 @@ class Station(Originator):
 
     def association_answered(self, response: Frame, ap: str) -> None:
         comeback = elements.comeback_time(response.elements)
+        if response.status != Status.SUCCESS:
+            self.authentication.association_refused(response, ap)
         if response.status == Status.SUCCESS:
             self.associated(response, ap)
         elif response.status == Status.REFUSED_TEMPORARILY and comeback is not None:
@@ -200,9 +203,12 @@ class Station(Originator):
         self.queued.clear()
         self.set_state(ap, self.state_after_association())
         if self.link(ap).state is State.RSNA_PENDING:
-            keys = self.authentication.key_hierarchy(ap, response.elements)
-            self.link(ap).handshake = Supplicant(keys, self.context.random)
+            self.start_handshake(ap)
         self.authentication.associated(ap)
+
+    def start_handshake(self, ap: str) -> None:
+        if keys := self.authentication.key_hierarchy(ap):
+            self.link(ap).handshake = Supplicant(keys, self.context.random)
 
     def left(self, old_ap: str) -> None:
         self.set_state(old_ap, State.AUTHENTICATED)
@@ -215,7 +221,7 @@ class Station(Originator):
         super().rsna_established(peer)
         link = self.link(peer)
         if isinstance(link.handshake, Supplicant):
-            link.group_key = link.handshake.group_key
+            link.group_keys = link.handshake.group_keys
 
     def set_state(self, peer: str, state: State) -> None:
         super().set_state(peer, state)

@@ -48,6 +48,7 @@ def add_run_options(add: AddOption) -> None:
     add_testbed(add)
     add_edition(add, "default: draft for the model, published for real devices")
     add_only(add)
+    add("--security", metavar="NAME", help="the security of the scenarios that name none")
     add("--seed", metavar="N", type=int, help="seeds every random choice (default 0)")
     add("--fault", metavar="NAME", help="break the model; `shall list --faults` names the faults")
     add("--variant", metavar="NAME", help="use a legal variant of the model, or a lossy medium")

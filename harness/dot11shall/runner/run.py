@@ -9,6 +9,7 @@ from pathlib import Path
 from random import Random
 
 from dot11shall import faults, requirements
+from dot11shall.bss import Security
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.faults import Deviation
@@ -18,6 +19,7 @@ from dot11shall.requirements import extension
 from dot11shall.runner import journal
 from dot11shall.runner.cases import Case
 from dot11shall.runner.journal import Entry
+from dot11shall.security.profile import Profile
 from dot11shall.testbeds import config
 from dot11shall.testbeds.backend import backend_for
 from dot11shall.tester.attempts import Attempts
@@ -35,6 +37,7 @@ class Settings:
     seed: int = 0
     fault: str | None = None
     variant: str | None = None
+    security: str | None = None
     # None keeps no evidence.
     out: Path | None = None
 
@@ -67,6 +70,7 @@ class Run:
             *self._deviation("variant", self.settings.variant, faults.VARIANTS),
         )
         self.edition = self.settings.edition or self.testbed.default_edition
+        self.security = Profile.parse(self.settings.security or Security.OPEN)
         home = config.locate(self.settings.testbed).parent
         self.backend = backend_for(self.testbed, self.edition, self.deviations, home)
         for each in self.deviations:
@@ -162,7 +166,13 @@ class Run:
             limit = self.testbed.recovery.scenario_limit_s * SECOND
             limit += pixit.sampling_budget if case.sampled else 0
         return Attempts(
-            lambda: self.backend.connect(random), dut, pixit, self.edition, random, limit
+            lambda: self.backend.connect(random),
+            dut,
+            pixit,
+            self.edition,
+            random,
+            limit,
+            self.security,
         )
 
     def sampling_notice(self, cases: list[Case]) -> str | None:

@@ -1,14 +1,17 @@
-"""CCMP-128, GCMP-128 and WEP."""
+"""CCMP, GCMP, BIP and WEP."""
 
 import zlib
 
 from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.decrepit.ciphers.algorithms import ARC4
-from cryptography.hazmat.primitives.ciphers import Cipher
+from cryptography.hazmat.primitives import ciphers
 from cryptography.hazmat.primitives.ciphers.aead import AESCCM, AESGCM
 
+from dot11shall.frames.elements import Id, element
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import DATA, MANAGEMENT, ORDER, PROTECTED
+from dot11shall.security.hashing import aes_cmac
+from dot11shall.suites import Cipher
 
 _EXT_IV = 0x20
 _RETRY_POWER_MORE_DATA = 0x38
@@ -29,11 +32,11 @@ def _aad(frame: Frame) -> bytes:
 class TemporalKey:
     """One pairwise or group key, with its transmit packet number."""
 
-    def __init__(self, key: bytes, *, gcmp: bool = False, key_id: int = 0) -> None:
+    def __init__(self, key: bytes, cipher: Cipher = Cipher.CCMP_128, *, key_id: int = 0) -> None:
         self.key = key
         self.key_id = key_id
-        self._gcmp = gcmp
-        self._cipher = AESGCM(key) if gcmp else AESCCM(key, tag_length=8)
+        self._gcmp = cipher.galois
+        self._cipher = AESGCM(key) if self._gcmp else AESCCM(key, tag_length=len(key) // 2)
         self._packet_number = 0
 
     def protect(self, frame: Frame) -> Frame:
@@ -61,6 +64,36 @@ class TemporalKey:
         return bytes([0x10 if frame.type == MANAGEMENT else frame.tid or 0]) + nonce
 
 
+class IntegrityKey:
+    """An IGTK. BIP appends a Management MIC element to a group addressed frame."""
+
+    def __init__(self, key: bytes, cipher: Cipher, *, key_id: int = 4, ipn: int = 0) -> None:
+        self.key, self.key_id, self.ipn = key, key_id, ipn
+        self._gmac = cipher.galois
+        self._mic_octets = 8 if cipher is Cipher.BIP_CMAC_128 else 16
+
+    def protect(self, frame: Frame) -> Frame:
+        self.ipn += 1
+        fields = self.key_id.to_bytes(2, "little") + self.ipn.to_bytes(6, "little")
+        blank = frame.data + element(Id.MANAGEMENT_MIC, fields + bytes(self._mic_octets))
+        return Frame(blank[: -self._mic_octets] + self._mic(Frame(blank)))
+
+    def verifies(self, frame: Frame) -> bool:
+        mme = frame.body[-(10 + self._mic_octets) :]
+        if mme[:2] != bytes([Id.MANAGEMENT_MIC, 8 + self._mic_octets]):
+            return False
+        blank = Frame(frame.data[: -self._mic_octets] + bytes(self._mic_octets))
+        return mme[10:] == self._mic(blank)
+
+    def _mic(self, blank: Frame) -> bytes:
+        data = blank.data
+        text = bytes([data[0], blank.flags & ~_RETRY_POWER_MORE_DATA]) + data[4:22] + blank.body
+        if not self._gmac:
+            return aes_cmac(self.key, text)[: self._mic_octets]
+        ipn = data[-self._mic_octets - 6 : -self._mic_octets]
+        return AESGCM(self.key).encrypt(data[10:16] + ipn[::-1], b"", text)
+
+
 class WepKey:
     def __init__(self, key: bytes) -> None:
         self.key = key
@@ -81,7 +114,7 @@ class WepKey:
         return frame.with_body(clear[:-4], protected=False)
 
     def _rc4(self, iv: bytes, text: bytes) -> bytes:
-        return Cipher(ARC4(iv + self.key), mode=None).encryptor().update(text)
+        return ciphers.Cipher(ARC4(iv + self.key), mode=None).encryptor().update(text)
 
 
 def _icv(text: bytes) -> bytes:

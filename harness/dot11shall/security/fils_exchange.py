@@ -11,6 +11,7 @@ from dot11shall.security import erp
 from dot11shall.security.ecdh import EphemeralKey
 from dot11shall.security.erp import Decision, ErpKeys, Reauth
 from dot11shall.security.fils_keys import FilsKeys, Party, Pmksa
+from dot11shall.suites import Cipher
 
 _WRAPPED_DATA = "FILS Wrapped Data element"
 
@@ -18,9 +19,9 @@ _WRAPPED_DATA = "FILS Wrapped Data element"
 def require_suites(fields: FilsFields, security: Security) -> None:
     """The keys are derived for these, so an RSNE that names others contradicts its frame."""
     named = rsne.read(fields.rsne[2:])
-    if rsne.suite(rsne.AKM[security]) not in named.akms:
+    if rsne.suite(security.akm) not in named.akms:
         raise MalformedField("AKM Suite List field of the RSNE", f"lacks {security}")
-    if rsne.suite(rsne.CCMP) not in named.pairwise:
+    if rsne.suite(Cipher.CCMP_128) not in named.pairwise:
         raise MalformedField("Pairwise Cipher Suite List field of the RSNE", "lacks CCMP")
 
 

@@ -6,7 +6,7 @@ from random import Random
 from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import AESSIV
 
-from dot11shall.bss import Security
+from dot11shall.bss import Security, Setup
 from dot11shall.frames import elements, fils
 from dot11shall.frames.elements import Extension, extension, pack_address
 from dot11shall.frames.fields import MalformedField
@@ -14,8 +14,9 @@ from dot11shall.frames.fils import FilsFields
 from dot11shall.frames.frame import Frame
 from dot11shall.security.akm import akm_of
 from dot11shall.security.ciphers import TemporalKey
-from dot11shall.security.handshake import GroupKeys, group_key_in
+from dot11shall.security.handshake import GroupKeys
 from dot11shall.security.hashing import digest, hmac
+from dot11shall.suites import Cipher
 
 _PMKID_OCTETS, _RSC_OCTETS = 16, 8
 
@@ -27,7 +28,9 @@ class Pmksa:
 
     @classmethod
     def generate(cls, security: Security, random: Random) -> "Pmksa":
-        return cls(random.randbytes(_PMKID_OCTETS), random.randbytes(akm_of(security).pmk_octets))
+        return cls(
+            random.randbytes(_PMKID_OCTETS), random.randbytes(akm_of(security.akm).pmk_octets)
+        )
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class FilsKeys:
         self, security: Security, sta: Party, ap: Party, source: Pmksa | bytes, dh_secret: bytes
     ) -> None:
         """`source` is a cached PMKSA, or the rMSK from which a new one is made."""
-        akm = akm_of(security)
+        akm = akm_of(security.akm)
         self._hash = akm.hash
         self._sta, self._ap = sta, ap
         nonces = sta.fields.nonce + ap.fields.nonce
@@ -54,7 +57,7 @@ class FilsKeys:
         else:
             pmkid = digest(self._hash, sta.fields.wrapped_data or b"")[:_PMKID_OCTETS]
             self.pmksa = Pmksa(pmkid, hmac(self._hash, nonces, source + dh_secret))
-        ptk = akm.ptk(self.pmksa.pmk, b"FILS PTK Derivation", context)
+        ptk = akm.ptk(self.pmksa.pmk, b"FILS PTK Derivation", context, Cipher.CCMP_128)
         self._ick, self._kek = ptk.kck, AESSIV(ptk.kek)
         self.temporal_key = TemporalKey(ptk.tk)
 
@@ -112,10 +115,10 @@ class FilsKeys:
         return secret
 
 
-def delivered_group_key(secret: bytes) -> TemporalKey:
+def delivered_group_keys(secret: bytes, setup: Setup) -> GroupKeys:
     delivery = elements.find_extension(secret, Extension.KEY_DELIVERY)
-    key = group_key_in(delivery[_RSC_OCTETS:]) if delivery else None
-    if key is None:
+    keys = GroupKeys.read((delivery or b"")[_RSC_OCTETS:], setup)
+    if keys.gtk is None:
         problem = "is missing" if delivery is None else "holds no GTK KDE with a 16-octet key"
         raise MalformedField("Key Delivery element", problem)
-    return key
+    return keys

@@ -10,11 +10,13 @@ from dot11shall.bss import Setup
 from dot11shall.frames import elements
 from dot11shall.frames.elements import IEEE_OUI, Id, element
 from dot11shall.security.akm import Ptk
-from dot11shall.security.ciphers import TemporalKey
+from dot11shall.security.ciphers import IntegrityKey, TemporalKey
 from dot11shall.security.hierarchy import KeyHierarchy
+from dot11shall.suites import Cipher
 
 _PAIRWISE, _INSTALL, _ACK, _MIC, _SECURE, _ENCRYPTED = 0x08, 0x40, 0x80, 0x100, 0x200, 0x1000
-_GTK_KDE, _IGTK_KDE = IEEE_OUI + b"\x01", IEEE_OUI + b"\x09"
+_GTK_KDE, _PMKID_KDE, _IGTK_KDE = (IEEE_OUI + bytes([kind]) for kind in (1, 4, 9))
+_MIC_OCTETS = (16, 24, 32)
 _EAPOL_KEY, _RSN_DESCRIPTOR = 3, 2
 # The fields before the MIC, whose length the AKM sets. Key Data Length and Key Data follow it.
 _HEAD = struct.Struct(">BBHBHHQ32s32x")
@@ -29,7 +31,14 @@ class EapolKey:
     raw: bytes
 
     @classmethod
-    def parse(cls, eapol: bytes, mic_octets: int = 16) -> "EapolKey | None":
+    def parse(cls, eapol: bytes, mic_octets: int | None = None) -> "EapolKey | None":
+        """Without `mic_octets`, it takes the first length of MIC with which the rest adds up."""
+        if mic_octets is None:
+            readings = [key for octets in _MIC_OCTETS if (key := cls.parse(eapol, octets))]
+            for key, octets in zip(readings, _MIC_OCTETS, strict=False):
+                if len(key.raw) == _HEAD.size + octets + 2 + len(key.key_data):
+                    return key
+            return readings[0] if readings else None
         data_start = _HEAD.size + mic_octets + 2
         if len(eapol) < data_start or eapol[1] != _EAPOL_KEY:
             return None
@@ -50,25 +59,40 @@ class EapolKey:
 
 @dataclass(frozen=True)
 class GroupKeys:
-    gtk: TemporalKey
-    igtk: bytes
+    """A key is None where it was not delivered, or its cipher is TKIP."""
+
+    gtk: TemporalKey | None = None
+    igtk: IntegrityKey | None = None
 
     @classmethod
     def generate(cls, setup: Setup, random: Random) -> "GroupKeys":
-        gtk = TemporalKey(random.randbytes(16), gcmp=setup.role.dmg, key_id=1)
-        return cls(gtk, random.randbytes(16))
+        data, management = setup.group_cipher, setup.group_management_cipher
+        gtk = TemporalKey(random.randbytes(data.key_octets), data, key_id=1)
+        return cls(gtk, IntegrityKey(random.randbytes(management.key_octets), management))
+
+    @classmethod
+    def read(cls, kdes: bytes, setup: Setup) -> "GroupKeys":
+        data, management = setup.group_cipher, setup.group_management_cipher
+        gtk = igtk = None
+        for element_id, body in elements.parse(kdes):
+            if element_id != Id.VENDOR_SPECIFIC:
+                continue
+            kind, fields = body[:4], body[4:]
+            if kind == _GTK_KDE and len(fields) == 2 + data.key_octets and data is not Cipher.TKIP:
+                gtk = gtk or TemporalKey(fields[2:], data, key_id=fields[0] & 3)
+            elif kind == _IGTK_KDE and len(fields) == 8 + management.key_octets:
+                key_id, ipn = (int.from_bytes(part, "little") for part in (fields[:2], fields[2:8]))
+                igtk = IntegrityKey(fields[8:], management, key_id=key_id, ipn=ipn)
+        return cls(gtk, igtk)
 
     def kdes(self, *, mfp: bool) -> bytes:
-        gtk = element(Id.VENDOR_SPECIFIC, _GTK_KDE + bytes([self.gtk.key_id, 0]) + self.gtk.key)
-        igtk = element(Id.VENDOR_SPECIFIC, _IGTK_KDE + struct.pack("<H6x", 4) + self.igtk)
-        return gtk + igtk if mfp else gtk
-
-
-def group_key_in(kdes: bytes, *, gcmp: bool = False) -> TemporalKey | None:
-    for element_id, body in elements.parse(kdes):
-        if element_id == Id.VENDOR_SPECIFIC and body[:4] == _GTK_KDE and len(body) == 22:
-            return TemporalKey(body[6:], gcmp=gcmp, key_id=body[4] & 3)
-    return None
+        kdes = []
+        if gtk := self.gtk:
+            kdes.append(_GTK_KDE + bytes([gtk.key_id, 0]) + gtk.key)
+        if mfp and (igtk := self.igtk):
+            numbers = igtk.key_id.to_bytes(2, "little") + igtk.ipn.to_bytes(6, "little")
+            kdes.append(_IGTK_KDE + numbers + igtk.key)
+        return b"".join(element(Id.VENDOR_SPECIFIC, kde) for kde in kdes)
 
 
 class _Party:
@@ -89,12 +113,15 @@ class _Party:
         blank = self._with_mic(eapol, bytes(self._akm.mic_octets))
         return self._akm.mic(self._ptk.kck, blank)[: self._akm.mic_octets]
 
+    def _reread(self, key: EapolKey) -> EapolKey:
+        return EapolKey.parse(key.raw, self._akm.mic_octets) or key
+
     def _authentic(self, key: EapolKey) -> bool:
         return self._ptk is not None and self._mic(key.raw) == key.raw[self._mic_field]
 
     def _message(self, bits: int, counter: int, nonce: bytes, key_data: bytes = b"") -> bytes:
-        information = bits | _PAIRWISE | self._akm.key_descriptor_version
-        key_length = self._akm.tk_octets if bits & _ACK else 0
+        information = bits | self._akm.key_descriptor_version
+        key_length = self._keys.setup.pairwise_cipher.key_octets if bits & _ACK else 0
         tail = bytes(self._akm.mic_octets) + len(key_data).to_bytes(2, "big") + key_data
         length = _HEAD.size - 4 + len(tail)
         head = (2, _EAPOL_KEY, length, _RSN_DESCRIPTOR, information, key_length, counter, nonce)
@@ -105,7 +132,7 @@ class _Party:
         assert self._ptk
         # A repeated message must not restart the packet numbers.
         if self.pairwise_key is None or self.pairwise_key.key != self._ptk.tk:
-            self.pairwise_key = TemporalKey(self._ptk.tk, gcmp=self._keys.setup.role.dmg)
+            self.pairwise_key = TemporalKey(self._ptk.tk, self._keys.setup.pairwise_cipher)
 
 
 class Authenticator(_Party):
@@ -116,10 +143,13 @@ class Authenticator(_Party):
 
     def message_1(self) -> bytes:
         self._counter += 1
-        return self._message(_ACK, self._counter, self._nonce)
+        pmkid = self._keys.pmkid
+        named = element(Id.VENDOR_SPECIFIC, _PMKID_KDE + pmkid) if pmkid else b""
+        return self._message(_PAIRWISE | _ACK, self._counter, self._nonce, named)
 
     def receive(self, key: EapolKey) -> bytes | None:
         """Message 3 in reply to message 2. Message 4 sets `pairwise_key`."""
+        key = self._reread(key)
         if key.message == 4 and self._authentic(key):
             self._install()
         if key.message != 2 or self.pairwise_key:
@@ -129,35 +159,41 @@ class Authenticator(_Party):
             return None
         self._counter += 1
         wrapped = keywrap.aes_key_wrap(self._ptk.kek, self._key_data())
-        bits = _INSTALL | _ACK | _MIC | _SECURE | _ENCRYPTED
+        bits = _PAIRWISE | _INSTALL | _ACK | _MIC | _SECURE | _ENCRYPTED
         return self._message(bits, self._counter, self._nonce, wrapped)
 
     def _key_data(self) -> bytes:
-        data = self._keys.handshake_elements() + self._group.kdes(mfp=self._keys.setup.security.mfp)
+        data = self._keys.handshake_elements() + self._group.kdes(mfp=self._keys.setup.mfp)
         if len(data) % 8:
             data += b"\xdd" + bytes(-(len(data) + 1) % 8)
         return data
 
 
 class Supplicant(_Party):
-    group_key: TemporalKey | None = None
+    group_keys = GroupKeys()
 
     def receive(self, key: EapolKey) -> bytes | None:
-        """Message 2 in reply to 1, and 4 in reply to 3, which also sets the keys."""
+        """Message 2 in reply to 1, and 4 in reply to 3, which also sets the keys.
+
+        It also answers a group key handshake, as an AP may renew its GTK whenever a STA leaves.
+        """
+        key = self._reread(key)
         if key.message == 1:
             self._ptk = self._keys.ptk(key.nonce, self._nonce)
             key_data = self._keys.handshake_elements()
-            return self._message(_MIC, key.replay_counter, self._nonce, key_data)
-        if key.message != 3 or not self._authentic(key):
+            return self._message(_PAIRWISE | _MIC, key.replay_counter, self._nonce, key_data)
+        if not (key.information & _ACK and self._authentic(key)):
             return None
         assert self._ptk
         try:
             key_data = keywrap.aes_key_unwrap(self._ptk.kek, key.key_data)
         except (keywrap.InvalidUnwrap, ValueError):
             return None
-        self.group_key = group_key_in(key_data, gcmp=self._keys.setup.role.dmg)
-        self._install()
-        return self._message(_MIC | _SECURE, key.replay_counter, bytes(32))
+        self.group_keys = GroupKeys.read(key_data, self._keys.setup)
+        if key.message == 3:
+            self._install()
+        bits = key.information & _PAIRWISE | _MIC | _SECURE
+        return self._message(bits, key.replay_counter, bytes(32))
 
 
 class IbssHandshakes:

@@ -7,7 +7,7 @@ from cryptography.hazmat.primitives.ciphers.algorithms import AES
 from cryptography.hazmat.primitives.hashes import HashAlgorithm
 from cryptography.hazmat.primitives.hmac import HMAC
 
-SHA1, SHA256, SHA384 = hashes.SHA1(), hashes.SHA256(), hashes.SHA384()
+SHA1, SHA256, SHA384, SHA512 = hashes.SHA1(), hashes.SHA256(), hashes.SHA384(), hashes.SHA512()
 
 
 def digest(algorithm: HashAlgorithm, text: bytes) -> bytes:
@@ -20,10 +20,6 @@ def hmac(algorithm: HashAlgorithm, key: bytes, text: bytes) -> bytes:
     code = HMAC(key, algorithm)
     code.update(text)
     return code.finalize()
-
-
-def hmac_sha1(key: bytes, text: bytes) -> bytes:
-    return hmac(SHA1, key, text)
 
 
 def aes_cmac(key: bytes, text: bytes) -> bytes:

@@ -7,6 +7,7 @@ from random import Random
 from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
+from dot11shall.security.profile import Profile
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Pixit
 from dot11shall.tester.events import StimulusBegan
@@ -70,7 +71,9 @@ class Attempts:
         edition: Edition,
         random: Random,
         time_limit: int | None = None,
+        own_security: Profile = Profile(),  # noqa: B008 - it is frozen
     ) -> None:
+        self._own_security = own_security
         self._time_limit = time_limit
         self._radio: Transceiver | None = None
         self.count = 0
@@ -160,7 +163,7 @@ class Attempts:
         self._stimulus_time = None
         if not self.is_control:
             self.steps_passed = 0
-        self.session = Session(self._dut, self._open_bench, doubted)
+        self.session = Session(self._dut, self._open_bench, doubted, self._own_security)
         try:
             try:
                 run_steps()

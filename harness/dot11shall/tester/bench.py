@@ -32,6 +32,8 @@ class Bench:
     random: Random
     # Set from the second attempt on: every pause is then a long one.
     careful: bool = False
+    # What the tester's APs share as one mobility domain: each PMK-R0, by its name.
+    pmk_r0s: dict[bytes, bytes] = field(default_factory=dict)
     _delivered: list[bytes] = field(default_factory=list)
 
     @classmethod

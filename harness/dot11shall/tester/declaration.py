@@ -1,6 +1,7 @@
 """What the vendor declares of a DUT (PICS), and what the rig must know to test it (PIXIT)."""
 
 import re
+from collections.abc import Collection
 from enum import StrEnum
 from typing import Annotated, Literal
 
@@ -8,6 +9,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from dot11shall.bss import Beams, Discovery, Phy, Role, Security, Setup, Width
 from dot11shall.checkers.settings import SweepSettings
+from dot11shall.errors import InputError
+from dot11shall.security.profile import Profile
 from dot11shall.units import MS, SECOND, US
 
 
@@ -29,6 +32,10 @@ class Feature(StrEnum):
     MFP = "MFP"
     SAE = "SAE"
     FT = "FT"
+    PSK_SHA256 = "PSK-SHA256"
+    OWE = "OWE"
+    IEEE_8021X = "802.1X"
+    FT_SAE = "FT-SAE"
     IBSS_AUTHENTICATION = "IBSS authentication"
     IBSS_RSNA = "IBSS RSNA"
     IBSS_MFP = "IBSS MFP"
@@ -65,6 +72,10 @@ _BY_SECURITY = {
     Security.PSK_MFP: Feature.MFP,
     Security.SAE: Feature.SAE,
     Security.FT: Feature.FT,
+    Security.PSK_SHA256: Feature.PSK_SHA256,
+    Security.OWE: Feature.OWE,
+    Security.IEEE_8021X: Feature.IEEE_8021X,
+    Security.FT_SAE: Feature.FT_SAE,
     Security.FILS_SHA256: Feature.FILS_SHA256,
     Security.FILS_SHA384: Feature.FILS_SHA384,
 }
@@ -93,6 +104,11 @@ def features_for(setup: Setup) -> list[Feature]:
     return [feature for feature in needed if isinstance(feature, Feature)]
 
 
+def declared_securities(features: Collection[Feature]) -> list[Security]:
+    """Every DUT is taken to have no security too."""
+    return [Security.OPEN, *(s for s in Security if _BY_SECURITY.get(s) in features)]
+
+
 class Section(BaseModel):
     """A table of the testbed file. A key that it does not know is a mistake."""
 
@@ -107,6 +123,16 @@ def _vendor_condition(text: str) -> str:
 
 
 VendorCondition = Annotated[str, AfterValidator(_vendor_condition)]
+
+
+def _security_name(text: str) -> str:
+    try:
+        return str(Profile.parse(text))
+    except InputError as error:
+        raise ValueError(str(error)) from None
+
+
+SecurityName = Annotated[str, AfterValidator(_security_name)]
 
 
 class DilsDeclaration(Section):
@@ -135,6 +161,8 @@ class Dut(Section):
     second_address: Address | None = None
     roles: tuple[Role, ...] = Field(min_length=1)
     features: tuple[Feature, ...] = ()
+    security: SecurityName | None = None
+    """For the scenarios that name none, such as "SAE" or "SAE with GCMP-256"."""
     dils: DilsDeclaration = DilsDeclaration()
     dmg: DmgDeclaration = DmgDeclaration()
 

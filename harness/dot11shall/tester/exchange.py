@@ -41,5 +41,5 @@ class Exchange:
         return reply
 
 
-def unsound(seen: Seen, defect: MalformedField, frames: list[int]) -> Breach:
-    return Breach(f"expected sound FILS fields; the DUT sent {seen}, in which {defect}", frames)
+def unsound(seen: Seen, defect: MalformedField, frames: list[int], method: str = "FILS") -> Breach:
+    return Breach(f"expected sound {method} fields; the DUT sent {seen}, in which {defect}", frames)

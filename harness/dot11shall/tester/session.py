@@ -4,9 +4,10 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
 
-from dot11shall.bss import Setup
+from dot11shall.bss import Role, Setup
 from dot11shall.checkers.states import frame_classes
 from dot11shall.frames.frame import Frame
+from dot11shall.security.profile import Profile
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Feature, features_for
 from dot11shall.tester.events import Configured, EventLog, Settled, SubjectChosen
@@ -22,8 +23,16 @@ P = TypeVar("P", bound=Peer)
 class Session:
     """One attempt at one scenario."""
 
-    def __init__(self, dut: Dut, open_bench: Callable[[], Bench], doubted: bool = False) -> None:
+    def __init__(
+        self,
+        dut: Dut,
+        open_bench: Callable[[], Bench],
+        doubted: bool = False,
+        own_security: Profile = Profile(),  # noqa: B008 - it is frozen
+    ) -> None:
         self.dut = dut
+        # For a scenario that names none.
+        self.own_security = own_security
         self._open_bench = open_bench
         # Set when an earlier attempt had a state probe give the wrong teardown.
         self.doubts_class_3_probe = doubted
@@ -69,9 +78,12 @@ class Session:
         if not self.declares(feature):
             raise NotApplicable(f"the DUT does not declare {feature}")
 
+    def require_role(self, role: Role) -> None:
+        if role not in self.dut.roles:
+            raise NotApplicable(f"the DUT does not declare the {role} role")
+
     def require_declared(self, setup: Setup) -> None:
-        if setup.role not in self.dut.roles:
-            raise NotApplicable(f"the DUT does not declare the {setup.role} role")
+        self.require_role(setup.role)
         for feature in features_for(setup):
             self.require(feature)
 

@@ -177,10 +177,9 @@ def _management_body(peer: Peer, kind: Kind) -> bytes:
         return build.reason_body(Reason.UNSPECIFIED)
     match kind:
         case Kind.ASSOCIATION_REQUEST:
-            return peer.protect_association(build.association_request_body(setup, frequency))
+            return peer.association_request()
         case Kind.REASSOCIATION_REQUEST:
-            body = build.association_request_body(setup, frequency, current_ap=peer.dut)
-            return peer.protect_association(body)
+            return peer.association_request(peer.dut)
         case Kind.ASSOCIATION_RESPONSE | Kind.REASSOCIATION_RESPONSE:
             return build.association_response_body(setup, frequency, Status.SUCCESS)
         case Kind.PROBE_REQUEST:

@@ -33,7 +33,7 @@ class OneGtkForAllPeers(IbssStation):
     def rsna_established(self, peer: str) -> None:
         super().rsna_established(peer)
         for link in self.links.values():
-            link.group_key = self.link(peer).group_key
+            link.group_keys = self.link(peer).group_keys
 
 
 @fault("DMG-02")
@@ -41,7 +41,7 @@ class OneGtkForThePbss(PbssStation):
     """Only the PCP's GTK is kept, as in an infrastructure BSS."""
 
     def group_key_of(self, peer: str) -> TemporalKey | None:
-        return self.link(self.bssid).group_key if self.bssid else None
+        return self.link(self.bssid).group_keys.gtk if self.bssid else None
 
 
 @fault("DMG-02")
@@ -49,7 +49,7 @@ class PcpsGtkIsPassedOn(PbssStation):
     """A non-PCP STA makes no GTK, and gives its peers the PCP's."""
 
     def start_handshakes(self, peer: str) -> None:
-        if self.group_keys and self.bssid and (key := self.link(self.bssid).group_key):
+        if self.group_keys and self.bssid and (key := self.link(self.bssid).group_keys.gtk):
             self.group_keys = replace(self.group_keys, gtk=key)
         super().start_handshakes(peer)
 
@@ -59,7 +59,7 @@ class PbssGroupDataGoesUnderThePcpsGtk(PbssStation):
     """A non-PCP STA protects group addressed data with the PCP's GTK."""
 
     def own_group_key(self) -> TemporalKey | None:
-        return self.link(self.bssid).group_key if self.bssid else None
+        return self.link(self.bssid).group_keys.gtk if self.bssid else None
 
 
 @fault("DMG-03")
@@ -67,7 +67,9 @@ class GroupDataGoesUnderThePeersGtk(IbssStation):
     """Group addressed data is protected with a GTK that the STA was given."""
 
     def own_group_key(self) -> TemporalKey | None:
-        return next((link.group_key for link in self.links.values() if link.group_key), None)
+        return next(
+            (link.group_keys.gtk for link in self.links.values() if link.group_keys.gtk), None
+        )
 
 
 @fault("DMG-03")

@@ -114,7 +114,7 @@ class HandshakeFollowsFils(FilsAtAp):
     def install(self, peer: str, keys: FilsKeys) -> None:
         self.mac.start_handshake(peer)
 
-    def key_hierarchy(self, peer: str, response_elements: bytes) -> KeyHierarchy:
+    def key_hierarchy(self, peer: str) -> KeyHierarchy:
         # A FILS AKM has no MIC for the handshake, so it takes that of PSK.
         setup = replace(self.setup, security=Security.PSK)
         return KeyHierarchy(setup, self.pmk(peer), self.address, peer)
@@ -187,7 +187,7 @@ class DeliveredGtkIsNotInstalled(FilsAtSta):
 
     def install(self, peer: str, keys: FilsKeys) -> None:
         super().install(peer, keys)
-        self.mac.link(peer).group_key = None
+        self.mac.link(peer).group_keys = GroupKeys()
 
 
 @fault("STATE-26")

@@ -17,8 +17,8 @@ from dot11shall.frames.kinds import (
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import State
 from dot11shall.model.mac import Mac
-from dot11shall.model.states.authentication_methods import SharedKey
 from dot11shall.model.states.ibss import IbssStation
+from dot11shall.model.states.shared_key import SharedKey
 from dot11shall.model.station import Station
 
 
@@ -169,7 +169,7 @@ class MfpBeginsInState3(Mac):
     """Unprotected teardowns are dropped before there is a key to protect them."""
 
     def mfp_in_use(self, peer: str) -> bool:
-        return self.setup.security.mfp and self.link(peer).state >= State.RSNA_PENDING
+        return self.setup.mfp and self.link(peer).state >= State.RSNA_PENDING
 
 
 @fault("STATE-08")

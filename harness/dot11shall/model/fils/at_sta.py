@@ -7,10 +7,10 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import FILS_SHARED_KEY, Algorithm
 from dot11shall.model.fils.authentication import FilsAuthentication
 from dot11shall.model.mac import Mac
-from dot11shall.security.ciphers import TemporalKey
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_exchange import Request
-from dot11shall.security.fils_keys import delivered_group_key
+from dot11shall.security.fils_keys import delivered_group_keys
+from dot11shall.security.handshake import GroupKeys
 
 
 class FilsAtSta(FilsAuthentication):
@@ -18,7 +18,7 @@ class FilsAtSta(FilsAuthentication):
         super().__init__(mac)
         self.erp_keys: ErpKeys | None = None
         self._request: Request | None = None
-        self._delivered_gtk: TemporalKey | None = None
+        self._delivered = GroupKeys()
 
     @classmethod
     def called_for(cls, setup: Setup) -> bool:
@@ -53,11 +53,11 @@ class FilsAtSta(FilsAuthentication):
         if ap not in self.keys:
             return False
         try:
-            self._delivered_gtk = delivered_group_key(self.opened(response, self.keys[ap]))
+            self._delivered = delivered_group_keys(self.opened(response, self.keys[ap]), self.setup)
         except MalformedField:
             return False
         return True
 
     def associated(self, peer: str) -> None:
-        self.mac.link(peer).group_key = self._delivered_gtk
+        self.mac.link(peer).group_keys = self._delivered
         super().associated(peer)

@@ -13,6 +13,7 @@ from dot11shall.frames.phy import Rate
 from dot11shall.model.access_point import AccessPointPart
 from dot11shall.model.mac import Mac
 from dot11shall.model.station import StationPart
+from dot11shall.suites import Cipher
 from dot11shall.units import TU, US
 
 # After each TBTT. They fall on no TU boundary, as a real channel's delays would see to.
@@ -108,9 +109,9 @@ class FilsDiscoveryAtAp(AccessPointPart):
         security = self.setup.security
         return {
             "capabilities": rsne.read(rsne.of(self.setup)[2:]).capabilities if security.rsna else 0,
-            "group_data": rsne.CCMP,
-            "group_management": rsne.BIP_CMAC_128 if security.mfp else discovery.NO_SUITE,
-            "pairwise": rsne.CCMP,
+            "group_data": Cipher.CCMP_128,
+            "group_management": Cipher.BIP_CMAC_128 if self.setup.mfp else discovery.NO_SUITE,
+            "pairwise": Cipher.CCMP_128,
             "akm": _AKM_SELECTORS.get(security, 0),
         }
 

@@ -25,4 +25,4 @@ class PeerKeys(AuthenticatingMac):
         super().rsna_established(peer)
         link = self.link(peer)
         if isinstance(link.handshake, IbssHandshakes):
-            link.group_key = link.handshake.supplicant.group_key
+            link.group_keys = link.handshake.supplicant.group_keys

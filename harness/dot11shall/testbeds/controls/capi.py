@@ -3,7 +3,6 @@
 import contextlib
 
 from dot11shall.bss import Role, Security, Setup
-from dot11shall.frames import rsne
 from dot11shall.frames.phy import channel_number
 from dot11shall.testbeds.controls.capi_connection import CapiConnection
 from dot11shall.testbeds.controls.site import Site
@@ -39,7 +38,7 @@ class Capi(Control):
 
     @property
     def _pmf(self) -> dict[str, str]:
-        return {"PMF": "Required" if self._setup.security.mfp else "Disabled"}
+        return {"PMF": "Required" if self._setup.mfp else "Disabled"}
 
     def take_note(self, setup: Setup) -> None:
         self._setup, self._profile = setup, ""
@@ -62,7 +61,7 @@ class Capi(Control):
             security |= {"PSK": setup.passphrase, **self._pmf}
         if setup.security is Security.PSK_MFP:
             # Left to itself, sigma-dut would then offer only PSK-SHA256, which the tester lacks.
-            security["AKMSuiteType"] = str(rsne.AKM[setup.security])
+            security["AKMSuiteType"] = str(setup.akm)
         send("ap_reset_default", reset)
         send("ap_set_wireless", {"SSID": setup.ssid, "CHANNEL": self._channel, "MODE": mode})
         send("ap_set_security", security)

@@ -57,7 +57,7 @@ class Combined(Control):
         part, renewal = self._part_for("configure"), self._renewal
         setup = part.fit(setup)
         keeps_the_tester = isinstance(part, SwitchedOn) and renewal.sends and not renewal.renews
-        if keeps_the_tester and setup.security.mfp:
+        if keeps_the_tester and setup.mfp:
             raise NotTested(
                 "with MFP the AP remembers the tester, which cannot change its address; "
                 "it needs a Control, or a radio with active monitor mode"

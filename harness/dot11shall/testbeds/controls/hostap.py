@@ -7,19 +7,28 @@ from pathlib import PurePosixPath
 
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.errors import RigError
+from dot11shall.security.ecdh import CURVES
+from dot11shall.suites import AkmSuite, Cipher
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.shell import Ended
 from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.ports import Control
 
 KEY_MANAGEMENT = {
-    Security.PSK: "WPA-PSK",
-    Security.PSK_MFP: "WPA-PSK",
-    Security.SAE: "SAE",
-    Security.FT: "FT-PSK",
-    Security.FILS_SHA256: "FILS-SHA256",
-    Security.FILS_SHA384: "FILS-SHA384",
+    AkmSuite.IEEE_8021X: "WPA-EAP",
+    AkmSuite.PSK: "WPA-PSK",
+    AkmSuite.FT_PSK: "FT-PSK",
+    AkmSuite.IEEE_8021X_SHA256: "WPA-EAP-SHA256",
+    AkmSuite.PSK_SHA256: "WPA-PSK-SHA256",
+    AkmSuite.SAE: "SAE",
+    AkmSuite.FT_SAE: "FT-SAE",
+    AkmSuite.SUITE_B_192: "WPA-EAP-SUITE-B-192",
+    AkmSuite.FILS_SHA256: "FILS-SHA256",
+    AkmSuite.FILS_SHA384: "FILS-SHA384",
+    AkmSuite.OWE: "OWE",
 }
+# The values of sae_pwe, by Rsn.hash_to_element.
+SAE_PWE = {False: 0, True: 1, None: 2}
 # hostap's own bits for the AKMs, which are not their suite types.
 AKM_BITS = {Security.FILS_SHA256: 1 << 18, Security.FILS_SHA384: 1 << 19}
 PMKSA_LIFETIME_S = 3600
@@ -41,6 +50,16 @@ _BUILD_OPTIONS = {
     r"ieee80211ax 1": "802.11ax, which it needs for FILS Discovery",
     r"(interworking|access_network_type) .+": "interworking",
 }
+
+
+def cipher_name(cipher: Cipher) -> str:
+    names = {Cipher.CCMP_128: "CCMP", Cipher.GCMP_128: "GCMP", Cipher.BIP_CMAC_128: "AES-128-CMAC"}
+    return names.get(cipher, cipher.label)
+
+
+def groups(setup: Setup) -> str:
+    """Those of SAE and OWE."""
+    return str(setup.rsn.group or " ".join(map(str, CURVES)))
 
 
 class BuiltWithout(NotTested):

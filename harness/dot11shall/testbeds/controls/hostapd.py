@@ -7,7 +7,15 @@ from dot11shall.bss import Role, Security, Setup
 from dot11shall.frames.elements import pack_address
 from dot11shall.frames.phy import channel_number
 from dot11shall.security.fils_keys import Pmksa
-from dot11shall.testbeds.controls.hostap import AKM_BITS, KEY_MANAGEMENT, PMKSA_LIFETIME_S, Daemon
+from dot11shall.testbeds.controls.hostap import (
+    AKM_BITS,
+    KEY_MANAGEMENT,
+    PMKSA_LIFETIME_S,
+    SAE_PWE,
+    Daemon,
+    cipher_name,
+    groups,
+)
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.virtual.daemons import LOG
 from dot11shall.testbeds.virtual.relay import DiscoveryRelay, template_in
@@ -116,8 +124,8 @@ class Hostapd(Daemon):
             "wmm_enabled": 1,
             "auth_algs": 2 if security is Security.SHARED_KEY else 1,
             "wpa": 2 if security.rsna else 0,
-            "wpa_key_mgmt": KEY_MANAGEMENT.get(security, "WPA-PSK"),
-            "ieee80211w": 2 if security.mfp else 0,
+            "wpa_key_mgmt": KEY_MANAGEMENT[setup.akm] if security.rsna else "WPA-PSK",
+            "ieee80211w": 2 if setup.mfp else 0,
             "ieee8021x": int(security.fils),
             "fils_dh_group": setup.pfs_group or 0,
             "fils_discovery_max_interval": _DISCOVERY_INTERVAL_TU if setup.discovery else 0,
@@ -128,10 +136,23 @@ class Hostapd(Daemon):
         if setup.access_network is not None:
             settings |= {"access_network_type": setup.access_network & 0x0F}
         if security.rsna:
-            settings |= {"rsn_pairwise": "CCMP", "wpa_passphrase": setup.passphrase}
+            settings |= {
+                "rsn_pairwise": cipher_name(setup.pairwise_cipher),
+                "wpa_passphrase": setup.passphrase,
+            }
+        if setup.mfp:
+            settings["group_mgmt_cipher"] = cipher_name(setup.group_management_cipher)
+        if security.sae:
+            settings |= {
+                "sae_pwe": SAE_PWE[setup.rsn.hash_to_element],
+                "sae_groups": groups(setup),
+                "sae_anti_clogging_threshold": 0 if setup.rsn.anti_clogging else 5,
+            }
+        if security is Security.OWE:
+            settings["owe_groups"] = groups(setup)
         if security is Security.SHARED_KEY:
             settings |= {"wep_key0": setup.wep_key.hex(), "wep_default_key": 0}
-        if security is Security.FT:
+        if security.ft:
             settings |= {
                 "mobility_domain": setup.mobility_domain.hex(),
                 "nas_identifier": "shall-dut",

@@ -3,7 +3,15 @@
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Pmksa
-from dot11shall.testbeds.controls.hostap import AKM_BITS, KEY_MANAGEMENT, PMKSA_LIFETIME_S, Daemon
+from dot11shall.testbeds.controls.hostap import (
+    AKM_BITS,
+    KEY_MANAGEMENT,
+    PMKSA_LIFETIME_S,
+    SAE_PWE,
+    Daemon,
+    cipher_name,
+    groups,
+)
 from dot11shall.tester.outcomes import NotTested
 
 
@@ -21,6 +29,9 @@ class WpaSupplicant(Daemon):
         # Only with ap_scan 2 does it start an IBSS at once, with the BSSID that it is given.
         ap_scan = 2 if setup.role is Role.IBSS_STA else 1
         self._order(f"AP_SCAN {ap_scan}", f"SET freq_list {self._frequency}")
+        if setup.security.sae:
+            pwe = SAE_PWE[setup.rsn.hash_to_element]
+            self._order(f"SET sae_pwe {pwe}", f"SET sae_groups {groups(setup)}")
         if setup.role is Role.IBSS_STA:
             fixed = {"mode": 1, "frequency": self._frequency, "fixed_freq": 1}
             self._select(setup.ssid, setup.ibss_bssid, fixed)
@@ -48,14 +59,20 @@ class WpaSupplicant(Daemon):
         setup, security = self._setup, self._setup.security
         settings: dict[str, object] = {
             "ssid": ssid.encode().hex(),
-            "key_mgmt": KEY_MANAGEMENT.get(security, "NONE"),
-            "ieee80211w": 2 if security.mfp else 0,
+            "key_mgmt": KEY_MANAGEMENT[setup.akm] if security.rsna else "NONE",
+            "ieee80211w": 2 if setup.mfp else 0,
         }
         if security.rsna:
-            settings |= {"proto": "RSN", "pairwise": "CCMP", "group": "CCMP"}
+            settings |= {
+                "proto": "RSN",
+                "pairwise": cipher_name(setup.pairwise_cipher),
+                "group": cipher_name(setup.group_cipher),
+            }
+        if security is Security.OWE and setup.rsn.group:
+            settings["owe_group"] = setup.rsn.group
         if security.fils:
             settings |= {"fils_dh_group": setup.pfs_group} if setup.pfs_group else {}
-        elif security.rsna:
+        elif security.has_passphrase:
             settings["psk"] = f'"{setup.passphrase}"'
         if security is Security.SHARED_KEY:
             settings |= {"auth_alg": "SHARED", "wep_key0": setup.wep_key.hex()}

@@ -16,7 +16,7 @@ from dot11shall.tester.outcomes import Inconclusive, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
 
-_PRIVACY, _MFP_REQUIRED = 0x10, 0x40
+_PRIVACY = 0x10
 _RM_ENABLED_CAPABILITIES = 70
 _ALGORITHMS = {Security.SAE: Algorithm.SAE, Security.SHARED_KEY: Algorithm.SHARED_KEY}
 
@@ -34,13 +34,13 @@ def _mismatch(frame: Frame, setup: Setup) -> str | None:
         own = rsne.read(body)
     except MalformedField as defect:
         return f"an RSNE in which {defect}"
-    if not security.rsna or rsne.suite(rsne.AKM[security]) not in own.akms:
+    if not security.rsna or rsne.suite(setup.akm) not in own.akms:
         return f"an RSNE with the AKM types {', '.join(str(akm[-1]) for akm in own.akms)}"
-    if own.group_data != rsne.suite(rsne.GCMP if setup.role.dmg else rsne.CCMP):
+    if own.group_data != rsne.suite(setup.group_cipher):
         return f"the group cipher {own.group_data[-1]}, which the tester lacks"
-    if security.mfp and not own.capabilities & rsne.MFP_CAPABLE:
+    if setup.mfp and not own.capabilities & rsne.MFP_CAPABLE:
         return "no MFP"
-    return "MFP required" if own.capabilities & _MFP_REQUIRED and not security.mfp else None
+    return "MFP required" if own.capabilities & rsne.MFP_REQUIRED and not setup.mfp else None
 
 
 def require_as_set_up(examination: Examination, session: Session) -> Frame:

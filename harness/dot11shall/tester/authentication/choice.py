@@ -1,25 +1,41 @@
 """Which method a peer holds under each kind of security."""
 
 from dot11shall.bss import Security
+from dot11shall.frames.kinds import Algorithm
 from dot11shall.tester.authentication.fils_access_point import FilsAccessPoint
 from dot11shall.tester.authentication.fils_station import FilsStation
-from dot11shall.tester.authentication.method import AccessPointMethod, Sender, StationMethod
+from dot11shall.tester.authentication.ft import FtAccessPoint, FtStation
+from dot11shall.tester.authentication.method import AccessPointMethod, Sender, StationMethod, start
 from dot11shall.tester.authentication.open_system import (
     OpenSystemAccessPoint,
     OpenSystemStation,
     SharedKeyStation,
 )
+from dot11shall.tester.authentication.sae import SaeAccessPoint, SaeStation
+from dot11shall.tester.exchange import Exchange
+
+_OPEN_SYSTEM = (OpenSystemStation, OpenSystemAccessPoint)
+_METHODS: dict[Security, tuple[type[StationMethod], type[AccessPointMethod]]] = {
+    Security.SHARED_KEY: (SharedKeyStation, OpenSystemAccessPoint),
+    Security.SAE: (SaeStation, SaeAccessPoint),
+    Security.FT: (FtStation, FtAccessPoint),
+    Security.FILS_SHA256: (FilsStation, FilsAccessPoint),
+    Security.FILS_SHA384: (FilsStation, FilsAccessPoint),
+}
+# The algorithms whose first frame has more than the fixed fields.
+_STARTERS: dict[int, type[StationMethod]] = {Algorithm.SAE: SaeStation, Algorithm.FT: FtStation}
 
 
 def for_station(peer: Sender) -> StationMethod:
-    if peer.setup.security.fils:
-        return FilsStation(peer)
-    if peer.setup.security is Security.SHARED_KEY:
-        return SharedKeyStation(peer)
-    return OpenSystemStation(peer)
+    return _METHODS.get(peer.setup.security, _OPEN_SYSTEM)[0](peer)
 
 
-def for_access_point(peer: Sender, challenge: bytes) -> AccessPointMethod:
-    if peer.setup.security.fils:
-        return FilsAccessPoint(peer)
-    return OpenSystemAccessPoint(peer, challenge)
+def for_access_point(peer: Sender) -> AccessPointMethod:
+    return _METHODS.get(peer.setup.security, _OPEN_SYSTEM)[1](peer)
+
+
+def first_frame(peer: Sender, algorithm: int) -> Exchange:
+    """Of any algorithm, whichever method the peer holds."""
+    if algorithm in _STARTERS:
+        return _STARTERS[algorithm](peer).start()
+    return start(peer, algorithm)

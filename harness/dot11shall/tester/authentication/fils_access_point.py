@@ -117,7 +117,7 @@ class FilsAccessPoint(AccessPointMethod):
         return self.keys.seal(body, secret, from_ap=True)
 
     def keying(self) -> LinkKeys:
-        return LinkKeys(self.require_keys().temporal_key, self._group_keys.gtk)
+        return LinkKeys(self.require_keys().temporal_key, self._group_keys)
 
 
 def _algorithm_started(request: Frame) -> int | None:

@@ -12,7 +12,7 @@ from dot11shall.frames.kinds import Kind
 from dot11shall.security import ecdh
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_exchange import Request
-from dot11shall.security.fils_keys import FilsKeys, Pmksa, delivered_group_key
+from dot11shall.security.fils_keys import FilsKeys, Pmksa, delivered_group_keys
 from dot11shall.tester.authentication.method import (
     Defect,
     LinkKeys,
@@ -149,7 +149,8 @@ class FilsStation(StationMethod):
         if self.keys is None:
             return None
         try:
-            return LinkKeys(self.keys.temporal_key, delivered_group_key(self.keys.open(response)))
+            group_keys = delivered_group_keys(self.keys.open(response), self.peer.setup)
+            return LinkKeys(self.keys.temporal_key, group_keys)
         except MalformedField as problem:
             self.defect = Defect(response, problem)
             return None

@@ -1,35 +1,27 @@
 """Open System and Shared Key authentication. In an RSNA the PMK is the PSK."""
 
-from dot11shall.bss import Security, Setup
+from dot11shall.bss import Setup
 from dot11shall.frames import build, elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Algorithm, Kind, Status
 from dot11shall.security.ciphers import WepKey
-from dot11shall.security.hierarchy import psk
+from dot11shall.security.hierarchy import KeyHierarchy, psk
 from dot11shall.tester.authentication.method import (
     AccessPointMethod,
-    Pmk,
+    LinkKeys,
     Reply,
     Sender,
     StationMethod,
     send_request,
+    start,
 )
 from dot11shall.tester.exchange import Exchange
-from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.trace import Seen
 
 
-def _psk(setup: Setup) -> Pmk:
-    return Pmk(psk(setup.passphrase, setup.ssid))
-
-
-def start(peer: Sender, algorithm: int, rest: bytes = b"") -> Exchange:
-    frame = peer.management(Kind.AUTHENTICATION, build.authentication_body(algorithm, 1) + rest)
-    # In an IBSS the DUT may start an Open System authentication of its own at any moment.
-    return send_request(
-        peer, frame, lambda f: (f.algorithm, f.transaction) != (Algorithm.OPEN_SYSTEM, 1)
-    )
+def _on_the_psk(setup: Setup, aa: str, spa: str) -> KeyHierarchy:
+    return KeyHierarchy(setup, psk(setup.passphrase, setup.ssid), aa, spa)
 
 
 def answer_challenge(peer: Sender, challenge: Seen, wep_key: bytes, text: bytes = b"") -> Exchange:
@@ -43,12 +35,10 @@ def answer_challenge(peer: Sender, challenge: Seen, wep_key: bytes, text: bytes 
 
 class OpenSystemStation(StationMethod):
     def authenticate(self) -> None:
-        if self.peer.setup.security is Security.SAE:
-            raise NotTested("the tester goes no further into SAE than Commit")
         start(self.peer, Algorithm.OPEN_SYSTEM).require(success=True)
 
-    def keying(self, response: Frame) -> Pmk:
-        return _psk(self.peer.setup)
+    def keying(self, response: Frame) -> KeyHierarchy | LinkKeys | None:
+        return _on_the_psk(self.peer.setup, self.peer.dut, self.peer.address)
 
 
 class SharedKeyStation(OpenSystemStation):
@@ -60,16 +50,16 @@ class SharedKeyStation(OpenSystemStation):
 class OpenSystemAccessPoint(AccessPointMethod):
     """It also takes Shared Key, as the choice between the two is the DUT's."""
 
-    def __init__(self, peer: Sender, challenge: bytes) -> None:
+    def __init__(self, peer: Sender) -> None:
         super().__init__(peer)
-        self._challenge = challenge
+        self.challenge = peer.bench.random.randbytes(128)
 
     def answer(self, request: Frame) -> Reply | None:
         algorithm, transaction = request.algorithm, request.transaction
         if algorithm not in (Algorithm.OPEN_SYSTEM, Algorithm.SHARED_KEY):
             return None
         if (algorithm, transaction) == (Algorithm.SHARED_KEY, 1):
-            return Reply(algorithm, 2, rest=elements.element(Id.CHALLENGE_TEXT, self._challenge))
+            return Reply(algorithm, 2, rest=elements.element(Id.CHALLENGE_TEXT, self.challenge))
         return Reply(algorithm, transaction + 1, completes=True) if transaction in (1, 3) else None
 
     def refuse(self, request: Frame) -> Reply | None:
@@ -77,5 +67,5 @@ class OpenSystemAccessPoint(AccessPointMethod):
             return None
         return Reply(request.algorithm, request.transaction + 1, Status.UNSPECIFIED_FAILURE)
 
-    def keying(self) -> Pmk:
-        return _psk(self.peer.setup)
+    def keying(self) -> KeyHierarchy | LinkKeys | None:
+        return _on_the_psk(self.peer.setup, self.peer.address, self.peer.dut)

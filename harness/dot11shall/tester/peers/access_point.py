@@ -4,9 +4,8 @@ import contextlib
 from collections.abc import Callable
 from enum import StrEnum
 
-from dot11shall.bss import Security, Setup
+from dot11shall.bss import Setup
 from dot11shall.frames import build, elements
-from dot11shall.frames.elements import pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_REQUESTS,
@@ -19,9 +18,7 @@ from dot11shall.frames.kinds import (
     Reason,
     Status,
 )
-from dot11shall.security import sae
 from dot11shall.security.handshake import Authenticator, EapolKey, GroupKeys
-from dot11shall.security.hierarchy import KeyHierarchy
 from dot11shall.tester.authentication import choice
 from dot11shall.tester.authentication.method import LinkKeys, Reply
 from dot11shall.tester.bench import Bench
@@ -69,11 +66,11 @@ class AccessPointPeer(Peer):
         self.state = self.initial_state
         # The number of the latest frame that bore on that state.
         self.changed_at = bench.position
-        self.challenge = bench.random.randbytes(128)
-        self.method = choice.for_access_point(self, self.challenge)
+        self.method = choice.for_access_point(self)
         self.discovery: DiscoverySender | None = None
         self._authenticator: Authenticator | None = None
         self._completing = False
+        self._sent_back: list[Frame] = []
 
     @property
     def initial_state(self) -> int:
@@ -128,6 +125,8 @@ class AccessPointPeer(Peer):
             reply = self.method.refuse(request)
         else:
             reply = self._fall_short(request) or self.method.answer(request)
+        if reply and reply.completes and self.shortfall is Shortfall.CONFIRM:
+            return
         if reply:
             if reply.completes:
                 self.state = max(self.state, 2)
@@ -141,33 +140,36 @@ class AccessPointPeer(Peer):
             return Reply(algorithm, 4, Status.CHALLENGE_FAILURE)
         if self.shortfall is Shortfall.ALGORITHM and algorithm != Algorithm.OPEN_SYSTEM:
             return Reply(Algorithm.OPEN_SYSTEM, transaction + 1)
-        if self.shortfall is Shortfall.CONFIRM and algorithm == Algorithm.SAE:
-            return Reply(algorithm, 1, rest=sae.commit_fields(self.bench.random))
         return None
 
     def answer_association(self, request: Frame) -> None:
         if not self.method.takes_association(request):
             return
+        status: int
+        security = None
         if self.on_association is Answer.POSTPONE:
             status, extra = Status.REFUSED_TEMPORARILY, elements.association_comeback(_COMEBACK_TU)
         elif self.on_association is Answer.REFUSE:
             status, extra = Status.UNSPECIFIED_FAILURE, b""
+        elif status := self.method.association_status(request):
+            extra = b""
+            self._sent_back.append(request)
         else:
-            status, extra = Status.SUCCESS, self._fte() + self.response_elements()
+            extra, security = self.response_elements(), self.method.response_elements(request)
             self.record_association()
         offered = elements.read_mms(request.elements)
         if offered and self.single_aid is not None:
             extra += elements.mms(offered[0], single_aid=self.single_aid)
         reassociation = request.kind is Kind.REASSOCIATION_REQUEST
         kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
-        body = build.association_response_body(self.setup, self.frequency, status, extra=extra)
-        self.changed_at = self.send(self.management(kind, self.protect_association(body))).number
+        body = build.association_response_body(
+            self.setup, self.frequency, status, 1, extra, security
+        )
+        body = self.method.protect_association(body, associated=self.state == 4)
+        self.changed_at = self.send(self.management(kind, body)).number
 
     def response_elements(self) -> bytes:
         return b""
-
-    def protect_association(self, body: bytes) -> bytes:
-        return self.method.protect_association(body, associated=self.state == 4)
 
     def record_association(self) -> None:
         if not self.setup.security.rsna:
@@ -175,25 +177,30 @@ class AccessPointPeer(Peer):
             return
         keying = self.method.keying()
         if isinstance(keying, LinkKeys):
-            self.state, self.key, self.own_group_key = 4, keying.pairwise, keying.group
+            self.state, self.key, self.own_group_keys = 4, keying.pairwise, keying.group
             return
-        keys = KeyHierarchy(self.setup, keying.key, self.address, self.dut, self._fte())
-        group_keys = GroupKeys.generate(self.setup, self.bench.random)
-        self._authenticator = Authenticator(keys, group_keys, self.bench.random)
-        self.state, self.key, self.own_group_key = 3, None, group_keys.gtk
-
-    def _fte(self) -> bytes:
-        if self.setup.security is not Security.FT:
-            return b""
-        return elements.fast_bss_transition(b"tester", pack_address(self.address))
+        random = self.bench.random
+        self.state, self.key, self.own_group_keys = 3, None, GroupKeys.generate(self.setup, random)
+        self._authenticator = Authenticator(keying, self.own_group_keys, random) if keying else None
 
     # The 4-way handshake
 
     def send_message_1(self) -> None:
+        self._require_pmk()
         if self._authenticator:
             self.send_eapol(self._authenticator.message_1())
 
+    def hear_eap(self, eapol: bytes) -> None:
+        if keys := self.method.hear_eap(eapol):
+            self._authenticator = Authenticator(keys, self.own_group_keys, self.bench.random)
+
+    def _require_pmk(self) -> None:
+        """With 802.1X, State 3 begins without one."""
+        if self.state == 3 and self._authenticator is None:
+            self.method.run_eap()
+
     def complete_handshake(self) -> None:
+        self._require_pmk()
         if self._authenticator is None:
             return
         since, self._completing = self.bench.position, True
@@ -234,10 +241,11 @@ class AccessPointPeer(Peer):
         seen = self.wait(since, lambda frame: accept(frame) or self.method.defect, timeout)
         if seen is None:
             waited = self.bench.pixit.join_timeout_ms
-            raise Inconclusive(f"the DUT sent no {what} to {self.address} within {waited} ms")
+            why = f": {self.method.trouble}" if self.method.trouble else ""
+            raise Inconclusive(f"the DUT sent no {what} to {self.address} within {waited} ms{why}")
         if defect := self.method.defect:
             wrong = self.heard(0, lambda frame: frame is defect.frame)[0]
-            raise unsound(wrong, defect.problem, wrong.numbers)
+            raise unsound(wrong, defect.problem, wrong.numbers, self.method.name)
         return seen
 
     def answer_request(self, answer: Answer, prompt: Callable[[], None]) -> Seen:
@@ -245,8 +253,11 @@ class AccessPointPeer(Peer):
         since = self.bench.position
         self.on_authentication, self.on_association = Answer.ACCEPT, answer
         prompt()
+        # The method may send it back first, for another group or a new authentication.
         request = self.expect(
-            since, lambda frame: frame.kind in ASSOCIATION_REQUESTS, "(Re)Association Request"
+            since,
+            lambda frame: frame.kind in ASSOCIATION_REQUESTS and frame not in self._sent_back,
+            "(Re)Association Request",
         )
         self.hold()
         return request

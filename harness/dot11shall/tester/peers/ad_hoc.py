@@ -36,7 +36,7 @@ class IbssPeer(Originator):
     def _establish_rsna(self) -> None:
         random = self.bench.random
         group_keys = GroupKeys.generate(self.setup, random)
-        self.own_group_key = group_keys.gtk
+        self.own_group_keys = group_keys
         pmk = psk(self.setup.passphrase, self.setup.ssid)
         handshakes = IbssHandshakes(self.setup, pmk, self.address, self.dut, group_keys, random)
         self._handshakes, self.answers_authentication = handshakes, True
@@ -47,7 +47,7 @@ class IbssPeer(Originator):
             self.send_eapol(handshakes.authenticator.message_1())
             retry_at = self.bench.now + 2 * self.bench.window
             self.bench.radio.wait_for(lambda: handshakes.pairwise_key, retry_at)
-        self.key, self.group_key = handshakes.pairwise_key, handshakes.supplicant.group_key
+        self.key, self.group_keys = handshakes.pairwise_key, handshakes.supplicant.group_keys
         if not self.key:
             raise Inconclusive("the two 4-way handshakes with the DUT did not finish")
         # A STA may take an Authentication frame this early for the other half of a crossed setup.

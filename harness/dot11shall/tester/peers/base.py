@@ -7,8 +7,8 @@ from dot11shall.bss import Security, Setup
 from dot11shall.frames import actions, build
 from dot11shall.frames.frame import Frame, SequenceNumbers
 from dot11shall.frames.kinds import BROADCAST, DATA, TEARDOWNS, Action, Kind, Reason, Status
-from dot11shall.security.ciphers import Key, TemporalKey, WepKey
-from dot11shall.security.handshake import EapolKey
+from dot11shall.security.ciphers import Key, WepKey
+from dot11shall.security.handshake import EapolKey, GroupKeys
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.outcomes import Inconclusive, NotTested
 from dot11shall.tester.trace import Seen, a, numbers
@@ -33,12 +33,10 @@ class Peer:
         # Which of those two kinds it does not send for now.
         self.withheld: Container[Kind] = ()
         # Keys outlive a teardown, so that a probe can show whether the DUT still accepts them.
-        self.key: Key | None = None
-        self.group_key: Key | None = None
-        # The GTK that it has given the DUT.
-        self.own_group_key: TemporalKey | None = None
-        if dut_setup.security is Security.SHARED_KEY:
-            self.key = self.group_key = WepKey(dut_setup.wep_key)
+        self._wep = WepKey(dut_setup.wep_key) if dut_setup.security is Security.SHARED_KEY else None
+        self.key: Key | None = self._wep
+        # Those that the DUT has given it, and those that it has given the DUT.
+        self.group_keys = self.own_group_keys = GroupKeys()
         # Whether data has been seen to pass, so that its absence later means something.
         self.data_passed = False
         self.agrees_to_block_ack = False
@@ -70,7 +68,7 @@ class Peer:
         return build.data(kind, self.ds, ra or self.dut, self.address, self.bssid, msdu)
 
     def send(self, frame: Frame, *, protect: bool = True) -> Seen:
-        covered = frame.body if frame.type == DATA else frame.robust and self.setup.security.mfp
+        covered = frame.body if frame.type == DATA else frame.robust and self.setup.mfp
         if protect and covered and self.key and not frame.group_addressed:
             frame = self.key.protect(frame)
         return self.bench.radio.send(self.numbered(frame))
@@ -78,9 +76,9 @@ class Peer:
     def numbered(self, frame: Frame) -> Frame:
         return self._sequence_numbers.assign(frame)
 
-    def protect_association(self, body: bytes) -> bytes:
-        """The body of a (Re)Association frame as it goes on the air."""
-        return body
+    def association_request(self, current_ap: str | None = None) -> bytes:
+        """The body of a (Re)Association Request as it goes on the air."""
+        return build.association_request_body(self.setup, self.frequency, current_ap)
 
     def send_eapol(self, eapol: bytes) -> Seen:
         return self.send(self.data(Kind.DATA, build.llc(build.EAPOL, eapol)), protect=False)
@@ -169,7 +167,7 @@ class Peer:
     def hear(self, seen: Seen) -> None:
         frame = seen.frame
         if frame.protected and frame.ta == self.dut:
-            key = self.key if frame.ra == self.address else self.group_key
+            key = self.key if frame.ra == self.address else self._wep or self.group_keys.gtk
             if key and (clear := key.unprotect(frame)):
                 seen.frame, seen.key = clear, key
         if seen.frame.kind is Kind.PROBE_REQUEST:
@@ -179,6 +177,8 @@ class Peer:
         elif self.is_for_us(seen):
             if key_frame := eapol_key(seen.frame):
                 self.hear_eapol(key_frame)
+            elif (msdu := seen.frame.msdu) and msdu[0] == build.EAPOL:
+                self.hear_eap(msdu[1])
             elif seen.frame.action is Action.SA_QUERY_REQUEST and seen.key:
                 self.send(self.management(Kind.ACTION, actions.sa_query_response(seen.frame)))
             elif seen.frame.action is Action.ADDBA_REQUEST and self.agrees_to_block_ack:
@@ -188,6 +188,9 @@ class Peer:
 
     def hear_eapol(self, key: EapolKey) -> None:
         """React to an EAPOL-Key frame."""
+
+    def hear_eap(self, eapol: bytes) -> None:
+        """React to any other EAPOL frame."""
 
     def hear_frame(self, frame: Frame) -> None:
         """React to any other frame for this peer."""

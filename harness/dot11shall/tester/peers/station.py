@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from dot11shall.bss import Security, Setup
-from dot11shall.frames import build, elements, rsne
-from dot11shall.frames.elements import Id
+from dot11shall.bss import Setup
+from dot11shall.frames import build
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_RESPONSES,
@@ -15,17 +14,17 @@ from dot11shall.frames.kinds import (
     Kind,
     Status,
 )
-from dot11shall.security import sae
 from dot11shall.security.handshake import EapolKey, Supplicant
-from dot11shall.security.hierarchy import KeyHierarchy
 from dot11shall.tester.authentication import choice, open_system
-from dot11shall.tester.authentication.method import LinkKeys, Pmk
+from dot11shall.tester.authentication.method import LinkKeys
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.exchange import Exchange, unsound
 from dot11shall.tester.outcomes import Disturbed, Inconclusive
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.trace import Seen, numbers
 
+# One for each finite cyclic group, and one more.
+_ASSOCIATION_TRIES = 4
 _TEST_LLC = build.llc(build.TEST_ETHERTYPE, b"")
 
 
@@ -38,15 +37,7 @@ class Originator(Peer):
 
     def start_authentication(self, algorithm: int) -> Exchange:
         """The first frame of any algorithm, whichever method this peer holds."""
-        rest = b""
-        if algorithm == Algorithm.SAE:
-            rest = sae.commit_fields(self.bench.random)
-        elif algorithm == Algorithm.FT:
-            ft = replace(self.setup, security=Security.FT)
-            rest = rsne.with_pmkids(rsne.of(ft), self.bench.random.randbytes(16))
-            rest += elements.mobility_domain(ft)
-            rest += elements.fast_bss_transition(b"tester", snonce=self.bench.random.randbytes(32))
-        return open_system.start(self, algorithm, rest)
+        return choice.first_frame(self, algorithm)
 
     def answer_challenge(self, challenge: Seen, wep_key: bytes, text: bytes = b"") -> Exchange:
         """Send Shared Key frame 3, by default with the right text. With no key it is clear."""
@@ -83,16 +74,21 @@ class StationPeer(Originator):
     def request_elements(self) -> bytes:
         return b""
 
-    def protect_association(self, body: bytes) -> bytes:
-        return self.method.protect_association(body)
+    def association_request(self, current_ap: str | None = None, ssid: str = "") -> bytes:
+        setup = replace(self.setup, ssid=ssid or self.setup.ssid)
+        security = self.method.request_elements(reassociation=bool(current_ap))
+        body = build.association_request_body(setup, self.frequency, current_ap, security)
+        return self.method.protect_association(body + self.request_elements())
 
     def request_association(self, current_ap: str | None = None, ssid: str = "") -> Exchange:
-        setup = replace(self.setup, ssid=ssid or self.setup.ssid)
         kind = Kind.REASSOCIATION_REQUEST if current_ap else Kind.ASSOCIATION_REQUEST
-        body = build.association_request_body(setup, self.frequency, current_ap)
-        body += self.request_elements()
-        request = self.management(kind, self.protect_association(body))
-        return Exchange(*self.request(request, ASSOCIATION_RESPONSES))
+        for _ in range(_ASSOCIATION_TRIES):
+            request = self.management(kind, self.association_request(current_ap, ssid))
+            exchange = Exchange(*self.request(request, ASSOCIATION_RESPONSES))
+            reply = exchange.reply and exchange.reply.frame
+            if not (reply and reply.status and self.method.tries_again(reply)):
+                break
+        return exchange
 
     def associate(self, current_ap: str | None = None) -> Seen:
         return self.require_association(self.request_association(current_ap))
@@ -100,7 +96,7 @@ class StationPeer(Originator):
     def require_association(self, exchange: Exchange) -> Seen:
         reply = exchange.require(success=True)
         if self.method.defect:
-            raise unsound(reply, self.method.defect.problem, exchange.frames)
+            raise unsound(reply, self.method.defect.problem, exchange.frames, self.method.name)
         return reply
 
     def hear_frame(self, frame: Frame) -> None:
@@ -112,13 +108,15 @@ class StationPeer(Originator):
     def start_rsna(self, response: Frame) -> None:
         keying = self.method.keying(response)
         if isinstance(keying, LinkKeys):
-            self.key, self.group_key = keying
-        elif isinstance(keying, Pmk):
-            fte = elements.whole(response.elements, Id.FAST_BSS_TRANSITION)
-            keys = KeyHierarchy(self.setup, keying.key, self.dut, self.address, fte)
-            self._supplicant = Supplicant(keys, self.bench.random)
+            self.key, self.group_keys = keying
+        elif self.method.has_state_3:
+            self._supplicant = Supplicant(keying, self.bench.random) if keying else None
             self.key = self.message_1 = None
             self._completes_handshake = False
+
+    def hear_eap(self, eapol: bytes) -> None:
+        if keys := self.method.hear_eap(eapol):
+            self._supplicant = Supplicant(keys, self.bench.random)
 
     def hear_eapol(self, key: EapolKey) -> None:
         if key.message == 1:
@@ -127,7 +125,8 @@ class StationPeer(Originator):
             if reply := self._supplicant.receive(key):
                 self.send_eapol(reply)
             if self._supplicant.pairwise_key:
-                self.key, self.group_key = self._supplicant.pairwise_key, self._supplicant.group_key
+                self.key = self._supplicant.pairwise_key
+                self.group_keys = self._supplicant.group_keys
                 self.message_1 = None
 
     def send_message_2(self) -> None:
@@ -150,6 +149,8 @@ class StationPeer(Originator):
         self.bench.radio.wait_for(lambda: result() or self.teardowns(since), until)
         if result():
             return
+        if self.method.trouble:
+            raise Inconclusive(f"the DUT did not {what}: {self.method.trouble}")
         if teardowns := self.teardowns(since):
             raise Disturbed(f"the DUT did not {what}, and sent {teardowns[0]}", numbers(teardowns))
         raise Inconclusive(f"the DUT did not {what}")

@@ -30,15 +30,15 @@ def _delivers(peer: Peer, key: TemporalKey | None, ra: str = BROADCAST) -> tuple
 
 
 def own_key(peer: Peer) -> TemporalKey:
-    if peer.own_group_key is None:
+    if peer.own_group_keys.gtk is None:
         raise Inconclusive("the tester has given the DUT no GTK")
-    return peer.own_group_key
+    return peer.own_group_keys.gtk
 
 
 def duts_key(peer: Peer) -> TemporalKey:
-    if not isinstance(peer.group_key, TemporalKey):
+    if not isinstance(peer.group_keys.gtk, TemporalKey):
         raise Inconclusive("the DUT gave the tester no GTK")
-    return peer.group_key
+    return peer.group_keys.gtk
 
 
 def expect_group_data_delivered(session: Session, peer: Peer) -> None:
@@ -58,7 +58,7 @@ def expect_group_data_delivered(session: Session, peer: Peer) -> None:
 def expect_gtk_of_its_own(session: Session) -> None:
     given = {own_key(peer).key: peer for peer in session.peers}
     # A STA gives its PCP none.
-    told = [peer for peer in session.peers if peer.group_key] or [session.tester]
+    told = [peer for peer in session.peers if peer.group_keys.gtk] or [session.tester]
     for peer in told:
         if owner := given.get(duts_key(peer).key):
             frames = numbers(peer.heard(session.log.configured_at, lambda f: is_message(f, 3)))
@@ -101,9 +101,9 @@ def expect_own_gtk_used(session: Session, peer: Peer) -> None:
             since, lambda s: s.frame.type == DATA and s.frame.group_addressed
         ),
     )
-    if not sent or peer.group_key is None:
+    if not sent or peer.group_keys.gtk is None:
         raise Inconclusive("the DUT sent no group addressed data, or gave the tester no GTK")
-    if sent[0].key is not peer.group_key:
+    if sent[0].key is not peer.group_keys.gtk:
         how = "under another key" if sent[0].frame.protected else "in the clear"
         message = (
             f"expected group data under the GTK that the DUT gave the tester; it sent {sent[0]}"

@@ -64,7 +64,7 @@ def expect_state_4(session: Session, peer: Peer) -> None:
         message = f"expected data under the TK; the DUT sent {unread} under another key"
         raise Breach(message, unread.numbers)
     for seen in session.bench.radio.from_dut(since, lambda seen: seen.frame.group_addressed):
-        if peer.group_key and seen.frame.type == DATA and seen.frame.protected:
+        if peer.group_keys.gtk and seen.frame.type == DATA and seen.frame.protected:
             message = f"expected group data under the GTK that the DUT delivered; it sent {seen}"
             raise Breach(f"{message} under another key", seen.numbers)
     if delivered and sent:
@@ -88,7 +88,11 @@ def expect_state_4(session: Session, peer: Peer) -> None:
 def expect_group_data_delivered(session: Session, ap: AccessPointPeer) -> None:
     """Once individually addressed data has passed."""
     _require_association_request(session, ap)
-    bench, key, probe = session.bench, ap.own_group_key, Stimulus(ap, Kind.QOS_DATA, group=True)
+    bench, key, probe = (
+        session.bench,
+        ap.own_group_keys.gtk,
+        Stimulus(ap, Kind.QOS_DATA, group=True),
+    )
     if key is None:
         raise Inconclusive("the DUT has no GTK, as no association succeeded")
     if bench.insist(lambda: probe.copies.append(ap.send(key.protect(probe.frame()))), probe.effect):

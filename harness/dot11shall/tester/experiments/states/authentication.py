@@ -7,6 +7,7 @@ from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BUSY_STATUSES, Algorithm, Kind, Status
+from dot11shall.tester.authentication.open_system import OpenSystemAccessPoint
 from dot11shall.tester.events import Exchanged
 from dot11shall.tester.exchange import Exchange
 from dot11shall.tester.experiments.evidence import listed
@@ -286,11 +287,13 @@ def expect_challenge_returned(session: Session, ap: AccessPointPeer) -> None:
         "third Authentication frame",
     )
     frame = third.frame
+    if not isinstance(ap.method, OpenSystemAccessPoint):
+        raise Misstep(f"it does not fit a DUT using {ap.setup.security}")
     if not third.key:
         fault = "under another key" if frame.protected else "in the clear"
     elif (frame.algorithm, frame.transaction) != (Algorithm.SHARED_KEY, 3):
         fault = "instead"
-    elif elements.find(frame.elements, Id.CHALLENGE_TEXT) != ap.challenge:
+    elif elements.find(frame.elements, Id.CHALLENGE_TEXT) != ap.method.challenge:
         fault = "with another text"
     else:
         return
