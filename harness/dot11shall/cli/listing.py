@@ -25,8 +25,9 @@ def main(options: argparse.Namespace) -> int:
         broken = sorted(faults.FAULTS.values(), key=lambda f: order.index(f.requirement or ""))
         for deviation in (*broken, *faults.VARIANTS.values()):
             edition = f" ({deviation.edition} edition)" if deviation.edition else ""
+            under = f" (under {deviation.security})" if deviation.security else ""
             owner = deviation.requirement or "variant"
-            print(f"{owner:<9} {deviation.name:<42} {deviation.description}{edition}")
+            print(f"{owner:<9} {deviation.name:<42} {deviation.description}{edition}{under}")
         return 0
     known = cases.known()
     entries = [

@@ -2,7 +2,6 @@
 
 import argparse
 import multiprocessing
-import os
 import queue
 import signal
 import sys
@@ -15,7 +14,7 @@ from dot11shall import faults, requirements
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
 from dot11shall.faults import Deviation
-from dot11shall.plugin import launch, trials
+from dot11shall.plugin import launch, trials, workers
 from dot11shall.runner import cases
 from dot11shall.runner.run import Settings
 from dot11shall.verdicts import RequirementResult, Verdict
@@ -91,19 +90,19 @@ def outcomes(planned: list[Settings]) -> Iterator[Outcome]:
     to_do: Queue[list[Settings] | None] = context.Queue()
     done: Queue[Outcome] = context.Queue()
     to_do.cancel_join_thread()
-    count = min(os.cpu_count() or 1, _MOST_WORKERS)
-    workers = [context.Process(target=_work, args=(to_do, done)) for _ in range(count)]
+    count = min(workers.cores(), _MOST_WORKERS)
+    processes = [context.Process(target=_work, args=(to_do, done)) for _ in range(count)]
     # One worker has all the trials of a fault, as the first shows it where to look.
     jobs = [list(job) for _, job in groupby(planned, lambda trial: trial.fault or trial)]
     waiting = set(planned)
     try:
-        for worker in workers:
+        for worker in processes:
             worker.start()
         # Only now, as the queue starts a thread, and a fork does not go with that.
         for job in (*jobs, *[None] * count):
             to_do.put(job)
         while waiting:
-            alive = any(worker.is_alive() for worker in workers)
+            alive = any(worker.is_alive() for worker in processes)
             try:
                 outcome = done.get(timeout=1)
             except queue.Empty:
@@ -114,7 +113,7 @@ def outcomes(planned: list[Settings]) -> Iterator[Outcome]:
                 waiting.remove(outcome[0])
                 yield outcome
     finally:
-        for worker in workers:
+        for worker in processes:
             if worker.is_alive():
                 worker.kill()
 

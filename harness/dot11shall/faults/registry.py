@@ -11,6 +11,7 @@ from dot11shall.edition import Edition
 from dot11shall.model.device import Substitution
 from dot11shall.model.mac import Mac
 from dot11shall.model.part import Part
+from dot11shall.security.profile import Profile
 
 Patch = TypeVar("Patch", bound=type[Mac] | type[Part])
 
@@ -23,6 +24,8 @@ class Deviation:
     requirement: str | None = None
     # Set where it is a fault, or legal, in one edition only.
     edition: Edition | None = None
+    # Set where it exists under one security only, by the name that --security takes.
+    security: str | None = None
     # A subclass of a MAC class or of a part. It is mixed into everything built on that class.
     patch: type[Mac] | type[Part] | None = None
     options: dict[str, Any] = field(default_factory=dict)
@@ -34,6 +37,10 @@ class Deviation:
     conclusive: bool = True
     # Whether only many samples give a fault away, so that catching it is a matter of chance.
     statistical: bool = False
+
+    def __post_init__(self) -> None:
+        if self.security:
+            Profile.parse(self.security)
 
     def patches(self, plain: type[Any]) -> bool:
         return self.patch is not None and issubclass(plain, self.patch.__bases__[0])
@@ -63,16 +70,28 @@ def _register(registry: dict[str, Deviation], **fields: Any) -> Callable[[Patch]
 
 
 def fault(
-    requirement: str, edition: Edition | None = None, *, statistical: bool = False
+    requirement: str,
+    edition: Edition | None = None,
+    *,
+    statistical: bool = False,
+    security: str | None = None,
 ) -> Callable[[Patch], Patch]:
     """Register a class as a fault, named after it: `KeepsKeys` is `keeps-keys`."""
-    return _register(FAULTS, requirement=requirement, edition=edition, statistical=statistical)
+    return _register(
+        FAULTS, requirement=requirement, edition=edition, statistical=statistical, security=security
+    )
 
 
 def variant(
-    edition: Edition | None = None, *, conclusive: bool = True, only_with: type[Part] | None = None
+    edition: Edition | None = None,
+    *,
+    conclusive: bool = True,
+    only_with: type[Part] | None = None,
+    security: str | None = None,
 ) -> Callable[[Patch], Patch]:
-    return _register(VARIANTS, edition=edition, conclusive=conclusive, only_with=only_with)
+    return _register(
+        VARIANTS, edition=edition, conclusive=conclusive, only_with=only_with, security=security
+    )
 
 
 def add_variant(name: str, description: str, **fields: Any) -> None:

@@ -12,6 +12,7 @@ from dot11shall.plugin import launch
 from dot11shall.plugin.items import ATTEMPTS, CASE, RUNS
 from dot11shall.runner import cases, record
 from dot11shall.runner.run import Run, Settings
+from dot11shall.security.profile import Profile
 from dot11shall.testbeds.model_control import ModelControl
 from dot11shall.verdicts import RequirementResult, ScenarioResult, Verdict
 
@@ -26,7 +27,7 @@ class _Loop:
     def __init__(self, trials: Iterable[Settings], report: Report) -> None:
         self._trials, self._report = trials, report
         # The model's classes that each scenario has built on its way to a PASS.
-        self._built = defaultdict[tuple[Edition, str], set[type]](set)
+        self._built = defaultdict[tuple[Edition, Profile, str], set[type]](set)
         self._in_use: set[type] = set()
         self._caught_by: dict[str | None, pytest.Item] = {}
 
@@ -59,7 +60,7 @@ class _Loop:
             item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
             result = run.results[item.name]
             if result.verdict is Verdict.PASS:
-                self._built[run.edition, item.name] |= self._in_use
+                self._built[run.edition, run.security, item.name] |= self._in_use
             if fault and catches(item.stash[CASE].requirement.level, result):
                 self._caught_by[fault] = item
                 return
@@ -68,7 +69,7 @@ class _Loop:
         """Where a variant changes no class in use, the plain model's run has said it all."""
         if case.requirement.id not in run.selected:
             return False
-        built = self._built.get((run.edition, case.name))
+        built = self._built.get((run.edition, run.security, case.name))
         if not (built and run.deviations):
             return True
         return any(deviation.changes(mac) for deviation in run.deviations for mac in built)

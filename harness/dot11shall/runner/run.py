@@ -70,7 +70,8 @@ class Run:
             *self._deviation("variant", self.settings.variant, faults.VARIANTS),
         )
         self.edition = self.settings.edition or self.testbed.default_edition
-        self.security = Profile.parse(self.settings.security or Security.OPEN)
+        implied = next((each.security for each in self.deviations if each.security), None)
+        self.security = Profile.parse(self.settings.security or implied or Security.OPEN)
         home = config.locate(self.settings.testbed).parent
         self.backend = backend_for(self.testbed, self.edition, self.deviations, home)
         for each in self.deviations:
