@@ -7,14 +7,14 @@ from dataclasses import replace
 from pytest_bdd import given, parsers, then, when
 
 from dot11shall.bss import Discovery, FdOption, PhyType, Role, Security, Setup, Width
+from dot11shall.checkers.fils import discovery_claims as claims
+from dot11shall.checkers.fils.discovery_claims import Claim
+from dot11shall.checkers.fils.discovery_values import BEACON_VALUES, FRAME_FIELDS
 from dot11shall.edition import Edition
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
 from dot11shall.tester.configuration import configure
 from dot11shall.tester.experiments.fils import discovery, minimum_rate
-from dot11shall.tester.experiments.fils import discovery_claims as claims
-from dot11shall.tester.experiments.fils.discovery_claims import Claim
-from dot11shall.tester.experiments.fils.discovery_fields import BEACON_VALUES, FRAME_FIELDS
 from dot11shall.tester.outcomes import Misstep
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.session import Session

@@ -244,7 +244,7 @@ def test_a_truncated_frame_fails_and_names_the_field(cut, field):
 def test_no_body_raises(rest, edition):
     air = DiscoveryAir().tbtt().send(Kind.ACTION, AP, BROADCAST, b"\x04\x22" + rest).tbtt()
     judged = judge(air.frames, edition=edition)
-    assert {judged[rule].verdict for rule in ("FD-02", "FD-15")} & {"PASS", "FAIL"}
+    assert having("FAIL", judged) or judged["FD-02"].verdict == "PASS"
 
 
 @pytest.mark.parametrize(

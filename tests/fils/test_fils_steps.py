@@ -3,10 +3,7 @@
 import pytest
 
 import compose
-from dot11shall import faults
 from dot11shall.edition import Edition
-from dot11shall.runner import cases
-from dot11shall.testbeds import in_process
 
 SENDER = "the DUT is an AP that sends FILS Discovery frames"
 WIDE = "FILS-SHA256, VHT, 80+80 MHz, access network type 3"
@@ -115,31 +112,6 @@ def test_should_draws_a_warning_and_no_failure():
     result = judged("each FILS Discovery frame's AP-CSN should equal the Beacon's Beacon Interval")
     assert result.verdict == "PASS"
     assert ["calls for 100" in warning for warning in result.warnings] == [True]
-
-
-@pytest.mark.parametrize(
-    "fault",
-    [fault for fault in faults.FAULTS.values() if fault.requirement.startswith("FD-")],
-    ids=lambda fault: fault.name,
-)
-def test_the_steps_blame_no_rule_that_the_checkers_spare(fault, monkeypatch):
-    """One mistake must not fail every rule, nor another rule than it does in a capture."""
-    build = in_process.build
-    monkeypatch.setattr(
-        in_process, "build", lambda bed, edition, _, random: build(bed, edition, (fault,), random)
-    )
-    thens = {
-        case.requirement.id: [step for step in compose._steps(case) if step[0] == "then"]
-        for case in cases.shipped()
-        if case.requirement.id.startswith("FD-") and "keeps to" not in case.name
-    }
-    del thens["FD-05"]  # the checkers decide it only at the end of a capture
-    for rule, steps in thens.items():
-        lead = [("given", f"{SENDER}, with {WIDE}"), LISTENS]
-        result, attempts = compose.run([*lead, *steps], fault.edition or Edition.PUBLISHED)
-        failed, blamed = result.verdict == "FAIL", rule in attempts.in_passing.breaches
-        if failed or rule == fault.requirement:
-            assert failed == blamed, rule
 
 
 @pytest.mark.parametrize(

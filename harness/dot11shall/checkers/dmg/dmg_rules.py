@@ -7,7 +7,7 @@ from dot11shall.checkers.checker import ALL_OF_IT, Checker, Rules, Services
 from dot11shall.checkers.dmg import abft_rules, sweep_rules
 from dot11shall.checkers.dmg.dmg_schedule import Schedule, Training
 from dot11shall.checkers.dmg.sweep_findings import UNPROVEN, Findings
-from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness, same_block
+from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness
 from dot11shall.checkers.needs import EVERY_KIND, Need, OnDmgAir
 from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.settings import SweepSettings
@@ -225,19 +225,15 @@ class DmgRules:
 
     def _begin(self, initiator: str, responder: str, block: Block | None) -> Sls:
         pair = frozenset({initiator, responder})
-        if earlier := self._open.get(pair):
-            self._close(earlier)
-            earlier.earlier = None
-        if earlier and earlier.initiator != initiator:
-            earlier = None
-        sls = self._open[pair] = Sls(initiator, responder, block, earlier)
-        sls.granted = pair in self._granted
+        if previous := self._open.get(pair):
+            self._close(previous)
+            previous.earlier = None
+        granted, complete = pair in self._granted, self._complete(responder)
         self._granted.discard(pair)
-        if earlier and self._complete(responder):
-            sls.carried = earlier.earlier_feedbacks + len(earlier.feedbacks)
-        if earlier and earlier.iss and not earlier.feedbacks and same_block(block, earlier.block):
-            sls.block, sls.restarts = earlier.block, earlier.restarts + 1
-        return sls
+        self._open[pair] = Sls.following(
+            previous, initiator, responder, block, granted=granted, responder_complete=complete
+        )
+        return self._open[pair]
 
     def _close(self, sls: Sls) -> None:
         antennas, binds = self._rx_antennas.get(sls.responder), self._edition.limits_iss_restarts

@@ -76,6 +76,26 @@ class Sls:
     acks: list[Observed] = field(default_factory=list)
     others: list[Observed] = field(default_factory=list)
 
+    @classmethod
+    def following(
+        cls,
+        previous: "Sls | None",
+        initiator: str,
+        responder: str,
+        block: Block | None,
+        *,
+        granted: bool,
+        responder_complete: bool,
+    ) -> "Sls":
+        """A new SLS, which may carry on or restart the previous one of the same two STAs."""
+        earlier = previous if previous and previous.initiator == initiator else None
+        sls = cls(initiator, responder, block, earlier, granted=granted)
+        if earlier and responder_complete:
+            sls.carried = earlier.earlier_feedbacks + len(earlier.feedbacks)
+        if earlier and earlier.iss and not earlier.feedbacks and same_block(block, earlier.block):
+            sls.block, sls.restarts = earlier.block, earlier.restarts + 1
+        return sls
+
     @property
     def follows_testers_sp(self) -> bool:
         return bool(self.earlier and self.earlier.block and self.earlier.block.is_testers_sp)

@@ -1,45 +1,96 @@
-"""Keeps each FILS Discovery frame until the Beacons on both comparisons of it are known.
-
-An AP may change its settings at any time, and a sniffer may miss the Beacon that says so. So a
-disagreement is a breach only if the Beacon after the frame says what the one before it said.
-"""
+"""Keeps each FILS Discovery frame until the Beacons on both sides are known, and then judges it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple
 
+from dot11shall.bss import PhyType, Width
 from dot11shall.checkers.checker import ALL_OF_IT, Checker, Rules, Services
-from dot11shall.checkers.fils import (
-    bss_description,
-    discovery_layout,
-    discovery_values,
-    tbtt_offset,
-)
+from dot11shall.checkers.fils import discovery_claims as claims
+from dot11shall.checkers.fils import discovery_evidence as evidence
 from dot11shall.checkers.fils.bss_description import Description
-from dot11shall.checkers.fils.discovery_values import Assessment
+from dot11shall.checkers.fils.discovery_claims import Claim
+from dot11shall.checkers.fils.discovery_evidence import Beacon, Report, Weight
+from dot11shall.checkers.fils.discovery_layout import CARRIED, Reading
+from dot11shall.checkers.fils.discovery_values import BEACON_VALUES, FRAME_FIELDS, SOURCES
+from dot11shall.checkers.fils.tbtt_offset import Countdown
 from dot11shall.checkers.needs import CONTROL_KINDS, PAIR_KINDS, AfterTransition, Need, OnSent
-from dot11shall.checkers.observed import Cite, Observed, Wording
+from dot11shall.checkers.observed import Observed
 from dot11shall.checkers.tracking.devices import Device
 from dot11shall.checkers.tracking.pairs import Pair
 from dot11shall.edition import Edition
 from dot11shall.frames import discovery
-from dot11shall.frames.discovery import Field, FilsDiscovery
+from dot11shall.frames.discovery import Field
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import ACTIONS, CONTROL, FILS_ALGORITHMS, Action, Kind
 from dot11shall.frames.phy import Rate
-from dot11shall.units import TU, US
 
 _MOST_PENDING = 64
-# A Beacon more than so many intervals from a frame says nothing about it.
-_REACH = 10
-# One timestamp may be off. So many, and such a share of all, may not.
-_FEWEST_MISTIMED, _SHARE_MISTIMED = 3, 0.25
+_WIDTH, _STREAMS = "BSS Operating Channel Width", "Maximum Number of Spatial Streams"
+_SELECTORS = [f"{name} selector" for name in ("Group Data", "Group Management", "Pairwise", "AKM")]
+_CLASS, _PRIMARY = FRAME_FIELDS["Operating Class"], FRAME_FIELDS["Primary Channel"]
+_CCFS_1, _LENGTH = FRAME_FIELDS["CCFS-1"], FRAME_FIELDS["Length"]
 
 
-class _Beacon(NamedTuple):
-    seen: Observed
-    bss: Description
+def _as_in_beacon(*names: str) -> list[Claim]:
+    return [claims.EqualsBeacon(FRAME_FIELDS[name], SOURCES[FRAME_FIELDS[name]]) for name in names]
+
+
+def _at_most(name: str, highest: int) -> Claim:
+    return claims.Within(FRAME_FIELDS[name], 0, highest)
+
+
+def _in_draft(claim: Claim) -> Claim:
+    return claims.InEdition(Edition.DRAFT, claim)
+
+
+# A frame that keeps any of a rule's claims has exercised the rule.
+_CLAIMS: dict[str, list[Claim]] = {
+    "FD-01": [claims.ElementsInOrder(CARRIED)],
+    "FD-02": [claims.FieldsAsAnnounced(), claims.FieldsInOrder()],
+    "FD-03": [claims.CountsOctetsOf(FRAME_FIELDS["SSID Length"], FRAME_FIELDS[Field.SSID], 1)],
+    "FD-04": _as_in_beacon("SSID", "Short SSID"),
+    "FD-06": [claims.CountsOctetsAfter(_LENGTH, _LENGTH)],
+    "FD-07": _as_in_beacon("ESS bit", "Privacy bit"),
+    "FD-08": _as_in_beacon(_WIDTH, _STREAMS, "Maximum PHY Type"),
+    "FD-09": _as_in_beacon("Multiple BSSIDs bit"),
+    "FD-10": [claims.NamesRate(FRAME_FIELDS["FILS Minimum Rate"])],
+    # No capture marks a non-HT duplicate, but a narrow BSS or another format rules one out.
+    "FD-11": [
+        *_as_in_beacon("Operating Class", "Primary Channel"),
+        _in_draft(claims.Absent(_PRIMARY, if_width=Width.MHZ_20)),
+        _in_draft(claims.Absent(_PRIMARY, unless_ppdu=PhyType.ERP_OFDM)),
+    ],
+    "FD-12": [
+        *_as_in_beacon("CCFS-1"),
+        claims.Absent(_CCFS_1, unless_width=Width.MHZ_80_80),
+        claims.Absent(_CCFS_1, unless_ppdu=PhyType.ERP_OFDM),
+    ],
+    "FD-13": _as_in_beacon("AP-CSN", "Access Network Options"),
+    "FD-14": _as_in_beacon("RSN Capability", *_SELECTORS),
+    "FD-15": [
+        _in_draft(_at_most("Frame Control B13", 0)),
+        _at_most("Frame Control B14-B15", 0),
+        _at_most("FD Capability B8", 0),
+    ],
+}
+# To keep these is too little for a PASS, as their rules are about agreeing with the Beacon.
+_LIMITS: dict[str, list[Claim]] = {
+    "FD-08": [
+        _in_draft(_at_most(_WIDTH, 3)),
+        _at_most(_WIDTH, 4),
+        _at_most(_STREAMS, 4),
+        _in_draft(_at_most("Maximum PHY Type", PhyType.VHT.value)),
+        _at_most("Maximum PHY Type", PhyType.EHT.value),
+    ],
+    "FD-11": [claims.ComesWith(_CLASS, _PRIMARY), claims.ComesWith(_PRIMARY, _CLASS)],
+    "FD-14": [
+        claims.HasOctets(FRAME_FIELDS[Field.RSN], 5),
+        *(claims.Outside(FRAME_FIELDS[name], 14, 61) for name in _SELECTORS),
+    ],
+}
+_INTERVAL = claims.EqualsBeacon(FRAME_FIELDS["Beacon Interval"], BEACON_VALUES["Beacon Interval"])
 
 
 @dataclass(slots=True)
@@ -47,44 +98,49 @@ class _History:
     """What is still open about one AP's FILS Discovery frames."""
 
     pending: list[Observed] = field(default_factory=list)
-    timed: int = 0
-    mistimed: int = 0
-    first_mistimed: tuple[list[int], Wording] | None = None
-    # Whether any frame was placed to within a TU, and the first that was not.
-    exact: bool = False
-    first_coarse: tuple[list[int], Wording] | None = None
+    countdown: Countdown = field(default_factory=Countdown)
     # The latest FILS Minimum Rate in kb/s and the ID of its frame; the first slower frame since.
     minimum: tuple[int, int] | None = None
     slow: Observed | None = None
 
 
 class _Judged(NamedTuple):
-    frame: FilsDiscovery | None
-    # What it shows by itself, and what it shows beside a Beacon.
-    alone: list[Assessment]
-    beside: list[Assessment]
+    reading: Reading
+    by_rule: dict[str, Weight]
+    interval: Weight
+
+
+def _weigh_rule(rule: str, readings: list[Reading]) -> Weight:
+    weights = [evidence.weigh(claim, readings) for claim in _CLAIMS[rule]]
+    held = any(weight.held for weight in weights)
+    weights = [evidence.weigh(claim, readings) for claim in _LIMITS.get(rule, ())] + weights
+    proofs = (weight for weight in weights if weight.proof)
+    doubts = (weight for weight in weights if weight.doubt)
+    return next(proofs, None) or next(doubts, None) or Weight(held)
 
 
 @lru_cache(maxsize=1024)
 def _judge_body(
-    body: bytes, edition: Edition, bss: Description | None, rate: Rate | None
+    body: bytes, edition: Edition, descriptions: tuple[Description, ...], rate: Rate | None
 ) -> _Judged:
-    frame, assessments = discovery_layout.judge(body, edition, bss)
-    if frame is None:
-        return _Judged(None, assessments, [])
-    assessments += discovery_values.by_itself(frame, rate, edition)
-    return _Judged(frame, assessments, discovery_values.beside(frame, bss, edition) if bss else [])
+    readings = evidence.readings(body, edition, descriptions, rate)
+    by_rule = {rule: _weigh_rule(rule, readings) for rule in _CLAIMS}
+    return _Judged(readings[0], by_rule, evidence.weigh(_INTERVAL, readings))
 
 
 def _judge_once(
-    body: bytes, edition: Edition, bss: Description | None, rate: Rate | None
+    body: bytes, edition: Edition, descriptions: tuple[Description, ...], rate: Rate | None
 ) -> _Judged:
-    """An AP's frames differ only in their Timestamp, so without it a sound one is judged once."""
+    """An AP's frames differ only in their Timestamp, so each is first judged without it.
+
+    That stands unless those octets may be something else, in a frame that is laid out wrongly.
+    """
     if edition.fils_discovery_has_timestamp and len(body) >= 12:
-        judged = _judge_body(body[:4] + bytes(8) + body[12:], edition, bss, rate)
-        if not any(problem for _, problem in judged.alone + judged.beside):
+        judged = _judge_body(body[:4] + bytes(8) + body[12:], edition, descriptions, rate)
+        name = judged.by_rule["FD-04"]
+        if not (judged.reading.defect or name.proof or name.doubt):
             return judged
-    return _judge_body(body, edition, bss, rate)
+    return _judge_body(body, edition, descriptions, rate)
 
 
 class DiscoveryChecker(Checker):
@@ -133,106 +189,38 @@ class DiscoveryChecker(Checker):
         for ap, history in self._histories.items():
             self._settle(ap, history, None)
             self._too_slow(ap, history, confirmed=False)
-            if history.first_mistimed:
-                enough = max(_FEWEST_MISTIMED, _SHARE_MISTIMED * history.timed)
-                report = self.tally.fail if history.mistimed >= enough else self.tally.doubt
-                report("FD-05", ap.address, *history.first_mistimed, history.mistimed)
-            elif history.first_coarse and not history.exact:
-                self.tally.doubt("FD-05", ap.address, *history.first_coarse)
+            countdown = history.countdown
+            if countdown.held:
+                self.tally.hold("FD-05", ap.address)
+            if proof := countdown.proof:
+                self.tally.fail("FD-05", ap.address, *proof, countdown.mistimed)
+            elif doubt := countdown.doubt:
+                self.tally.doubt("FD-05", ap.address, *doubt, max(countdown.mistimed, 1))
         self._histories.clear()
 
     def _settle(self, ap: Device, history: _History, following: Observed | None) -> None:
-        beacons = [
-            _Beacon(seen, bss)
-            for seen in (ap.beacon, following)
-            if seen and (bss := bss_description.describe(seen.frame, seen.frequency))
-        ]
+        beacons = evidence.described((ap.beacon, following))
         for seen in history.pending:
-            near = [
-                beacon
-                for beacon in beacons
-                if abs(seen.time - beacon.seen.time) < _REACH * beacon.bss.beacon_interval * TU
-            ]
-            self._judge(ap, history, seen, near)
+            self._judge(ap, history, seen, evidence.within_reach(seen, beacons))
         history.pending.clear()
 
-    def _judge(self, ap: Device, history: _History, seen: Observed, beacons: list[_Beacon]) -> None:
-        body, edition, rate = seen.frame.body, self.settings.edition, seen.rate
-        descriptions: list[Description | None] = [beacon.bss for beacon in beacons]
-        judged = [_judge_once(body, edition, bss, rate) for bss in descriptions or [None]]
-        frame, alone, _ = judged[0]
-        for rule, problem in alone:
-            if problem:
-                self.tally.fail(rule, ap.address, [seen.id], _wording(seen, problem, []))
-            else:
+    def _judge(self, ap: Device, history: _History, seen: Observed, beacons: list[Beacon]) -> None:
+        descriptions = tuple(beacon.bss for beacon in beacons)
+        judged = _judge_once(seen.frame.body, self.settings.edition, descriptions, seen.rate)
+        for rule, (held, proof, doubt) in judged.by_rule.items():
+            if held:
                 self.tally.hold(rule, ap.address)
-        if frame and beacons:
-            self._compare(ap, seen, beacons, [each.beside for each in judged])
-            self._timing(ap, history, seen, frame, beacons)
-
-    def _compare(
-        self,
-        ap: Device,
-        seen: Observed,
-        beacons: list[_Beacon],
-        comparisons: list[list[Assessment]],
-    ) -> None:
-        problems = [{rule: text for rule, text in reversed(each) if text} for each in comparisons]
-        for rule in {rule for each in comparisons for rule, _ in each}:
-            found = [each.get(rule) for each in problems]
-            if not all(found):
-                if any(
-                    (rule, None) in each and not p
-                    for each, p in zip(comparisons, found, strict=True)
-                ):
-                    self.tally.hold(rule, ap.address)
-                continue
-            ids = [beacon.seen.id for beacon in beacons]
-            wording = _wording(seen, found[0] or "", ids)
-            if len(found) == 2 and found[0] == found[1]:
-                self.tally.fail(rule, ap.address, [seen.id, *ids], wording)
-            else:
-                why = "the BSS may have changed, in a Beacon that was missed"
-                self.tally.doubt(rule, ap.address, [seen.id, *ids], _but(wording, why))
-
-    def _timing(
-        self,
-        ap: Device,
-        history: _History,
-        seen: Observed,
-        frame: FilsDiscovery,
-        beacons: list[_Beacon],
-    ) -> None:
-        intervals, ids = {b.bss.beacon_interval for b in beacons}, [b.seen.id for b in beacons]
-        if Field.BEACON_INTERVAL in frame.fields:
-            said = frame.number(Field.BEACON_INTERVAL)
-            if said not in intervals and len(beacons) == 2:
-                text = f"its FILS Discovery frames give a Beacon Interval of {said} TU"
-                self.tally.warn("FD-02", ap.address, f"{text}, and its Beacons {min(intervals)}")
-            return
-        # Two Beacons also show how steady the capture's clock is. One does not.
-        if len(beacons) < 2 or len(intervals) > 1:
-            return
-        said = frame.number(Field.NEXT_TBTT_OFFSET)
-        values, uncertainty = tbtt_offset.expected(seen, [b.seen for b in beacons], *intervals)
-        history.timed += 1
-        if said not in values:
-            wanted = " or ".join(map(str, sorted(values)[:4]))
-            problem = f"its Next TBTT Offset is {said}, where their timestamps call for {wanted}"
-            history.mistimed += 1
-            first = [seen.id, *ids], _wording(seen, problem, ids)
-            history.first_mistimed = history.first_mistimed or first
-        elif uncertainty < TU:
-            self.tally.hold("FD-05", ap.address)
-            history.exact = True
-        else:
-            history.first_coarse = history.first_coarse or (
-                [seen.id, *ids],
-                lambda cite: (
-                    f"the timestamps place {seen.cited(cite)} only within {uncertainty // US} us, "
-                    "which is too coarse to judge an offset in TUs"
-                ),
-            )
+            elif proof:
+                self.tally.fail(rule, ap.address, *evidence.report(seen, beacons, proof))
+            elif doubt:
+                unproven = evidence.report(seen, beacons, doubt).but(evidence.MAY_HAVE_CHANGED)
+                self.tally.doubt(rule, ap.address, *unproven)
+        if differs := judged.interval.proof:
+            self.tally.warn("FD-02", ap.address, f"in a FILS Discovery frame, {differs.problem}")
+        frame = judged.reading.frame
+        if Field.NEXT_TBTT_OFFSET in frame.fields and not judged.reading.defect:
+            said = frame.number(Field.NEXT_TBTT_OFFSET)
+            history.countdown.add(seen, beacons, Field.NEXT_TBTT_OFFSET, said)
 
     # FD-10
 
@@ -260,37 +248,24 @@ class DiscoveryChecker(Checker):
         if seen.frame.ta == ap.address:
             history.slow = history.slow or seen
         else:
-            wording = _but(_slower(seen, *history.minimum), "it may not have heard that frame")
-            self.tally.doubt("FD-10", seen.frame.ta or "", [seen.id, history.minimum[1]], wording)
+            unproven = _slower(seen, *history.minimum).but("it may not have heard that frame")
+            self.tally.doubt("FD-10", seen.frame.ta or "", *unproven)
 
     def _too_slow(self, ap: Device, history: _History, *, confirmed: bool) -> None:
         if history.slow and history.minimum:
-            ids, wording = (
-                [history.slow.id, history.minimum[1]],
-                _slower(history.slow, *history.minimum),
-            )
+            slower = _slower(history.slow, *history.minimum)
             if confirmed:
-                self.tally.fail("FD-10", ap.address, ids, wording)
+                self.tally.fail("FD-10", ap.address, *slower)
             else:
                 why = "no later frame shows that this minimum still held"
-                self.tally.doubt("FD-10", ap.address, ids, _but(wording, why))
+                self.tally.doubt("FD-10", ap.address, *slower.but(why))
 
 
-def _wording(seen: Observed, problem: str, beacons: list[int]) -> Wording:
-    def wording(cite: Cite) -> str:
-        places = " and ".join(map(cite, beacons))
-        wanted = f"agree with the Beacon in {places}" if beacons else "be well-formed"
-        return f"expected {seen.cited(cite)} from {seen.frame.ta} to {wanted}; {problem}"
-
-    return wording
-
-
-def _slower(seen: Observed, kbps: int, announced_in: int) -> Wording:
-    return lambda cite: (
-        f"expected at least the {kbps / 1000:g} Mb/s of the FILS Minimum Rate in "
-        f"{cite(announced_in)}; {seen.frame.ta} sent {seen.cited(cite)} as {seen.rate}"
+def _slower(seen: Observed, kbps: int, announced_in: int) -> Report:
+    return Report(
+        [seen.id, announced_in],
+        lambda cite: (
+            f"expected at least the {kbps / 1000:g} Mb/s of the FILS Minimum Rate in "
+            f"{cite(announced_in)}; {seen.frame.ta} sent {seen.cited(cite)} as {seen.rate}"
+        ),
     )
-
-
-def _but(wording: Wording, why: str) -> Wording:
-    return lambda cite: f"{wording(cite)}, but {why}"

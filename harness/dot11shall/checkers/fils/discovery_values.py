@@ -1,27 +1,18 @@
-"""The values in a FILS Discovery frame: by themselves, and beside a Beacon of the same BSS."""
+"""The values in a FILS Discovery frame and in a Beacon, by name, and how the two compare."""
 
-import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable
+from typing import NamedTuple
 
-from dot11shall.bss import FdOption, PhyType, Width
+from dot11shall.bss import FdOption, Width
 from dot11shall.checkers.fils import operating_classes
 from dot11shall.checkers.fils.bss_description import Description
 from dot11shall.edition import Edition
 from dot11shall.frames import discovery, rsne
-from dot11shall.frames.discovery import (
-    NO_SUITE,
-    VENDOR_SUITE,
-    Capability,
-    Field,
-    FilsDiscovery,
-    RsnInformation,
-)
+from dot11shall.frames.discovery import BITS, NO_SUITE, VENDOR_SUITE, Field, FilsDiscovery
 from dot11shall.frames.elements import IEEE_OUI
 from dot11shall.frames.fields import MalformedField
-from dot11shall.frames.phy import Rate
 
-# A rule that was exercised, and what breaks it if anything does.
-Assessment = tuple[str, str | None]
+Value = int | bytes
 
 _WIDTH_CODES = dict(zip(Width, (0, 1, 2, 3, 3, 4), strict=True))
 _RESERVED_SELECTORS = range(14, VENDOR_SUITE)
@@ -29,175 +20,149 @@ _NO_GROUP_TRAFFIC = 7
 # The suite types of which each AKM selector promises at least one. 0 refers to the Beacon.
 _AKM_SELECTORS = {1: {14}, 2: {15}, 3: {14, 15}, 4: {17}}
 _LOWEST_6_GHZ = 5925
-_SHARED_BY_MEMBERS = ("FD-08", "FD-09", "FD-11", "FD-12")
+_RSN_OCTETS = 5
+# The operating classes that each country numbers for itself.
+_NATIONAL_CLASSES = range(1, 81)
 
 
-def _unless(holds: object, problem: str) -> str | None:
-    return None if holds else problem
+class Finding(NamedTuple):
+    """Something was put to the test, and it held unless there is a problem."""
+
+    problem: str | None = None
+    # Whether the problem shows only beside the Beacon, which may be out of date.
+    by_beacon: bool = False
 
 
-def by_itself(frame: FilsDiscovery, rate: Rate | None, edition: Edition) -> Iterator[Assessment]:
-    if capability := frame.capability:
-        yield from _reserved_capabilities(capability, edition)
-    if Field.RSN in frame.fields:
-        selectors = RsnInformation.read(frame.fields[Field.RSN])._asdict()
-        for name, selector in list(selectors.items())[1:]:
-            if selector in _RESERVED_SELECTORS:
-                yield "FD-14", f"its {_title(name)} selector is {selector}, which is reserved"
-    # No capture marks a non-HT duplicate, but another format than non-HT OFDM rules one out.
-    if rate and rate.format is not PhyType.ERP_OFDM:
-        ppdu = f"though its PPDU is {rate.format.label}, and no non-HT duplicate"
-        if edition.limits_primary_channel_to_duplicates:
-            absent = Field.PRIMARY_CHANNEL not in frame.fields
-            yield "FD-11", _unless(absent, f"it has a Primary Channel field, {ppdu}")
-        yield "FD-12", _unless(Field.CCFS_1 not in frame.fields, f"it has a CCFS-1 field, {ppdu}")
+def _shown(value: Value) -> str:
+    if isinstance(value, int):
+        return str(value)
+    return repr(value.decode()) if value.isascii() else value.hex(" ")
 
 
-def _reserved_capabilities(capability: Capability, edition: Edition) -> Iterator[Assessment]:
-    extended = edition.extends_fils_discovery
-    for name, value, highest in (
-        ("BSS Operating Channel Width", capability.width, 4 if extended else 3),
-        ("Maximum Number of Spatial Streams", capability.streams, 4),
-        ("Maximum PHY Type", capability.phy_type, PhyType.EHT if extended else PhyType.VHT),
-    ):
-        if value > highest:
-            yield "FD-08", f"its {name} is {value}, which is reserved"
-    reserved = f"its FILS Minimum Rate is {capability.minimum_rate}, which is reserved"
-    yield "FD-10", _unless(capability.minimum_kbps, f"{reserved} for its PHY type")
-    yield "FD-15", _unless(not capability.reserved, "B8 of its FD Capability field is set")
+class FrameField(NamedTuple):
+    """A field of the frame, or some bits of one."""
+
+    name: str
+    # The field that holds it, and for a subfield its first bit and its width.
+    field: Field
+    bits: tuple[int, int] | None = None
+    # For the two forms of the SSID field: the value of the Short SSID Indicator.
+    short: bool | None = None
+
+    def octets(self, frame: FilsDiscovery) -> bytes | None:
+        """Those of the field that holds it. None if the frame lacks it."""
+        if self.field is Field.CONTROL:
+            return frame.control.to_bytes(2, "little")
+        if self.short not in (None, frame.has(FdOption.SHORT_SSID)):
+            return None
+        return frame.fields.get(self.field)
+
+    def number(self, frame: FilsDiscovery) -> int:
+        whole = int.from_bytes(self.octets(frame) or b"", "little")
+        if self.bits is None:
+            return whole
+        first, width = self.bits
+        return whole >> first & (1 << width) - 1
+
+    def value(self, frame: FilsDiscovery) -> Value:
+        return frame.fields[Field.SSID] if self.field is Field.SSID else self.number(frame)
+
+    def said(self, frame: FilsDiscovery) -> str:
+        return f"its {self.name} is {_shown(self.value(frame))}"
 
 
-def _title(name: str) -> str:
-    return "AKM" if name == "akm" else name.replace("_", " ").title()
+FRAME_FIELDS = {
+    each.name: each
+    for each in (
+        *(FrameField(field, field) for field in Field if field is not Field.SSID),
+        FrameField("SSID/Short SSID", Field.SSID),
+        FrameField("SSID", Field.SSID, short=False),
+        FrameField("Short SSID", Field.SSID, short=True),
+        FrameField("SSID Length", Field.CONTROL, (0, 5)),
+        FrameField("Frame Control B13", Field.CONTROL, (BITS[FdOption.MOBILITY_DOMAIN], 1)),
+        FrameField("Frame Control B14-B15", Field.CONTROL, (14, 2)),
+        FrameField("ESS bit", Field.CAPABILITY, (0, 1)),
+        FrameField("Privacy bit", Field.CAPABILITY, (1, 1)),
+        FrameField("BSS Operating Channel Width", Field.CAPABILITY, (2, 3)),
+        FrameField("Maximum Number of Spatial Streams", Field.CAPABILITY, (5, 3)),
+        FrameField("FD Capability B8", Field.CAPABILITY, (8, 1)),
+        FrameField("Multiple BSSIDs bit", Field.CAPABILITY, (9, 1)),
+        FrameField("Maximum PHY Type", Field.CAPABILITY, (10, 3)),
+        FrameField("FILS Minimum Rate", Field.CAPABILITY, (13, 3)),
+        FrameField("RSN Capability", Field.RSN, (0, 16)),
+        FrameField("Group Data selector", Field.RSN, (16, 6)),
+        FrameField("Group Management selector", Field.RSN, (22, 6)),
+        FrameField("Pairwise selector", Field.RSN, (28, 6)),
+        FrameField("AKM selector", Field.RSN, (34, 6)),
+    )
+}
 
 
-def beside(frame: FilsDiscovery, bss: Description, edition: Edition) -> list[Assessment]:
-    """Values that all agree once their fields change places break FD-02, and nothing else."""
-    assessments = list(_compare(frame, bss, edition))
-    if not _problems(assessments):
-        return assessments
-    judged = [field for field in frame.fields if field in _COMPARISONS]
-    if sum(_problems(_COMPARISONS[field](frame, bss, edition)) > 0 for field in judged) < 2:
-        return assessments
-    for order in itertools.permutations(judged):
-        octets, fields = b"".join(frame.fields[field] for field in judged), dict(frame.fields)
-        for field in order:
-            size = len(fields[field])
-            fields[field], octets = octets[:size], octets[size:]
-        if not _problems(_compare(frame._replace(fields=fields), bss, edition)):
-            return [("FD-02", f"its fields agree with it only in the order {', '.join(order)}")]
-    return assessments
+class BeaconDefect(Exception):
+    """The Beacon lacks what the frame claims to repeat, or holds it in a malformed element."""
 
 
-def disagreements(frame: FilsDiscovery, bss: Description, edition: Edition) -> int:
-    return _problems(_compare(frame, bss, edition))
+class BeaconValue(NamedTuple):
+    """Something that a Beacon says of its BSS."""
+
+    name: str
+    # Each value that codes it rightly in a FILS Discovery frame. Empty if the Beacon is silent.
+    codes: Callable[[Description, Edition], Iterable[Value]]
+    # Whether the other members of a multiple BSSID set have it in common with this one.
+    shared: bool = False
+    # The values on which a Beacon has no bearing.
+    beyond: Callable[[Description], Container[Value]] = lambda _: ()
 
 
-def _problems(assessments: Iterable[Assessment]) -> int:
-    return sum(problem is not None for _, problem in assessments)
+def _stated(value: Value | None) -> list[Value]:
+    return [] if value is None else [value]
 
 
-def _compare(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Assessment]:
-    named = list(_ssid(frame, bss))
-    # Another member of a multiple BSSID set has its own name and security, in any of its Beacons.
-    for_another = bss.other_members and (_problems(named) or not named)
-    yield from () if for_another else named
-    for field, compare in _COMPARISONS.items():
-        assessments = compare(frame, bss, edition) if field in frame.fields else ()
-        yield from (r for r in assessments if not for_another or r[0] in _SHARED_BY_MEMBERS)
+def _number(octets: bytes | None) -> list[Value]:
+    return [] if octets is None else [int.from_bytes(octets, "little")]
+
+
+def _short_ssid(bss: Description, edition: Edition) -> list[Value]:
+    return [discovery.short_ssid(bss.ssid)] if bss.ssid else []
+
+
+def _with_phy(bss: Description) -> Description:
     if bss.defect:
-        return
-    if Field.CCFS_1 not in frame.fields and bss.channel.width is not Width.MHZ_80_80:
-        yield "FD-12", None
-    if edition.limits_primary_channel_to_duplicates and bss.channel.width is Width.MHZ_20:
-        problem = "it has a Primary Channel field, though a 20 MHz BSS sends no duplicate PPDU"
-        yield "FD-11", _unless(Field.PRIMARY_CHANNEL not in frame.fields, problem)
+        raise BeaconDefect(f"in the Beacon {bss.defect}")
+    return bss
 
 
-def _ssid(frame: FilsDiscovery, bss: Description) -> Iterator[Assessment]:
-    if bss.ssid is None:
-        return
-    field = frame.fields[Field.SSID]
-    if frame.has(FdOption.SHORT_SSID):
-        wanted = discovery.short_ssid(bss.ssid)
-        problem = (
-            f"its Short SSID is {field.hex(' ')}, and that of {bss.ssid!r} is {wanted.hex(' ')}"
-        )
-    else:
-        wanted, problem = bss.ssid, f"its SSID is {field!r}, and the Beacon's is {bss.ssid!r}"
-    yield "FD-04", _unless(field == wanted, problem)
+def _widths(bss: Description, edition: Edition) -> list[Value]:
+    channel = _with_phy(bss).channel
+    return [_WIDTH_CODES[width] for width in (channel.width, channel.eht_width) if width]
 
 
-def _capability(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Assessment]:
-    said = Capability.read(frame.fields[Field.CAPABILITY])
-    for rule, name, bit, wanted in (
-        ("FD-07", "ESS", said.ess, bss.ess),
-        ("FD-07", "Privacy", said.privacy, bss.privacy),
-        ("FD-09", "Multiple BSSIDs", said.multiple_bssids, bss.multiple_bssids),
-    ):
-        problem = f"its {name} bit is {bit}, where the Beacon calls for {int(wanted)}"
-        yield rule, _unless(bit == wanted, problem)
-    if bss.defect:
-        yield "FD-08", f"in the Beacon {bss.defect}"
-        return
-    widths = filter(None, (bss.channel.width, bss.channel.eht_width))
-    for name, value, meanings in (
-        ("BSS Operating Channel Width", said.width, {_WIDTH_CODES[w]: str(w) for w in widths}),
-        ("Maximum PHY Type", said.phy_type, {int(kind): kind.label for kind in bss.phy_types}),
-        (
-            "Maximum Number of Spatial Streams",
-            said.streams,
-            {min(n, 5) - 1: f"{n} streams" if n > 1 else f"{n} stream" for n in bss.streams},
-        ),
-    ):
-        # A BSS without HT states no number of streams.
-        if meanings:
-            right = " or ".join(f"{code} ({meanings[code]})" for code in sorted(meanings))
-            problem = f"its {name} is {value}, where the Beacon calls for {right}"
-            yield "FD-08", _unless(value in meanings, problem)
+def _second_segment(bss: Description, edition: Edition) -> list[Value]:
+    return [bss.channel.second_segment] if bss.channel.width is Width.MHZ_80_80 else []
 
 
-def _operating_class(
-    frame: FilsDiscovery, bss: Description, edition: Edition
-) -> Iterator[Assessment]:
-    number, channel = frame.number(Field.OPERATING_CLASS), bss.channel
-    known = operating_classes.GLOBAL.get(number)
-    # A number below 81 belongs to some country's table.
-    if channel.primary is None or (bss.country and 0 < number < 81):
-        return
-    fits = (
-        known
-        and channel.primary in known.primaries
+def _operating_classes(bss: Description, edition: Edition) -> list[Value]:
+    """Its own, and each global one that has its channel and is no wider."""
+    channel = bss.channel
+    if channel.primary is None:
+        return []
+    return _stated(bss.operating_class) + [
+        number
+        for number, known in operating_classes.GLOBAL.items()
+        if channel.primary in known.primaries
         and _WIDTH_CODES[known.width] <= _WIDTH_CODES[channel.eht_width or channel.width]
         and {known.secondary_above, channel.secondary_above} != {True, False}
         and (not bss.frequency or known.six_ghz == (bss.frequency >= _LOWEST_6_GHZ))
-    )
-    problem = f"its Operating Class {number} lacks the BSS's {channel.width} channel"
-    yield "FD-11", _unless(fits or number == bss.operating_class, f"{problem} {channel.primary}")
+    ]
 
 
-def _primary_channel(
-    frame: FilsDiscovery, bss: Description, edition: Edition
-) -> Iterator[Assessment]:
-    said, primary = frame.number(Field.PRIMARY_CHANNEL), bss.channel.primary
-    if primary is not None:
-        problem = f"its Primary Channel is {said}, and the BSS's is {primary}"
-        yield "FD-11", _unless(said == primary, problem)
-
-
-def _ccfs_1(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Assessment]:
-    said, width, segment = frame.number(Field.CCFS_1), bss.channel.width, bss.channel.second_segment
-    if width is Width.MHZ_80_80:
-        yield "FD-12", _unless(said == segment, f"its CCFS-1 is {said}, and the BSS's is {segment}")
-    elif not bss.defect:
-        yield "FD-12", f"it has a CCFS-1 field, though the BSS is {width} wide, not 80+80 MHz"
-
-
-def _repeats(frame: FilsDiscovery, field: Field, in_beacon: bytes | None) -> Iterator[Assessment]:
-    if in_beacon is not None:
-        said = frame.fields[field]
-        problem = f"its {field} is 0x{said.hex()}, and the Beacon's is 0x{in_beacon.hex()}"
-        yield "FD-13", _unless(said == in_beacon, problem)
+def _rsne(bss: Description) -> rsne.Rsne:
+    if bss.rsne is None:
+        raise BeaconDefect("the Beacon has no RSNE")
+    try:
+        return rsne.read(bss.rsne)
+    except MalformedField as defect:
+        raise BeaconDefect(f"in the Beacon {defect}") from None
 
 
 def _selector(suite: bytes) -> int:
@@ -206,51 +171,140 @@ def _selector(suite: bytes) -> int:
     return suite[3] if listed else VENDOR_SUITE
 
 
-def _rsn(frame: FilsDiscovery, bss: Description, edition: Edition) -> Iterator[Assessment]:
-    if bss.rsne is None:
-        yield "FD-14", "it has FD RSN Information, and the Beacon has no RSNE"
-        return
-    try:
-        beacon = rsne.read(bss.rsne)
-    except MalformedField as defect:
-        yield "FD-14", f"in the Beacon {defect}"
-        return
-    said, group_data = RsnInformation.read(frame.fields[Field.RSN]), _selector(beacon.group_data)
-    akm_types = {suite[3] for suite in beacon.akms if suite[:3] == IEEE_OUI}
-    akms = {0, NO_SUITE} | {code for code, types in _AKM_SELECTORS.items() if types & akm_types}
-    akms |= {
+def _group_data(bss: Description, edition: Edition) -> list[Value]:
+    selector = _selector(_rsne(bss).group_data)
+    return [selector, NO_SUITE] if selector == _NO_GROUP_TRAFFIC else [selector]
+
+
+def _group_management(bss: Description, edition: Edition) -> list[Value]:
+    element = _rsne(bss)
+    selector = _selector(element.group_management)
+    return [selector] if element.capabilities & rsne.MFP_CAPABLE else [selector, NO_SUITE]
+
+
+def _pairwise(bss: Description, edition: Edition) -> list[Value]:
+    selectors: list[Value] = [_selector(suite) for suite in _rsne(bss).pairwise]
+    return selectors if len(selectors) == 1 else [*selectors, NO_SUITE]
+
+
+def _akms(bss: Description, edition: Edition) -> list[Value]:
+    suites = _rsne(bss).akms
+    types = {suite[3] for suite in suites if suite[:3] == IEEE_OUI}
+    by_table = [code for code, promised in _AKM_SELECTORS.items() if promised & types]
+    by_type = [
         selector
-        for selector in map(_selector, beacon.akms)
+        for selector in map(_selector, suites)
         if selector == VENDOR_SUITE or not edition.fd_akm_selector_is_defined
-    }
-    may_be_none = {
-        "group_data": group_data == _NO_GROUP_TRAFFIC,
-        "group_management": not beacon.capabilities & rsne.MFP_CAPABLE,
-        "pairwise": len(beacon.pairwise) != 1,
-    }
-    for name, right in {
-        "capabilities": {beacon.capabilities},
-        "group_data": {group_data},
-        "group_management": {_selector(beacon.group_management)},
-        "pairwise": set(map(_selector, beacon.pairwise)),
-        "akm": akms,
-    }.items():
-        value, allowed = (
-            getattr(said, name),
-            right | ({NO_SUITE} if may_be_none.get(name) else set()),
-        )
-        subfield = "RSN Capability" if name == "capabilities" else f"{_title(name)} selector"
-        wanted = " or ".join(map(str, sorted(allowed)))
-        problem = f"its {subfield} is {value}, where the Beacon's RSNE calls for {wanted}"
-        yield "FD-14", _unless(value in allowed, problem)
+    ]
+    return [0, NO_SUITE, *by_table, *by_type]
 
 
-_COMPARISONS: dict[Field, Callable[[FilsDiscovery, Description, Edition], Iterator[Assessment]]] = {
-    Field.CAPABILITY: _capability,
-    Field.OPERATING_CLASS: _operating_class,
-    Field.PRIMARY_CHANNEL: _primary_channel,
-    Field.AP_CSN: lambda frame, bss, _: _repeats(frame, Field.AP_CSN, bss.ap_csn),
-    Field.ANO: lambda frame, bss, _: _repeats(frame, Field.ANO, bss.access_network),
-    Field.RSN: _rsn,
-    Field.CCFS_1: _ccfs_1,
+BEACON_VALUES = {
+    each.name: each
+    for each in (
+        BeaconValue("SSID", lambda bss, _: _stated(bss.ssid)),
+        BeaconValue("SSID as a CRC-32", _short_ssid),
+        BeaconValue("Beacon Interval", lambda bss, _: [bss.beacon_interval], shared=True),
+        BeaconValue("ESS bit", lambda bss, _: [int(bss.ess)]),
+        BeaconValue("Privacy bit", lambda bss, _: [int(bss.privacy)]),
+        BeaconValue(
+            "presence of a Multiple BSSID element",
+            lambda bss, _: [int(bss.multiple_bssids)],
+            shared=True,
+        ),
+        BeaconValue("channel width", _widths, shared=True),
+        BeaconValue(
+            "number of spatial streams",
+            lambda bss, _: [min(streams, 5) - 1 for streams in _with_phy(bss).streams],
+            shared=True,
+        ),
+        BeaconValue(
+            "highest PHY type", lambda bss, _: map(int, _with_phy(bss).phy_types), shared=True
+        ),
+        BeaconValue(
+            "operating class",
+            _operating_classes,
+            shared=True,
+            beyond=lambda bss: _NATIONAL_CLASSES if bss.country else (),
+        ),
+        BeaconValue("primary channel", lambda bss, _: _stated(bss.channel.primary), shared=True),
+        BeaconValue("second frequency segment", _second_segment, shared=True),
+        BeaconValue("AP-CSN", lambda bss, _: _number(bss.ap_csn)),
+        BeaconValue("Access Network Options", lambda bss, _: _number(bss.access_network)),
+        BeaconValue("RSN Capabilities", lambda bss, _: [_rsne(bss).capabilities]),
+        BeaconValue("group data cipher suite", _group_data),
+        BeaconValue("group management cipher suite", _group_management),
+        BeaconValue("pairwise cipher suite", _pairwise),
+        BeaconValue("AKM suite", _akms),
+    )
 }
+# The value of the Beacon that each part of the frame repeats.
+SOURCES = {
+    FRAME_FIELDS[field]: BEACON_VALUES[value]
+    for field, value in {
+        "SSID": "SSID",
+        "Short SSID": "SSID as a CRC-32",
+        "ESS bit": "ESS bit",
+        "Privacy bit": "Privacy bit",
+        "BSS Operating Channel Width": "channel width",
+        "Maximum Number of Spatial Streams": "number of spatial streams",
+        "Multiple BSSIDs bit": "presence of a Multiple BSSID element",
+        "Maximum PHY Type": "highest PHY type",
+        "Operating Class": "operating class",
+        "Primary Channel": "primary channel",
+        "AP-CSN": "AP-CSN",
+        "Access Network Options": "Access Network Options",
+        "RSN Capability": "RSN Capabilities",
+        "Group Data selector": "group data cipher suite",
+        "Group Management selector": "group management cipher suite",
+        "Pairwise selector": "pairwise cipher suite",
+        "AKM selector": "AKM suite",
+        "CCFS-1": "second frequency segment",
+    }.items()
+}
+REPEATED = frozenset(part.field for part in SOURCES)
+
+
+def names(frame: FilsDiscovery, bss: Description) -> bool:
+    """Whether the frame has the Beacon's SSID, in either form."""
+    if bss.ssid is None:
+        return False
+    return frame.fields.get(Field.SSID) in (bss.ssid, discovery.short_ssid(bss.ssid))
+
+
+def compare(
+    field: FrameField, value: BeaconValue, frame: FilsDiscovery, bss: Description, edition: Edition
+) -> Finding | None:
+    """None if the Beacon has no bearing on what the field holds."""
+    said = field.value(frame)
+    if said in value.beyond(bss):
+        return None
+    if bss.other_members and not value.shared and not names(frame, bss):
+        return None  # another member of a multiple BSSID set has its own name and security
+    try:
+        codes = set(value.codes(bss, edition))
+    except BeaconDefect as defect:
+        return Finding(f"{field.said(frame)}, and {defect}", by_beacon=True)
+    if not codes:
+        return None
+    if said in codes:
+        return Finding()
+    wanted = " or ".join(map(_shown, sorted(codes)))
+    problem = f"{field.said(frame)}, where the Beacon's {value.name} calls for {wanted}"
+    return Finding(problem, by_beacon=True)
+
+
+def disagreements(
+    frame: FilsDiscovery, bss: Description, edition: Edition, only: Field | None = None
+) -> int:
+    """How many of the frame's values, or of those in one field, are not the Beacon's."""
+    count = 0
+    for part, value in SOURCES.items():
+        if only not in (None, part.field) or (octets := part.octets(frame)) is None:
+            continue
+        if part.field is Field.RSN and len(octets) < _RSN_OCTETS:
+            continue
+        finding = compare(part, value, frame, bss, edition)
+        if finding and finding.problem:
+            count += 1
+    return count

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from dot11shall.checkers.dmg.dmg_schedule import Schedule, Training
-from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness, same_block
+from dot11shall.checkers.dmg.sweeps import Block, Heard, Sls, Steadiness
 from dot11shall.checkers.observed import Observed
 from dot11shall.frames import dmg
 from dot11shall.frames.dmg_timing import SSW_TIME
@@ -208,13 +208,11 @@ class Trial:
     def _begin(self, initiator: str, block: Block | None, abft: Training | None) -> None:
         responder = self.other if initiator == self.dut else self.dut
         in_dti = [placed.sls for placed in self.slss if not placed.abft]
-        earlier = in_dti[-1] if in_dti and not abft and in_dti[-1].initiator == initiator else None
-        sls = Sls(initiator, responder, block, earlier)
-        sls.granted, self._granted = self._granted, False
-        if earlier and self.complete(responder):
-            sls.carried = earlier.earlier_feedbacks + len(earlier.feedbacks)
-        if earlier and earlier.iss and not earlier.feedbacks and same_block(block, earlier.block):
-            sls.block, sls.restarts = earlier.block, earlier.restarts + 1
+        previous = in_dti[-1] if in_dti and not abft else None
+        granted, self._granted, complete = self._granted, False, self.complete(responder)
+        sls = Sls.following(
+            previous, initiator, responder, block, granted=granted, responder_complete=complete
+        )
         allocation = sum(each.precedes(block) for each in self.allocations) if block else None
         self.slss.append(PlacedSls(sls, abft, allocation))
 

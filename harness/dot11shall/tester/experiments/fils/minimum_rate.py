@@ -8,7 +8,7 @@ from dot11shall.frames.discovery import minimum_kbps
 from dot11shall.frames.kinds import CONTROL, Kind
 from dot11shall.tester.events import Event
 from dot11shall.tester.experiments.fils import discovery
-from dot11shall.tester.experiments.fils.discovery_readings import Heard
+from dot11shall.tester.experiments.fils.discovery import Heard
 from dot11shall.tester.outcomes import (
     Basis,
     Breach,
@@ -73,7 +73,7 @@ def expect_testers_minimum_kept(session: Session) -> None:
 
 def _minimum(heard: Heard) -> int | None:
     reading = heard.readings[0]
-    if reading.frame and reading.frame.capability and not reading.defect:
+    if reading.frame.capability and not reading.defect:
         return reading.frame.capability.minimum_kbps
     return None
 
@@ -86,15 +86,15 @@ def expect_own_minimum_kept(session: Session) -> None:
         if minimum is None or minimum != _minimum(after):
             continue
         for seen, kbps in rates:
-            if before.seen.number < seen.number < after.seen.number:
+            if before.seen.id < seen.number < after.seen.id:
                 exercised = True
                 if kbps < minimum:
-                    source = f"the FILS Minimum Rate in frame {before.seen.number}"
+                    source = f"the FILS Minimum Rate in frame {before.seen.id}"
                     message = _too_slow(seen, kbps, minimum, source)
-                    raise Breach(message, [before.seen.number, seen.number])
+                    raise Breach(message, [before.seen.id, seen.number])
     discovery.require_chosen_options(session, frames[-1])
     readings = [heard.readings[0] for heard in frames]
-    if all(each.frame and not (each.defect or each.frame.capability) for each in readings):
+    if not any(each.defect or each.frame.capability for each in readings):
         raise NotApplicable("the DUT's FILS Discovery frames give no minimum rate")
     if not exercised:
         raise Inconclusive("no frame to the tester lies between two that give one minimum rate")

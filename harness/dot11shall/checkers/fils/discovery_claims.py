@@ -1,40 +1,28 @@
-"""What a scenario can claim of a FILS Discovery frame. Each claim judges one reading."""
+"""What a rule or a scenario can claim of a FILS Discovery frame. Each judges one reading."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
-from dot11shall.bss import FdOption, PhyType, Width
+from dot11shall.bss import PhyType, Width
+from dot11shall.checkers.fils import discovery_values
+from dot11shall.checkers.fils.discovery_layout import Mistake, Reading, octets_after
+from dot11shall.checkers.fils.discovery_values import BeaconValue, Finding, FrameField
 from dot11shall.edition import Edition
-from dot11shall.frames import discovery, elements, fils, radiotap
-from dot11shall.frames.discovery import BITS, Field, FilsDiscovery
+from dot11shall.frames import discovery, elements, fils
+from dot11shall.frames.discovery import Field, FilsDiscovery
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import Fields, MalformedField
-from dot11shall.tester.experiments.fils.discovery_fields import (
-    BeaconDefect,
-    BeaconValue,
-    FrameField,
-    Value,
-)
-from dot11shall.tester.experiments.fils.discovery_readings import Reading, octets_after
-
-
-class Finding(NamedTuple):
-    """A claim was exercised, and it held unless there is a problem."""
-
-    problem: str | None = None
-    # Whether the problem shows only beside the Beacon, which may be out of date.
-    by_beacon: bool = False
 
 
 def _unless(holds: bool, problem: str, *, by_beacon: bool = False) -> Finding:
     return Finding() if holds else Finding(problem, by_beacon)
 
 
-def _shown(value: Value) -> str:
-    if isinstance(value, int):
-        return str(value)
-    return repr(value.decode()) if value.isascii() else value.hex(" ")
+def _if_mistake(reading: Reading, mistake: Mistake) -> Finding | None:
+    """For a frame with a defect. Only the claim that names its mistake is blamed for it."""
+    defect = reading.defect
+    return Finding(defect.text, defect.by_beacon) if defect and defect.mistake is mistake else None
 
 
 class Claim(ABC):
@@ -61,19 +49,17 @@ class FieldClaim(Claim):
     field: FrameField
 
     def judge(self, reading: Reading) -> Finding | None:
-        frame = reading.frame
-        if reading.defect and not self.on_layout:
-            # Frame Control comes first, so no mistake can shift it.
-            frame = FilsDiscovery(reading.control, {}, b"")
-        if frame is None or self.field.octets(frame) is None:
+        if self.field.octets(reading.frame) is None:
             return None
-        return self.judge_field(frame, reading)
+        if reading.defect and self.on_layout and reading.defect.mistake is not Mistake.SIZE:
+            return None
+        # Frame Control comes first, so no mistake can shift it.
+        if reading.defect and not self.on_layout and self.field.field is not Field.CONTROL:
+            return None
+        return self.judge_field(reading.frame, reading)
 
     @abstractmethod
     def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding | None: ...
-
-    def said(self, frame: FilsDiscovery) -> str:
-        return f"its {self.field.name} is {_shown(self.field.value(frame))}"
 
 
 # Values
@@ -87,7 +73,7 @@ class Within(FieldClaim):
     def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding:
         wanted = self.lowest if self.lowest == self.highest else f"{self.lowest} to {self.highest}"
         holds = self.lowest <= self.field.number(frame) <= self.highest
-        return _unless(holds, f"{self.said(frame)}, not {wanted}")
+        return _unless(holds, f"{self.field.said(frame)}, not {wanted}")
 
 
 @dataclass(frozen=True)
@@ -97,7 +83,7 @@ class Outside(FieldClaim):
 
     def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding:
         holds = not self.lowest <= self.field.number(frame) <= self.highest
-        return _unless(holds, f"{self.said(frame)}, one of {self.lowest} to {self.highest}")
+        return _unless(holds, f"{self.field.said(frame)}, one of {self.lowest} to {self.highest}")
 
 
 @dataclass(frozen=True)
@@ -108,7 +94,9 @@ class NamesRate(FieldClaim):
         if frame.capability is None:
             return None
         kbps = discovery.minimum_kbps(frame.capability.phy_type, self.field.number(frame))
-        return _unless(kbps is not None, f"{self.said(frame)}, which is reserved for its PHY type")
+        return _unless(
+            kbps is not None, f"{self.field.said(frame)}, which is reserved for its PHY type"
+        )
 
 
 @dataclass(frozen=True)
@@ -116,24 +104,9 @@ class EqualsBeacon(FieldClaim):
     value: BeaconValue
 
     def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding | None:
-        bss, said = reading.bss, self.field.value(frame)
-        if bss is None or said in self.value.beyond(bss):
+        if reading.bss is None:
             return None
-        if bss.other_members and not self.value.shared and not _names(frame, bss.ssid):
-            return None  # another member of a multiple BSSID set has its own name and security
-        try:
-            codes = set(self.value.codes(bss, reading.edition))
-        except BeaconDefect as defect:
-            return Finding(f"{self.said(frame)}, and {defect}", by_beacon=True)
-        if not codes:
-            return None
-        wanted = " or ".join(map(_shown, sorted(codes)))
-        problem = f"{self.said(frame)}, where the Beacon's {self.value.name} calls for {wanted}"
-        return _unless(said in codes, problem, by_beacon=True)
-
-
-def _names(frame: FilsDiscovery, ssid: bytes | None) -> bool:
-    return ssid is not None and frame.fields.get(Field.SSID) in (ssid, discovery.short_ssid(ssid))
+        return discovery_values.compare(self.field, self.value, frame, reading.bss, reading.edition)
 
 
 # Presence
@@ -149,11 +122,11 @@ class Absent(Claim):
     unless_ppdu: PhyType | None = None
 
     def judge(self, reading: Reading) -> Finding | None:
-        if reading.frame is None or reading.defect:
+        if reading.defect:
             return None
         absent, problem = self.field.octets(reading.frame) is None, f"it has {self.field.name}"
         if self.unless_ppdu is not None:
-            rate = radiotap.rate(reading.seen.packet)
+            rate = reading.rate
             if rate is None or rate.format is self.unless_ppdu:
                 return None
             return _unless(absent, f"{problem}, though its PPDU is {rate.format.label}")
@@ -200,7 +173,7 @@ class CountsOctetsOf(FieldClaim):
     def judge_field(self, frame: FilsDiscovery, reading: Reading) -> Finding | None:
         if (octets := self.counted.octets(frame)) is None:
             return None
-        problem = f"{self.said(frame)}, and its {self.counted.name} has {len(octets)} octets"
+        problem = f"{self.field.said(frame)}, and its {self.counted.name} has {len(octets)} octets"
         return _unless(self.field.number(frame) == len(octets) - self.less, problem)
 
 
@@ -215,32 +188,22 @@ class CountsOctetsAfter(FieldClaim):
         if self.after.field not in frame.fields:
             return None
         counted = octets_after(frame, self.after.field)
-        problem = f"{self.said(frame)}, and {counted} octets of fields follow {self.after.name}"
+        problem = (
+            f"{self.field.said(frame)}, and {counted} octets of fields follow {self.after.name}"
+        )
         return _unless(self.field.number(frame) == counted, problem)
 
 
 class FieldsAsAnnounced(Claim):
     def judge(self, reading: Reading) -> Finding | None:
-        frame = reading.frame
-        if frame is None:
-            return None if reading.may_be_extended else Finding(reading.defect)
-        for option, bit in BITS.items():
-            if option is FdOption.SHORT_SSID or bit >= reading.first_reserved_bit:
-                continue
-            there = Field(option) in frame.fields
-            if option is FdOption.PRIMARY_CHANNEL:
-                there = there or Field.OPERATING_CLASS in frame.fields
-            if there != frame.has(option):
-                state = "0, and the field is there" if there else "1, and the field is absent"
-                return Finding(f"its presence bit for {option} is {state}")
-        return Finding()
+        return _if_mistake(reading, Mistake.PRESENCE) if reading.defect else Finding()
 
 
 class FieldsInOrder(Claim):
     """Only the Beacon's values show which field is which."""
 
     def judge(self, reading: Reading) -> Finding | None:
-        return Finding(reading.defect, by_beacon=True) if reading.misordered else Finding()
+        return _if_mistake(reading, Mistake.ORDER) if reading.defect else Finding()
 
 
 @dataclass(frozen=True)
@@ -250,11 +213,10 @@ class ElementsInOrder(Claim):
     order: tuple[Id, ...]
 
     def judge(self, reading: Reading) -> Finding | None:
-        if reading.frame is None:
-            return None
+        if reading.defect:
+            return _if_mistake(reading, Mistake.ELEMENT)
         try:
-            elements.require_whole(reading.frame.elements)
-            return None if reading.defect else self._judge_order(reading.frame, reading.edition)
+            return self._judge_order(reading.frame, reading.edition)
         except MalformedField as defect:
             return Finding(str(defect))
 
