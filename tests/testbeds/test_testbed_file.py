@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from dot11shall.errors import InputError
@@ -98,3 +100,52 @@ def test_an_address_in_capitals_reads_the_same(tmp_path):
 def test_the_example_in_the_docs_is_valid(tmp_path):
     page = (ROOT / "docs" / "testbeds.md").read_text(encoding="utf-8")
     assert load(tmp_path, page.split("```toml\n")[1].split("```")[0]).kind == "lab"
+
+
+def switched_on(security, passphrase=None):
+    head = TEXT[: TEXT.index("[control]")]
+    head = re.sub(r"features = \[.*?\]", "features = []", head, flags=re.DOTALL)
+    secret = f'passphrase = "{passphrase}"' if passphrase else ""
+    bss = f'ssid = "lab"\nsecurity = "{security}"\n{secret}'
+    return f'{head}[control]\nkind = "none"\n[control.bss]\n{bss}'
+
+
+@pytest.mark.parametrize(
+    ("security", "passphrase"),
+    [
+        ("SAE", None),
+        ("SAE", "abc"),
+        ("FT-SAE", "x" * 100),
+        ("OWE", None),
+        ("802.1X", None),
+        ("FT", "12345678"),
+        ("PSK-SHA256", "aB" * 32),
+        ("FILS-SHA384", None),
+    ],
+)
+def test_the_security_of_a_fixed_bss_is_the_duts_own_and_declared(tmp_path, security, passphrase):
+    testbed = load(tmp_path, switched_on(security, passphrase))
+    assert str(testbed.own_security) == security
+    assert (testbed.declared_dut.features, testbed.dut.features) == ((security,), ())
+
+
+@pytest.mark.parametrize(
+    ("security", "passphrase", "message"),
+    [
+        ("FT-SAE", None, "FT-SAE needs a passphrase"),
+        ("FT", "short", "8 to 63 characters"),
+        ("PSK", "x" * 64, "64 hexadecimal digits"),
+        ("Shared Key", None, "needs a Control"),
+    ],
+)
+def test_a_fixed_bss_that_cannot_be_joined_is_refused(tmp_path, security, passphrase, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, switched_on(security, passphrase))
+
+
+def test_the_duts_own_security_goes_before_that_of_the_bss(tmp_path):
+    text = switched_on("SAE", "12345678").replace("[dut]", '[dut]\nsecurity = "psk with gcmp-256"')
+    testbed = load(tmp_path, text)
+    assert str(testbed.own_security) == "PSK with GCMP-256"
+    assert set(testbed.declared_dut.features) == {"PSK", "SAE"}
+    assert str(config.load("virtual-hostapd").own_security) == "no security"

@@ -52,6 +52,10 @@ CHANNELS = {number: 2407 + 5 * number for number in range(1, 14)} | {
 }
 
 
+def in_6_ghz(frequency: int) -> bool:
+    return 5925 <= frequency <= 7125
+
+
 def channel_number(frequency: int) -> int:
     if frequency == 2484:
         return 14

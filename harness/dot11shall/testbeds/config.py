@@ -8,9 +8,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from dot11shall import resources, user_files
+from dot11shall.bss import Role, Security, Setup
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, nearest, unknown
 from dot11shall.frames.dmg_timing import LOWEST_FREQUENCY
+from dot11shall.frames.phy import in_6_ghz
+from dot11shall.security.profile import Profile
 from dot11shall.testbeds import backends, validation_errors
 from dot11shall.testbeds.tables import (
     LINUX,
@@ -21,11 +24,12 @@ from dot11shall.testbeds.tables import (
     ServerConfig,
     VirtualConfig,
 )
-from dot11shall.tester.declaration import Dut, Pixit, Section
+from dot11shall.tester.declaration import Dut, Pixit, Section, declared_securities, features_for
 
 FORMAT = 1
 MODEL_TESTER = ("02:00:00:00:01:00", "02:00:00:00:02:00")
 SCHEMA = resources.TESTBEDS / "testbed.schema.json"
+_USUAL_IN_6_GHZ = (Security.SAE, Security.OWE, Security.IEEE_8021X)
 _KINDS: dict[str, Any] = {"enum": backends.kinds()}
 
 
@@ -107,6 +111,35 @@ class Testbed(Section):
             if control and control.kind == "model" and self.partner:
                 raise ValueError("control.kind: two models face each other with kind = 'model'")
         return self
+
+    @property
+    def _named_securities(self) -> list[Profile]:
+        named = [Profile.parse(self.dut.security)] if self.dut.security else []
+        if self.control and self.control.bss:
+            named.append(Profile(self.control.bss.security))
+        return named
+
+    @property
+    def declared_dut(self) -> Dut:
+        """With the securities that the file names elsewhere among its features.
+
+        `dut` stays as it is written, since a journal compares it with that of its run.
+        """
+        features = list(self.dut.features)
+        for profile in self._named_securities:
+            needed = features_for(Setup(Role.AP, profile.security))
+            features += [feature for feature in needed if feature not in features]
+        return self.dut.model_copy(update={"features": tuple(features)})
+
+    @property
+    def own_security(self) -> Profile:
+        """That of the scenarios which name none, unless the run chooses another."""
+        if named := self._named_securities:
+            return named[0]
+        if self.radio and in_6_ghz(self.radio.frequency):
+            declared = declared_securities(self.dut.features)
+            return next((Profile(each) for each in _USUAL_IN_6_GHZ if each in declared), Profile())
+        return Profile()
 
     @property
     def rig_tables(self) -> dict[str, object]:

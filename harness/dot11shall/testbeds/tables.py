@@ -31,6 +31,7 @@ _DMG_CENTRES = range(58_320, 69_121, 2160)
 _CENTRES = {*range(2412, 2473, 5), 2484, *range(5005, 5886, 5), *_DMG_CENTRES}
 # Linux injects in 20 MHz channels only. Beside the usual ones, these are 14, 32, 68 and 96.
 _CENTRES_TO_SEND_ON = {*CHANNELS.values(), 2484, 5160, 5340, 5480, *_DMG_CENTRES}
+_RAW_PSK = "[0-9a-fA-F]{64}"
 _PACKAGE = r"linux-[a-z0-9+.-]+(/[a-z][a-z0-9-]*)?"
 
 
@@ -177,7 +178,9 @@ class BssConfig(Section):
 
     ssid: str
     security: Security = Security.OPEN
+    """Any but Shared Key. It counts as declared in dut.features."""
     passphrase: Secret | None = None
+    """8 to 63 characters, or a PSK of 64 hexadecimal digits. SAE takes any length."""
 
     @field_validator("ssid")
     @classmethod
@@ -188,12 +191,19 @@ class BssConfig(Section):
 
     @model_validator(mode="after")
     def _can_be_joined(self) -> Self:
-        usable = (Security.OPEN, Security.PSK, Security.PSK_MFP, Security.SAE)
-        if self.security not in usable:
-            raise ValueError(f"security must be one of {', '.join(map(repr, map(str, usable)))}")
-        length = len(self.passphrase.get_secret_value()) if self.passphrase else 0
-        if self.security in (Security.PSK, Security.PSK_MFP) and not 8 <= length <= 63:
-            raise ValueError(f"{self.security} needs a passphrase of 8 to 63 characters")
+        security = self.security
+        if security is Security.SHARED_KEY:
+            raise ValueError("Shared Key needs a Control that sets the WEP key")
+        passphrase = self.passphrase.get_secret_value() if self.passphrase else ""
+        # Files of version 0.2 name SAE without one.
+        if security is Security.FT_SAE and not passphrase:
+            raise ValueError(f"{security} needs a passphrase")
+        on_a_psk = security.has_passphrase and not security.sae
+        if on_a_psk and not (8 <= len(passphrase) <= 63 or re.fullmatch(_RAW_PSK, passphrase)):
+            raise ValueError(
+                f"{security} needs a passphrase of 8 to 63 characters, or a PSK of 64 "
+                "hexadecimal digits"
+            )
         return self
 
 
