@@ -26,14 +26,13 @@ def _kinds(needs: Iterable[Need[Any]]) -> set[Kind]:
     return {kind for need in needs for kind in need.kinds}
 
 
-class _Table(dict[Kind, tuple[Handler, ...]]):
+class _Table(dict[Kind, list[Handler]]):
     def __init__(self, point: type[Need[Handler]], needs: list[Need[Any]]) -> None:
-        self._point, self._needs = point, needs
+        self._needs = [need for need in needs if type(need) is point]
 
-    def __missing__(self, kind: Kind) -> tuple[Handler, ...]:
-        here = (need for need in self._needs if isinstance(need, self._point))
-        self[kind] = tuple(need.handler for need in here if kind in need.kinds)
-        return self[kind]
+    def __missing__(self, kind: Kind) -> list[Handler]:
+        found = self[kind] = [need.handler for need in self._needs if kind in need.kinds]
+        return found
 
 
 class Dispatch:

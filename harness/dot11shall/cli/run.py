@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import os
 import shlex
+import sys
 from pathlib import Path
 
 from rich.console import Console
@@ -20,9 +21,11 @@ from dot11shall.runner.record import finish
 from dot11shall.runner.run import Run, Settings, runs_for
 from dot11shall.text import printable
 
-# Below this many scenarios, what a worker must import costs more than it saves.
+# Below this many scenarios, starting workers costs about what they save.
 _WORTH_WORKERS = 300
 _MOST_WORKERS_UNASKED = 4
+# macOS has a fork too, but its system libraries do not survive one.
+_CAN_FORK = sys.platform == "linux"
 
 
 def main(options: argparse.Namespace) -> int:
@@ -91,11 +94,24 @@ def _workers(runs: dict[str, Run], to_run: dict[str, list[Case]], jobs: int | No
     """Never more than have work. A single rig stays in this process, with the terminal."""
     if jobs is None:
         long = sum(map(len, to_run.values())) >= _WORTH_WORKERS
-        unasked = long and all(run.backend.traits.starts_at_once for run in runs.values())
-        # This process needs a core too. On two cores, two workers are no faster than none.
-        jobs = max(1, min(workers.cores() - 1, _MOST_WORKERS_UNASKED)) if unasked else 1
+        # On two cores, two workers that must import the suite again are no faster than none.
+        useful = workers.cores() if _CAN_FORK else max(1, workers.cores() - 1)
+        jobs = min(useful, _MOST_WORKERS_UNASKED) if long and _start_at_once(runs) else 1
     groups = {workers.group(runs[label], label, c) for label in runs for c in to_run[label]}
     return min(jobs, len(groups))
+
+
+def _start_at_once(runs: dict[str, Run]) -> bool:
+    return all(run.backend.traits.starts_at_once for run in runs.values())
+
+
+def _forks(runs: dict[str, Run], jobs: int) -> contextlib.AbstractContextManager[None]:
+    """Only where a worker's imports would be much of the run."""
+    if jobs == 1 or not (_CAN_FORK and _start_at_once(runs)):
+        return contextlib.nullcontext()
+    from dot11shall.plugin import forks  # a run without workers does without execnet
+
+    return forks.ready(jobs)
 
 
 def _show(recorder: Recorder, to_run: list[Case], view: progress.LiveProgress) -> None:
@@ -114,9 +130,11 @@ def _finish(runs: dict[str, Run], jobs: int | None) -> int:
     for recorder in recorders:
         recorder.run.owed = {case.name for case in to_run[recorder.label]}
         _show(recorder, to_run[recorder.label], view)
-    view.start(sum(map(len, to_run.values())))
+    jobs = _workers(runs, to_run, jobs)
     try:
-        launch.run_pytest([*recorders], jobs=_workers(runs, to_run, jobs))
+        with _forks(runs, jobs):
+            view.start(sum(map(len, to_run.values())))
+            launch.run_pytest([*recorders], jobs=jobs)
     except InputError:
         # A record has an ERROR for each scenario that pytest did not reach.
         if not any(recorder.record for recorder in recorders):

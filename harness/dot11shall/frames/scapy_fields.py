@@ -14,7 +14,13 @@ conf.route_autoload = conf.route6_autoload = False
 @lru_cache(maxsize=8192)
 def built(layer: type[Packet], **fields: Any) -> bytes:
     """scapy needs a few hundred microseconds a layer, so each distinct one is built once."""
-    return bytes(layer(**fields))
+    return octets(layer(**fields))
+
+
+def octets(packet: Packet) -> bytes:
+    """`bytes` would first copy the packet, in case a field holds a range or a random value."""
+    packet.explicit = 1
+    return bytes(packet)
 
 
 def little_endian(*subfields: tuple[str, int | None, int]) -> list[AnyField]:

@@ -11,8 +11,8 @@ from pathlib import Path
 from types import ModuleType
 
 import pytest
-import pytest_bdd
 from pytest_bdd.parser import ScenarioTemplate, Step
+from pytest_bdd.scenario import _execute_scenario
 from pytest_bdd.steps import StepFunctionContext, step_function_context_registry
 
 from dot11shall import resources
@@ -108,7 +108,11 @@ def use_resolved_steps(config: pytest.Config, case_key: pytest.StashKey[Case]) -
     config.add_cleanup(patch.undo)
 
 
+def run_steps(request: pytest.FixtureRequest, case: Case) -> None:
+    """pytest-bdd's own entry would fill the examples into the steps again at every attempt."""
+    __tracebackhide__ = True
+    _execute_scenario(case.template.feature, case.scenario, request)
+
+
 def step_runner(template: ScenarioTemplate) -> StepRunner:
-    """A function that runs the scenario's steps once, with the given row of examples."""
-    bind = pytest_bdd.scenario(template.feature.filename, template.name, features_base_dir="")
-    return bind(lambda: None)
+    return lambda request, row: _execute_scenario(template.feature, template.render(row), request)

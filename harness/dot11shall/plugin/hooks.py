@@ -66,11 +66,6 @@ def tester() -> None:
     """The same, for the steps of an extension."""
 
 
-def pytest_bdd_apply_tag() -> bool:
-    """Items get their markers from their requirement, so pytest-bdd has no tag to apply."""
-    return True
-
-
 def pytest_bdd_before_step_call(
     request: pytest.FixtureRequest, step: Step, step_func_args: dict[str, Any]
 ) -> None:

@@ -10,19 +10,28 @@ from dot11shall.plugin import bdd
 from dot11shall.requirements import extension
 from dot11shall.runner import cases
 
-_USED = ("pytest_bdd.plugin", "dot11shall.plugin.hooks", "dot11shall.plugin.lean")
+_USED = ("dot11shall.plugin.lean", "dot11shall.plugin.hooks")
 _UNUSED = (
+    "assertion",
     "cacheprovider",
+    "capture",
+    "debugging",
     "doctest",
     "faulthandler",
     "junitxml",
+    "legacypath",
     "logging",
+    "pastebin",
+    "setuponly",
+    "setupplan",
+    "skipping",
     "stepwise",
+    "subtests",
     "terminal",
     "threadexception",
     "unittest",
     "unraisableexception",
-    "subtests",
+    "warnings",
 )
 
 
@@ -46,7 +55,7 @@ def run_pytest(plugins: list[object], *arguments: str, jobs: int = 1) -> None:
             str(resources.FEATURES),
             *(str(path) for each in extension.ADDED for path in each.features),
             *("--rootdir", str(resources.ROOT), "-c", os.devnull),
-            *("--noconftest", "--disable-plugin-autoload", "--assert=plain", "--capture=no"),
+            *("--noconftest", "--disable-plugin-autoload"),
             *(f"-pno:{plugin}" for plugin in _UNUSED),
             *(f"-p{plugin}" for plugin in _USED),
             *arguments,

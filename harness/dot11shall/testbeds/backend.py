@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from random import Random
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from dot11shall.edition import Edition
 from dot11shall.faults import Deviation
-from dot11shall.testbeds import backends, doctor
+from dot11shall.testbeds import backends
 from dot11shall.testbeds.config import Testbed
 from dot11shall.tester.ports import Ports
 from dot11shall.verdicts import Event
+
+if TYPE_CHECKING:
+    from dot11shall.testbeds import doctor
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Backend(ABC):
     def take_stock(self) -> None:  # noqa: B027 - optional
         """Bring `versions` and `facts` up to date, after a scenario that has used the rig."""
 
-    def examine(self) -> Iterator[doctor.Result]:
+    def examine(self) -> "Iterator[doctor.Result]":
         """The checks of `shall doctor`, if there is a rig to check."""
         return iter(())
 
