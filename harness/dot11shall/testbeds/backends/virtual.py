@@ -41,7 +41,7 @@ class GuestEquipment(Equipment):
     @cached_property
     def _relay(self) -> relay.DiscoveryRelay | None:
         control = self.testbed.control
-        if self._guest and control and control.kind == "hostapd" and not control.ssh:
+        if self._guest and control and control.kind in ("hostapd", "none") and not control.ssh:
             return relay.DiscoveryRelay(self._guest.agent)
         return None
 
