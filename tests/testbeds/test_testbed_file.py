@@ -50,7 +50,9 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         (TEXT.replace("2437", "2473"), "radio.frequency: .*did you mean 2472"),
         (TEXT.replace("2437", "4920"), "radio.frequency: 4920 MHz .* that the tester can use"),
         (TEXT.replace("2437", "5190"), "radio.frequency: .*did you mean 5180"),
-        (TEXT.replace("2437", "5955"), "radio.frequency: 5955 MHz"),
+        (TEXT.replace("2437", "5985"), "radio.frequency: 5985 MHz .*did you mean 5975"),
+        (TEXT.replace("2437", "5"), r"did you mean 2432 or 5975 \(channel 5 at 6 GHz"),
+        (TEXT.replace("2437", "233"), "did you mean 7115"),
         (TEXT.replace("2437", "59400"), "radio.frequency: 59400 MHz"),
         (TEXT + '[virtual]\nclock = "lock-step"', "virtual.clock: .*did you mean 'lockstep'"),
         (TEXT.replace("02:00:00:00:01:00", "ff:ff:ff:ff:ff:ff"), "group address"),
@@ -68,7 +70,7 @@ def test_files_as_people_save_them_read_the_same(tmp_path, content):
         ("kind = " + "[" * 2000, "not valid TOML"),
         (b"# caf\xe9", "not UTF-8"),
     ],
-    ids=range(33),
+    ids=range(35),
 )
 def test_a_mistake_is_named(tmp_path, content, message):
     with pytest.raises(InputError, match=f"lab.toml: .*{message}"):

@@ -105,26 +105,37 @@ def reason_body(reason: int) -> bytes:
 
 
 def _rates(setup: Setup, frequency: int) -> bytes:
-    return b"" if setup.role.dmg or setup.role.s1g else phy.rates(frequency, setup.phy.type)
+    if setup.role.dmg or setup.role.s1g:
+        return b""
+    if setup.role is Role.AP and setup.security.sae and setup.rsn.hash_to_element:
+        return phy.rates(frequency, setup.phy.type, phy.Selector.HASH_TO_ELEMENT)
+    return phy.rates(frequency, setup.phy.type)
 
 
-def _capabilities(setup: Setup, wmm: bytes, frequency: int = 0, extra: bytes = b"") -> bytes:
-    """The elements that end a frame. Only a BSS describes its operation, on `frequency`."""
+def _capabilities(setup: Setup, wmm: bytes, frequency: int, extra: bytes, *, of_bss: bool) -> bytes:
+    """The elements that end a frame. Only a BSS describes its operation."""
     if setup.role.dmg or setup.role.s1g or setup.security is Security.SHARED_KEY:
         return extra  # HT goes with none of DMG, S1G and WEP
+    own, operates_on = phy.in_band(setup.phy, frequency), frequency if of_bss else 0
+    band = phy.band(frequency)
+    has_vht = band == "5" or own.type is PhyType.VHT
     return (
-        phy.ht(setup.phy, frequency)
+        (b"" if band == "6" else phy.ht(own, operates_on))
         + (fils.CAPABLE if setup.security.fils else b"")
-        + phy.vht(setup.phy, frequency)
+        + (phy.vht(own, operates_on) if has_vht else b"")
+        + phy.he(own, frequency, of_bss=of_bss)
         + extra
-        + (wmm if setup.phy.type >= PhyType.HT else b"")
+        + (wmm if own.type >= PhyType.HT else b"")
     )
 
 
 def probe_request_body(setup: Setup, frequency: int) -> bytes:
     if setup.role is Role.MESH_STA:
         return elements.ssid("") + phy.rates(frequency) + elements.mesh_id(setup.ssid)
-    return elements.ssid(setup.ssid) + _rates(setup, frequency)
+    body = elements.ssid(setup.ssid) + _rates(setup, frequency)
+    if phy.in_6_ghz(frequency):
+        body += phy.he(phy.in_band(setup.phy, frequency), frequency, of_bss=False)
+    return body
 
 
 def _early_and_late(security: bytes) -> tuple[bytes, bytes]:
@@ -156,7 +167,7 @@ def association_request_body(
         + elements.ssid(setup.ssid)
         + _rates(setup, frequency)
         + early
-        + _capabilities(setup, elements.WMM_INFORMATION, extra=late)
+        + _capabilities(setup, elements.WMM_INFORMATION, frequency, late, of_bss=False)
     )
 
 
@@ -184,7 +195,7 @@ def association_response_body(
         + _rates(setup, frequency)
         + early
         + extra
-        + _capabilities(setup, elements.WMM_PARAMETERS, frequency, late)
+        + _capabilities(setup, elements.WMM_PARAMETERS, frequency, late, of_bss=True)
     )
 
 
@@ -213,7 +224,7 @@ def _bss_description(setup: Setup, frequency: int, extra: bytes, beacon: bool) -
     if setup.multiple_bssids:
         parts.append(elements.MULTIPLE_BSSID)
     wmm = elements.WMM_INFORMATION if setup.role is Role.IBSS_STA else elements.WMM_PARAMETERS
-    return b"".join([*parts, _capabilities(setup, wmm, frequency, extra)])
+    return b"".join([*parts, _capabilities(setup, wmm, frequency, extra, of_bss=True)])
 
 
 def probe_response_body(setup: Setup, frequency: int, tsf: int, extra: bytes = b"") -> bytes:

@@ -86,7 +86,9 @@ class RealTimeModel:
         self._edition, self._deviations = edition, deviations
         self._medium = _RadioMedium(agent)
         settings = {"phy": testbed.control.phy, "addresses": testbed.dut.addresses}
-        agent.call("open_radio", _SOURCE, settings | {"frequency": self._frequency})
+        # It opens before the tester's radio, and the channel may need the domain.
+        place = {"frequency": self._frequency, "country": testbed.radio.country}
+        agent.call("open_radio", _SOURCE, settings | place)
 
     def control(self, random: Random, server: Backend) -> Control:
         """A device of its own for each scenario, as in virtual time."""

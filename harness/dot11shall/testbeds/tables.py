@@ -20,7 +20,7 @@ from pydantic import (
 
 from dot11shall.bss import Security
 from dot11shall.errors import nearest
-from dot11shall.frames.phy import CHANNELS
+from dot11shall.frames.phy import CHANNELS, CHANNELS_6_GHZ, FREQUENCIES
 from dot11shall.testbeds import placeholders, plug_ins
 from dot11shall.tester.declaration import Address, Section
 
@@ -28,9 +28,15 @@ LINUX = "linux"
 CONTROLS = ("none", "hostapd", "wpa_supplicant", "shell", "capi", "operator", "model")
 _DMG_CENTRES = range(58_320, 69_121, 2160)
 # Those that have a channel number. An instrument or a sniffer may be on any of them.
-_CENTRES = {*range(2412, 2473, 5), 2484, *range(5005, 5886, 5), *_DMG_CENTRES}
+_CENTRES = {
+    *range(2412, 2473, 5),
+    2484,
+    *range(5005, 5886, 5),
+    *CHANNELS_6_GHZ.values(),
+    *_DMG_CENTRES,
+}
 # Linux injects in 20 MHz channels only. Beside the usual ones, these are 14, 32, 68 and 96.
-_CENTRES_TO_SEND_ON = {*CHANNELS.values(), 2484, 5160, 5340, 5480, *_DMG_CENTRES}
+_CENTRES_TO_SEND_ON = {*FREQUENCIES, 2484, 5160, 5340, 5480, *_DMG_CENTRES}
 _RAW_PSK = "[0-9a-fA-F]{64}"
 _PACKAGE = r"linux-[a-z0-9+.-]+(/[a-z][a-z0-9-]*)?"
 
@@ -111,11 +117,13 @@ Ssh = Annotated[SshConfig, BeforeValidator(_user_at_host, json_schema_input_type
 
 
 def _no_channel(frequency: int) -> ValueError:
-    usual = (*CHANNELS.values(), *_DMG_CENTRES)
-    meant = CHANNELS.get(frequency) or min(usual, key=lambda other: abs(other - frequency))
+    numbered = [str(CHANNELS[frequency])] if frequency in CHANNELS else []
+    if frequency in CHANNELS_6_GHZ:
+        numbered.append(f"{CHANNELS_6_GHZ[frequency]} (channel {frequency} at 6 GHz)")
+    closest = min((*FREQUENCIES, *_DMG_CENTRES), key=lambda other: abs(other - frequency))
     return ValueError(
         f"{frequency} MHz is not the centre of a channel that the tester can use; "
-        f"did you mean {meant}?"
+        f"did you mean {' or '.join(numbered) or closest}?"
     )
 
 
