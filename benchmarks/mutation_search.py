@@ -1,6 +1,5 @@
 """Looks for a scenario that catches a mutant, among those that run its statement."""
 
-import importlib
 import json
 import signal
 from collections import Counter, defaultdict
@@ -64,7 +63,6 @@ class Search:
         self._orders: dict[str, list[Trial]] = {}
         self._confirmed: set[str] = set()
         # What scenarios import or build on first use would slow each fork, and look like a hang.
-        importlib.import_module("scipy.stats")
         for trial in {t.case.requirement.id: t for t in reversed(self._trials)}.values():
             self._confirm(trial)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 
 import pytest
-from pytest_bdd.parser import ScenarioTemplate, Step
+from pytest_bdd.parser import Step
 from pytest_bdd.scenario import _execute_scenario
 from pytest_bdd.steps import StepFunctionContext, step_function_context_registry
 
@@ -20,8 +20,6 @@ from dot11shall.errors import InputError
 from dot11shall.requirements import extension
 from dot11shall.requirements.extension import Extension
 from dot11shall.runner.cases import Case
-
-StepRunner = Callable[[pytest.FixtureRequest, dict[str, str]], None]
 
 _resolved: dict[tuple[Extension | None, str, str], StepFunctionContext] = {}
 # Whose each definition is, by its id, if it is an extension's.
@@ -112,7 +110,3 @@ def run_steps(request: pytest.FixtureRequest, case: Case) -> None:
     """pytest-bdd's own entry would fill the examples into the steps again at every attempt."""
     __tracebackhide__ = True
     _execute_scenario(case.template.feature, case.scenario, request)
-
-
-def step_runner(template: ScenarioTemplate) -> StepRunner:
-    return lambda request, row: _execute_scenario(template.feature, template.render(row), request)

@@ -38,14 +38,10 @@ class FeatureFile(pytest.File):
             bdd.resolve(found)
         except InputError as error:
             raise self.CollectError(str(error)) from None
-        bound: dict[int, bdd.StepRunner] = {}
         for label, run in self.config.stash[RUNS].items():
             for case in filter(run.has_yet_to_run, found):
-                if id(case.template) not in bound:
-                    bound[id(case.template)] = bdd.step_runner(case.template)
-                test = _test_function(case, bound[id(case.template)])
                 name = f"{case.name} [{label}]" if label else case.name
-                item = pytest.Function.from_parent(self, name=name, callobj=test)
+                item = pytest.Function.from_parent(self, name=name, callobj=_test_function(case))
                 item.stash[CASE], item.stash[LABEL] = case, label
                 item.add_marker(case.requirement.id)
                 item.add_marker(case.requirement.family)
@@ -57,7 +53,7 @@ def run_of(item: pytest.Item) -> Run:
     return item.config.stash[RUNS][item.stash[LABEL]]
 
 
-def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
+def _test_function(case: Case) -> Any:
     def test(request: pytest.FixtureRequest) -> None:
         __tracebackhide__ = True
         item, started = request.node, time.monotonic()
@@ -70,7 +66,7 @@ def _test_function(case: Case, run_steps: bdd.StepRunner) -> Any:
             judgement = Judgement(Verdict.ERROR, "the run was interrupted")
             try:
                 if case.holds_in(run.edition):
-                    judgement = attempts.judge(lambda: run_steps(request, case.example))
+                    judgement = attempts.judge(lambda: bdd.run_steps(request, case))
                     judgement = _softened(case, judgement)
                 else:
                     judgement = Judgement(Verdict.NOT_APPLICABLE, OTHER_EDITION)

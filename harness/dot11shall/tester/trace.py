@@ -73,6 +73,8 @@ class Trace:
 
     def __init__(self, addresses: Iterable[str]) -> None:
         self.frames: list[Seen] = []
+        # Every key that the tester has held, for the evidence.
+        self.keys: set[Key] = set()
         self._comments: list[str] = []
         self._addresses = frozenset(addresses)
         self._duplicates = DuplicateFilter()
