@@ -25,6 +25,7 @@ from dot11shall.model.states.ibss import IbssStation
 from dot11shall.model.states.mesh import MeshStation
 from dot11shall.model.states.multiple_macs import MmSme, Tunnel, TunneledStation
 from dot11shall.model.states.ocb import OcbStation
+from dot11shall.model.states.owe import OweAtAp, OweAtSta
 from dot11shall.model.states.sae import Sae
 from dot11shall.model.states.shared_key import SharedKey
 from dot11shall.model.station import Station, StationPart
@@ -51,6 +52,8 @@ _MACS: dict[Role, type[Mac]] = {
 _METHODS: tuple[type[AuthenticationMethod], ...] = (
     SharedKey,
     Sae,
+    OweAtAp,
+    OweAtSta,
     FastTransition,
     FilsAtAp,
     FilsAtSta,

@@ -11,6 +11,7 @@ from dot11shall.tester.authentication.open_system import (
     OpenSystemStation,
     SharedKeyStation,
 )
+from dot11shall.tester.authentication.owe import OweAccessPoint, OweStation
 from dot11shall.tester.authentication.sae import SaeAccessPoint, SaeStation
 from dot11shall.tester.exchange import Exchange
 
@@ -18,6 +19,7 @@ _OPEN_SYSTEM = (OpenSystemStation, OpenSystemAccessPoint)
 _METHODS: dict[Security, tuple[type[StationMethod], type[AccessPointMethod]]] = {
     Security.SHARED_KEY: (SharedKeyStation, OpenSystemAccessPoint),
     Security.SAE: (SaeStation, SaeAccessPoint),
+    Security.OWE: (OweStation, OweAccessPoint),
     Security.FT: (FtStation, FtAccessPoint),
     Security.FILS_SHA256: (FilsStation, FilsAccessPoint),
     Security.FILS_SHA384: (FilsStation, FilsAccessPoint),
