@@ -1,6 +1,6 @@
 """The log of what the steps of one attempt have done. Later steps read it, beside the trace."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, TypeVar
 
@@ -15,6 +15,9 @@ class Event:
 
     # A step that logs it. A scenario that lacks the event is told to add such a one.
     step: ClassVar[str]
+
+    def require_on_air(self, later: Sequence["Event"]) -> None:
+        """One that acts on the Control alone raises here, unless a later one shows its effect."""
 
 
 E = TypeVar("E", bound=Event)
@@ -84,6 +87,13 @@ class EventLog:
         if (event := self.latest(kind)) is None:
             raise Misstep(f"it needs an earlier step such as '{kind.step}'")
         return event
+
+    def require_stimuli_on_air(self) -> None:
+        """No scenario passes on a When that has left nothing in the capture."""
+        events = self.all(Event)
+        began = self.latest(StimulusBegan)
+        for at in range(events.index(began) if began else len(events), len(events)):
+            events[at].require_on_air(events[at + 1 :])
 
     def position(self, *kinds: type[Event]) -> int:
         """The number of the last frame before the latest such event, or 0 without one."""

@@ -5,9 +5,10 @@ from typing import Any, ClassVar
 
 from dot11shall.bss import Role
 from dot11shall.checkers.checker import Checker, Rules
-from dot11shall.checkers.needs import BeforeTransition, Need
+from dot11shall.checkers.needs import BeforeTransition, Need, OnSent
 from dot11shall.checkers.observed import Cite, Observed
 from dot11shall.checkers.tracking import transitions
+from dot11shall.checkers.tracking.devices import Device
 from dot11shall.checkers.tracking.pairs import AuthenticationRequest, Pair
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
@@ -62,7 +63,8 @@ class StateChecker(Checker):
     def needs(self) -> Iterator[Need[Any]]:
         yield BeforeTransition(self._authentication, {Kind.AUTHENTICATION})
         yield BeforeTransition(self._association_response, ASSOCIATION_RESPONSES)
-        yield BeforeTransition(self._reassociation, {Kind.REASSOCIATION_REQUEST})
+        # Before any checker of frame classes can give up the state's upper bound over this frame.
+        yield OnSent(self._reassociation, {Kind.REASSOCIATION_REQUEST})
 
     def finish(self) -> None:
         for pair in self.tracker.pairs.values():
@@ -158,12 +160,13 @@ class StateChecker(Checker):
                 why = "another authentication may have gone unseen"
                 self.suspicions.doubt("STATE-09", pair, ids, wording, why)
 
-    def _reassociation(self, pair: Pair, seen: Observed) -> None:
+    def _reassociation(self, requester: Device, seen: Observed) -> None:
         # The requester's state for the AP that it names as its current one.
         current = self.tracker.pairs.get(seen.frame.body[4:10] + seen.frame.data[10:16])
-        if current is None:
+        if current is None or seen.frame.bssid != seen.frame.ra:
             return
-        owner, ap, bound = current.owner, current.peer.address, current.state.upper_bound
+        current.state.catch_up()
+        owner, ap, bound = requester, current.peer.address, current.state.upper_bound
         # Having asked another AP since, it may be associated there, and only name the wrong one.
         if current.unjudged or owner.joining not in (None, current.peer):
             return
