@@ -162,6 +162,7 @@ WITH_TARGETS: Benchmarks = {
     "help": partial(command, "--help", 9, 0.3),
     "list": partial(command, "list", 9, 1),
     "model": partial(command, "run", 5, 15, 300),
+    "securities": partial(command, "run --security all", 3, 90),
     "reports": reports,
     "selftest": partial(command, "selftest", 1, 120),
     "check": check,
