@@ -10,7 +10,6 @@ from dot11shall.edition import Edition
 from dot11shall.frames import actions, build
 from dot11shall.frames.elements import Id, element
 from dot11shall.frames.kinds import BROADCAST, Kind
-from dot11shall.security import sae
 from dot11shall.security.ciphers import WepKey
 
 DEAUTH, DISASSOC = Kind.DEAUTHENTICATION, Kind.DISASSOCIATION
@@ -70,7 +69,7 @@ def challenge_returned_in_the_clear(breach):
 
 @case("STATE-10", AP, "answer")
 def sae_run_as_open_system(breach):
-    commit = sae.commit_fields(Random(1))
+    commit = b"\x13\0" + Random(1).randbytes(96)
     air = Air().beacon().authentication(STA, AP, 3, 1, rest=commit)
     if breach:
         return air.authentication(AP, STA, 3, 2, mark="answer")
