@@ -48,7 +48,11 @@ def _security(links: list[Link], link: Link, before: int, trigger: Trigger) -> s
 
 
 def _diagram(role: Role, securities: Iterable[Security]) -> Iterator[str]:
-    links = [Link(role, security, edition) for security in securities for edition in Edition]
+    links = [
+        Link(role, security, edition, security.mfp)
+        for security in securities
+        for edition in Edition
+    ]
     yield from ("```mermaid", "stateDiagram-v2", "    direction LR")
     for state in sorted({state for link in links for state in link.states}):
         yield f"    S{state}: State {state}"

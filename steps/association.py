@@ -9,10 +9,14 @@ from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER
 
+_AND_KEYS = "(?P<keys>, and sets up any keys)?"
 
-@step(parsers.re(rf"{PEER} associates"))
-def associate(session: Session, peer: str) -> None:
+
+@step(parsers.re(rf"{PEER} associates{_AND_KEYS}"))
+def associate(session: Session, peer: str, keys: str | None) -> None:
     association.associate(session, session.peer_as(peer, StationPeer))
+    if keys:
+        association.set_up_keys(session, session.peer(peer))
 
 
 @when(parsers.re("the tester reassociates from (?P<old>another|this same) AP"))
@@ -48,9 +52,11 @@ def told_to_join(session: Session, verb: str, peer: str) -> None:
     association.prompt(session, session.peer_as(peer, AccessPointPeer), roam=verb != "join")
 
 
-@step(parsers.re(rf"the DUT (?P<again>re)?associates with {PEER}"))
-def dut_associates(session: Session, again: str | None, peer: str) -> None:
+@step(parsers.re(rf"the DUT (?P<again>re)?associates with {PEER}{_AND_KEYS}"))
+def dut_associates(session: Session, again: str | None, peer: str, keys: str | None) -> None:
     association.accept(session, session.peer_as(peer, AccessPointPeer), roam=bool(again))
+    if keys:
+        association.set_up_keys(session, session.peer(peer))
 
 
 @when("the DUT renews its association with the tester")

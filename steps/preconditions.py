@@ -5,11 +5,11 @@ from dataclasses import replace
 from pytest_bdd import given, parsers, step, when
 
 from dot11shall.bss import Role, Setup
+from dot11shall.tester import own_security
 from dot11shall.tester.configuration import configure
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.events import Configured
 from dot11shall.tester.experiments.states import association, direct_link, state, traffic
-from dot11shall.tester.own_security import secured
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import PEER, USING, one_of
@@ -25,13 +25,23 @@ from dot11shall.tester.vocabulary import PEER, USING, one_of
 def dut_role(
     session: Session, role: str, mms: str | None, security: str | None, group: str | None
 ) -> None:
-    setup = secured(session, Setup(Role(role), mms=bool(mms)), security)
+    setup = own_security.secured(session, Setup(Role(role), mms=bool(mms)), security)
     configure(session, replace(setup, pfs_group=int(group) if group else None))
 
 
 @given(parsers.re(rf"it supports (?P<feature>{one_of(Feature)})"))
 def declared_feature(session: Session, feature: str) -> None:
     session.require(Feature(feature))
+
+
+@given("its links have MFP")
+def with_mfp(session: Session) -> None:
+    own_security.require_mfp(session)
+
+
+@given("one authentication serves it for several associations")
+def without_fils(session: Session) -> None:
+    own_security.require_lasting_authentication(session)
 
 
 @given(parsers.re(rf"it is in State (?P<number>[1-5]) with {PEER}"))

@@ -25,9 +25,15 @@ def feigns_protection(session: Session) -> None:
     teardown.feign_protection(session, session.tester, Kind.DEAUTHENTICATION)
 
 
-@when(parsers.re("the tester broadcasts a (?P<kind>Deauthentication|Disassociation)"))
-def ap_tears_down_all(session: Session, kind: str) -> None:
-    teardown.broadcast(session, session.peer_as("the tester", AccessPointPeer), Kind(kind))
+@when(
+    parsers.re(
+        "the tester broadcasts a (?P<kind>Deauthentication|Disassociation)"
+        "(?P<unprotected> without protecting the frame)?"
+    )
+)
+def ap_tears_down_all(session: Session, kind: str, unprotected: str | None) -> None:
+    ap = session.peer_as("the tester", AccessPointPeer)
+    teardown.broadcast(session, ap, Kind(kind), protect=not unprotected)
 
 
 @when(parsers.re("the DUT is told to send the tester a (?P<kind>Deauthentication|Disassociation)"))

@@ -51,15 +51,19 @@ Feature: The three frame classes
       Then the DUT sends the tester no Deauthentication or Disassociation
 
       Examples:
-        | role    | security    | state |
-        | AP      | PSK         | 3     |
-        | AP      | no security | 4     |
-        | STA     | PSK         | 3     |
-        | STA     | no security | 4     |
-        | DMG AP  | PSK         | 3     |
-        | DMG AP  | no security | 4     |
-        | DMG STA | PSK         | 3     |
-        | DMG STA | no security | 4     |
+        | role    | security     | state |
+        | AP      | PSK          | 3     |
+        | AP      | no security  | 4     |
+        | STA     | PSK          | 3     |
+        | STA     | no security  | 4     |
+        | DMG AP  | PSK          | 3     |
+        | DMG AP  | no security  | 4     |
+        | DMG STA | PSK          | 3     |
+        | DMG STA | no security  | 4     |
+        | AP      | its own RSNA | 3     |
+        | AP      | its own RSNA | 4     |
+        | STA     | its own RSNA | 3     |
+        | STA     | its own RSNA | 4     |
 
     Scenario Outline: <role> lets <frame> pass in State 4
       Given the DUT's role is <role>
@@ -76,7 +80,7 @@ Feature: The three frame classes
         | DMG STA | DMG DTS |
 
     Scenario Outline: Data is Class 1 for the <role>
-      Given the DUT's role is <role>
+      Given the DUT's role is <role>, using no security
       And the tester takes part in its BSS
       When the tester sends an individually addressed QoS Data frame
       Then the DUT acts on it
@@ -87,7 +91,7 @@ Feature: The three frame classes
         | PCP      |
 
     Scenario Outline: <role> without RSNA lets block ack and Action frames pass unassociated
-      Given the DUT's role is <role>
+      Given the DUT's role is <role>, using no security
       And the tester takes part in its BSS
       When the tester sends each of these frames, individually addressed
         | BlockAckReq      |
@@ -111,7 +115,7 @@ Feature: The three frame classes
       Then the DUT sends the tester no Deauthentication or Disassociation
 
     Scenario Outline: <frame> is Class 1 between two STAs of a PBSS that are not its PCP
-      Given the DUT is a PBSS STA
+      Given the DUT is a PBSS STA using no security
       And it supports block ack setup
       And the tester takes part in its BSS
       And the DUT delivers data from the tester
@@ -132,7 +136,7 @@ Feature: The three frame classes
       But the DUT acts on the same frame from an associated peer
 
     Scenario: Data is Class 1 between peers that use DLS
-      Given the DUT is a STA
+      Given the DUT is a STA using no security
       And it supports DLS
       And a peer within its BSS is in State 1
       And the AP has set up a direct link between them
@@ -208,15 +212,15 @@ Feature: The three frame classes
       Then the DUT sends the peer no Deauthentication or Disassociation
 
       Examples:
-        | role | security    | state |
-        | AP   | no security | 1     |
-        | AP   | no security | 2     |
-        | AP   | PSK         | 3     |
-        | AP   | no security | 4     |
-        | STA  | no security | 1     |
-        | STA  | no security | 2     |
-        | STA  | PSK         | 3     |
-        | STA  | no security | 4     |
+        | role | security         | state |
+        | AP   | its own security | 1     |
+        | AP   | its own security | 2     |
+        | AP   | an RSNA          | 3     |
+        | AP   | its own security | 4     |
+        | STA  | its own security | 1     |
+        | STA  | its own security | 2     |
+        | STA  | an RSNA          | 3     |
+        | STA  | its own security | 4     |
 
     Scenario Outline: <role> in State <state> tolerates group addressed Class 1 frames
       Given the DUT's role is <role>, using <security>
@@ -234,15 +238,15 @@ Feature: The three frame classes
       Then the DUT sends the peer no Deauthentication or Disassociation
 
       Examples:
-        | role | security    | state |
-        | AP   | no security | 1     |
-        | AP   | no security | 2     |
-        | AP   | PSK         | 3     |
-        | AP   | no security | 4     |
-        | STA  | no security | 1     |
-        | STA  | no security | 2     |
-        | STA  | PSK         | 3     |
-        | STA  | no security | 4     |
+        | role | security         | state |
+        | AP   | its own security | 1     |
+        | AP   | its own security | 2     |
+        | AP   | an RSNA          | 3     |
+        | AP   | its own security | 4     |
+        | STA  | its own security | 1     |
+        | STA  | its own security | 2     |
+        | STA  | an RSNA          | 3     |
+        | STA  | its own security | 4     |
 
     Scenario Outline: <role> in State <state> tolerates the Class 1 frames of a DMG BSS
       Given the DUT's role is <role>, using <security>
@@ -310,23 +314,23 @@ Feature: The three frame classes
       Then the DUT sends the peer no Deauthentication or Disassociation
 
       Examples:
-        | role | security    | state | frame            |
-        | AP   | no security | 1     | Authentication   |
-        | AP   | no security | 2     | Authentication   |
-        | AP   | PSK         | 3     | Authentication   |
-        | AP   | no security | 4     | Authentication   |
-        | STA  | no security | 1     | Authentication   |
-        | STA  | no security | 2     | Authentication   |
-        | STA  | PSK         | 3     | Authentication   |
-        | STA  | no security | 4     | Authentication   |
-        | AP   | no security | 1     | Deauthentication |
-        | AP   | no security | 2     | Deauthentication |
-        | AP   | PSK         | 3     | Deauthentication |
-        | AP   | no security | 4     | Deauthentication |
-        | STA  | no security | 1     | Deauthentication |
-        | STA  | no security | 2     | Deauthentication |
-        | STA  | PSK         | 3     | Deauthentication |
-        | STA  | no security | 4     | Deauthentication |
+        | role | security         | state | frame            |
+        | AP   | its own security | 1     | Authentication   |
+        | AP   | its own security | 2     | Authentication   |
+        | AP   | an RSNA          | 3     | Authentication   |
+        | AP   | its own security | 4     | Authentication   |
+        | STA  | its own security | 1     | Authentication   |
+        | STA  | its own security | 2     | Authentication   |
+        | STA  | an RSNA          | 3     | Authentication   |
+        | STA  | its own security | 4     | Authentication   |
+        | AP   | its own security | 1     | Deauthentication |
+        | AP   | its own security | 2     | Deauthentication |
+        | AP   | an RSNA          | 3     | Deauthentication |
+        | AP   | its own security | 4     | Deauthentication |
+        | STA  | its own security | 1     | Deauthentication |
+        | STA  | its own security | 2     | Deauthentication |
+        | STA  | an RSNA          | 3     | Deauthentication |
+        | STA  | its own security | 4     | Deauthentication |
 
     Scenario Outline: AP in State <state> answers a Probe Request
       Given the DUT is an AP using <security>
@@ -335,8 +339,8 @@ Feature: The three frame classes
       Then the DUT acts on it
 
       Examples:
-        | security    | state |
-        | no security | 1     |
-        | no security | 2     |
-        | PSK         | 3     |
-        | no security | 4     |
+        | security         | state |
+        | its own security | 1     |
+        | its own security | 2     |
+        | an RSNA          | 3     |
+        | its own security | 4     |

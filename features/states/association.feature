@@ -11,12 +11,13 @@ Feature: Association, reassociation and disassociation
       Then the DUT is in State <state> with the tester
 
       Examples:
-        | role   | security    | state |
-        | AP     | no security | 4     |
-        | AP     | Shared Key  | 4     |
-        | AP     | PSK         | 3     |
-        | DMG AP | no security | 4     |
-        | DMG AP | PSK         | 3     |
+        | role   | security     | state |
+        | AP     | no security  | 4     |
+        | AP     | Shared Key   | 4     |
+        | AP     | PSK          | 3     |
+        | DMG AP | no security  | 4     |
+        | DMG AP | PSK          | 3     |
+        | AP     | its own RSNA | 3     |
 
     Scenario Outline: <role> using <security> moves to State <state> when its AP accepts it
       Given the DUT is a <role> using <security>
@@ -24,12 +25,13 @@ Feature: Association, reassociation and disassociation
       Then the DUT is in State <state> with the tester
 
       Examples:
-        | role    | security    | state |
-        | STA     | no security | 4     |
-        | STA     | Shared Key  | 4     |
-        | STA     | PSK         | 3     |
-        | DMG STA | no security | 4     |
-        | DMG STA | PSK         | 3     |
+        | role    | security     | state |
+        | STA     | no security  | 4     |
+        | STA     | Shared Key   | 4     |
+        | STA     | PSK          | 3     |
+        | DMG STA | no security  | 4     |
+        | DMG STA | PSK          | 3     |
+        | STA     | its own RSNA | 3     |
 
     Scenario Outline: <role> using <security> moves from State 3 to 4 with the RSNA
       Given the DUT's role is <role>, using <security>
@@ -46,6 +48,8 @@ Feature: Association, reassociation and disassociation
         | STA     | PSK with MFP |
         | DMG AP  | PSK          |
         | DMG STA | PSK          |
+        | AP      | its own RSNA |
+        | STA     | its own RSNA |
 
     Scenario: AP stays in State 2 when it refuses an association
       Given the DUT is an AP
@@ -70,12 +74,14 @@ Feature: Association, reassociation and disassociation
       Then the DUT is in State <after> with the tester
 
       Examples:
-        | role   | security    | before | old AP       | after |
-        | AP     | no security | 2      | another AP   | 4     |
-        | AP     | PSK         | 2      | another AP   | 3     |
-        | AP     | no security | 4      | this same AP | 4     |
-        | AP     | PSK         | 4      | this same AP | 3     |
-        | DMG AP | no security | 2      | another AP   | 4     |
+        | role   | security     | before | old AP       | after |
+        | AP     | no security  | 2      | another AP   | 4     |
+        | AP     | PSK          | 2      | another AP   | 3     |
+        | AP     | no security  | 4      | this same AP | 4     |
+        | AP     | PSK          | 4      | this same AP | 3     |
+        | DMG AP | no security  | 2      | another AP   | 4     |
+        | AP     | its own RSNA | 2      | another AP   | 3     |
+        | AP     | its own RSNA | 4      | this same AP | 3     |
 
     Scenario Outline: <role> using <security> is in State <state> with the AP that it roams to
       Given the DUT is a <role> using <security>
@@ -88,6 +94,12 @@ Feature: Association, reassociation and disassociation
         | STA     | no security | 4     |
         | STA     | PSK         | 3     |
         | DMG STA | no security | 4     |
+
+    Scenario: STA using its own RSNA reaches State 4 with the AP that it roams to
+      Given the DUT is a STA using its own RSNA
+      And it is in State 4 with the tester
+      When the DUT reassociates with the second peer, and sets up any keys
+      Then the DUT is in State 4 with the second peer
 
     Scenario: STA is still in State 4 after it has reassociated with its own AP
       Given the DUT is a STA
@@ -128,12 +140,15 @@ Feature: Association, reassociation and disassociation
       Then the DUT is still in State <state> with the tester, as the edition has it
 
       Examples:
-        | role   | security    | state |
-        | AP     | no security | 2     |
-        | AP     | PSK         | 3     |
-        | AP     | no security | 4     |
-        | AP     | PSK         | 4     |
-        | DMG AP | no security | 4     |
+        | role   | security     | state |
+        | AP     | no security  | 2     |
+        | AP     | PSK          | 3     |
+        | AP     | no security  | 4     |
+        | AP     | PSK          | 4     |
+        | DMG AP | no security  | 4     |
+        | AP     | its own RSNA | 2     |
+        | AP     | its own RSNA | 3     |
+        | AP     | its own RSNA | 4     |
 
     Scenario: STA stays in State 4 when its own AP refuses a reassociation
       Given the DUT is a STA
@@ -209,6 +224,10 @@ Feature: Association, reassociation and disassociation
         | AP     | PSK          | 4      | 2     |
         | AP     | PSK with MFP | 4      | 2     |
         | DMG AP | no security  | 4      | 2     |
+        | AP     | its own RSNA | 1      | 1     |
+        | AP     | its own RSNA | 2      | 2     |
+        | AP     | its own RSNA | 3      | 2     |
+        | AP     | its own RSNA | 4      | 2     |
 
     Scenario Outline: <role> using <security> goes from State <state> to 2 when it disassociates
       Given the DUT's role is <role>, using <security>
@@ -217,10 +236,12 @@ Feature: Association, reassociation and disassociation
       Then the DUT is in State 2 with the tester
 
       Examples:
-        | role   | security    | state |
-        | AP     | PSK         | 3     |
-        | AP     | no security | 4     |
-        | DMG AP | no security | 4     |
+        | role   | security     | state |
+        | AP     | PSK          | 3     |
+        | AP     | no security  | 4     |
+        | DMG AP | no security  | 4     |
+        | AP     | its own RSNA | 3     |
+        | AP     | its own RSNA | 4     |
 
     Scenario Outline: <role> using <security> in State <state> needs a new association once <event>
       A STA in State 2 may authenticate again, so from outside it can look like one in State 1.
@@ -238,6 +259,10 @@ Feature: Association, reassociation and disassociation
         | DMG STA | no security  | 4     | the tester disassociates                            |
         | STA     | no security  | 4     | the tester broadcasts a Disassociation              |
         | STA     | no security  | 4     | the DUT is told to send the tester a Disassociation |
+        | STA     | its own RSNA | 3     | the tester disassociates                            |
+        | STA     | its own RSNA | 4     | the tester disassociates                            |
+        | STA     | its own RSNA | 4     | the tester broadcasts a Disassociation              |
+        | STA     | its own RSNA | 4     | the DUT is told to send the tester a Disassociation |
 
     Scenario: DMG AP leaves State 3 by a teardown when it gives a handshake up
       Given the DUT is a DMG AP using PSK
@@ -262,13 +287,26 @@ Feature: Association, reassociation and disassociation
 
     Scenario: AP takes a new association, without a new authentication, after a Disassociation
       Given the DUT is an AP
+      And one authentication serves it for several associations
       And it is in State 4 with the tester
       When the tester disassociates
-      And the tester associates
+      And the tester associates, and sets up any keys
       Then the DUT is in State 4 with the tester
 
     Scenario Outline: <role> using MFP does not receive an unprotected Disassociation
       Given the DUT's role is <role>, using PSK with MFP
+      And it is in State 4 with the tester
+      When the tester disassociates without protecting the frame
+      Then the DUT is still in State 4 with the tester
+
+      Examples:
+        | role |
+        | AP   |
+        | STA  |
+
+    Scenario Outline: <role> using its own RSNA does not receive an unprotected Disassociation
+      Given the DUT's role is <role>, using its own RSNA
+      And its links have MFP
       And it is in State 4 with the tester
       When the tester disassociates without protecting the frame
       Then the DUT is still in State 4 with the tester

@@ -10,10 +10,11 @@ Feature: Authentication and deauthentication
       Then the DUT is in State 2 with the tester
 
       Examples:
-        | security    |
-        | no security |
-        | Shared Key  |
-        | PSK         |
+        | security     |
+        | no security  |
+        | Shared Key   |
+        | PSK          |
+        | its own RSNA |
 
     Scenario Outline: STA using <security> moves to State 2 on authentication
       Given the DUT is a STA using <security>
@@ -22,10 +23,11 @@ Feature: Authentication and deauthentication
       Then the DUT goes on to associate
 
       Examples:
-        | security    |
-        | no security |
-        | Shared Key  |
-        | PSK         |
+        | security     |
+        | no security  |
+        | Shared Key   |
+        | PSK          |
+        | its own RSNA |
 
   @STATE-06
   Rule: Authentication that succeeds outside State 1 changes no state
@@ -45,6 +47,9 @@ Feature: Authentication and deauthentication
         | PSK with MFP | 4     |
         | FILS-SHA256  | 5     |
         | FILS-SHA256  | 4     |
+        | its own RSNA | 2     |
+        | its own RSNA | 3     |
+        | its own RSNA | 4     |
 
     Scenario Outline: STA using <security> stays in State <state> when it authenticates again
       Given the DUT is a STA using <security>
@@ -54,11 +59,13 @@ Feature: Authentication and deauthentication
       Then the DUT is still in State <state> with the tester
 
       Examples:
-        | security    | state |
-        | PSK         | 3     |
-        | no security | 4     |
-        | PSK         | 4     |
-        | FILS-SHA256 | 4     |
+        | security     | state |
+        | PSK          | 3     |
+        | no security  | 4     |
+        | PSK          | 4     |
+        | FILS-SHA256  | 4     |
+        | its own RSNA | 3     |
+        | its own RSNA | 4     |
 
   @STATE-07
   Rule: Authentication that fails or times out changes no state
@@ -70,11 +77,15 @@ Feature: Authentication and deauthentication
       Then the DUT is still in State <state> with the tester
 
       Examples:
-        | security    | state |
-        | no security | 1     |
-        | no security | 2     |
-        | PSK         | 3     |
-        | no security | 4     |
+        | security     | state |
+        | no security  | 1     |
+        | no security  | 2     |
+        | PSK          | 3     |
+        | no security  | 4     |
+        | its own RSNA | 1     |
+        | its own RSNA | 2     |
+        | its own RSNA | 3     |
+        | its own RSNA | 4     |
 
     Scenario Outline: AP stays in State <state> when the tester <fails>
       Given the DUT is an AP using Shared Key
@@ -149,6 +160,13 @@ Feature: Authentication and deauthentication
         | STA  | PSK          | 4     |
         | STA  | PSK with MFP | 4     |
         | STA  | FILS-SHA256  | 4     |
+        | AP   | its own RSNA | 1     |
+        | AP   | its own RSNA | 2     |
+        | AP   | its own RSNA | 3     |
+        | AP   | its own RSNA | 4     |
+        | STA  | its own RSNA | 2     |
+        | STA  | its own RSNA | 3     |
+        | STA  | its own RSNA | 4     |
 
     Scenario: STA falls to State 1 when its AP deauthenticates every STA at once
       Given the DUT is a STA
@@ -171,6 +189,12 @@ Feature: Authentication and deauthentication
         | STA  | PSK          | 3     |
         | STA  | no security  | 4     |
         | STA  | PSK with MFP | 4     |
+        | AP   | its own RSNA | 2     |
+        | AP   | its own RSNA | 3     |
+        | AP   | its own RSNA | 4     |
+        | STA  | its own RSNA | 2     |
+        | STA  | its own RSNA | 3     |
+        | STA  | its own RSNA | 4     |
 
     Scenario Outline: <role> using MFP does not receive an unprotected Deauthentication
       Given the DUT's role is <role>, using PSK with MFP
@@ -184,6 +208,27 @@ Feature: Authentication and deauthentication
         | AP   |
         | STA  |
 
+    Scenario Outline: <role> using its own RSNA does not receive an unprotected Deauthentication
+      Given the DUT's role is <role>, using its own RSNA
+      And its links have MFP
+      And it is in State 4 with the tester
+      When the tester deauthenticates without protecting the frame
+      And the tester sends a Deauthentication that is only marked as protected
+      Then the DUT is still in State 4 with the tester
+
+      Examples:
+        | role |
+        | AP   |
+        | STA  |
+
+    Scenario: STA using MFP obeys a Deauthentication of every STA only if it is protected
+      Given the DUT is a STA using an RSNA with MFP
+      And it is in State 4 with the tester
+      When the tester broadcasts a Deauthentication without protecting the frame
+      Then the DUT is still in State 4 with the tester
+      When the tester broadcasts a Deauthentication
+      Then the DUT is in State 1 with the tester
+
   @STATE-09
   Rule: The destination answers a first Authentication frame with the status of its decision
     The drafts set no time for the decision, so silence is inconclusive, unless the DUT shows
@@ -196,12 +241,13 @@ Feature: Authentication and deauthentication
       And the DUT is in State <state> with the tester
 
       Examples:
-        | security    | algorithm       | status | state |
-        | no security | Open System     | 0      | 2     |
-        | PSK         | Open System     | 0      | 2     |
-        | no security | an unassigned   | 13     | 1     |
-        | no security | FILS shared key | 13     | 1     |
-        | PSK         | Shared Key      | 13     | 1     |
+        | security     | algorithm       | status | state |
+        | no security  | Open System     | 0      | 2     |
+        | PSK          | Open System     | 0      | 2     |
+        | no security  | an unassigned   | 13     | 1     |
+        | no security  | FILS shared key | 13     | 1     |
+        | PSK          | Shared Key      | 13     | 1     |
+        | its own RSNA | an unassigned   | 13     | 1     |
 
     Scenario: AP answers a FILS request that it cannot use with a failure status
       Given the DUT is an AP using FILS-SHA256 with PFS group 19
@@ -335,12 +381,16 @@ Feature: Authentication and deauthentication
       Then the DUT starts no authentication or association
 
       Examples:
-        | role   | security    | state |
-        | AP     | no security | 1     |
-        | AP     | no security | 2     |
-        | AP     | PSK         | 3     |
-        | AP     | no security | 4     |
-        | DMG AP | no security | 2     |
+        | role   | security     | state |
+        | AP     | no security  | 1     |
+        | AP     | no security  | 2     |
+        | AP     | PSK          | 3     |
+        | AP     | no security  | 4     |
+        | DMG AP | no security  | 2     |
+        | AP     | its own RSNA | 1     |
+        | AP     | its own RSNA | 2     |
+        | AP     | its own RSNA | 3     |
+        | AP     | its own RSNA | 4     |
 
     Scenario: AP that answers a Commit with its own has started nothing
       Given the DUT is an AP using SAE

@@ -36,7 +36,7 @@ Feature: States in an IBSS and a PBSS
       Then the DUT does not accept the association
 
     Scenario Outline: PCP exchanges data with a STA in State <state>
-      Given the DUT is a PCP
+      Given the DUT is a PCP using no security
       And it is in State <state> with the tester
       When the tester sends an individually addressed QoS Data frame
       Then the DUT acts on it

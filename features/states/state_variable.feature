@@ -18,11 +18,22 @@ Feature: The state variable
       Examples:
         | state | other | acts            | new |
         | 1     | 1     | authenticates   | 2   |
-        | 1     | 2     | associates      | 4   |
-        | 2     | 2     | associates      | 4   |
         | 2     | 4     | deauthenticates | 1   |
         | 4     | 4     | deauthenticates | 1   |
         | 4     | 4     | disassociates   | 2   |
+
+    Scenario Outline: AP keeps State <state> for one STA while another, in State 2, associates
+      Given the DUT is an AP
+      And it is in State <state> with the tester
+      And it is in State 2 with the second peer
+      When the second peer associates, and sets up any keys
+      Then the DUT is in State 4 with the second peer
+      But the DUT is still in State <state> with the tester
+
+      Examples:
+        | state |
+        | 1     |
+        | 2     |
 
     Scenario: AP keeps State 4 for one STA while it deauthenticates another
       Given the DUT is an AP

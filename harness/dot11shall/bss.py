@@ -241,12 +241,12 @@ class Setup:
     # The Access Network Options of an AP with interworking.
     access_network: int | None = None
     beacon_interval: int = BEACON_INTERVAL_TU
-    # dot11DILSActivated, and what an AP then announces.
+    # dot11DILSActivated, and what an AP then announces. Without a restriction, the AP chooses.
     dils: bool = False
     restriction: Restriction | None = None
-    # S1G authentication control, and the parameters that an AP assigns.
-    centralized_control: bool = False
-    distributed_control: bool = False
+    # S1G authentication control, and the parameters that an AP assigns. None leaves it to an AP.
+    centralized_control: bool | None = False
+    distributed_control: bool | None = False
     dac_parameters: DacParameters | None = None
     # A device without DMG options keeps its own, and the tester never relies on these defaults.
     beams: Beams = Beams()

@@ -22,7 +22,7 @@ from dot11shall.tester.transitions import TABLE, Link, Trigger
 from support import ROOT
 
 LINKS = [
-    Link(role, security, edition)
+    Link(role, security, edition, security.mfp)
     for role, security, edition in product(Role, Security, Edition)
     # FILS-08
     if not security.fils or (role.infrastructure and not role.dmg)
@@ -75,7 +75,10 @@ def test_each_row_names_requirements_of_the_catalogue():
 )
 def test_what_the_scenarios_cannot_tell_apart(role, security, state, trigger, draft, published):
     for edition, expected in ((Edition.DRAFT, draft), (Edition.PUBLISHED, published)):
-        assert transitions.after(Link(role, security, edition), [state], trigger) == expected
+        assert (
+            transitions.after(Link(role, security, edition, security.mfp), [state], trigger)
+            == expected
+        )
 
 
 def test_the_page_of_states_is_up_to_date():

@@ -4,16 +4,28 @@ from dot11shall.bss import Setup
 from dot11shall.frames import build, elements
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BROADCAST, FROM_DS, Kind, Reason, Status
+from dot11shall.frames.kinds import (
+    ASSOCIATION_REQUESTS,
+    BROADCAST,
+    FILS_SHARED_KEY,
+    FROM_DS,
+    Action,
+    Algorithm,
+    Kind,
+    Reason,
+    Status,
+)
 from dot11shall.frames.phy import Rate
 from dot11shall.model.authentication import Destination
 from dot11shall.model.context import Context, State
 from dot11shall.model.mac import BeaconingMac
 from dot11shall.model.part import Part
+from dot11shall.model.sa_query import SaQuery
 from dot11shall.security.handshake import Authenticator
 from dot11shall.units import SECOND
 
 _HANDSHAKE_TRIES = 4
+_PROVING_KEYS = FILS_SHARED_KEY | {Algorithm.FT}
 
 
 class AccessPointPart(Part):
@@ -38,6 +50,7 @@ class AccessPoint(Destination, BeaconingMac):
     def __init__(self, context: Context, address: str, setup: Setup) -> None:
         super().__init__(context, address, setup)
         self.parts: list[AccessPointPart] = []
+        self._sa_queries: dict[str, SaQuery] = {}
 
     def start(self) -> None:
         self.bssid = self.address
@@ -67,6 +80,8 @@ class AccessPoint(Destination, BeaconingMac):
         if frame.ra == self.address and self.in_bss_with(frame):
             if frame.kind in ASSOCIATION_REQUESTS:
                 self.association_requested(frame, peer)
+            elif frame.action is Action.SA_QUERY_RESPONSE and peer in self._sa_queries:
+                self._sa_queries[peer].hear(frame)
             elif frame.kind is Kind.PS_POLL:
                 self.send(build.data(Kind.NULL, FROM_DS, peer, self.address, self.address))
         super().handle(frame, peer)
@@ -80,14 +95,30 @@ class AccessPoint(Destination, BeaconingMac):
             return Status.INVALID_ELEMENT
         return Status.SUCCESS
 
+    def guards_association(self, peer: str) -> bool:
+        """With MFP, a request without proof of the keys must not end the association."""
+        if not self.mfp_in_use(peer) or self.link(peer).algorithm in _PROVING_KEYS:
+            return False
+        return not (peer in self._sa_queries and self._sa_queries[peer].timed_out)
+
+    def comeback_time(self, peer: str) -> int:
+        """In TUs. An SA Query begins, unless one is running."""
+        if not (peer in self._sa_queries and self._sa_queries[peer].running):
+            self._sa_queries[peer] = SaQuery(self, peer)
+        return self._sa_queries[peer].time_units_left
+
     def association_requested(self, request: Frame, peer: str) -> None:
-        reassociation = request.kind is Kind.REASSOCIATION_REQUEST
-        status = self.association_status(request, peer)
+        reassociation, extra = request.kind is Kind.REASSOCIATION_REQUEST, self.response_elements()
+        if self.guards_association(peer):
+            status = Status.REFUSED_TEMPORARILY
+            extra += elements.association_comeback(self.comeback_time(peer))
+        else:
+            status = self.association_status(request, peer)
         aid = self.aids.setdefault(peer, len(self.aids) + 1)
         accepts = status is Status.SUCCESS
         security = self.authentication.response_elements(request, peer) if accepts else None
         body = build.association_response_body(
-            self.setup, self.context.frequency, status, aid, self.response_elements(), security
+            self.setup, self.context.frequency, status, aid, extra, security
         )
         kind = Kind.REASSOCIATION_RESPONSE if reassociation else Kind.ASSOCIATION_RESPONSE
         if accepts:
@@ -99,6 +130,7 @@ class AccessPoint(Destination, BeaconingMac):
                 self.reassociation_failed(peer)
 
     def associated(self, peer: str, *, reassociation: bool) -> None:
+        self.link(peer).algorithm = None
         self.set_state(peer, self.state_after_association())
         if self.link(peer).state is State.RSNA_PENDING:
             self.start_handshake(peer)

@@ -141,6 +141,8 @@ class AuthenticatingMac(Mac):
     ) -> None:
         body = build.authentication_body(algorithm, transaction, status) + rest
         self.send_management(Kind.AUTHENTICATION, peer, body)
+        if status == Status.SUCCESS and transaction > 1:
+            self.link(peer).algorithm = algorithm
 
     def conclude(self, peer: str, algorithm: int, transaction: int, status: int) -> None:
         """End an authentication as its destination."""

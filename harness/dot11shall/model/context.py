@@ -76,6 +76,8 @@ class Link:
     group_keys: GroupKeys = field(default_factory=GroupKeys)
     handshake: Authenticator | Supplicant | IbssHandshakes | None = None
     direct: bool = False
+    # That of an authentication which has succeeded since the latest association.
+    algorithm: int | None = None
 
     def delete_keys(self) -> None:
         self.key = self.handshake = None

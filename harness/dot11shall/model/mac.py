@@ -137,11 +137,23 @@ class Mac:
         """The security filter. A frame for which no key is held goes on to the class filter."""
         link = self.link(peer)
         if not frame.protected:
-            return None if frame.robust and self.mfp_in_use(peer) else frame
+            if not (frame.robust and self.mfp_in_use(peer)):
+                return frame
+            if frame.group_addressed:
+                return frame if self.group_frame_intact(frame, peer) else None
+            self.unprotected_frame_dropped(frame, peer)
+            return None
         key = self.wep or (self.group_key_of(peer) if frame.group_addressed else link.key)
         clear = key.unprotect(frame) if key else frame
         # Message 3 of a Shared Key authentication is answered even when its ICV is wrong.
         return frame if clear is None and frame.kind is Kind.AUTHENTICATION else clear
+
+    def group_frame_intact(self, frame: Frame, peer: str) -> bool:
+        igtk = self.link(peer).group_keys.igtk
+        return igtk is not None and igtk.verifies(frame)
+
+    def unprotected_frame_dropped(self, frame: Frame, peer: str) -> None:
+        """It was individually addressed, and MFP covers it."""
 
     def group_key_of(self, peer: str) -> TemporalKey | None:
         return self.link(peer).group_keys.gtk

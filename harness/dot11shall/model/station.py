@@ -9,6 +9,8 @@ from dot11shall.frames.kinds import (
     ASSOCIATION_RESPONSES,
     BROADCAST,
     BSS_DESCRIPTIONS,
+    CLASS_REASONS,
+    TEARDOWNS,
     TO_DS,
     Action,
     Kind,
@@ -19,6 +21,7 @@ from dot11shall.medium import Timer
 from dot11shall.model.authentication import RESPONSE_TIMEOUT, Originator
 from dot11shall.model.context import Context, State
 from dot11shall.model.part import Part
+from dot11shall.model.sa_query import SaQuery
 from dot11shall.security.handshake import Supplicant
 from dot11shall.units import MS, TU
 
@@ -73,6 +76,7 @@ class Station(Originator):
         self.queued: list[int] = []
         self._scanning = self._associating = self._postponed = False
         self._next_step = Timer()
+        self._sa_query: SaQuery | None = None
 
     # The SME
 
@@ -234,6 +238,17 @@ class Station(Originator):
 
     # Frames
 
+    def unprotected_frame_dropped(self, frame: Frame, peer: str) -> None:
+        """An AP that has lost the keys can say so only in the clear."""
+        asking = self._sa_query is not None and self._sa_query.running
+        if frame.kind in TEARDOWNS and frame.reason in CLASS_REASONS and not asking:
+            self._sa_query = SaQuery(self, peer, lambda: self.ap_lost_keys(peer))
+
+    def ap_lost_keys(self, ap: str) -> None:
+        self.deauthenticate(ap)
+        self.target = ap
+        self._step_after(_RETRY_DELAY)
+
     def in_bss_with(self, frame: Frame) -> bool:
         # A control frame names no BSS, so only one from the AP itself is known to be within it.
         return self.bssid is not None and self.bssid == (frame.bssid or frame.ta)
@@ -252,6 +267,8 @@ class Station(Originator):
             if self._associating:
                 self._associating = False
                 self.association_answered(frame, peer)
+        elif frame.action is Action.SA_QUERY_RESPONSE and self._sa_query and peer == self.bssid:
+            self._sa_query.hear(frame)
         elif frame.action is Action.DLS_REQUEST and individual and peer == self.bssid:
             self.link(actions.dls_source(frame)).direct = True
             response = actions.dls_response(frame, self.context.frequency)

@@ -1,5 +1,6 @@
 """From a PMK to the PTK of a 4-way handshake, and from a passphrase to a PMK."""
 
+import re
 from functools import lru_cache
 
 from cryptography.hazmat.primitives.kdf.pbkdf2 import PBKDF2HMAC
@@ -15,7 +16,9 @@ _PSK_OCTETS = 32
 
 @lru_cache(maxsize=16)
 def psk(passphrase: str, ssid: str) -> bytes:
-    """The PMK that a passphrase stands for."""
+    """The PMK that a passphrase stands for. It may also be that PMK itself, in hexadecimal."""
+    if re.fullmatch("[0-9a-fA-F]{64}", passphrase):
+        return bytes.fromhex(passphrase)
     return PBKDF2HMAC(SHA1, _PSK_OCTETS, ssid.encode(), 4096).derive(passphrase.encode())
 
 

@@ -6,10 +6,12 @@ from dot11shall.bss import Role, Setup
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BSS_DESCRIPTIONS, Kind
 from dot11shall.tester.events import Configured, SubjectChosen
 from dot11shall.tester.liveness import prove_alive
+from dot11shall.tester.negotiation import Mismatch, negotiate
 from dot11shall.tester.outcomes import Inconclusive, NotTested
 from dot11shall.tester.session import Session
 
 _REQUESTS = {Kind.AUTHENTICATION, *ASSOCIATION_REQUESTS}
+_DESCRIPTIONS = {Kind.BEACON, Kind.PROBE_RESPONSE}
 
 
 def configure(session: Session, setup: Setup, *, hidden: bool = False) -> None:
@@ -24,16 +26,60 @@ def configure(session: Session, setup: Setup, *, hidden: bool = False) -> None:
     session.bench.radio.trace.follow(session.bench.radio.air.addresses)
     session.bench.radio.idle(0)
     session.bench.radio.trace.forget_sequence_numbers()
-    session.add_peer(0)
-    session.log.add(SubjectChosen(session.tester))
+    _meet(session)
     session.tester.withheld = BSS_DESCRIPTIONS if hidden else frozenset()
     if setup.role.accepts_associations:
         prove_alive(session, patient=True)
+        if setup.security.rsna:
+            setup = _negotiate(session, since)
+            _shake_off_old_keys(session)
     elif setup.role in (Role.IBSS_STA, Role.MESH_STA):
         _await_beacon(session)
     else:
         _await_quiet(session, since)
     session.log.add(Configured(setup))
+
+
+def _negotiate(session: Session, since: int) -> Setup:
+    setup, bench = session.setup, session.bench
+    descriptions = bench.radio.from_dut(since, lambda seen: seen.frame.kind in _DESCRIPTIONS)
+    if not descriptions:
+        return setup
+    latest = descriptions[-1]
+    try:
+        setup = negotiate(setup, latest.frame.elements)
+    except Mismatch as mismatch:
+        message = f"the scenario needs {setup.security}, and the DUT advertises {mismatch}"
+        raise NotTested(message) from None
+    if setup != session.setup:
+        session.begin(setup)
+        _meet(session)
+    return setup
+
+
+def _shake_off_old_keys(session: Session) -> None:
+    """With MFP an AP obeys no teardown without the keys, so new ones must replace those."""
+    bench = session.bench
+    if not bench.control.may_hold_old_keys:
+        return
+    bench.radio.trace.comment("Joining and leaving, in case the DUT holds keys of an earlier run")
+    for index in range(1, len(bench.radio.air.addresses)):
+        session.add_peer(index)
+    for peer in session.peers:
+        peer.connect()
+        session.settle()
+        peer.tear_down(Kind.DEAUTHENTICATION)
+    session.settle()
+    bench.control.may_hold_old_keys = False
+    session.begin(session.setup)
+    _meet(session)
+
+
+def _meet(session: Session) -> None:
+    """As a peer that has yet to send anything."""
+    session.bench.radio.listeners.clear()
+    session.add_peer(0)
+    session.log.add(SubjectChosen(session.tester))
 
 
 def configure_with_partner(session: Session, setup: Setup) -> None:

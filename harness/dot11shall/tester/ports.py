@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 from dot11shall.bss import FdOption, Setup
 from dot11shall.frames.frame import Frame
+from dot11shall.security.ciphers import TemporalKey
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Pmksa
 from dot11shall.tester.declaration import Dut
@@ -89,6 +90,8 @@ class Control:
     slow_to_configure = False
     # The rig sends the DUT's FILS Discovery frames for it. Only their content is then the DUT's.
     relays_discovery = False
+    # An AP that was left running may still have an RSNA with the tester's addresses.
+    may_hold_old_keys = False
     # Waits so many nanoseconds. Unlike a sleep, it lets the tester beacon and answer meanwhile.
     pause: Callable[[int], None] = staticmethod(lambda duration: time.sleep(duration / SECOND))
 
@@ -101,6 +104,9 @@ class Control:
 
     def take_note(self, setup: Setup) -> None:
         """Called before each scenario, also where `configure` is not."""
+
+    def note_key(self, address: str, key: TemporalKey) -> None:
+        """This address of the tester's now has MFP, so only this key can end its association."""
 
     def close(self) -> None:
         """Release what it holds."""
@@ -186,7 +192,7 @@ class Control:
 
 
 _NAMES = [name for name, member in vars(Control).items() if inspect.isfunction(member)]
-_HOUSEKEEPING = ("can", "fit", "take_note", "close")
+_HOUSEKEEPING = ("can", "fit", "take_note", "note_key", "close")
 # What a Control may be able to do to its device.
 ACTIONS = tuple(name for name in _NAMES if name not in _HOUSEKEEPING)
 

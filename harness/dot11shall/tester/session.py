@@ -63,6 +63,10 @@ class Session:
         self._setup = setup
         self.peers.clear()
 
+    def amend(self, setup: Setup) -> None:
+        """With what the DUT's frames have shown of a choice that the setup left to it."""
+        self._setup = setup
+
     @property
     def tester(self) -> Peer:
         """The first peer."""

@@ -41,6 +41,7 @@ class Link:
     role: Role
     security: Security
     edition: Edition
+    mfp: bool
 
     @property
     def ibss(self) -> bool:
@@ -90,7 +91,7 @@ class Scope:
 _ANY = Scope("any", lambda _: True)
 _NO_RSNA = Scope("no RSNA", lambda link: not link.security.rsna)
 _HANDSHAKE = Scope("RSNA without FILS", lambda link: link.needs_handshake)
-_MFP = Scope("MFP", lambda link: link.security.mfp)
+_MFP = Scope("MFP", lambda link: link.mfp)
 _FILS = Scope("FILS", lambda link: link.fils)
 _NOT_FILS = Scope("not FILS", lambda link: not link.fils)
 _DMG = Scope("DMG", lambda link: link.role.dmg)

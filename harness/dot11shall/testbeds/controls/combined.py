@@ -4,6 +4,8 @@ import contextlib
 from collections.abc import Callable
 
 from dot11shall.bss import Setup
+from dot11shall.errors import RigError
+from dot11shall.security.ciphers import TemporalKey
 from dot11shall.testbeds.controls.address_renewal import AddressRenewal
 from dot11shall.testbeds.controls.capi import Capi
 from dot11shall.testbeds.controls.commands import Commands
@@ -13,7 +15,6 @@ from dot11shall.testbeds.controls.operator import Operator
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.controls.switched_on import SwitchedOn
 from dot11shall.testbeds.controls.wpa_supplicant import WpaSupplicant
-from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.ports import ACTIONS, Control
 
 BUILT_IN: dict[str, Callable[[Site], Control]] = {
@@ -37,6 +38,9 @@ class Combined(Control):
         as_it_is = SwitchedOn(site) if site.config.bss else None
         self._parts = [part for part in (self._commands, data, as_it_is, own) if part]
         self.setup: Setup | None = None
+        fixed = isinstance(self._part_for("configure"), SwitchedOn)
+        self._meets_old_addresses = fixed and renewal.sends and not renewal.renews
+        self._left_running = False
         for part in self._parts:
             part.pause = lambda time: self.pause(time)
         for action in set(ACTIONS) - {"configure", "check"}:
@@ -50,19 +54,17 @@ class Combined(Control):
         return self._part_for(action).can(action)
 
     def close(self) -> None:
+        if self._left_running and self.setup and self._renewal.keys:
+            with contextlib.suppress(RigError):  # the radio may be why it is being closed
+                self._renewal.say_goodbye(dmg=self.setup.role.dmg)
         with contextlib.closing(self._own):
             self._commands.close()
 
     def fit(self, setup: Setup) -> Setup:
-        part, renewal = self._part_for("configure"), self._renewal
-        setup = part.fit(setup)
-        keeps_the_tester = isinstance(part, SwitchedOn) and renewal.sends and not renewal.renews
-        if keeps_the_tester and setup.mfp:
-            raise NotTested(
-                "with MFP the AP remembers the tester, which cannot change its address; "
-                "it needs a Control, or a radio with active monitor mode"
-            )
-        return setup
+        return self._part_for("configure").fit(setup)
+
+    def note_key(self, address: str, key: TemporalKey) -> None:
+        self._renewal.keys[address] = key
 
     def configure(self, setup: Setup) -> None:
         """An AP that is slow to restart keeps running, and meets the tester under new addresses."""
@@ -75,8 +77,11 @@ class Combined(Control):
             self.setup = None
             part.configure(setup)
             self.setup, self.relays_discovery = setup, part.relays_discovery
-        if stays_up and self._renewal.sends:
+        self._left_running = stays_up and self._renewal.sends
+        if self._left_running:
             self._renewal.start_afresh(dmg=setup.role.dmg)
+        if self._meets_old_addresses and setup.security.rsna:
+            self.may_hold_old_keys, self._meets_old_addresses = True, False
         if self._data:
             self._data.open(setup)
 

@@ -95,11 +95,14 @@ class AccessPointPeer(Peer):
         self.changed_at = sent.number
         return sent
 
-    def tear_down_all(self, kind: Kind) -> None:
+    def tear_down_all(self, kind: Kind, *, protect: bool = True) -> None:
         """To the broadcast address, and repeated, as nothing acknowledges that."""
-        self._lower_state(kind)
+        if protect:
+            self._lower_state(kind)
         frame = self.management(kind, build.reason_body(Reason.UNSPECIFIED), BROADCAST)
-        self.changed_at = min(self.send(frame).number for _ in range(self.bench.radio.copies))
+        copies = [self.send(frame, protect=protect) for _ in range(self.bench.radio.copies)]
+        self.changed_at = copies[0].number
+        self.keys_in_force &= not protect
 
     def _lower_state(self, kind: Kind) -> None:
         self.state = min(self.state, self.initial_state if kind is Kind.DEAUTHENTICATION else 2)
@@ -177,9 +180,10 @@ class AccessPointPeer(Peer):
             return
         keying = self.method.keying()
         if isinstance(keying, LinkKeys):
-            self.state, self.key, self.own_group_keys = 4, keying.pairwise, keying.group
+            self.state, self.own_group_keys = 4, keying.group
+            self.install(keying.pairwise)
             return
-        random = self.bench.random
+        random, self.keys_in_force = self.bench.random, False
         self.state, self.key, self.own_group_keys = 3, None, GroupKeys.generate(self.setup, random)
         self._authenticator = Authenticator(keying, self.own_group_keys, random) if keying else None
 
@@ -220,7 +224,8 @@ class AccessPointPeer(Peer):
             if reply := self._authenticator.receive(key):
                 self.send_eapol(reply)
             if self._authenticator.pairwise_key:
-                self.key, self.state = self._authenticator.pairwise_key, 4
+                self.install(self._authenticator.pairwise_key)
+                self.state = 4
 
     # Preconditions
 
@@ -279,6 +284,10 @@ class AccessPointPeer(Peer):
         self.on_authentication = self.on_association = Answer.ACCEPT
         self.invite()
         self.require_traffic()
+
+    def complete_pending_handshake(self) -> None:
+        if self.state == 3:
+            self.complete_handshake()
 
     def await_attention(self) -> None:
         """A STA in no BSS may switch its receiver off, except while it waits for an answer."""

@@ -48,6 +48,7 @@ class IbssPeer(Originator):
             retry_at = self.bench.now + 2 * self.bench.window
             self.bench.radio.wait_for(lambda: handshakes.pairwise_key, retry_at)
         self.key, self.group_keys = handshakes.pairwise_key, handshakes.supplicant.group_keys
+        self.keys_in_force = True
         if not self.key:
             raise Inconclusive("the two 4-way handshakes with the DUT did not finish")
         # A STA may take an Authentication frame this early for the other half of a crossed setup.

@@ -6,8 +6,17 @@ from dataclasses import replace
 from dot11shall.bss import Security, Setup
 from dot11shall.frames import actions, build
 from dot11shall.frames.frame import Frame, SequenceNumbers
-from dot11shall.frames.kinds import BROADCAST, DATA, TEARDOWNS, Action, Kind, Reason, Status
-from dot11shall.security.ciphers import Key, WepKey
+from dot11shall.frames.kinds import (
+    BROADCAST,
+    DATA,
+    FROM_DS,
+    TEARDOWNS,
+    Action,
+    Kind,
+    Reason,
+    Status,
+)
+from dot11shall.security.ciphers import IntegrityKey, Key, TemporalKey, WepKey
 from dot11shall.security.handshake import EapolKey, GroupKeys
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.outcomes import Inconclusive, NotTested
@@ -35,6 +44,8 @@ class Peer:
         # Keys outlive a teardown, so that a probe can show whether the DUT still accepts them.
         self._wep = WepKey(dut_setup.wep_key) if dut_setup.security is Security.SHARED_KEY else None
         self.key: Key | None = self._wep
+        self.keys_in_force = False
+        self.answers_sa_query = True
         # Those that the DUT has given it, and those that it has given the DUT.
         self.group_keys = self.own_group_keys = GroupKeys()
         # Whether data has been seen to pass, so that its absence later means something.
@@ -68,10 +79,30 @@ class Peer:
         return build.data(kind, self.ds, ra or self.dut, self.address, self.bssid, msdu)
 
     def send(self, frame: Frame, *, protect: bool = True) -> Seen:
-        covered = frame.body if frame.type == DATA else frame.robust and self.setup.mfp
-        if protect and covered and self.key and not frame.group_addressed:
-            frame = self.key.protect(frame)
-        return self.bench.radio.send(self.numbered(frame))
+        return self.bench.radio.send(self.numbered(self._protected(frame) if protect else frame))
+
+    def _protected(self, frame: Frame) -> Frame:
+        key = self._key_for(frame)
+        if key and not isinstance(key, IntegrityKey):
+            self.bench.radio.trace.keys.add(key)
+        return key.protect(frame) if key else frame
+
+    def _key_for(self, frame: Frame) -> Key | IntegrityKey | None:
+        """Data and Action frames also go under keys that should be gone, to show if they are."""
+        if frame.type == DATA and frame.body:
+            if not frame.group_addressed:
+                return self.key
+            return self.own_group_keys.gtk or (self._wep if self.ds == FROM_DS else None)
+        if not (self.setup.mfp and frame.robust):
+            return None
+        if frame.kind in TEARDOWNS and not self.keys_in_force:
+            return None
+        return self.own_group_keys.igtk if frame.group_addressed else self.key
+
+    def install(self, key: TemporalKey) -> None:
+        self.key, self.keys_in_force = key, True
+        if self.setup.mfp:
+            self.bench.control.note_key(self.address, key)
 
     def numbered(self, frame: Frame) -> Frame:
         return self._sequence_numbers.assign(frame)
@@ -86,6 +117,7 @@ class Peer:
     def tear_down(self, kind: Kind, *, protect: bool = True) -> Seen:
         reason = Reason.LEAVING_NETWORK if kind is Kind.DEAUTHENTICATION else Reason.LEAVING_BSS
         sent = self.send(self.management(kind, build.reason_body(reason)), protect=protect)
+        self.keys_in_force &= not protect
         self.require_ack([sent])
         return sent
 
@@ -180,10 +212,12 @@ class Peer:
             elif (msdu := seen.frame.msdu) and msdu[0] == build.EAPOL:
                 self.hear_eap(msdu[1])
             elif seen.frame.action is Action.SA_QUERY_REQUEST and seen.key:
-                self.send(self.management(Kind.ACTION, actions.sa_query_response(seen.frame)))
+                if self.answers_sa_query:
+                    self.send(self.management(Kind.ACTION, actions.sa_query_response(seen.frame)))
             elif seen.frame.action is Action.ADDBA_REQUEST and self.agrees_to_block_ack:
                 self.send(self.management(Kind.ACTION, actions.addba_response(seen.frame)))
             else:
+                self.keys_in_force &= seen.frame.kind not in TEARDOWNS
                 self.hear_frame(seen.frame)
 
     def hear_eapol(self, key: EapolKey) -> None:
@@ -238,6 +272,9 @@ class Peer:
         """Take State 3 to State 4."""
         raise NotTested(f"{a(self.setup.role)} has no State 3")
 
+    def complete_pending_handshake(self) -> None:
+        """The same if the link is in State 3, and else nothing."""
+
     def connect(self) -> None:
         """Do whatever this kind of BSS needs before Class 3 frames may pass."""
         self.reach(4)
@@ -270,7 +307,9 @@ class Peer:
 
     def require_traffic(self) -> None:
         until = self.bench.now + self.bench.pixit.join_timeout
+        self.complete_pending_handshake()
         while not self.queued_traffic():
+            self.complete_pending_handshake()
             if self.bench.now > until:
                 raise Inconclusive(f"the DUT sent none of the traffic queued for {self.address}")
 

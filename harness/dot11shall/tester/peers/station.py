@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dot11shall.bss import Setup
-from dot11shall.frames import build
+from dot11shall.frames import build, elements
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_RESPONSES,
@@ -22,10 +22,18 @@ from dot11shall.tester.exchange import Exchange, unsound
 from dot11shall.tester.outcomes import Disturbed, Inconclusive
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.trace import Seen, numbers
+from dot11shall.units import TU
 
 # One for each finite cyclic group, and one more.
 _ASSOCIATION_TRIES = 4
 _TEST_LLC = build.llc(build.TEST_ETHERTYPE, b"")
+
+
+def _comeback_time(exchange: Exchange) -> int | None:
+    if not exchange.reply or exchange.reply.frame.status != Status.REFUSED_TEMPORARILY:
+        return None
+    time_units = elements.comeback_time(exchange.reply.frame.elements)
+    return None if time_units is None else max(time_units, 1) * TU
 
 
 class Originator(Peer):
@@ -59,7 +67,7 @@ class StationPeer(Originator):
         self.aid = 1
         self.message_1: EapolKey | None = None
         self._supplicant: Supplicant | None = None
-        self._completes_handshake = False
+        self._completes_handshake = self._in_state_3 = False
 
     def data(self, kind: Kind, msdu: bytes = b"", ra: str | None = None) -> Frame:
         # With To DS, Address 1 is the BSSID, so a group addressed frame would name no BSS.
@@ -91,7 +99,20 @@ class StationPeer(Originator):
         return exchange
 
     def associate(self, current_ap: str | None = None) -> Seen:
-        return self.require_association(self.request_association(current_ap))
+        return self.require_association(self.insist_on_association(current_ap))
+
+    def insist_on_association(self, current_ap: str | None = None) -> Exchange:
+        """An AP that guards an earlier association with an SA Query gives in once that fails."""
+        self.answers_sa_query = False
+        try:
+            exchange = self.request_association(current_ap)
+            until = self.bench.now + self.bench.pixit.join_timeout
+            while (wait := _comeback_time(exchange)) and self.bench.now + wait < until:
+                self.bench.radio.idle(wait + self.bench.pixit.settle)
+                exchange = self.request_association(current_ap)
+            return exchange
+        finally:
+            self.answers_sa_query = True
 
     def require_association(self, exchange: Exchange) -> Seen:
         reply = exchange.require(success=True)
@@ -108,11 +129,13 @@ class StationPeer(Originator):
     def start_rsna(self, response: Frame) -> None:
         keying = self.method.keying(response)
         if isinstance(keying, LinkKeys):
-            self.key, self.group_keys = keying
+            self.install(keying.pairwise)
+            self.group_keys = keying.group
         elif self.method.has_state_3:
             self._supplicant = Supplicant(keying, self.bench.random) if keying else None
             self.key = self.message_1 = None
-            self._completes_handshake = False
+            self._completes_handshake = self.keys_in_force = False
+            self._in_state_3 = True
 
     def hear_eap(self, eapol: bytes) -> None:
         if keys := self.method.hear_eap(eapol):
@@ -125,9 +148,9 @@ class StationPeer(Originator):
             if reply := self._supplicant.receive(key):
                 self.send_eapol(reply)
             if self._supplicant.pairwise_key:
-                self.key = self._supplicant.pairwise_key
+                self.install(self._supplicant.pairwise_key)
                 self.group_keys = self._supplicant.group_keys
-                self.message_1 = None
+                self.message_1, self._in_state_3 = None, False
 
     def send_message_2(self) -> None:
         """Answer the latest message 1, if one is waiting."""
@@ -143,6 +166,10 @@ class StationPeer(Originator):
         self._completes_handshake = True
         self.send_message_2()
         self._await(since, lambda: self.key, "finish the 4-way handshake")
+
+    def complete_pending_handshake(self) -> None:
+        if self._in_state_3:
+            self.complete_handshake()
 
     def _await(self, since: int, result: Callable[[], object], what: str) -> None:
         until = self.bench.now + self.bench.pixit.join_timeout

@@ -29,9 +29,21 @@ ANOTHER_ESS = "another-ess"
 
 def associate(session: Session, sta: StationPeer, current_ap: str | None = None) -> None:
     """Associate with the DUT or, from `current_ap`, reassociate."""
-    exchange = sta.request_association(current_ap)
-    sta.require_association(exchange)
+    guarded = sta.keys_in_force and sta.setup.mfp
+    exchange = sta.insist_on_association(current_ap)
+    response = sta.require_association(exchange)
+    if guarded:
+        # An AP whose SA Query has failed may end the old association before it grants the new.
+        session.log.add(TeardownsExplained(), after_frame=response.number)
     _log_request(session, sta, exchange.requests, success=True)
+
+
+def set_up_keys(session: Session, peer: Peer) -> None:
+    """After an association, whatever its security still needs for State 4."""
+    if peer.setup.security.rsna and not peer.keys_in_force:
+        peer.complete_pending_handshake()
+        session.log.add(Triggered(peer, Trigger.HANDSHAKE))
+        session.settle()
 
 
 def fail_to_associate(session: Session, sta: StationPeer, *, reassociation: bool) -> None:
@@ -116,6 +128,7 @@ def accept_again(session: Session, ap: AccessPointPeer) -> None:
     _answer_request(session, ap, Answer.ACCEPT, lambda: prompt(session, ap, roam=True))
     session.settle()
     session.log.add(TeardownsExplained(), after_frame=ap.changed_at)
+    set_up_keys(session, ap)
 
 
 def _first_before(teardowns: list[Seen], request: Seen) -> Seen | None:

@@ -38,7 +38,7 @@ _LAST_FRAMES = {
 
 
 def link_with(peer: Peer) -> Link:
-    return Link(peer.setup.role.partner, peer.setup.security, peer.bench.edition)
+    return Link(peer.setup.role.partner, peer.setup.security, peer.bench.edition, peer.setup.mfp)
 
 
 def as_probed(states: Iterable[int]) -> set[int]:

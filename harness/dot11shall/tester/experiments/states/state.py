@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from dot11shall.bss import Security
 from dot11shall.frames.kinds import TEARDOWNS, Kind
+from dot11shall.suites import Rsn
 from dot11shall.tester import transitions
 from dot11shall.tester.configuration import configure
 from dot11shall.tester.events import SubjectChosen, TeardownsExplained
@@ -63,7 +64,10 @@ def establish_within_bss(session: Session, state: int) -> None:
         # A non-AP STA is in State 2 with another STA only after it has roamed away from it.
         establish(session, second, 4)
         association.accept(session, tester, roam=True)
+        association.set_up_keys(session, tester)
         second.become_member(tester.bssid)
+    # Any member has the GTK, so only the class of its group addressed data stands in the way.
+    second.own_group_keys = tester.own_group_keys
     session.log.add(SubjectChosen(second))
 
 
@@ -136,7 +140,7 @@ def confirm(
 
 def require_data_without_security(session: Session) -> None:
     """Data that passes in no BSS may only show that the rig reads the wrong interface."""
-    configure(session, replace(session.setup, security=Security.OPEN, pfs_group=None))
+    configure(session, replace(session.setup, security=Security.OPEN, pfs_group=None, rsn=Rsn()))
     with contextlib.suppress(Breach):
         establish(session, session.tester, 4)
         tester = session.tester

@@ -33,11 +33,11 @@ def feign_protection(session: Session, peer: Peer, kind: Kind) -> None:
     session.settle()
 
 
-def broadcast(session: Session, ap: AccessPointPeer, kind: Kind) -> None:
+def broadcast(session: Session, ap: AccessPointPeer, kind: Kind, *, protect: bool = True) -> None:
     since = session.bench.position
-    ap.tear_down_all(kind)
+    ap.tear_down_all(kind, protect=protect)
     history.log_procedure(session, ap, since, kind)
-    session.log.add(TornDown(ap, kind, protected=False))
+    session.log.add(TornDown(ap, kind, protected=protect))
     session.settle()
 
 
