@@ -80,7 +80,7 @@ Feature: The state variable
 
     @draft
     Scenario Outline: DMG AP in State <state> does not fall to State 1 on a Deauthentication
-      Given the DUT is a DMG AP
+      Given the DUT is a DMG AP using no security
       And it is in State <state> with the tester
       When the tester deauthenticates
       And the tester sends an individually addressed Association Request frame

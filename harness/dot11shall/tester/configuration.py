@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from dot11shall.bss import Role, Setup
+from dot11shall.frames import phy, six_ghz
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BSS_DESCRIPTIONS, Kind
 from dot11shall.tester.events import Configured, SubjectChosen
 from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.negotiation import Mismatch, negotiate
-from dot11shall.tester.outcomes import Inconclusive, NotTested
+from dot11shall.tester.outcomes import Inconclusive, NotApplicable, NotTested
 from dot11shall.tester.session import Session
 
 _REQUESTS = {Kind.AUTHENTICATION, *ASSOCIATION_REQUESTS}
@@ -18,7 +19,7 @@ def configure(session: Session, setup: Setup, *, hidden: bool = False) -> None:
     """With `hidden`, the tester's AP sends nothing until a step has it do so."""
     session.require_declared(setup)
     session.bench.address(0)
-    session.begin(setup := session.bench.control.fit(setup))
+    session.begin(setup := session.bench.control.fit(_in_the_band(session, setup)))
     session.bench.radio.listeners.clear()
     session.bench.server.reset(session.bench.radio.trace.comment)
     since = session.bench.position
@@ -30,9 +31,8 @@ def configure(session: Session, setup: Setup, *, hidden: bool = False) -> None:
     session.tester.withheld = BSS_DESCRIPTIONS if hidden else frozenset()
     if setup.role.accepts_associations:
         prove_alive(session, patient=True)
-        if setup.security.rsna:
-            setup = _negotiate(session, since)
-            _shake_off_old_keys(session)
+        setup = _negotiate(session, since)
+        _shake_off_old_keys(session)
     elif setup.role in (Role.IBSS_STA, Role.MESH_STA):
         _await_beacon(session)
     else:
@@ -40,19 +40,29 @@ def configure(session: Session, setup: Setup, *, hidden: bool = False) -> None:
     session.log.add(Configured(setup))
 
 
+def _in_the_band(session: Session, setup: Setup) -> Setup:
+    if not phy.in_6_ghz(session.bench.radio.air.frequency):
+        return setup
+    if reason := six_ghz.forbidden(setup):
+        raise NotApplicable(reason)
+    return six_ghz.fitted(setup)
+
+
 def _negotiate(session: Session, since: int) -> Setup:
     setup, bench = session.setup, session.bench
     descriptions = bench.radio.from_dut(since, lambda seen: seen.frame.kind in _DESCRIPTIONS)
     if not descriptions:
         return setup
-    latest = descriptions[-1]
+    advertised = descriptions[-1].frame.elements
     try:
-        setup = negotiate(setup, latest.frame.elements)
+        if setup.security.rsna:
+            setup = negotiate(setup, advertised)
     except Mismatch as mismatch:
         message = f"the scenario needs {setup.security}, and the DUT advertises {mismatch}"
         raise NotTested(message) from None
-    if setup != session.setup:
-        session.begin(setup)
+    to_join = phy.to_join(setup.phy, advertised)
+    if (setup, to_join) != (session.setup, setup.phy):
+        session.begin(setup, to_join)
         _meet(session)
     return setup
 
@@ -71,7 +81,7 @@ def _shake_off_old_keys(session: Session) -> None:
         peer.tear_down(Kind.DEAUTHENTICATION)
     session.settle()
     bench.control.may_hold_old_keys = False
-    session.begin(session.setup)
+    session.begin(session.setup, session.tester.setup.phy)
     _meet(session)
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import TypeVar
 
 from dot11shall.bss import Role, Security, Setup
-from dot11shall.frames import elements, rsne
+from dot11shall.frames import elements, phy, rsne
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.rsne import Rsne
@@ -69,6 +69,8 @@ def _hash_to_element(setup: Setup, advertised: bytes) -> bool:
     offered, wanted = rsne.hashes_to_element(advertised), setup.rsn.hash_to_element
     if wanted and not offered:
         raise Mismatch("no hash-to-element")
+    if wanted is False and phy.Selector.HASH_TO_ELEMENT in phy.selectors(advertised):
+        raise Mismatch("hash-to-element as required")
     return offered if wanted is None else wanted
 
 

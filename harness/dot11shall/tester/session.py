@@ -1,10 +1,11 @@
 """What steps are given: the DUT's setup, the tester's peers, and the log of what has happened."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
-from dot11shall.bss import Role, Setup
+from dot11shall.bss import Phy, Role, Setup
 from dot11shall.checkers.states import frame_classes
 from dot11shall.frames.frame import Frame
 from dot11shall.security.profile import Profile
@@ -37,6 +38,7 @@ class Session:
         # Set when an earlier attempt had a state probe give the wrong teardown.
         self.doubts_class_3_probe = doubted
         self._setup: Setup | None = None
+        self._own_phy: Phy | None = None
         self.peers: list[Peer] = []
         self.log = EventLog(lambda: self.bench.position)
         self.warnings: list[str] = []
@@ -58,9 +60,9 @@ class Session:
             raise Misstep(f"it needs an earlier step such as '{Configured.step}'")
         return self._setup
 
-    def begin(self, setup: Setup) -> None:
-        """With a DUT that is about to forget every peer."""
-        self._setup = setup
+    def begin(self, setup: Setup, own_phy: Phy | None = None) -> None:
+        """With a DUT that knows no peer. `own_phy` is the tester's, if it is not the DUT's."""
+        self._setup, self._own_phy = setup, own_phy
         self.peers.clear()
 
     def amend(self, setup: Setup) -> None:
@@ -92,7 +94,10 @@ class Session:
             self.require(feature)
 
     def add_peer(self, index: int, setup: Setup | None = None) -> Peer:
-        self.peers.append(peer_for(self.bench, self.bench.address(index), setup or self.setup))
+        setup = setup or self.setup
+        if self._own_phy:
+            setup = replace(setup, phy=self._own_phy)
+        self.peers.append(peer_for(self.bench, self.bench.address(index), setup))
         return self.peers[-1]
 
     @cached_property
