@@ -89,6 +89,8 @@ class Peer:
 
     def _key_for(self, frame: Frame) -> Key | IntegrityKey | None:
         """Data and Action frames also go under keys that should be gone, to show if they are."""
+        if frame.protected:
+            return None
         if frame.type == DATA and frame.body:
             if not frame.group_addressed:
                 return self.key
