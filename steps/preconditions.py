@@ -39,6 +39,11 @@ def with_mfp(session: Session) -> None:
     own_security.require_mfp(session)
 
 
+@given("its security begins with Open System authentication")
+def with_open_system(session: Session) -> None:
+    own_security.require_open_system(session)
+
+
 @given("one authentication serves it for several associations")
 def without_fils(session: Session) -> None:
     own_security.require_lasting_authentication(session)

@@ -274,6 +274,7 @@ Feature: Authentication and deauthentication
 
     Scenario: AP runs Open System authentication in two frames
       Given the DUT is an AP
+      And its security begins with Open System authentication
       When the tester starts Open System authentication
       Then the DUT answers with Open System frame 2 and status 0
 

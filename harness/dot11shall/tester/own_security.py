@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dot11shall.bss import Role, Security, Setup
+from dot11shall.security.profile import Profile
 from dot11shall.suites import Rsn
 from dot11shall.tester.outcomes import NotApplicable, NotTested
 from dot11shall.tester.session import Session
@@ -16,25 +17,42 @@ def follows_the_run(named: str | None) -> bool:
     return named is None or named in list(Unnamed)
 
 
-def secured(session: Session, setup: Setup, named: str | None = None) -> Setup:
+def security_for(own: Profile, named: str | None) -> Profile:
+    """What a scenario that says `named` has in a run whose security is `own`."""
     if named and not follows_the_run(named):
+        return Profile(Security(named))
+    if named == Unnamed.ANY_RSNA_WITH_MFP and not own.apply(Setup(Role.AP)).mfp:
+        return Profile(Security.PSK_MFP)
+    if named == Unnamed.ANY_RSNA and not _has_handshake(own.security):
+        return Profile(Security.PSK)
+    return own
+
+
+def _has_handshake(security: Security) -> bool:
+    return security.rsna and not security.fils
+
+
+def secured(session: Session, setup: Setup, named: str | None = None) -> Setup:
+    own = session.own_security
+    profile = security_for(own, named)
+    if profile is not own:
         # Scenarios set these two side by side, so a DUT's RSNE must not turn one into the other.
-        mfp = {Security.PSK: False, Security.PSK_MFP: True}.get(Security(named))
-        return replace(setup, security=Security(named), rsn=Rsn(mfp=mfp))
+        mfp = {Security.PSK: False, Security.PSK_MFP: True}.get(profile.security)
+        return replace(setup, security=profile.security, rsn=Rsn(mfp=mfp))
     session.require_role(setup.role)
-    security = session.own_security.security
-    if named == Unnamed.ANY_RSNA_WITH_MFP and not session.own_security.apply(setup).mfp:
-        return secured(session, setup, Security.PSK_MFP)
-    if not security.rsna or security.fils:
-        if named == Unnamed.ANY_RSNA:
-            return secured(session, setup, Security.PSK)
-        if named == Unnamed.OWN_RSNA:
-            raise NotApplicable(
-                f"it is for a security with a 4-way handshake, and the run has {security}"
-            )
-    if security is not Security.OPEN:
-        _require_possible(setup.role, security)
-    return session.own_security.apply(setup)
+    if named == Unnamed.OWN_RSNA and not _has_handshake(own.security):
+        raise NotApplicable(
+            f"it is for a security with a 4-way handshake, and the run has {own.security}"
+        )
+    if own.security is not Security.OPEN:
+        _require_possible(setup.role, own.security)
+    return own.apply(setup)
+
+
+def require_open_system(session: Session) -> None:
+    security = session.setup.security
+    if security.sae or security.fils or security is Security.SHARED_KEY:
+        raise NotApplicable(f"{security} has an authentication algorithm of its own")
 
 
 def require_mfp(session: Session) -> None:
