@@ -8,6 +8,7 @@ from dot11shall.checkers.tally import Tally
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.security.profile import Profile
+from dot11shall.tester import leaving
 from dot11shall.tester.bench import Bench
 from dot11shall.tester.declaration import Dut, Pixit
 from dot11shall.tester.events import StimulusBegan
@@ -104,6 +105,7 @@ class Attempts:
 
     def judge(self, run_steps: Callable[[], None]) -> Judgement:
         judgement = self._judge(run_steps)
+        leaving.finish_handshakes(self.session)
         judgement.measurements = self.session.measurements
         judgement.statistics = self.session.statistics
         return judgement
@@ -159,6 +161,8 @@ class Attempts:
 
     def _attempt(self, run_steps: Callable[[], None]) -> None:
         doubted = self.count > 0 and self.session.doubts_class_3_probe
+        if self.count:
+            leaving.finish_handshakes(self.session)
         self.count += 1
         self._stimulus_time = None
         if not self.is_control:

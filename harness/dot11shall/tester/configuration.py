@@ -5,6 +5,7 @@ from dataclasses import replace
 from dot11shall.bss import Role, Setup
 from dot11shall.frames import phy, six_ghz
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BSS_DESCRIPTIONS, Kind
+from dot11shall.tester import leaving
 from dot11shall.tester.events import Configured, SubjectChosen
 from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.negotiation import Mismatch, negotiate
@@ -32,7 +33,10 @@ def configure(session: Session, setup: Setup, *, hidden: bool = False) -> None:
     if setup.role.accepts_associations:
         prove_alive(session, patient=True)
         setup = _negotiate(session, since)
-        _shake_off_old_keys(session)
+        if session.bench.control.may_hold_old_keys:
+            leaving.replace_old_keys(session)
+            session.begin(setup, session.tester.setup.phy)
+            _meet(session)
     elif setup.role in (Role.IBSS_STA, Role.MESH_STA):
         _await_beacon(session)
     else:
@@ -65,24 +69,6 @@ def _negotiate(session: Session, since: int) -> Setup:
         session.begin(setup, to_join)
         _meet(session)
     return setup
-
-
-def _shake_off_old_keys(session: Session) -> None:
-    """With MFP an AP obeys no teardown without the keys, so new ones must replace those."""
-    bench = session.bench
-    if not bench.control.may_hold_old_keys:
-        return
-    bench.radio.trace.comment("Joining and leaving, in case the DUT holds keys of an earlier run")
-    for index in range(1, len(bench.radio.air.addresses)):
-        session.add_peer(index)
-    for peer in session.peers:
-        peer.connect()
-        session.settle()
-        peer.tear_down(Kind.DEAUTHENTICATION)
-    session.settle()
-    bench.control.may_hold_old_keys = False
-    session.begin(session.setup, session.tester.setup.phy)
-    _meet(session)
 
 
 def _meet(session: Session) -> None:

@@ -88,6 +88,8 @@ class Control:
 
     # An AP is then left running between scenarios that need the same setup.
     slow_to_configure = False
+    # Whether that is so with the present setup.
+    leaves_running = False
     # The rig sends the DUT's FILS Discovery frames for it. Only their content is then the DUT's.
     relays_discovery = False
     # An AP that was left running may still have an RSNA with the tester's addresses.

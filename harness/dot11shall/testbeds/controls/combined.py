@@ -40,7 +40,6 @@ class Combined(Control):
         self.setup: Setup | None = None
         fixed = isinstance(self._part_for("configure"), SwitchedOn)
         self._meets_old_addresses = fixed and renewal.sends and not renewal.renews
-        self._left_running = False
         for part in self._parts:
             part.pause = lambda time: self.pause(time)
         for action in set(ACTIONS) - {"configure", "check"}:
@@ -54,7 +53,7 @@ class Combined(Control):
         return self._part_for(action).can(action)
 
     def close(self) -> None:
-        if self._left_running and self.setup and self._renewal.keys:
+        if self.leaves_running and self.setup and self._renewal.keys:
             with contextlib.suppress(RigError):  # the radio may be why it is being closed
                 self._renewal.say_goodbye(dmg=self.setup.role.dmg)
         with contextlib.closing(self._own):
@@ -77,8 +76,8 @@ class Combined(Control):
             self.setup = None
             part.configure(setup)
             self.setup, self.relays_discovery = setup, part.relays_discovery
-        self._left_running = stays_up and self._renewal.sends
-        if self._left_running:
+        self.leaves_running = stays_up and self._renewal.sends
+        if self.leaves_running:
             self._renewal.start_afresh(dmg=setup.role.dmg)
         if self._meets_old_addresses and setup.security.rsna:
             self.may_hold_old_keys, self._meets_old_addresses = True, False

@@ -66,8 +66,9 @@ class StationPeer(Originator):
         self.ds = 0 if dut_setup.role.pbss else TO_DS
         self.aid = 1
         self.message_1: EapolKey | None = None
+        self._latest_key_frame: EapolKey | None = None
         self._supplicant: Supplicant | None = None
-        self._completes_handshake = self._in_state_3 = False
+        self._completes_handshake = self.in_state_3 = False
 
     def data(self, kind: Kind, msdu: bytes = b"", ra: str | None = None) -> Frame:
         # With To DS, Address 1 is the BSSID, so a group addressed frame would name no BSS.
@@ -135,13 +136,14 @@ class StationPeer(Originator):
             self._supplicant = Supplicant(keying, self.bench.random) if keying else None
             self.key = self.message_1 = None
             self._completes_handshake = self.keys_in_force = False
-            self._in_state_3 = True
+            self.in_state_3 = True
 
     def hear_eap(self, eapol: bytes) -> None:
         if keys := self.method.hear_eap(eapol):
             self._supplicant = Supplicant(keys, self.bench.random)
 
     def hear_eapol(self, key: EapolKey) -> None:
+        self._latest_key_frame = key
         if key.message == 1:
             self.message_1 = key
         if self._supplicant and self._completes_handshake:
@@ -150,7 +152,7 @@ class StationPeer(Originator):
             if self._supplicant.pairwise_key:
                 self.install(self._supplicant.pairwise_key)
                 self.group_keys = self._supplicant.group_keys
-                self.message_1, self._in_state_3 = None, False
+                self.message_1, self.in_state_3 = None, False
 
     def send_message_2(self) -> None:
         """Answer the latest message 1, if one is waiting."""
@@ -168,8 +170,16 @@ class StationPeer(Originator):
         self._await(since, lambda: self.key, "finish the 4-way handshake")
 
     def complete_pending_handshake(self) -> None:
-        if self._in_state_3:
+        if self.in_state_3:
             self.complete_handshake()
+
+    def try_to_finish_handshake(self) -> None:
+        """From wherever it stands, and only for as long as a reply may take."""
+        self._completes_handshake = True
+        if self._latest_key_frame:
+            self.hear_eapol(self._latest_key_frame)
+        self.bench.radio.wait_for(lambda: self.key, self.bench.now + self.bench.window)
+        self.bench.radio.idle(self.bench.pixit.settle)
 
     def _await(self, since: int, result: Callable[[], object], what: str) -> None:
         until = self.bench.now + self.bench.pixit.join_timeout
