@@ -51,6 +51,12 @@ Feature: Association, reassociation and disassociation
         | AP      | its own RSNA |
         | STA     | its own RSNA |
 
+    Scenario: AP using SAE moves to State 3 on association by a cached PMKSA
+      Given the DUT is an AP using SAE
+      And it shares an SAE PMKSA with the tester
+      When the tester associates by its cached PMKSA
+      Then the DUT is in State 3 with the tester
+
     Scenario: AP stays in State 2 when it refuses an association
       Given the DUT is an AP
       And it is in State 2 with the tester

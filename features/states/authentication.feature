@@ -100,6 +100,17 @@ Feature: Authentication and deauthentication
         | 2     | fails to authenticate with the wrong key |
         | 4     | fails to authenticate with the wrong key |
 
+    Scenario Outline: AP using SAE stays in State <state> when the tester has the wrong passphrase
+      Given the DUT is an AP using SAE
+      And it is in State <state> with the tester
+      When the tester fails to authenticate with the wrong passphrase
+      Then the DUT is still in State <state> with the tester
+
+      Examples:
+        | state |
+        | 1     |
+        | 4     |
+
     Scenario Outline: STA stays in State 1 when the AP <answers> its authentication
       Given the DUT is a STA
       And the tester <answers> authentication and accepts association
@@ -122,6 +133,7 @@ Feature: Authentication and deauthentication
         | Shared Key | refuses the answer to its challenge   |
         | Shared Key | reports success for another algorithm |
         | SAE        | sends its Commit and no Confirm       |
+        | SAE        | sends a Confirm that does not verify  |
 
     Scenario Outline: STA stays in State 4 when the AP <answers> a new authentication
       Given the DUT is a STA

@@ -5,5 +5,6 @@ from dot11shall.faults.states import (  # noqa: F401 - they fill the registry
     authentication,
     classes,
     ibss_and_multiple_macs,
+    sae,
     state_variable,
 )

@@ -26,13 +26,15 @@ class Sae(AuthenticationMethod):
         # For each peer, the PMKSA on which the next 4-way handshake runs.
         self.pmksas: dict[str, Pmksa] = {}
         self._responders: dict[str, Responder] = {}
-        self._initiator: Initiator | None = None
+        self.initiator: Initiator | None = None
         self._commits_again = False
         self._first_status: int = Status.SUCCESS
         self._gives_up_at = 0
         self._retransmission = Timer()
         # The APs with which its latest authentication was Open System.
         self._by_cache: set[str] = set()
+        # Those that have since refused an association for want of a PMKSA.
+        self._sent_back: set[str] = set()
 
     @classmethod
     def called_for(cls, setup: Setup) -> bool:
@@ -95,22 +97,22 @@ class Sae(AuthenticationMethod):
         return False
 
     def must_authenticate(self, ap: str) -> bool:
-        return ap not in self.pmksas or super().must_authenticate(ap)
+        return ap in self._sent_back or super().must_authenticate(ap)
 
     def first_frame(self, peer: str) -> tuple[Algorithm, bytes]:
         self._retransmission.cancel()
         self._first_status = Status.SUCCESS
-        if not (self._initiator and self._commits_again):
+        if not (self.initiator and self._commits_again):
             if peer in self.pmksas and self.uses_cache(peer):
                 return Algorithm.OPEN_SYSTEM, b""
             hashed = self.setup.rsn.hash_to_element is not False
-            self._initiator = Initiator(
+            self.initiator = Initiator(
                 self._password(peer), self.groups(), self.context.random, hash_to_element=hashed
             )
         self._commits_again = False
-        _, self._first_status, fields = self._initiator.message()
+        _, self._first_status, fields = self.initiator.message()
         self._gives_up_at = self.mac.now + RESPONSE_TIMEOUT + self.context.options.processing_delay
-        self._retransmit_later(peer, self._initiator)
+        self._retransmit_later(peer, self.initiator)
         return Algorithm.SAE, fields
 
     def first_status(self, peer: str) -> int:
@@ -137,12 +139,12 @@ class Sae(AuthenticationMethod):
         if frame.algorithm != Algorithm.SAE:
             self._by_cache.add(peer)
             super().answered(frame, peer)
-        elif self._initiator and (message := Message.of(frame)):
-            self.stepped_at_sta(self._initiator.receive(message), peer)
+        elif self.initiator and (message := Message.of(frame)):
+            self.stepped_at_sta(self.initiator.receive(message), peer)
 
     def stepped_at_sta(self, step: Step, ap: str) -> None:
         """Only the end of the exchange bears on the state."""
-        initiator = self._initiator
+        initiator = self.initiator
         assert initiator
         assert isinstance(self.mac, Originator)
         if step is Step.COMMIT_AGAIN:
@@ -156,6 +158,7 @@ class Sae(AuthenticationMethod):
             if step is Step.ACCEPTED:
                 self.pmksas[ap] = initiator.instance.pmksa
                 self._by_cache.discard(ap)
+                self._sent_back.discard(ap)
             self.mac.confirm(ap, success=step is Step.ACCEPTED)
 
     def offered(self, ap: str) -> tuple[bytes, ...]:
@@ -168,6 +171,7 @@ class Sae(AuthenticationMethod):
     def association_refused(self, response: Frame, ap: str) -> None:
         if response.status == Status.INVALID_PMKID:
             self.pmksas.pop(ap, None)
+            self._sent_back.add(ap)
 
     # At both
 

@@ -60,7 +60,7 @@ class SaeStation(StationMethod):
         # Whether its (Re)Association Requests name that PMKSA, and whether Open System preceded.
         self._names_pmksa = self._by_cache = False
 
-    def initiator(self, passphrase: str = "") -> Initiator:
+    def _initiator(self, passphrase: str = "") -> Initiator:
         setup = self.peer.setup
         hashed = setup.security.sae and setup.rsn.hash_to_element is not False
         password, random = _password(self.peer, passphrase), self.peer.bench.random
@@ -68,7 +68,7 @@ class SaeStation(StationMethod):
 
     def start(self) -> Exchange:
         """One Commit, in the first group that the DUT does not refuse."""
-        initiator = self.initiator()
+        initiator = self._initiator()
         while True:
             commit = _frame(self.peer, initiator.message())
             exchange = send_request(self.peer, commit, _answers_commit)
@@ -76,11 +76,11 @@ class SaeStation(StationMethod):
             if answer is None or answer[:2] != (COMMIT, Status.UNSUPPORTED_GROUP):
                 return exchange
             if initiator.receive(answer) is not Step.COMMIT_AGAIN:
-                raise _failure(exchange, initiator.problem or "it names another group")
+                raise _failure(exchange, initiator)
 
     def authenticate(self) -> None:
-        initiator = self.initiator()
-        step, exchange = self.run(initiator)
+        initiator = self._initiator()
+        step, exchange = self._run(initiator)
         if step is Step.ACCEPTED:
             self.pmksa = initiator.instance.pmksa
             self._names_pmksa = self._by_cache = False
@@ -88,9 +88,17 @@ class SaeStation(StationMethod):
             message = f"the DUT did not answer the SAE Confirm in {exchange.requests[0].place}"
             raise Inconclusive(f"{message}: {WRONG_PASSPHRASE}", exchange.frames)
         else:
-            raise _failure(exchange, initiator.problem or "it asks for one Commit after another")
+            raise _failure(exchange, initiator)
 
-    def run(self, initiator: Initiator) -> tuple[Step, Exchange]:
+    def confirm_wrongly(self) -> Exchange:
+        """With another passphrase, as far as the Confirm and whatever comes of it."""
+        initiator = self._initiator(f"not {self.peer.setup.passphrase}")
+        _, exchange = self._run(initiator)
+        if not initiator.confirming:
+            raise _failure(exchange, initiator)
+        return exchange
+
+    def _run(self, initiator: Initiator) -> tuple[Step, Exchange]:
         """To its end: how that came, and the last message with its answer."""
         since = self.peer.bench.position
         for _ in range(_MESSAGES):
@@ -153,21 +161,21 @@ class SaeStation(StationMethod):
         )
 
 
-def _failure(exchange: Exchange, problem: str) -> Inconclusive:
+def _failure(exchange: Exchange, initiator: Initiator) -> Inconclusive:
     """The drafts do not specify SAE, so nothing that goes wrong inside it is a breach."""
     request, reply = exchange.requests[0], exchange.reply
     if reply is None or reply.frame.kind in TEARDOWNS:
         exchange.answer()
     message = f"SAE did not succeed: the DUT met {request} with {reply}"
-    if reply and Message.of(reply.frame):
-        message += f"; {problem}"
+    if initiator.problem:
+        message += f"; {initiator.problem}"
     return Inconclusive(message, exchange.frames)
 
 
 class SaeAccessPoint(AccessPointMethod):
     def __init__(self, peer: Sender) -> None:
         super().__init__(peer)
-        self.confirms_at_once = False
+        self.confirms_at_once = self.spoils_confirms = False
         # That of the association that it has accepted last, or is about to.
         self.pmksa: Pmksa | None = None
         self._responders: dict[str, Responder] = {}
@@ -201,6 +209,10 @@ class SaeAccessPoint(AccessPointMethod):
         *earlier, last = replies
         for each in earlier:
             self.peer.send(_frame(self.peer, each))
+        if last.is_confirm and self.spoils_confirms:
+            return Reply(
+                Algorithm.SAE, CONFIRM, rest=last.fields[:-1] + bytes([last.fields[-1] ^ 1])
+            )
         return Reply(Algorithm.SAE, *last, completes=last.is_confirm)
 
     def refuse(self, request: Frame) -> Reply | None:
