@@ -26,9 +26,16 @@ def _deviations(kind: str) -> Iterable[str]:
     return faults.FAULTS if kind == "fault" else faults.VARIANTS
 
 
+def _securities(prefix: str) -> Iterable[str]:
+    from dot11shall.bss import Security
+
+    return [*Security, "all"]
+
+
 _WORDS: dict[str, Callable[[str], Iterable[str]]] = {
     "only": _only,
     "testbed": _testbed,
+    "security": _securities,
     "fault": lambda _: _deviations("fault"),
     "variant": lambda _: _deviations("variant"),
 }

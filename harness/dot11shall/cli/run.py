@@ -10,7 +10,7 @@ from pathlib import Path
 from rich.console import Console
 
 from dot11shall.errors import InputError
-from dot11shall.plugin import launch, workers
+from dot11shall.plugin import launch, securities, workers
 from dot11shall.plugin.recorder import Recorder
 from dot11shall.reports import folder, progress, terminal
 from dot11shall.reports.publish import Outputs
@@ -19,6 +19,7 @@ from dot11shall.runner import cases, journal
 from dot11shall.runner.cases import Case
 from dot11shall.runner.record import finish
 from dot11shall.runner.run import Run, Settings, runs_for
+from dot11shall.runner.securities import spelt
 from dot11shall.text import printable
 
 # Below this many scenarios, starting workers costs about what they save.
@@ -75,7 +76,8 @@ def _resume(options: argparse.Namespace, stack: contextlib.ExitStack) -> dict[st
     heading, _ = journal.read(out)
     _hold(out, stack)
     extension.add(map(Path, heading.extensions))
-    kept = heading.model_dump(include={"edition", "only", "seed", "fault", "variant"})
+    kept = heading.model_dump(include={"edition", "only", "seed", "fault", "variant", "security"})
+    options.security = spelt(options.security)
     for name, value in kept.items():
         if getattr(options, name) not in (None, value):
             raise InputError(f"--{name} differs from that of the run in {out}; leave it out")
@@ -88,6 +90,10 @@ def _resume(options: argparse.Namespace, stack: contextlib.ExitStack) -> dict[st
     except OSError as error:
         raise InputError(f"cannot write to {out}: {error.strerror}") from None
     return {"": run}
+
+
+def _cases(run: Run) -> list[Case]:
+    return securities.cases_of(run, cases.known())
 
 
 def _workers(runs: dict[str, Run], to_run: dict[str, list[Case]], jobs: int | None) -> int:
@@ -126,7 +132,7 @@ def _show(recorder: Recorder, to_run: list[Case], view: progress.LiveProgress) -
 def _finish(runs: dict[str, Run], jobs: int | None) -> int:
     console = terminal.console()
     view, recorders = progress.LiveProgress(console), [Recorder(r, n) for n, r in runs.items()]
-    to_run = {label: list(filter(run.has_yet_to_run, cases.known())) for label, run in runs.items()}
+    to_run = {label: list(filter(run.has_yet_to_run, _cases(run))) for label, run in runs.items()}
     for recorder in recorders:
         recorder.run.owed = {case.name for case in to_run[recorder.label]}
         _show(recorder, to_run[recorder.label], view)
@@ -149,7 +155,7 @@ def _finish(runs: dict[str, Run], jobs: int | None) -> int:
 
 def _conclude(recorder: Recorder, console: Console) -> int:
     run, out = recorder.run, _out(recorder.run)
-    record = recorder.record or finish(run, cases.known())
+    record = recorder.record or finish(run, _cases(run))
     run.close_journal()
     terminal.summary(console, record, out)
     if (out / journal.NAME).exists():

@@ -9,7 +9,7 @@ from typing import Any
 import pytest
 
 from dot11shall.errors import InputError
-from dot11shall.plugin import allure_view, bdd, workers
+from dot11shall.plugin import allure_view, bdd, securities, workers
 from dot11shall.requirements import OTHER_EDITION
 from dot11shall.runner import cases, record, repeats
 from dot11shall.runner.cases import Case
@@ -39,7 +39,7 @@ class FeatureFile(pytest.File):
         except InputError as error:
             raise self.CollectError(str(error)) from None
         for label, run in self.config.stash[RUNS].items():
-            for case in filter(run.has_yet_to_run, found):
+            for case in filter(run.has_yet_to_run, securities.cases_of(run, found)):
                 name = f"{case.name} [{label}]" if label else case.name
                 item = pytest.Function.from_parent(self, name=name, callobj=_test_function(case))
                 item.stash[CASE], item.stash[LABEL] = case, label
@@ -83,6 +83,7 @@ def _test_function(case: Case) -> Any:
             return record.scenario_result(run, case, attempts, judgement, repeat), attempts
 
         result = run.results[case.name] = repeats.settle(run, once)
+        result.security = securities.name_of(run, case) or result.security
         result.seconds = round(time.monotonic() - started, 3)
         backend = run.backend
         if result.capture:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pytest
 
-from dot11shall.plugin import allure_view, workers
+from dot11shall.plugin import allure_view, securities, workers
 from dot11shall.plugin.items import CASE, RESULT_PROPERTY, RUNS
 from dot11shall.runner import cases, record
 from dot11shall.runner.journal import Entry
@@ -86,7 +86,7 @@ class Recorder:
         if not run.settings.out or not (self._began or run.results):
             return
         # Scenarios that were not collected still count, as the untested part of a requirement.
-        known = {case.name: case for case in (*cases.known(), *self._collected)}
+        known = {case.name: case for case in (*cases.known(), *self._collected) if not case.under}
         also = allure_view.replacement(session.config, run)
-        self.record = record.finish(run, list(known.values()), also)
+        self.record = record.finish(run, securities.cases_of(run, known.values()), also)
         run.close_journal()

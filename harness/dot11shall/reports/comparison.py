@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
+from dot11shall.bss import Security
 from dot11shall.reports import wording
 from dot11shall.verdicts import Record, RequirementResult, Verdict
 
@@ -82,6 +83,8 @@ def changes(old: Record, new: Record) -> Iterator[Change]:
 def conditions(record: Record) -> dict[str, object]:
     """What may explain a change, besides the DUT's behaviour."""
     given = record.model_dump(include={"rig", "edition", "seed", "only", "fault", "variant"})
+    # Before a record named the security, a scenario that named none had none.
+    given["security"] = record.security or (None if record.from_captures else Security.OPEN)
     dut = {"DUT": wording.subject(record), "firmware": record.dut_identity.firmware or None}
     rig = {"Linux": record.versions.get("linux"), "clock": record.equipment.get("Clock")}
     return dut | given | rig | {"Shall": record.versions.get("dot11shall")}

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from dot11shall.reports import securities, wireshark
 from dot11shall.text import command_line
 from dot11shall.verdicts import Exhibit, Finding, Record, RequirementResult, ScenarioResult, Verdict
 
@@ -75,13 +76,29 @@ def undecided(requirement: RequirementResult) -> list[Finding]:
     ]
 
 
-def repeat_command(record: Record, requirements: Iterable[str], device: str = "") -> str:
+def repeat_command(
+    record: Record,
+    requirements: Iterable[str],
+    device: str = "",
+    scenario: ScenarioResult | None = None,
+) -> str:
     if not record.command:
         return ""
+    command, security = record.command, None
+    if record.has_several_securities and scenario:
+        command = command.removesuffix(f" --security {record.security}")
+        further = scenario.name != scenario.plain_name
+        security = scenario.security if further else next(iter(record.securities), None)
     dut = device if device and record.from_captures and not record.dut_address else None
-    return (
-        f"{record.command} {command_line([], dut=dut, only=','.join(dict.fromkeys(requirements)))}"
-    )
+    only = ",".join(dict.fromkeys(requirements))
+    return f"{command} {command_line([], security=security, dut=dut, only=only)}"
+
+
+def decrypt_command(scenario: ScenarioResult | None) -> str:
+    """For the results folder. Empty if its capture has no protected frames."""
+    if scenario and scenario.capture and scenario.keys:
+        return wireshark.command(scenario.capture.path, scenario.keys)
+    return ""
 
 
 @dataclass(frozen=True)
@@ -105,9 +122,8 @@ class Contexts:
             passing = (owner, scenario.message) != (rule, finding.message)
             holder = scenario.in_passing.get(rule) if passing else scenario
             exhibit = exhibit or (holder.exhibit if holder else None)
-        return Context(
-            scenario, passing, exhibit, repeat_command(self._record, [rule, owner], finding.device)
-        )
+        command = repeat_command(self._record, [rule, owner], finding.device, scenario)
+        return Context(scenario, passing, exhibit, command)
 
 
 def details(record: Record, entry: Entry, contexts: Contexts) -> list[str]:
@@ -121,14 +137,18 @@ def details(record: Record, entry: Entry, contexts: Contexts) -> list[str]:
     def place(capture: str, frames: list[int]) -> str:
         return f"Capture: {capture}" + (f", frames {', '.join(map(str, frames))}" if frames else "")
 
+    if result.security:
+        lines.append(f"Security: {securities.of_scenario(result)}")
     if result.capture:
         lines += [*result.steps, place(result.capture.path, result.frames)]
+    if decrypt := decrypt_command(result):
+        lines.append(f"Decrypt with: {decrypt}")
     for repeat in result.repeats:
         where = f" ({repeat.capture.path})" if repeat.capture else ""
         lines.append(f"An earlier run gave {repeat.verdict} {repeat.message}".rstrip() + where)
     for finding in entry.findings[:_MOST_DETAILED]:
         lines += [finding.message, place(finding.capture, finding.frames)]
-    command = repeat_command(record, [requirement.id])
+    command = repeat_command(record, [requirement.id], scenario=result)
     if entry.findings:
         command = contexts.of(requirement.id, entry.findings[0]).command
     return lines + ([f"Repeat with: {command}"] if command else [])

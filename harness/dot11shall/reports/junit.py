@@ -29,6 +29,9 @@ def _case(suite: Element, record: Record, entry: Entry, contexts: entries.Contex
     result, requirement = entry.result, entry.requirement
     case = SubElement(suite, "testcase", classname=requirement.id, name=result.name)
     case.set("time", f"{result.seconds:.3f}")
+    if result.security:
+        suites = {"suites": result.suites} if result.suites else {}
+        _properties(case, {"security": result.security, **suites})
     if outcome := _outcome(record, entry):
         details = SubElement(case, outcome, message=entry.message, type=result.verdict)
         more = [] if result.verdict in NOT_RUN else entries.details(record, entry, contexts)
@@ -52,7 +55,8 @@ def render(record: Record) -> bytes:
         suite.set("timestamp", f"{record.started:%Y-%m-%dT%H:%M:%S}")
         suite.set("time", f"{sum(scenario.seconds for scenario in requirement.scenarios):.3f}")
         fields = ("verdict", "partial", "waived", "clause", "rule")
-        _properties(suite, requirement.model_dump(mode="json", include=set(fields)))
+        security = {"security": record.security} if record.security else {}
+        _properties(suite, requirement.model_dump(mode="json", include=set(fields)) | security)
         for entry in entries.of_requirement(requirement):
             _case(suite, record, entry, contexts)
         _count(suite)

@@ -2,9 +2,9 @@
 
 import re
 
-from dot11shall.reports import entries, wording
+from dot11shall.reports import entries, securities, wording
 from dot11shall.text import one_line
-from dot11shall.verdicts import Record, Verdict
+from dot11shall.verdicts import Record, RequirementResult, Verdict
 
 # What starts markup, a link, a mention or an emoji in GitHub's or GitLab's Markdown.
 _ACTIVE = re.compile(r"[\\`*\[\]<>|~&#!$@]|(?<![A-Z])_|:(?=[\w/+-]{3})|(?<=www)\.")
@@ -25,13 +25,33 @@ def _table(title: str, head: list[str], rows: list[list[str]]) -> list[str]:
     return [f"### {title}", table] if rows else []
 
 
+def _first_finding(record: Record, result: RequirementResult) -> str:
+    if not result.findings:
+        return result.reason
+    under = securities.fails_under(record, result)
+    return (f"{under}. " if under else "") + result.findings[0].message
+
+
+def _securities(record: Record) -> list[str]:
+    if not record.security:
+        return []
+    if not record.has_several_securities:
+        suites = "; ".join(securities.negotiated(record, record.security))
+        return [_text(f"Security: {record.security}" + (f" ({suites})." if suites else "."))]
+    rows = [
+        [name, "; ".join(securities.negotiated(record, name)), entries.in_words(tally)]
+        for name, tally in securities.tallies(record).items()
+    ]
+    return _table(f"Security: {record.security}", ["Security", "Suites", "Scenarios"], rows)
+
+
 def render(record: Record) -> bytes:
     counts = [
         [what.capitalize(), str(tally.total()), *(str(tally[verdict]) for verdict in Verdict)]
         for what, tally in entries.counts(record).items()
     ]
     trouble = [
-        [r.id, r.label, r.rule, r.findings[0].message if r.findings else r.reason]
+        [r.id, r.label, r.rule, _first_finding(record, r)]
         for r in record.requirements
         if r.verdict in _TROUBLE
     ]
@@ -43,6 +63,7 @@ def render(record: Record) -> bytes:
         _text(wording.explanation(record)),
         *(f"> **{_text(mark)}**" for mark in wording.marks(record)),
         *(_text(f"{name}: {note}.") for name, note in wording.rig_notes(record).items()),
+        *_securities(record),
         *_table("Counts", ["", "Total", *Verdict], counts),
         *_table("To look at", ["ID", "Verdict", "Rule", "First finding"], trouble),
         *_table("Waivers", ["ID", "Reason", "State"], waivers),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from dot11shall.reports import entries, folder
+from dot11shall.reports import entries, folder, securities
 from dot11shall.reports.document import matrix
 from dot11shall.reports.document.blocks import Document
 from dot11shall.reports.pictures import gallery
@@ -32,6 +32,7 @@ def render(document: Document, record: Record) -> bytes:
         verdicts=list(Verdict),
         example=matrix.example,
         ladders=gallery.ladders,
+        security_of=securities.of_scenario,
         undecided=entries.undecided,
         style=(_TEMPLATES / "report.css").read_text(encoding="utf-8"),
         script=script,

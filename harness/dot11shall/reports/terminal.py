@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from dot11shall.reports import entries, wording
+from dot11shall.reports import entries, securities, wording
 from dot11shall.reports import folder as layout
 from dot11shall.text import counted, one_line, printable
 from dot11shall.verdicts import NOT_RUN, Record, RequirementResult, Verdict
@@ -36,6 +36,8 @@ def summary(out: Console, record: Record, folder: Path) -> None:
     listed = [r for r in record.requirements if r.scenarios or r.verdict not in NOT_RUN]
     for requirement in record.requirements:
         _details(out, requirement, folder)
+        if under := securities.fails_under(record, requirement):
+            out.print(printable(f"    {requirement.id}: {under}"), style="bold")
     errors = Counter(s.message for r in listed for s in r.scenarios if s.verdict is Verdict.ERROR)
     for message, count in errors.most_common(_FINDINGS_SHOWN):
         _explain(out, Verdict.ERROR, f"in {counted(count, 'scenario')}", message)
@@ -61,6 +63,9 @@ def summary(out: Console, record: Record, folder: Path) -> None:
         out.print(printable(f"  {count} not in the table: {reason}"))
     for total in totals[1:]:
         out.print(total)
+    if record.has_several_securities:
+        for name, tally in securities.tallies(record).items():
+            out.print(one_line(f"  {name}: {entries.in_words(tally)}"))
     _incidents(out, record)
     _provenance(out, record)
     out.print(f"Result: {record.conclusion}", style="bold")
@@ -94,6 +99,10 @@ def _provenance(out: Console, record: Record) -> None:
             out.print("  This DUT is Shall's own model, not a device.")
         for name, note in wording.rig_notes(record).items():
             out.print(one_line(f"  {name}: {note}."))
+        if record.security:
+            out.print(one_line(f"Security: {securities.of_run(record)}"))
+            for suites in securities.negotiated(record, record.security):
+                out.print(one_line(f"  {suites}"))
     seed = "" if record.seed is None else f", seed {record.seed}"
     seconds = (record.finished - record.started).total_seconds()
     version = record.versions["dot11shall"]

@@ -17,6 +17,11 @@ def add_edition(add: AddOption, description: str) -> None:
     add("--edition", choices=[edition.value for edition in Edition], help=description)
 
 
+def add_security(add: AddOption, more: str) -> None:
+    meaning = f"the security of the scenarios that name none, such as SAE; {more}"
+    add("--security", metavar="NAME", help=meaning)
+
+
 def add_testbed(add: AddOption) -> None:
     """A run takes each that is given, and the doctor the last."""
     names = "model (default), model-pair, virtual-hostapd, virtual-wpa-supplicant, virtual-iwd"
@@ -48,7 +53,7 @@ def add_run_options(add: AddOption) -> None:
     add_testbed(add)
     add_edition(add, "default: draft for the model, published for real devices")
     add_only(add)
-    add("--security", metavar="NAME", help="the security of the scenarios that name none")
+    add_security(add, "or all, for each that the DUT declares (default: the testbed's own)")
     add("--seed", metavar="N", type=int, help="seeds every random choice (default 0)")
     add("--fault", metavar="NAME", help="break the model; `shall list --faults` names the faults")
     add("--variant", metavar="NAME", help="use a legal variant of the model, or a lossy medium")

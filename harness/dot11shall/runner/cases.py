@@ -16,6 +16,7 @@ from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.requirements import Requirement, extension
 from dot11shall.requirements.extension import Extension
+from dot11shall.security.profile import Profile
 
 DRAFT_TAG, SAMPLED_TAG = "draft", "sampled"
 # In octets, of the 255 that a file's name may have.
@@ -33,14 +34,20 @@ class Case:
     # It gathers samples, for as long as the testbed's budget allows.
     sampled: bool
     extension: Extension | None
+    # Set in the copies that `--security all` makes for its further securities.
+    under: Profile | None = None
 
     @cached_property
     def scenario(self) -> Scenario:
         return self.template.render(self.example)
 
     @cached_property
-    def name(self) -> str:
+    def plain_name(self) -> str:
         return re.sub("<(.+?)>", lambda m: self.example.get(m[1], m[0]), self.template.name)
+
+    @cached_property
+    def name(self) -> str:
+        return f"{self.plain_name} [{self.under}]" if self.under else self.plain_name
 
     @property
     def slug(self) -> str:

@@ -1,16 +1,17 @@
 """Keeps a scenario's frames: all in its capture file, and the telling ones in the record."""
 
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 from dot11shall.bss import Role
 from dot11shall.checkers.settings import SweepSettings
 from dot11shall.frames.capture import pcapng
 from dot11shall.frames.dmg import SWEEP_KINDS
-from dot11shall.reports import folder
+from dot11shall.reports import folder, wireshark
 from dot11shall.reports.exhibits import selection
 from dot11shall.reports.exhibits.frame_sequence import FrameSequence, Heard
-from dot11shall.runner import cases
+from dot11shall.runner import cases, keys
 from dot11shall.runner.cases import Case
 from dot11shall.runner.run import Run
 from dot11shall.tester.attempts import Attempts
@@ -75,17 +76,30 @@ def _example(run: Run, case: Case, log: EventLog, frames: list[Seen]) -> list[in
     return [log.stimulated_at + 1] if began else []
 
 
+def _under_earlier_securities(run: Run, case: Case) -> list[ScenarioResult]:
+    if case.under is None:
+        return []
+    earlier = (None, *run.securities[1 : run.securities.index(case.under)])
+    found = (run.results.get(replace(case, under=security).name) for security in earlier)
+    return [result for result in found if result]
+
+
 def _show(
     run: Run, case: Case, attempts: Attempts, result: ScenarioResult, frames: list[Seen]
 ) -> None:
     def exhibit(focus: list[int], message: str = "") -> Exhibit | None:
         return selection.exhibit(_sequence(run, attempts, frames, focus), focus, message)
 
-    for finding in result.in_passing.values():
-        finding.exhibit = exhibit(finding.frames, finding.message)
+    # What a scenario finds under many securities is drawn under the first.
+    troubled = result.in_passing or result.verdict in _EXPLAINED
+    earlier = _under_earlier_securities(run, case) if troubled else []
+    for rule, finding in result.in_passing.items():
+        if not any(rule in each.in_passing for each in earlier):
+            finding.exhibit = exhibit(finding.frames, finding.message)
     if result.verdict in _EXPLAINED:
-        result.exhibit = exhibit(result.frames, result.message)
-    elif result.verdict is Verdict.PASS:
+        if not any(result.ended_like(each) for each in earlier):
+            result.exhibit = exhibit(result.frames, result.message)
+    elif result.verdict is Verdict.PASS and case.under is None:
         focus = _example(run, case, attempts.session.log, frames)
         result.exhibit = None if focus is None else exhibit(focus)
         if result.exhibit and case.requirement.family not in _CHARTED:
@@ -116,6 +130,10 @@ def keep(
     comments, rule = _comments(result), case.requirement
     # Not in the file's own comment: with that, mergecap 4.0 makes a damaged file of many captures.
     about = [f"{rule.id}, clause {rule.clause}: {rule.rule}", f"Scenario: {case.name}"]
+    cited = {*result.frames, *(n for each in result.in_passing.values() for n in each.frames)}
+    result.keys = keys.of_trace(attempts.trace, cited) if attempts.trace else []
+    if result.keys:
+        about.append(f"Decrypt with: {wireshark.command(f'{slug}.pcapng', result.keys)}")
     comments[1] = about + comments.get(1, [])
     for number, lines in comments.items():
         if 0 < number <= len(packets):

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ValidationError
 
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
-from dot11shall.testbeds.config import Testbed
+from dot11shall.testbeds.config import Testbed, shipped
 from dot11shall.text import printable
 from dot11shall.verdicts import Event, ScenarioResult
 
@@ -33,6 +33,7 @@ class Heading(BaseModel):
     seed: int
     fault: str | None
     variant: str | None
+    security: str | None = None
     extensions: list[str] = []
     # What the verdicts so far rest on.
     declaration: dict[str, Any]
@@ -47,6 +48,15 @@ class Entry(BaseModel):
 
 def declaration(testbed: Testbed) -> dict[str, Any]:
     return testbed.model_dump(mode="json", include={"kind", "dut", "pixit"}, exclude_defaults=True)
+
+
+def belongs_to(heading: Heading, testbed: Testbed) -> bool:
+    """A testbed that ships with the suite may have gained features since, with a new version."""
+    now = declaration(testbed)
+    then = heading.declaration.get("dut", {}).get("features", [])
+    if heading.path in shipped() and then and set(then) <= set(testbed.dut.features):
+        now["dut"]["features"] = then
+    return heading.declaration == now
 
 
 def append(folder: Path, lines: list[str], *, durably: bool) -> None:

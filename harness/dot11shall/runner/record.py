@@ -8,14 +8,16 @@ from importlib.metadata import version
 from pathlib import Path
 
 from dot11shall import requirements
-from dot11shall.bss import Role
+from dot11shall.bss import Role, Security
 from dot11shall.reports.publish import publish
 from dot11shall.requirements import OTHER_EDITION, Requirement, extension
-from dot11shall.runner import evidence
+from dot11shall.runner import evidence, folding, keys
 from dot11shall.runner.cases import Case
 from dot11shall.runner.run import Run
+from dot11shall.security import profile
 from dot11shall.tester.attempts import Attempts, Judgement
 from dot11shall.tester.declaration import Dut, Feature
+from dot11shall.tester.events import Configured
 from dot11shall.text import command_line, printable
 from dot11shall.verdicts import (
     Finding,
@@ -37,6 +39,9 @@ def scenario_result(
     # A message may quote whatever bytes a DUT's Control answered.
     judgement = replace(judgement, message=printable(judgement.message))
     result = ScenarioResult(name=case.name, attempts=attempts.count, **vars(judgement))
+    _name_security(result, attempts)
+    if case.under:
+        result.security = str(case.under)
     for rule, entries in attempts.in_passing.breaches.items():
         entry = next(iter(entries.by_device.values()))
         result.in_passing[rule] = Finding(
@@ -56,6 +61,18 @@ def scenario_result(
         for finding in result.in_passing.values():
             finding.capture = result.capture.path
     return result
+
+
+def _name_security(result: ScenarioResult, attempts: Attempts) -> None:
+    if not (attempts.count and attempts.session.configured):
+        return
+    session = attempts.session
+    first = session.log.all(Configured)[0].setup
+    result.security = str(first.security)
+    if first.security.rsna:
+        # A peer's setup has what was picked from the DUT's offer.
+        used = (peer.setup for peer in session.peers if peer.setup.security is first.security)
+        result.suites = profile.describe(next(used, first))
 
 
 def judge(run: Run, requirement: Requirement, cases: list[Case]) -> RequirementResult:
@@ -84,7 +101,7 @@ def _judge_by_scenarios(run: Run, requirement: Requirement, cases: list[Case]) -
         case.name in run.results or (case.name in run.owed and case.holds_in(run.edition))
         for case in own
     ):
-        results = [_result(run, case) for case in own]
+        results, _ = folding.fold([_result(run, case) for case in own])
         return combine(requirement, results, run.testbed.dut.address)
     if not requirement.holds_in(run.edition):
         return RequirementResult.of(requirement, Verdict.NOT_APPLICABLE, reason=OTHER_EDITION)
@@ -96,12 +113,14 @@ def _result(run: Run, case: Case) -> ScenarioResult:
     if case.name in run.results:
         return run.results[case.name]
     if not case.holds_in(run.edition):
-        return ScenarioResult(name=case.name, verdict=Verdict.NOT_APPLICABLE, message=OTHER_EDITION)
-    if case.name not in run.owed:
-        return ScenarioResult(name=case.name, verdict=Verdict.NOT_TESTED, message=_NOT_SELECTED)
-    usual = "the run was interrupted" if run.interrupted else "the run ended before its result"
-    reason = printable(run.mishaps.get(case.name, usual))
-    return ScenarioResult(name=case.name, verdict=Verdict.ERROR, message=reason)
+        verdict, message = Verdict.NOT_APPLICABLE, OTHER_EDITION
+    elif case.name not in run.owed:
+        verdict, message = Verdict.NOT_TESTED, _NOT_SELECTED
+    else:
+        usual = "the run was interrupted" if run.interrupted else "the run ended before its result"
+        verdict, message = Verdict.ERROR, printable(run.mishaps.get(case.name, usual))
+    security = str(case.under) if case.under else None
+    return ScenarioResult(name=case.name, verdict=verdict, message=message, security=security)
 
 
 def _pics(dut: Dut) -> Pics:
@@ -119,6 +138,13 @@ def _joined(gathered: dict[str, list[str]]) -> dict[str, str]:
     return {name: printable("; ".join(values)) for name, values in gathered.items()}
 
 
+def _security_option(run: Run) -> str | None:
+    """An open run needs none, unless something else would give it a security."""
+    defaults = [run.testbed.own_security.security, *(each.security for each in run.deviations)]
+    is_open = all(name in (None, Security.OPEN) for name in (run.security_name, *defaults))
+    return None if is_open else run.security_name
+
+
 def of(run: Run, cases: list[Case]) -> Record:
     settings, testbed = run.settings, run.testbed
     judged = [judge(run, requirement, cases) for requirement in requirements.catalogue().values()]
@@ -126,6 +152,9 @@ def of(run: Run, cases: list[Case]) -> Record:
     given = {name: getattr(settings, name) for name in ("seed", "fault", "variant")}
     extensions = [str(each.folder) for each in extension.ADDED]
     command = ["shall", "run", *(word for path in extensions for word in ("--extension", path))]
+    repeating = {"testbed": settings.testbed, "edition": run.edition, **given}
+    _, left_out = folding.fold([run.results[c.name] for c in cases if c.name in run.results])
+    listed = [scenario for requirement in judged for scenario in requirement.scenarios]
     return Record(
         lab=testbed.lab.name,
         operator=testbed.lab.operator,
@@ -134,7 +163,10 @@ def of(run: Run, cases: list[Case]) -> Record:
         testbed=printable(settings.testbed),
         only=settings.only,
         extensions=list(map(printable, extensions)),
-        command=command_line(command, testbed=settings.testbed, edition=run.edition, **given),
+        security=run.security_name,
+        securities=list(map(str, run.securities)),
+        left_out=folding.summary(left_out),
+        command=command_line(command, **repeating, security=_security_option(run)),
         dut=testbed.dut.name,
         dut_address=testbed.dut.address,
         dut_identity=Identity(**testbed.dut.model_dump(include=set(Identity.model_fields))),
@@ -142,14 +174,14 @@ def of(run: Run, cases: list[Case]) -> Record:
         rig=testbed.kind,
         place=run.backend.place,
         equipment=testbed.equipment | _joined(run.equipment),
-        pics=_pics(testbed.dut),
+        pics=_pics(testbed.declared_dut),
         pixit=testbed.pixit.model_dump(),
         versions=versions | {"python": platform.python_version()} | _joined(run.versions),
         started=run.started,
         finished=datetime.now(UTC),
         interrupted=run.interrupted,
         events=run.events,
-        captures=[capture for r in judged for s in r.scenarios for capture in s.captures],
+        captures=[capture for scenario in (*listed, *left_out) for capture in scenario.captures],
         requirements=judged,
         **given,
     )
@@ -160,4 +192,6 @@ def finish(
 ) -> Record:
     """Write the record and every view of it, and what `also` adds to them."""
     assert run.settings.out
-    return publish(run.settings.out, of(run, cases), run.outputs, also)
+    record = of(run, cases)
+    keys.write(run.settings.out, record)
+    return publish(run.settings.out, record, run.outputs, also)

@@ -9,14 +9,13 @@ from pathlib import Path
 from random import Random
 
 from dot11shall import faults, requirements
-from dot11shall.bss import Security
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, unknown
 from dot11shall.faults import Deviation
 from dot11shall.reports import folder
 from dot11shall.reports.publish import Outputs
 from dot11shall.requirements import extension
-from dot11shall.runner import journal
+from dot11shall.runner import journal, securities
 from dot11shall.runner.cases import Case
 from dot11shall.runner.journal import Entry
 from dot11shall.security.profile import Profile
@@ -26,7 +25,7 @@ from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.declaration import Feature
 from dot11shall.text import counted, printable
 from dot11shall.units import SECOND
-from dot11shall.verdicts import Event, ScenarioResult, Verdict
+from dot11shall.verdicts import ALL_SECURITIES, Event, ScenarioResult, Verdict
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,11 @@ class Run:
         )
         self.edition = self.settings.edition or self.testbed.default_edition
         implied = next((each.security for each in self.deviations if each.security), None)
-        self.security = Profile.parse(self.settings.security or implied or Security.OPEN)
+        asked = implied if self.settings.security is None else self.settings.security
+        self.securities = securities.chosen(self.testbed, asked)
+        self.security = self.securities[0]
+        # As --security takes it.
+        self.security_name = securities.spelt(asked) or str(self.security)
         home = config.locate(self.settings.testbed).parent
         self.backend = backend_for(self.testbed, self.edition, self.deviations, home)
         for each in self.deviations:
@@ -89,6 +92,13 @@ class Run:
         self.owed: set[str] = set()
         self.mishaps: dict[str, str] = {}
         self._journal_begun = False
+
+    @property
+    def has_several_securities(self) -> bool:
+        return self.security_name == ALL_SECURITIES
+
+    def security_of(self, case: Case) -> Profile:
+        return case.under or self.security
 
     def has_yet_to_run(self, case: Case) -> bool:
         return case.requirement.id in self.selected and case.name not in self.results
@@ -122,6 +132,7 @@ class Run:
             | {
                 "started": self.started,
                 "edition": self.edition,
+                "security": self.security_name,
                 "testbed": printable(name),
                 "path": name if name in config.shipped() else printable(str(Path(name).absolute())),
                 "extensions": [printable(str(each.folder)) for each in extension.ADDED],
@@ -132,7 +143,7 @@ class Run:
     def resume(self, heading: journal.Heading, entries: list[Entry]) -> None:
         """An ERROR is no result, so its scenario runs again."""
         assert self.settings.out
-        if heading.declaration != journal.declaration(self.testbed):
+        if not journal.belongs_to(heading, self.testbed):
             raise InputError(
                 f"{self.settings.testbed}: its [dut] or [pixit] table is not that of the run in "
                 f"{self.settings.out}, so the results would not belong together"
@@ -160,8 +171,9 @@ class Run:
 
     def attempts(self, case: Case, repeat: int = 0) -> Attempts:
         # Seeded by name, so that a scenario's frames do not depend on what else is selected.
-        random = Random(" ".join([str(self.settings.seed), case.name, *["again"] * repeat]))
-        dut, pixit = self.testbed.dut, self.testbed.pixit
+        # By its plain name, so that `--security NAME` repeats what `--security all` has found.
+        random = Random(" ".join([str(self.settings.seed), case.plain_name, *["again"] * repeat]))
+        dut, pixit = self.testbed.declared_dut, self.testbed.pixit
         limit = None
         if not self.backend.traits.repeatable:
             limit = self.testbed.recovery.scenario_limit_s * SECOND
@@ -173,7 +185,7 @@ class Run:
             self.edition,
             random,
             limit,
-            self.security,
+            self.security_of(case),
         )
 
     def sampling_notice(self, cases: list[Case]) -> str | None:

@@ -2,11 +2,13 @@
 
 from dot11shall.verdicts.exhibit import Chart, DecodedFrame, Exhibit, ShownFrame, Span
 from dot11shall.verdicts.record import (
+    ALL_SECURITIES,
     FORMAT,
     Conclusion,
     Device,
     Event,
     Identity,
+    LeftOut,
     Pics,
     Record,
     RequirementResult,
@@ -27,6 +29,7 @@ from dot11shall.verdicts.scenario import (
 )
 
 __all__ = [
+    "ALL_SECURITIES",
     "FORMAT",
     "NOT_RUN",
     "Capture",
@@ -38,6 +41,7 @@ __all__ = [
     "Exhibit",
     "Finding",
     "Identity",
+    "LeftOut",
     "Measurement",
     "Pics",
     "Record",

@@ -11,6 +11,7 @@ from dot11shall.requirements import Requirement, Ruling
 from dot11shall.verdicts.scenario import Capture, Finding, ScenarioResult, Verdict, worst
 
 FORMAT = 1
+ALL_SECURITIES = "all"
 _UNDECLARED = "the DUT does not declare "
 
 
@@ -41,6 +42,15 @@ class Identity(BaseModel):
     model: str = ""
     firmware: str = ""
     serial: str = ""
+
+
+class LeftOut(BaseModel):
+    """Scenarios that `--security all` could not run under one security, for the same reason."""
+
+    security: str
+    verdict: Verdict
+    reason: str
+    count: int
 
 
 class Pics(BaseModel):
@@ -114,6 +124,10 @@ class Record(BaseModel):
     seed: int | None = None
     testbed: str | None = None
     only: str | None = None
+    # That of the scenarios which name none, or "all"; and each that this stands for.
+    security: str | None = None
+    securities: list[str] = []
+    left_out: list[LeftOut] = []
     # The folders of a user's own requirements and scenarios that took part.
     extensions: list[str] = []
     # What repeats the run, but for its --only.
@@ -161,6 +175,10 @@ class Record(BaseModel):
     @property
     def from_captures(self) -> bool:
         return self.rig == "capture"
+
+    @property
+    def has_several_securities(self) -> bool:
+        return self.security == ALL_SECURITIES
 
     @property
     def on_simulated_radios(self) -> bool:

@@ -90,15 +90,21 @@ class Repeat(BaseModel):
     verdict: Verdict
     message: str = ""
     capture: Capture | None = None
+    keys: list[str] = []
     frames: list[int] = []
 
 
 class ScenarioResult(BaseModel):
     name: str
     verdict: Verdict
+    # The run's, or the one that the scenario names; and the suites that its RSNA came to have.
+    security: str | None = None
+    suites: str = ""
     # The finding of a FAIL; for any other verdict but PASS, why it came to that.
     message: str = ""
     capture: Capture | None = None
+    # The temporal keys, or the WEP key, that open the capture's protected frames, in hexadecimal.
+    keys: list[str] = []
     frames: list[int] = []
     attempts: int = 0
     seconds: float = 0
@@ -113,6 +119,14 @@ class ScenarioResult(BaseModel):
     steps: list[str] = []
     steps_passed: int | None = None
     exhibit: Exhibit | None = None
+
+    @property
+    def plain_name(self) -> str:
+        """Without the suffix that it has under a further security of `--security all`."""
+        return self.name.removesuffix(f" [{self.security}]")
+
+    def ended_like(self, other: "ScenarioResult") -> bool:
+        return (self.verdict, self.steps_passed) == (other.verdict, other.steps_passed)
 
     @property
     def captures(self) -> list[Capture]:

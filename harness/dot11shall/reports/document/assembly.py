@@ -1,10 +1,16 @@
 """Puts the report together."""
 
-from dot11shall.reports import entries, wording
+from dot11shall.reports import entries, securities, wording
 from dot11shall.reports.document import findings, matrix, measurements, setup
 from dot11shall.reports.document.blocks import Block, Document, Heading, Section, Table, Text
+from dot11shall.reports.document.securities import by_security, left_out
 from dot11shall.reports.manifest import Seal
-from dot11shall.verdicts import Record, Verdict
+from dot11shall.verdicts import Record, RequirementResult, Verdict
+
+
+def _rule(record: Record, result: RequirementResult) -> str:
+    under = securities.fails_under(record, result)
+    return result.rule + (f"\n{under}." if under else "")
 
 
 def _summary(record: Record) -> list[Block]:
@@ -13,9 +19,10 @@ def _summary(record: Record) -> list[Block]:
     tables = {
         "Requirements that failed": Table(
             ["ID", "Clause", "Rule", "Findings", "Verdict"],
-            [[r.id, r.clause, r.rule, str(len(r.findings)), r.label] for r in failed],
+            [[r.id, r.clause, _rule(record, r), str(len(r.findings)), r.label] for r in failed],
             "istnv",
         ),
+        "Results by security": by_security(record),
         "Waivers": Table(
             ["ID", "Reason", "State"],
             [[w.id, w.reason, wording.waiver_state(w)] for w in record.waivers],
@@ -43,6 +50,7 @@ def _summary(record: Record) -> list[Block]:
             ],
             "ittvv",
         ),
+        "Scenarios that are not listed under a security": left_out(record),
     }
     blocks: list[Block] = [matrix.by_area(record)]
     for title, table in tables.items():

@@ -105,7 +105,7 @@ class Case:
     rule: str
     facts: list[Fact]
     accounts: list[Account]
-    # Findings in passing beyond the first few, which tell the same again.
+    # What tells the same again: further findings in passing, and those under further securities.
     further: Table | None
 
 

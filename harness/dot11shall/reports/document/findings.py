@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from dot11shall import requirements
-from dot11shall.reports import entries, folder, wording
+from dot11shall.reports import entries, folder, securities, wording
 from dot11shall.reports.document.blocks import (
     Account,
     Block,
@@ -55,7 +55,9 @@ def _account(
     title = finding.scenario or f"Device {finding.device}"
     facts = {
         "Found": "by the passive checkers, during this scenario" if context.in_passing else "",
+        "Security": scenario and securities.of_scenario(scenario),
         "Capture": finding.capture,
+        "Decrypt with": entries.decrypt_command(scenario),
         "Frames": _frames(finding),
         "Excerpt": exhibit and exhibit.excerpt,
         "Occurrences": (f"{finding.count:,}; the first is shown" if finding.count > 1 else ""),
@@ -82,18 +84,38 @@ def _account(
     )
 
 
+def _tells_again(context: Context, earlier: list[Context]) -> bool:
+    """Whether its scenario ended like this under an earlier security."""
+    own = context.scenario
+    return own is not None and any(
+        other.scenario
+        and other.scenario.plain_name == own.plain_name
+        and other.scenario.ended_like(own)
+        for other in earlier
+    )
+
+
 def _case(record: Record, result: RequirementResult, verdict: Verdict, contexts: Contexts) -> Case:
     failed = verdict is Verdict.FAIL
     findings = result.findings if failed else entries.undecided(result)
     placed = [(finding, contexts.of(result.id, finding)) for finding in findings]
     passing = [pair for pair in placed if pair[1].in_passing]
-    told = [pair for pair in placed if not pair[1].in_passing] + passing[:_MOST_IN_PASSING]
-    further = [[f.scenario or "", f.capture, _frames(f)] for f, _ in passing[_MOST_IN_PASSING:]]
+    told, again = list[tuple[Finding, Context]](), list[tuple[Finding, Context]]()
+    for finding, context in placed:
+        if not context.in_passing:
+            alike = _tells_again(context, [each for _, each in told])
+            (again if alike else told).append((finding, context))
+    told += passing[:_MOST_IN_PASSING]
+    listed = again + passing[_MOST_IN_PASSING:]
+    further = [[f.scenario or "", f.capture, _frames(f)] for f, _ in listed]
+    heading = "Also found in" if again else "Also found in passing, during"
     source = requirements.area_of(result.id).source
     facts = [
         ("Clause", result.clause + (f" of {source}" if source else "")),
         ("Level", result.level),
     ]
+    if failed and (under := securities.fails_under(record, result)):
+        facts.append(("Securities", under))
     if rulings := [ruling.id for ruling in record.rulings if ruling.bears_on(result.id)]:
         facts.append(("Rulings", ", ".join(rulings)))
     facts += [
@@ -111,9 +133,7 @@ def _case(record: Record, result: RequirementResult, verdict: Verdict, contexts:
             _account(result.id, *pair, brief=i >= _IN_FULL, proven=failed)
             for i, pair in enumerate(told)
         ],
-        Table(["Also found in passing, during", "Capture", "Frames"], further, "ttn")
-        if further
-        else None,
+        Table([heading, "Capture", "Frames"], further, "ttn") if further else None,
     )
 
 

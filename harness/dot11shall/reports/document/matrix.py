@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from dot11shall import requirements
-from dot11shall.reports import entries
+from dot11shall.reports import entries, securities
 from dot11shall.reports.document.blocks import Block, Matrix, Row, Scenarios, Table, Text
 from dot11shall.verdicts import NOT_RUN, Record, RequirementResult, ScenarioResult, Verdict
 
@@ -35,13 +35,15 @@ def example(result: RequirementResult) -> ScenarioResult | None:
     return max(shown, key=lambda s: bool(s.exhibit and s.exhibit.charts), default=None)
 
 
-def _row(result: RequirementResult) -> Row:
+def _row(record: Record, result: RequirementResult) -> Row:
     verdicts = [scenario.verdict for scenario in result.scenarios]
     ran = sum(verdict not in NOT_RUN for verdict in verdicts)
     statistics = {str(each) for scenario in result.scenarios for each in scenario.statistics}
     remarks = (
         [f"{'Partial' if result.partial else 'Reason'}: {result.reason}"] if result.reason else []
     )
+    if under := securities.fails_under(record, result):
+        remarks.append(f"{under}.")
     remarks += [f"Warning: {text}" for text in result.warnings]
     if result.verdict not in NOT_RUN:
         told = (*statistics, result.reason)
@@ -71,23 +73,35 @@ def requirement_blocks(record: Record) -> list[Block]:
             " Passed counts the scenarios that passed, of those that ran. A test case is a "
             "scenario, or a requirement whose verdict none of its own scenarios carries."
         )
-    areas = [(title, [_row(result) for result in own]) for title, own in _areas(record)]
+    areas = [(title, [_row(record, result) for result in own]) for title, own in _areas(record)]
     return [Text(key), Matrix(areas)]
 
 
-def _by_outcome(result: RequirementResult) -> list[tuple[str, str, list[str]]]:
-    names = defaultdict[tuple[Verdict, str], list[str]](list)
+def _by_outcome(record: Record, result: RequirementResult) -> list[tuple[str, str, list[str]]]:
+    """A scenario that ended alike under several securities is named once."""
+    under = defaultdict[tuple[Verdict, str, str], list[str]](list)
     for scenario in sorted(result.scenarios, key=lambda s: list(Verdict).index(s.verdict)):
         # Findings have sections of their own.
         reason = scenario.message if scenario.verdict in (*NOT_RUN, Verdict.ERROR) else ""
-        names[scenario.verdict, reason].append(scenario.name)
+        own = under[scenario.verdict, reason, scenario.plain_name]
+        if record.has_several_securities and scenario.security:
+            own.append(scenario.security)
+    names = defaultdict[tuple[Verdict, str], list[str]](list)
+    for (verdict, reason, name), own in under.items():
+        listed = f"Under {', '.join(own)}" if own else ""
+        names[verdict, ": ".join(filter(None, (listed, reason)))].append(name)
     return [(*outcome, own) for outcome, own in names.items()]
 
 
 def scenario_blocks(record: Record) -> list[Block]:
-    groups = [(r.id, _by_outcome(r)) for r in record.requirements if r.scenarios]
+    groups = [(r.id, _by_outcome(record, r)) for r in record.requirements if r.scenarios]
     where = (
         "Each scenario that ran has its frames in the results folder, in evidence/ID/NAME.pcapng. "
         "ID is its requirement, and NAME its name in lower case, with hyphens."
     )
+    if record.has_several_securities and record.securities:
+        where += (
+            f" Where a scenario is repeated under a security other than {record.securities[0]}, "
+            "NAME ends with that security."
+        )
     return [Text(where), Scenarios(groups)] if groups else []

@@ -1,7 +1,8 @@
 """What was tested and how: the facts of the first page, the rig, the PICS and the PIXIT."""
 
-from dot11shall.reports import folder, wording
+from dot11shall.reports import folder, securities, wording
 from dot11shall.reports.document.blocks import Block, Checklist, Fact, Facts, Heading, Table, Text
+from dot11shall.reports.document.securities import key_blocks
 from dot11shall.reports.manifest import Seal
 from dot11shall.text import counted
 from dot11shall.verdicts import Record
@@ -59,6 +60,7 @@ def identification(record: Record) -> list[Fact]:
             "Suite": f"Shall {record.versions.get('dot11shall', '')}",
             "Extended with": ", ".join(record.extensions),
             "Edition": f"{record.edition}: {record.edition_source}",
+            "Security": securities.of_run(record),
             "Seed": record.seed,
             "Variant": record.variant,
             "Selection": record.only or "all requirements",
@@ -131,6 +133,7 @@ def blocks(record: Record, seal: Seal) -> list[Block]:
         *_pics(record),
         Heading("PIXIT: the settings of the test"),
         Table(["Setting", "Value", "Meaning"], pixit, "snt"),
+        *key_blocks(record),
         Heading("Integrity"),
         Text(
             f"This report is made from {folder.RESULTS} in its results folder. The command "

@@ -1,0 +1,52 @@
+"""Reads from its steps which security a scenario has, and repeats it for `--security all`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+
+from pytest_bdd.steps import StepFunctionContext
+
+from dot11shall.plugin import bdd
+from dot11shall.runner.cases import Case
+from dot11shall.runner.run import Run
+from dot11shall.tester.own_security import follows_the_run
+from dot11shall.tester.vocabulary import USING
+
+
+@cache
+def _setting_up() -> list[StepFunctionContext]:
+    bdd.step_modules()
+    return [definition for definition in bdd.definitions() if USING in definition.parser.name]
+
+
+@cache
+def _named_in(step: str) -> list[str | None]:
+    parsers = (each.parser for each in _setting_up() if each.parser.is_matching(step))
+    return [(parser.parse_arguments(step) or {})["security"] for parser in parsers]
+
+
+def _named(case: Case) -> list[str | None]:
+    """For each step that sets the DUT up, what it says of the security."""
+    return [named for step in case.scenario.steps for named in _named_in(step.name)]
+
+
+def follows(case: Case) -> bool:
+    return any(map(follows_the_run, _named(case)))
+
+
+def name_of(run: Run, case: Case) -> str | None:
+    """None if its steps have no say in the security."""
+    if follows(case):
+        return str(run.security_of(case))
+    return next(iter(_named(case)), None)
+
+
+def cases_of(run: Run, cases: Iterable[Case]) -> list[Case]:
+    """With a copy, for each further security, of those that follow the run."""
+    found = []
+    for case in cases:
+        found.append(case)
+        selected = case.requirement.id in run.selected and case.holds_in(run.edition)
+        if len(run.securities) > 1 and selected and follows(case):
+            found += [replace(case, under=security) for security in run.securities[1:]]
+    return found
