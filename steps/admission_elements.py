@@ -58,9 +58,24 @@ def well_formed(session: Session, element: str, frames: str | None) -> None:
     announcements.expect_well_formed(session, ELEMENTS[element], kinds(frames))
 
 
+@then(f"each {element_fields.DISTRIBUTED_CONTROL.name} has a minimum that is not above its maximum")
+def intervals_in_order(session: Session) -> None:
+    announcements.expect_intervals_in_order(session)
+
+
 @then(parsers.re(rf"the DUT sends no {ELEMENT}"))
 def sends_none(session: Session, element: str, frames: str | None) -> None:
     announcements.expect_none(session, ELEMENTS[element], kinds(frames))
+
+
+@then(
+    parsers.re(
+        rf"the (?P<bit>{one_of(announcements.CONTROL_BITS)}) field of each S1G Capabilities "
+        "element says whether that control is on"
+    )
+)
+def bit_as_control(session: Session, bit: str) -> None:
+    announcements.expect_bit_as_control(session, bit)
 
 
 @then(

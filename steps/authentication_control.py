@@ -13,7 +13,9 @@ from dot11shall.tester.experiments.admission import (
     joining,
     ranges,
 )
+from dot11shall.tester.own_security import secured
 from dot11shall.tester.session import Session
+from dot11shall.tester.vocabulary import USING
 
 CONTROLS = "(?P<on>neither control|centralized control|distributed control|both controls)"
 INTERVALS = r"TImin (?P<minimum>\d+) and TImax (?P<maximum>\d+)"
@@ -46,9 +48,25 @@ def number(digits: str | None) -> int | None:
 # The DUT as an AP
 
 
-@given(parsers.re(rf"the DUT is an S1G AP with {CONTROLS} on(?:, which assigns {PARAMETERS})?"))
-def s1g_ap(session: Session, on: str, slot: str | None, minimum: str, maximum: str) -> None:
-    configure(session, setup(Role.S1G_AP, on, parameters(slot, minimum, maximum)))
+@given(
+    parsers.re(rf"the DUT is an S1G AP with {CONTROLS} on(?:, which assigns {PARAMETERS})?{USING}")
+)
+def s1g_ap(
+    session: Session, on: str, slot: str | None, minimum: str, maximum: str, security: str | None
+) -> None:
+    wanted = setup(Role.S1G_AP, on, parameters(slot, minimum, maximum))
+    configure(session, secured(session, wanted, security))
+
+
+@given(
+    parsers.re(
+        "the DUT is an S1G AP with the controls that it ships with"
+        rf"(?P<off>, but centralized control off)?{USING}"
+    )
+)
+def s1g_ap_as_shipped(session: Session, off: str | None, security: str | None) -> None:
+    wanted = secured(session, Setup(Role.S1G_AP), security)
+    announcements.configure_own_controls(session, wanted, centralized=not off)
 
 
 @step(parsers.re(r"its operator sets the threshold to (?P<threshold>\d+)"))
@@ -62,14 +80,15 @@ def set_threshold(session: Session, threshold: str) -> None:
 @given(
     parsers.re(
         rf"the DUT is an S1G STA with {CONTROLS} on"
-        r"(?:, which asks to join at threshold (?P<threshold>\d+))?"
+        rf"(?:, which asks to join at threshold (?P<threshold>\d+))?{USING}"
     )
 )
-def s1g_sta(session: Session, on: str, threshold: str | None) -> None:
+def s1g_sta(session: Session, on: str, threshold: str | None, security: str | None) -> None:
+    wanted = secured(session, setup(Role.S1G_STA, on), security)
     if threshold is None:
-        joining.begin(session, setup(Role.S1G_STA, on))
+        joining.begin(session, wanted)
     else:
-        centralized.begin_at(session, setup(Role.S1G_STA, on), int(threshold))
+        centralized.begin_at(session, wanted, int(threshold))
 
 
 # Centralized control at a STA

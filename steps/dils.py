@@ -5,15 +5,16 @@ from dataclasses import replace
 
 from pytest_bdd import given, parsers, step, then, when
 
-from dot11shall.bss import Admits, Restriction
+from dot11shall.bss import Admits, Restriction, Role, Security, Setup
 from dot11shall.frames.dils import EMPTY_QUEUE, HIGH_PRIORITY, LOW_PRIORITY
 from dot11shall.frames.kinds import Kind
 from dot11shall.tester.declaration import Dut
 from dot11shall.tester.experiments.admission import announcements, dils, dils_conditions, joining
 from dot11shall.tester.experiments.admission.dils_conditions import Conditions
+from dot11shall.tester.own_security import secured
 from dot11shall.tester.peers.access_point import Answer
 from dot11shall.tester.session import Session
-from dot11shall.tester.vocabulary import one_of
+from dot11shall.tester.vocabulary import USING, one_of
 from dot11shall.units import MS
 
 CONDITION = "|".join(
@@ -58,9 +59,16 @@ def read(session: Session, phrases: str) -> Conditions:
 # The DUT as a STA
 
 
-@given(parsers.re("the DUT is a STA with FILS (?P<fils>on|off) and DILS (?P<on>on|off)"))
-def dils_station(session: Session, fils: str, on: str) -> None:
-    dils.begin(session, fils_on=fils == "on", dils_on=on == "on")
+@given(parsers.re("the DUT is a STA with FILS on and DILS (?P<on>on|off)"))
+def fils_station(session: Session, on: str) -> None:
+    dils.begin(session, Setup(Role.STA, Security.FILS_SHA256, dils=on == "on"))
+
+
+@given(parsers.re(f"the DUT is a STA with FILS off and DILS (?P<on>on|off){USING}"))
+def station_without_fils(session: Session, on: str, security: str | None) -> None:
+    plain = Setup(Role.STA, dils=on == "on")
+    wanted = secured(session, plain, security)
+    dils.begin(session, plain if wanted.security.fils else wanted)
 
 
 @step(parsers.re(r"its queue (?:now )?holds (?P<queue>nothing|priority [0-7](?: and [0-7])?)"))
@@ -142,6 +150,11 @@ def dils_access_point(
     pattern = tuple(map(int, reversed(bits))) if bits else None
     restriction = Restriction(int(time), Admits(admits) if admits else None, pattern, bool(vendor))
     announcements.configure_dils(session, restriction)
+
+
+@given(parsers.re(f"the DUT is an AP that announces DILS conditions of its own choice{USING}"))
+def dils_as_shipped(session: Session, security: str | None) -> None:
+    announcements.configure_own_dils(session, secured(session, Setup(Role.AP), security))
 
 
 @when("the tester waits out the DUT's FILS Time and starts Open System authentication")

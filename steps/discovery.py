@@ -13,9 +13,9 @@ from dot11shall.checkers.fils.discovery_values import BEACON_VALUES, FRAME_FIELD
 from dot11shall.edition import Edition
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Id
-from dot11shall.tester.configuration import configure
 from dot11shall.tester.experiments.fils import discovery, minimum_rate
 from dot11shall.tester.outcomes import Misstep
+from dot11shall.tester.own_security import secured
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.vocabulary import one_of
@@ -29,6 +29,8 @@ SETTING = "|".join(
         r"a beacon interval of \d+ TU",
     ]
 )
+# A security may stand anywhere among the settings. Without one, the run's holds.
+NAMED_SECURITY = rf"(?=(?:, with (?:.*, )?(?P<security>{one_of(Security)})(?:,|$))?)"
 ELEMENTS = {elements.name(each).removesuffix(" element"): each for each in Id}
 PPDUS = {"non-HT OFDM": PhyType.ERP_OFDM, "HT": PhyType.HT, "VHT": PhyType.VHT}
 FIELD, WIDTH = one_of(FRAME_FIELDS), one_of(Width)
@@ -79,8 +81,8 @@ def claim_of(field: str, predicate: str) -> Claim:
 def apply(setup: Setup, setting: str) -> Setup:
     phy, sending = setup.phy, setup.discovery or Discovery()
     number = int("".join(filter(str.isdigit, setting)) or 0)
-    if setting in list(Security):
-        return replace(setup, security=Security(setting))
+    if setting in (PLAIN, *Security):
+        return setup
     if setting in (*FdOption, "no option"):
         options = {*(sending.options or ()), *(o for o in FdOption if o == setting)}
         return replace(setup, discovery=replace(sending, options=frozenset(options)))
@@ -98,20 +100,20 @@ def apply(setup: Setup, setting: str) -> Setup:
         return replace(setup, beacon_interval=number)
     if setting.startswith("an SSID"):
         return replace(setup, ssid=(setup.ssid * 7)[:number])
-    return setup if setting == PLAIN else replace(setup, multiple_bssids=True)
+    return replace(setup, multiple_bssids=True)
 
 
 @given(
     parsers.re(
-        "the DUT is an AP that sends FILS Discovery frames"
+        f"the DUT is an AP that sends FILS Discovery frames{NAMED_SECURITY}"
         rf"(?:, with (?P<settings>(?:{SETTING})(?:, (?:{SETTING}))*))?"
     )
 )
-def sends_discovery(session: Session, settings: str | None) -> None:
-    setup = Setup(Role.AP, discovery=Discovery())
+def sends_discovery(session: Session, settings: str | None, security: str | None) -> None:
+    setup = secured(session, Setup(Role.AP, discovery=Discovery()), security)
     for setting in settings.split(", ") if settings else ():
         setup = apply(setup, setting)
-    configure(session, setup)
+    discovery.configure_sender(session, setup)
 
 
 @when("the tester listens for several beacon intervals")

@@ -5,14 +5,18 @@ from pytest_bdd import given, parsers, then, when
 from dot11shall.bss import Role, Setup
 from dot11shall.tester.configuration import configure
 from dot11shall.tester.experiments.dmg import aggregation, dmg_frames
+from dot11shall.tester.own_security import secured
 from dot11shall.tester.session import Session
+from dot11shall.tester.vocabulary import USING
 
 BITS = "(?P<bits>13|14) bits of length"
 
 
-@given(parsers.re(r"a (?P<role>DMG AP|PCP) expects to answer associations in (?P<time>\d+) ms"))
-def association_time(session: Session, role: str, time: str) -> None:
-    configure(session, Setup(Role(role), association_time_ms=int(time)))
+@given(
+    parsers.re(rf"a (?P<role>DMG AP|PCP) expects to answer associations in (?P<time>\d+) ms{USING}")
+)
+def association_time(session: Session, role: str, time: str, security: str | None) -> None:
+    configure(session, secured(session, Setup(Role(role), association_time_ms=int(time)), security))
 
 
 @then(parsers.re(r"its AssocRespConfirmTime field is (?P<field>\d+)"))

@@ -21,8 +21,9 @@ from dot11shall.tester.experiments.dmg.access_periods import (
     Sp,
 )
 from dot11shall.tester.outcomes import Misstep, NotTested
+from dot11shall.tester.own_security import secured
 from dot11shall.tester.session import Session
-from dot11shall.tester.vocabulary import one_of
+from dot11shall.tester.vocabulary import USING, one_of
 from dot11shall.units import MS, US
 
 BEAMS = r"(?P<{0}antennas>[1-4]) antennas? of (?P<{0}sectors>\d+) sectors?"
@@ -43,7 +44,7 @@ def beams(antennas: str, sectors: str) -> Beams:
     parsers.re(
         rf"a (?P<role>DMG STA|PBSS STA|DMG AP|PCP)(?: with {BEAMS.format('')})? "
         rf"(?P<state>is associated with|has yet to join) the tester"
-        rf"(?:, which has {BEAMS.format('peer_')})?"
+        rf"(?:, which has {BEAMS.format('peer_')})?{USING}"
     )
 )
 def ready_to_sweep(
@@ -54,10 +55,12 @@ def ready_to_sweep(
     state: str,
     peer_antennas: str | None,
     peer_sectors: str,
+    security: str | None,
 ) -> None:
     setup = Setup(Role(role), beams=beams(antennas, sectors) if antennas else Beams())
     testers = beams(peer_antennas, peer_sectors) if peer_antennas else None
-    sweeps.prepare(session, setup, testers, joined=state == "is associated with")
+    joined = state == "is associated with"
+    sweeps.prepare(session, secured(session, setup, security), testers, joined=joined)
 
 
 @given(parsers.re(rf"the tester withholds the (?P<phase>{one_of(WITHHELD)})"))

@@ -17,6 +17,11 @@ Feature: Centralized authentication control
         | neither control     |
         | distributed control |
 
+    Scenario: S1G AP that ships with centralized control off sends no threshold
+      Given the DUT is an S1G AP with the controls that it ships with, but centralized control off
+      When the tester hears its Beacons and a Probe Response
+      Then the DUT sends no Authentication Control element with Control = 0
+
   @CAC-02
   Rule: With Control = 0 the element has two octets, and a threshold that any Beacon may change
 
@@ -39,6 +44,13 @@ Feature: Centralized authentication control
         | 1     | 512    |
         | 682   | 341    |
 
+    Scenario: S1G AP lays out the threshold that it ships with
+      Given the DUT is an S1G AP with the controls that it ships with
+      And it supports centralized authentication control
+      When the tester hears its Beacons and a Probe Response
+      Then each Authentication Control element with Control = 0 is well formed
+      And the Reserved field of each Authentication Control element with Control = 0 is 0
+
   @CAC-03
   Rule: The capability bit says whether centralized control is on
 
@@ -54,6 +66,12 @@ Feature: Centralized authentication control
         | centralized control | 1   |
         | distributed control | 0   |
         | both controls       | 1   |
+
+    Scenario: S1G AP tells whether it ships with centralized control on
+      Given the DUT is an S1G AP with the controls that it ships with
+      When the tester hears its Beacons and a Probe Response
+      Then each S1G Capabilities element is well formed
+      And the Centralized Authentication Control field of each S1G Capabilities element says whether that control is on
 
     Scenario Outline: S1G STA with <controls> on tells of centralized control
       Given the DUT is an S1G STA with <controls> on

@@ -24,6 +24,11 @@ Feature: Differentiated initial link setup
         | STAs with priority 4 to 7 traffic whose address ends in bits 1                | present  | present | bits 1     | absent  |
         | STAs with any traffic whose address ends in bits 01101 of its vendor's choice | present  | present | bits 01101 | present |
 
+    Scenario: AP lays out the element that it ships with
+      Given the DUT is an AP that announces DILS conditions of its own choice
+      When the tester hears its Beacons and a Probe Response
+      Then each DILS element is well formed
+
   @DILS-02
   Rule: FILSC Type names at least one condition
 
@@ -38,6 +43,11 @@ Feature: Differentiated initial link setup
         | STAs with or without traffic      |
         | STAs whose address ends in bits 0 |
         | STAs of its vendor's choice       |
+
+    Scenario: AP names a condition in the element that it ships with
+      Given the DUT is an AP that announces DILS conditions of its own choice
+      When the tester hears its Beacons and a Probe Response
+      Then the FILSC Type field of each DILS element is not 0
 
   @DILS-03
   Rule: A pattern has 1 to 5 bits, and reserved bits are sent as 0 and ignored when received
@@ -56,6 +66,12 @@ Feature: Differentiated initial link setup
         | STAs whose address ends in bits 111   |
         | STAs whose address ends in bits 0110  |
         | STAs whose address ends in bits 11111 |
+
+    Scenario: AP keeps reserved bits clear in the element that it ships with
+      Given the DUT is an AP that announces DILS conditions of its own choice
+      When the tester hears its Beacons and a Probe Response
+      Then the Bit Pattern Length field of each DILS element is absent or 1 to 5
+      And the Reserved field of each DILS element is 0
 
     Scenario Outline: STA overlooks reserved bits beside <conditions>
       Given the DUT is a STA with FILS on and DILS on
@@ -96,6 +112,11 @@ Feature: Differentiated initial link setup
         | STAs with priority 4 to 7 traffic |
         | STAs with any traffic             |
         | STAs with or without traffic      |
+
+    Scenario: AP puts high priority first in the element that it ships with
+      Given the DUT is an AP that announces DILS conditions of its own choice
+      When the tester hears its Beacons and a Probe Response
+      Then the FILS User Priority field of each DILS element should not be B1 or B2 or B1 B2
 
   @DILS-05
   Rule: A STA that meets every condition present goes ahead without added delay

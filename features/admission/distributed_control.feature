@@ -19,6 +19,12 @@ Feature: Distributed authentication control
         | distributed control | 1   |
         | both controls       | 1   |
 
+    Scenario: S1G AP tells whether it ships with distributed control on
+      Given the DUT is an S1G AP with the controls that it ships with
+      When the tester hears its Beacons and a Probe Response
+      Then each S1G Capabilities element is well formed
+      And the Distributed Authentication Control field of each S1G Capabilities element says whether that control is on
+
     Scenario Outline: S1G STA with <controls> on tells of distributed control
       Given the DUT is an S1G STA with <controls> on
       And the tester announces no threshold
@@ -50,6 +56,13 @@ Feature: Distributed authentication control
         | 10   | 8   | 255 |
         | 1    | 1   | 2   |
         | 127  | 85  | 170 |
+
+    Scenario: S1G AP lays out the parameters that it ships with
+      Given the DUT is an S1G AP with the controls that it ships with
+      And it supports distributed authentication control
+      When the tester hears its Beacons and a Probe Response
+      Then each Authentication Control element with Control = 1 is well formed
+      And each Authentication Control element with Control = 1 has a minimum that is not above its maximum
 
   @DAC-03
   Rule: Without an element, the slot is 10 TU, TImin is 8 and TImax is 256

@@ -1,7 +1,8 @@
 Feature: The FILS Discovery frame
   Its format (8.6.8.38), and its agreement with the Beacons of the same BSS. A setting that names an
   optional field has the DUT send those fields and no others. Otherwise the DUT chooses, and a rule
-  about a field that it leaves out does not apply to it.
+  about a field that it leaves out does not apply to it. The scenarios with its usual settings need no
+  Control, so they also judge an AP that is only switched on.
 
   @FD-01
   Rule: It is a Public Action frame whose elements come in the order of its table
@@ -115,9 +116,10 @@ Feature: The FILS Discovery frame
       And each FILS Discovery frame's Privacy bit equals the Beacon's Privacy bit
 
       Examples:
-        | settings    |
-        | no security |
-        | FILS-SHA256 |
+        | settings           |
+        | its usual settings |
+        | no security        |
+        | FILS-SHA256        |
 
   @FD-08
   Rule: Width, spatial streams and PHY type are the BSS's, and none is a reserved value
@@ -280,6 +282,7 @@ Feature: The FILS Discovery frame
 
       Examples:
         | settings                        |
+        | its usual settings              |
         | FILS-SHA256                     |
         | FILS-SHA384                     |
         | PSK with MFP                    |

@@ -245,8 +245,8 @@ class Setup:
     dils: bool = False
     restriction: Restriction | None = None
     # S1G authentication control, and the parameters that an AP assigns. None leaves it to an AP.
-    centralized_control: bool = False
-    distributed_control: bool = False
+    centralized_control: bool | None = False
+    distributed_control: bool | None = False
     dac_parameters: DacParameters | None = None
     # A device without DMG options keeps its own, and the tester never relies on these defaults.
     beams: Beams = Beams()

@@ -171,6 +171,7 @@ class Attempts:
         try:
             try:
                 run_steps()
+                self.session.log.require_stimuli_on_air()
             finally:
                 if self.session.configured:
                     check_passively(self.session, self.in_passing)

@@ -1,9 +1,10 @@
 """DILS and S1G authentication control: what the elements say, and whether STAs heed them."""
 
+from collections import deque
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
-from dot11shall.checkers.admission import element_rules
+from dot11shall.checkers.admission import element_rules, requests
 from dot11shall.checkers.admission.element_rules import Announcement, Contents
 from dot11shall.checkers.admission.waits import Waits
 from dot11shall.checkers.checker import ALL_OF_IT, Checker, Rules, Services
@@ -14,6 +15,7 @@ from dot11shall.checkers.tracking.devices import Device
 from dot11shall.checkers.tracking.pairs import Pair
 from dot11shall.frames import elements, fils
 from dot11shall.frames.fields import MalformedField
+from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BSS_DESCRIPTIONS, FILS_ALGORITHMS, Kind
 
 _CAPABILITY = "that the element is whole, and its bit fits the sender's elements or --activated"
@@ -44,6 +46,8 @@ class AdmissionChecker(Checker):
         # What STAs have said of themselves.
         self._centralized: dict[Device, bool] = {}
         self._fils_capable: set[Device] = set()
+        # The latest Authentication frames between each STA and an AP that holds STAs back.
+        self._exchanges: dict[Pair, deque[Frame]] = {}
         # Probe Requests say what a STA supports, which matters only once some AP holds STAs back.
         self._reads_probe_requests = False
         if self.settings.activated != UNKNOWN:
@@ -58,6 +62,7 @@ class AdmissionChecker(Checker):
     def finish(self) -> None:
         self._centralized.clear()
         self._fils_capable.clear()
+        self._exchanges.clear()
         self._waits.forget()
 
     def _read_probe_requests(self) -> None:
@@ -89,7 +94,14 @@ class AdmissionChecker(Checker):
         self._capabilities(pair.owner, seen)
 
     def _authentication(self, pair: Pair, seen: Observed) -> None:
+        if pair.reverse in self._exchanges:
+            self._exchanges[pair.reverse].appendleft(seen.frame)
         if not self._waits.follows(pair.peer) or seen.frame.transaction != 1:
+            return
+        earlier = self._exchanges.setdefault(pair, deque(maxlen=requests.MEMORY))
+        carries_on = requests.carries_on(seen.frame, earlier)
+        earlier.appendleft(seen.frame)
+        if carries_on:
             return
         sta = pair.owner
         known = self.settings.activated if self.tally.concerns(sta.address) else UNKNOWN

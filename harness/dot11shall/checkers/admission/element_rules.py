@@ -53,16 +53,16 @@ def _dils(element: Dils) -> Iterator[_Problem]:
         yield "DILS-04", problem if behind else None
 
 
-def _control(control: s1g.Centralized | DacParameters) -> _Problem:
+def control_problem(control: s1g.Centralized | DacParameters) -> str | None:
     if isinstance(control, s1g.Centralized):
         problem = f"the Authentication Control element has {control.reserved:05b} in its reserved"
-        return "CAC-02", f"{problem} B5 to B1" if control.reserved else None
+        return f"{problem} B5 to B1" if control.reserved else None
     # The default of 256 does not fit the field, and 0 may stand for it.
     problem = (
         f"the Minimum Transmission Interval field is {control.minimum}, above the Maximum "
         f"Transmission Interval field's {control.maximum}"
     )
-    return "DAC-02", problem if 0 < control.maximum < control.minimum else None
+    return problem if 0 < control.maximum < control.minimum else None
 
 
 def format_rules(element_id: int, body: bytes) -> tuple[str, ...]:
@@ -111,7 +111,8 @@ def judge(ours: tuple[tuple[int, bytes], ...], edition: Edition, on: Activated) 
             elif not (len(body) == 2 and _defers(body, edition)):
                 control = s1g.read_control(body)
                 kinds.add(type(control))
-                contents.problems.append(_control(control))
+                (rule,) = format_rules(element_id, body)
+                contents.problems.append((rule, control_problem(control)))
                 if isinstance(control, s1g.Centralized):
                     announced = announced._replace(threshold=control.threshold)
         except MalformedField as defect:

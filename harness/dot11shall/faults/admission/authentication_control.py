@@ -374,4 +374,4 @@ class AnyApsBitCounts(AuthenticationControlAtSta):
 
     def follows_distributed_control(self, ap: AdvertisedControl) -> bool:
         anywhere = any(other.distributed for other in self.aps.values())
-        return ap.distributed or (self.setup.distributed_control and anywhere)
+        return ap.distributed or (self.distributed and anywhere)

@@ -15,6 +15,9 @@ from dot11shall.model.part import Part
 from dot11shall.model.station import StationPart
 from dot11shall.units import TU, US
 
+# What an AP announces when its controls are left to it.
+_OWN_THRESHOLD, _OWN_PARAMETERS = 700, DacParameters(slot=10, minimum=4, maximum=64)
+
 
 class AuthenticationControl(Part):
     """Every S1G STA holds it, as its capability bits say whether each kind of control is on."""
@@ -23,6 +26,12 @@ class AuthenticationControl(Part):
     def called_for(cls, setup: Setup) -> bool:
         return setup.role.s1g
 
+    def __init__(self, mac: Mac) -> None:
+        super().__init__(mac)
+        # A control that is left to the device is on.
+        self.centralized = self.setup.centralized_control is not False
+        self.distributed = self.setup.distributed_control is not False
+
     def s1g_capabilities(self) -> bytes:
         centralized, distributed = self.capability_bits()
         return admission_layers.s1g_capabilities(
@@ -30,24 +39,27 @@ class AuthenticationControl(Part):
         )
 
     def capability_bits(self) -> tuple[bool, bool]:
-        return self.setup.centralized_control, self.setup.distributed_control
+        return self.centralized, self.distributed
 
 
 class AuthenticationControlAtAp(AuthenticationControl, AccessPointPart):
     def __init__(self, mac: Mac) -> None:
         super().__init__(mac)
-        self.threshold: int | None = None
+        setup = self.setup
+        as_shipped = None in (setup.centralized_control, setup.distributed_control)
+        self.threshold = _OWN_THRESHOLD if as_shipped else None
+        self.assigned = _OWN_PARAMETERS if as_shipped else setup.dac_parameters
 
     def advertised_elements(self) -> bytes:
         advertised = [self.s1g_capabilities()]
         if self.threshold is not None and self.sends_threshold():
             advertised.append(self.centralized_element(self.threshold))
-        if self.setup.dac_parameters and self.setup.distributed_control:
-            advertised.append(self.distributed_element(self.setup.dac_parameters))
+        if self.assigned and self.distributed:
+            advertised.append(self.distributed_element(self.assigned))
         return b"".join(advertised)
 
     def sends_threshold(self) -> bool:
-        return self.setup.centralized_control
+        return self.centralized
 
     def centralized_element(self, threshold: int) -> bytes:
         return admission_layers.centralized(self.context.edition, threshold)
@@ -128,7 +140,7 @@ class AuthenticationControlAtSta(AuthenticationControl, StationPart):
         ap.threshold = threshold
 
     def may_request(self, ap: AdvertisedControl) -> bool:
-        if not self.setup.centralized_control or ap.threshold is None:
+        if not self.centralized or ap.threshold is None:
             return True
         return self.below(ap.threshold)
 

@@ -18,16 +18,16 @@ _USER_PRIORITY = {
     Admits.ANY_TRAFFIC: HIGH_PRIORITY | LOW_PRIORITY,
     Admits.EVERY_STA: HIGH_PRIORITY | LOW_PRIORITY | EMPTY_QUEUE,
 }
+_OWN_CHOICE = Restriction(20, Admits.HIGH_PRIORITY, pattern=(1,), by_vendor=True)
 
 
 class DilsAtAp(AccessPointPart):
     @classmethod
     def called_for(cls, setup: Setup) -> bool:
-        return setup.role is Role.AP and setup.restriction is not None
+        return setup.role is Role.AP and (setup.dils or setup.restriction is not None)
 
     def advertised_elements(self) -> bytes:
-        assert self.setup.restriction
-        return self.dils_element(self.setup.restriction)
+        return self.dils_element(self.setup.restriction or _OWN_CHOICE)
 
     def dils_element(self, restriction: Restriction) -> bytes:
         priority = self.user_priority(restriction.admits) if restriction.admits else None

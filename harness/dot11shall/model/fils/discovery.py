@@ -13,7 +13,6 @@ from dot11shall.frames.phy import Rate
 from dot11shall.model.access_point import AccessPointPart
 from dot11shall.model.mac import Mac
 from dot11shall.model.station import StationPart
-from dot11shall.suites import Cipher
 from dot11shall.units import TU, US
 
 # After each TBTT. They fall on no TU boundary, as a real channel's delays would see to.
@@ -88,7 +87,7 @@ class FilsDiscoveryAtAp(AccessPointPart):
         }
 
     def capability(self) -> dict[str, int]:
-        own = self.setup.phy
+        own = phy.in_band(self.setup.phy, self.context.frequency)
         return {
             "ess": 1,
             "privacy": self.setup.security is not Security.OPEN,
@@ -100,18 +99,20 @@ class FilsDiscoveryAtAp(AccessPointPart):
         }
 
     def operating_class(self) -> int:
+        if phy.in_6_ghz(self.context.frequency):
+            return phy.operating_class_6_ghz(self.context.frequency)
         width, low_band = self.setup.phy.width, self.context.frequency < 5000
         if width is Width.MHZ_40:
             return 83 if low_band else 116
         return _CLASSES.get(width, 81 if low_band else 115)
 
     def rsn_information(self) -> dict[str, int]:
-        security = self.setup.security
+        setup, security = self.setup, self.setup.security
         return {
             "capabilities": rsne.read(rsne.of(self.setup)[2:]).capabilities if security.rsna else 0,
-            "group_data": Cipher.CCMP_128,
-            "group_management": Cipher.BIP_CMAC_128 if self.setup.mfp else discovery.NO_SUITE,
-            "pairwise": Cipher.CCMP_128,
+            "group_data": setup.group_cipher,
+            "group_management": setup.group_management_cipher if setup.mfp else discovery.NO_SUITE,
+            "pairwise": setup.pairwise_cipher,
             "akm": _AKM_SELECTORS.get(security, 0),
         }
 

@@ -8,7 +8,7 @@ from dot11shall.testbeds.radius import RadiusServer
 from dot11shall.testbeds.shell import Shell
 from dot11shall.testbeds.tables import ControlConfig
 from dot11shall.testbeds.virtual.relay import DiscoveryRelay
-from dot11shall.tester.declaration import Dut
+from dot11shall.tester.declaration import Dut, Feature
 from dot11shall.tester.outcomes import NotTested
 
 
@@ -23,6 +23,8 @@ class Site:
     tell: Callable[[str], None]
     # In the virtual lab only.
     relay: DiscoveryRelay | None = None
+    # The regulatory domain, which a device needs in the 6 GHz band.
+    country: str | None = None
 
     def radius_server(self) -> tuple[str, int, str]:
         if self.radius is None:
@@ -37,22 +39,32 @@ class Site:
         securities: Container[Security] = tuple(Security),
         more: bool = False,
     ) -> None:
-        """Refuse what the Control cannot set up. `more` is FILS Discovery and interworking."""
+        """Refuse what the Control cannot set up. `more` is interworking.
+
+        What an AP announces by itself needs no setting up, so any Control will do for that.
+        """
         plain = Setup(setup.role)
         beyond = {
             f"the {setup.role} role": setup.role not in roles,
             f"a BSS with {setup.security}": setup.security not in securities,
             "another PHY type, width or number of streams": setup.phy != Phy(),
-            "a DILS element": setup.restriction is not None,
+            "the conditions of a DILS element": setup.restriction is not None,
             "multiple BSSIDs": setup.multiple_bssids,
             "the fields of FILS Discovery frames": setup.discovery not in (None, Discovery()),
-            "FILS Discovery": setup.discovery and not more,
             "interworking": setup.access_network is not None and not more,
             "a second MAC entity": setup.mms,
-            "S1G authentication control": setup.centralized_control or setup.distributed_control,
+            "S1G authentication control": self._switches_s1g_control(setup),
             "other sectors or timers": (setup.beams, setup.association_time_ms)
             != (plain.beams, plain.association_time_ms),
         }
         for what, asked in beyond.items():
             if asked:
                 raise NotTested(f"the {self.config.kind} Control cannot set up {what}")
+
+    def _switches_s1g_control(self, setup: Setup) -> bool:
+        """A control is known to be off only in a device that does not declare it."""
+        wanted = {Feature.CAC: setup.centralized_control, Feature.DAC: setup.distributed_control}
+        return setup.role.s1g and any(
+            on or (on is False and feature in self.device.features)
+            for feature, on in wanted.items()
+        )

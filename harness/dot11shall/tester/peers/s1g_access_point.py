@@ -19,7 +19,7 @@ class S1gAccessPointPeer(AccessPointPeer):
     def own_elements(self) -> bytes:
         capabilities = admission_layers.s1g_capabilities(
             self.bench.edition,
-            centralized=self.setup.centralized_control,
-            distributed=self.setup.distributed_control,
+            centralized=bool(self.setup.centralized_control),
+            distributed=bool(self.setup.distributed_control),
         )
         return capabilities + self.advertised

@@ -1,10 +1,13 @@
 """What a DUT itself advertises of DILS and of S1G authentication control."""
 
-from collections.abc import Container, Iterator
+import contextlib
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from dot11shall.bss import Restriction, Role, Security, Setup
-from dot11shall.frames import dils, elements
+from dot11shall.checkers.admission import element_rules
+from dot11shall.frames import dils, elements, s1g
 from dot11shall.frames.elements import Id
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.kinds import (
@@ -29,7 +32,7 @@ from dot11shall.tester.experiments.admission.events import (
     require_current,
 )
 from dot11shall.tester.liveness import prove_alive
-from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep
+from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep, NotApplicable, Outcome
 from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen
@@ -37,6 +40,34 @@ from dot11shall.tester.trace import Seen
 # The frames in which a device tells of itself.
 ADVERTISEMENTS = frozenset({*BSS_DESCRIPTIONS, Kind.PROBE_REQUEST, *ASSOCIATION_REQUESTS})
 _FCS_LENGTH = 4
+
+
+class _Control(NamedTuple):
+    """One kind of S1G authentication control."""
+
+    feature: Feature
+    element: Element
+    # The name of its field in the S1G Capabilities element.
+    bit: str
+    # None if that is left to the AP.
+    is_on: Callable[[Setup], bool | None]
+
+
+_CONTROLS = (
+    _Control(
+        Feature.CAC,
+        element_fields.CENTRALIZED_CONTROL,
+        "Centralized Authentication Control",
+        lambda setup: setup.centralized_control,
+    ),
+    _Control(
+        Feature.DAC,
+        element_fields.DISTRIBUTED_CONTROL,
+        "Distributed Authentication Control",
+        lambda setup: setup.distributed_control,
+    ),
+)
+CONTROL_BITS = {control.bit: control for control in _CONTROLS}
 
 
 @dataclass(frozen=True)
@@ -65,6 +96,68 @@ def configure_dils(session: Session, restriction: Restriction) -> None:
     ranges.require_fils_time(restriction.fils_time)
     session.require(Feature.DILS)
     configure(session, Setup(Role.AP, Security.FILS_SHA256, dils=True, restriction=restriction))
+
+
+def configure_own_dils(session: Session, setup: Setup) -> None:
+    """The AP chooses its conditions, and when it announces them."""
+    configure(session, replace(setup, dils=True))
+    if not _awaited(session, [element_fields.DILS]):
+        waited = session.bench.pixit.join_timeout_ms
+        raise Inconclusive(f"the DUT declares DILS, but sent no DILS element in {waited} ms")
+
+
+def configure_own_controls(session: Session, setup: Setup, *, centralized: bool) -> None:
+    """Each control that an S1G AP declares is left to it, but for one that is to be off.
+
+    It counts as on once the AP has sent its element, or set its bit.
+    """
+    cac = None if centralized and session.declares(Feature.CAC) else False
+    dac = None if session.declares(Feature.DAC) else False
+    configure(session, replace(setup, centralized_control=cac, distributed_control=dac))
+    left = [control for control in _CONTROLS if control.is_on(session.setup) is None]
+    sent = _awaited(session, [control.element for control in left])
+    on = [control for control in left if control.element in sent or _sets(session, control.bit)]
+    cac, dac = (True if each in on else each.is_on(session.setup) for each in _CONTROLS)
+    session.amend(replace(session.setup, centralized_control=cac, distributed_control=dac))
+
+
+def _awaited(session: Session, wanted: list[Element]) -> list[Element]:
+    """Those that an AP has sent when the wait ends. It need not have them in every frame."""
+    bench, since, sent = session.bench, session.log.configured_at, list[Element]()
+
+    def completes(seen: Seen) -> bool:
+        if seen.frame.kind in BSS_DESCRIPTIONS and seen.frame.ta == bench.dut.address:
+            sent.extend(e for e in wanted if e not in sent and _carries(session, e, seen))
+        return len(sent) == len(wanted)
+
+    prove_alive(session)
+    bench.radio.first(completes, since, bench.now + bench.pixit.join_timeout)
+    return sent
+
+
+def _carries(session: Session, element: Element, seen: Seen) -> bool:
+    try:
+        _require_whole(element, seen, session)
+    except MalformedField:
+        return True
+    return any(_bodies(session, element, [seen]))
+
+
+def _sets(session: Session, bit: str) -> bool:
+    element, bench = element_fields.S1G_CAPABILITIES, session.bench
+    frames = bench.radio.from_dut(
+        session.log.configured_at, lambda seen: seen.frame.kind in BSS_DESCRIPTIONS
+    )
+    for _, body in _bodies(session, element, frames):
+        with contextlib.suppress(MalformedField):
+            if 1 in element.fields[bit].read(body, bench):
+                return True
+    return False
+
+
+def _chooses(setup: Setup, element: Element) -> bool:
+    """Whether the scenario has left it to the AP which fields the element has."""
+    return element is element_fields.DILS and setup.dils and setup.restriction is None
 
 
 def set_threshold(session: Session, threshold: int) -> None:
@@ -171,15 +264,19 @@ def expect_field(
     if (field := element.fields.get(name)) is None:
         raise Misstep(f"the {element.name} has no {name} field")
     wanted = f"the {name} field of each {element.name} {expected.words}"
-    judged, unjudged = False, Inconclusive(f"the DUT sent no {element.name}")
-    for seen, body in _bodies(session, element, _frames(session, kinds, settled=field.settable)):
+    unjudged: Outcome = Inconclusive(f"the DUT sent no {element.name}")
+    judged = False
+    chooses = _chooses(session.setup, element)
+    frames = _frames(session, kinds, settled=field.settable and not chooses)
+    for seen, body in _bodies(session, element, frames):
         try:
             readings = field.read(body, session.bench)
         except MalformedField as defect:
             unjudged = Inconclusive(f"the DUT sent {seen}, in which {defect}", seen.numbers)
             continue
         if not (readings or expected.absent or expected.any_value):
-            unjudged = Inconclusive(f"the DUT sent {seen}, with no {name} field", seen.numbers)
+            lacking = NotApplicable if chooses else Inconclusive
+            unjudged = lacking(f"the DUT sent {seen}, with no {name} field", seen.numbers)
             continue
         judged = True
         if expected.allows(readings):
@@ -192,6 +289,31 @@ def expect_field(
         raise Breach(message, seen.numbers, Basis.RACE if field.settable else Basis.ACT)
     if not judged:
         raise unjudged
+
+
+def expect_intervals_in_order(session: Session) -> None:
+    element, judged = element_fields.DISTRIBUTED_CONTROL, False
+    for seen, body in _bodies(session, element, _frames(session, ADVERTISEMENTS)):
+        with contextlib.suppress(MalformedField):
+            if problem := element_rules.control_problem(s1g.read_control(body)):
+                message = f"expected TImin not above TImax; the DUT sent {seen}, in which {problem}"
+                raise Breach(message, seen.numbers)
+            judged = True
+    if not judged:
+        raise Inconclusive(f"the DUT sent no well-formed {element.name}")
+
+
+def expect_bit_as_control(session: Session, bit: str) -> None:
+    joining.require_role(session, Role.S1G_AP, Role.S1G_STA)
+    control = CONTROL_BITS[bit]
+    on = control.is_on(session.setup)
+    if on is None:
+        raise Inconclusive(
+            f"the DUT declares {control.feature}, but its bit is not set and it sent no "
+            f"{control.element.name}, so that control may be off"
+        )
+    words = "to be 1, as that control is on" if on else "to be 0, as that control is off"
+    expect_field(session, element_fields.S1G_CAPABILITIES, bit, Expected(words, ({int(on)},)))
 
 
 def authenticate_after_fils_time(session: Session) -> Exchange:

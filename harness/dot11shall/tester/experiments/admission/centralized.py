@@ -141,7 +141,7 @@ def _request(session: Session) -> Seen | None:
     log, ap = session.log, joining.tester(session)
     if joining.usual(session).retry is None and ap.first(log.configured_at, is_request):
         joining.invite(session)  # it may have given up
-    return ap.wait(log.position(ThresholdAnnounced), is_request, _patience(session))
+    return joining.await_request(session, log.position(ThresholdAnnounced), _patience(session))
 
 
 def _latest_threshold(session: Session) -> ThresholdAnnounced:

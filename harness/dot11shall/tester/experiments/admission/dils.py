@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from dot11shall.bss import Role, Security, Setup
+from dot11shall.bss import Role, Setup
 from dot11shall.frames import dils, elements, phy, radiotap
 from dot11shall.frames.elements import Id
 from dot11shall.frames.kinds import BSS_DESCRIPTIONS, Kind
@@ -25,7 +25,7 @@ from dot11shall.tester.experiments.admission.events import (
 )
 from dot11shall.tester.experiments.admission.joining import milliseconds
 from dot11shall.tester.outcomes import Basis, Breach, Inconclusive, Misstep
-from dot11shall.tester.peers.access_point import Answer, is_request
+from dot11shall.tester.peers.access_point import Answer
 from dot11shall.tester.session import Session
 from dot11shall.tester.trace import Seen, numbers
 from dot11shall.verdicts import Measurement
@@ -34,10 +34,9 @@ _LONGEST_WAIT = ranges.HIGHEST_FILS_TIME * dils.FILS_TIME_UNIT
 _COMPARISONS = 8
 
 
-def begin(session: Session, *, fils_on: bool, dils_on: bool) -> None:
+def begin(session: Session, setup: Setup) -> None:
     session.require(Feature.DILS)
-    security = Security.FILS_SHA256 if fils_on else Security.OPEN
-    joining.begin(session, Setup(Role.STA, security, dils=dils_on))
+    joining.begin(session, setup)
 
 
 def queue(session: Session, priorities: Iterable[int]) -> None:
@@ -74,7 +73,7 @@ def _latest_element(session: Session) -> DilsAnnounced:
 
 def _request(session: Session, timeout: int) -> Seen | None:
     since = session.log.position(Configured, DilsSentAfterRequest)
-    return session.tester.wait(since, is_request, timeout)
+    return joining.await_request(session, since, timeout)
 
 
 def drop_element(session: Session) -> None:
@@ -84,6 +83,7 @@ def drop_element(session: Session) -> None:
     if not _request(session, joining.time_to_try(session)):
         joining.repeat(ap)
     ap.advertised, ap.withheld = b"", ()
+    ap.send(ap.beacon())
     session.log.add(DilsDropped())
 
 
@@ -229,7 +229,7 @@ def expect_postponed(session: Session, wait: int) -> None:
     )
     if request.time >= governing.end - tolerance:
         if isinstance(latest, DilsSentDuringWait):
-            _require_sent(latest)
+            latest.require_sent()
         if not any(each.element == element for each in sent):
             raise Inconclusive(f"the DUT sent {request} before the later element", request.numbers)
         return
@@ -263,15 +263,10 @@ def expect_no_delay(session: Session) -> None:
     if not isinstance(latest, DilsSentDuringWait):
         _expect_prompt(session, session.log.configured_at, session.bench.now)
         return
-    _require_sent(latest)
+    latest.require_sent()
     request = _expect_prompt(session, session.log.position(DilsSentDuringWait), session.bench.now)
     if unproven := _ran_out(session, request):
         raise unproven
-
-
-def _require_sent(later: DilsSentDuringWait) -> None:
-    if early := later.forestalled_by:
-        raise Inconclusive(f"the DUT sent {early} before the later element", early.numbers)
 
 
 def _ran_out(session: Session, request: Seen) -> Inconclusive | None:
@@ -296,7 +291,7 @@ def expect_shortened(session: Session) -> None:
     """A STA may start later than it could, so this is judged beside the later element alone."""
     _latest_element(session)
     later = require_current(session.log, DilsSentDuringWait)
-    _require_sent(later)
+    later.require_sent()
     request, latest, late = _lateness(session)
     most, unproven = _allowance(session), _ran_out(session, request)
     # Several times, as a STA may add a wait of random length.

@@ -123,7 +123,7 @@ class _Sampler:
         intervals = max(_PATIENCE * transmission_interval, least_wait)
         timeout = latest - earliest + (intervals + 2) * interval
         budget = session.bench.pixit.sampling_budget
-        request = session.tester.wait(since, is_request, min(timeout, budget))
+        request = joining.await_request(session, since, min(timeout, budget))
         if request is None:
             if timeout <= budget and since == session.log.configured_at:
                 self._never_came(since, transmission_interval)

@@ -1,5 +1,6 @@
 """What the steps of admission control log."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -7,7 +8,7 @@ from dot11shall.bss import DacParameters, Setup
 from dot11shall.tester.events import Configured, Event, EventLog
 from dot11shall.tester.exchange import Exchange
 from dot11shall.tester.experiments.admission.dils_conditions import Conditions
-from dot11shall.tester.outcomes import Misstep
+from dot11shall.tester.outcomes import Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import Answer
 from dot11shall.tester.statistics import Bracket
 from dot11shall.tester.trace import Seen
@@ -32,6 +33,11 @@ def require_current(log: EventLog, kind: type[E]) -> E:
     return event
 
 
+def _require_later(later: Sequence[Event], kind: type[Event], what: str, step: str) -> None:
+    if not any(isinstance(event, kind) for event in later):
+        raise Misstep(f"no frame shows {what}, so it needs a later step such as '{step}'")
+
+
 # A DUT that is an AP
 
 
@@ -40,6 +46,9 @@ class ThresholdSet(Event):
     """By the DUT's operator."""
 
     threshold: int
+
+    def require_on_air(self, later: Sequence[Event]) -> None:
+        _require_later(later, BeaconsHeard, "the new threshold", BeaconsHeard.step)
 
 
 @dataclass(frozen=True)
@@ -90,6 +99,10 @@ class TrafficHeld(Event):
 
     priorities: tuple[int, ...]
 
+    def require_on_air(self, later: Sequence[Event]) -> None:
+        """A queue matters only when the STA checks an element."""
+        _require_later(later, DilsAnnounced, "what its queue holds", DilsSentDuringWait.step)
+
 
 @dataclass(frozen=True)
 class DilsAnnounced(Event):
@@ -115,6 +128,13 @@ class DilsSentDuringWait(DilsAnnounced):
     )
     # The request that ended the wait too early, so that the element was not sent.
     forestalled_by: Seen | None
+
+    def require_sent(self) -> None:
+        if early := self.forestalled_by:
+            raise Inconclusive(f"the DUT sent {early} before the later element", early.numbers)
+
+    def require_on_air(self, later: Sequence[Event]) -> None:
+        self.require_sent()
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from dot11shall.bss import Role, Setup
+from dot11shall.checkers.admission.requests import carries_on
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BEACONS, BSS_DESCRIPTIONS, Kind
 from dot11shall.tester.configuration import configure
 from dot11shall.tester.events import Configured
@@ -59,7 +60,7 @@ def time_join(session: Session, setup: Setup, *, thorough: bool) -> JoinTimed:
     if not setup.role.s1g:
         return JoinTimed(setup, latency)
     for _ in range(retries):
-        if not (again := ap.wait(requests[-1].number, is_request, bench.pixit.join_timeout)):
+        if not (again := await_request(session, requests[-1].number, bench.pixit.join_timeout)):
             return JoinTimed(setup, latency)
         requests.append(again)
     gaps = sorted(later.time - earlier.time for earlier, later in pairwise(requests))
@@ -118,6 +119,26 @@ def invite(session: Session) -> None:
     session.log.add(RequestOrdered(ap, since))
 
 
+def await_request(session: Session, since: int, timeout: int) -> Seen | None:
+    """The next step toward joining, unless it is a Commit that only carries an earlier one on."""
+    ap, radio = tester(session), session.bench.radio
+    ends = (ap.address, ap.dut)
+
+    def is_new(seen: Seen) -> bool:
+        if not (ap.is_for_us(seen) and is_request(seen.frame)):
+            return False
+        before = range(seen.number - 2, session.log.configured_at - 1, -1)
+        earlier = (
+            other.frame
+            for other in (radio.trace.frames[at] for at in before)
+            if other.frame.kind is Kind.AUTHENTICATION and not other.duplicate
+            if other.frame.ta in ends and other.frame.ra in ends
+        )
+        return not carries_on(seen.frame, earlier)
+
+    return radio.first(is_new, since, session.bench.now + timeout)
+
+
 def was_told_to_join(session: Session) -> bool:
     ordered = current(session.log, RequestOrdered)
     return ordered is not None and ordered.peer is session.tester
@@ -169,6 +190,8 @@ def repeat(ap: AccessPointPeer, *, wait: bool = True) -> Seen | None:
             return sent
     if wait and not any(kind in ap.withheld for kind in BEACONS):
         ap.bench.radio.idle(ap.bench.radio.copies * ap.setup.beacon_interval * TU)
+    elif Kind.PROBE_RESPONSE in ap.withheld:
+        ap.send(ap.beacon())
     return None
 
 
@@ -200,8 +223,7 @@ def expect_joins(session: Session) -> None:
 
 def expect_request_by(session: Session, since: int, deadline: int, why: str) -> Seen:
     """No STA is obliged to join, so this fails only by contrast with the timed join."""
-    ap, bench = tester(session), session.bench
-    request = ap.wait(since, is_request, max(deadline - bench.now, 0))
+    request = await_request(session, since, max(deadline - session.bench.now, 0))
     if request and request.time <= deadline:
         return request
     alive = request or prove_alive(session)

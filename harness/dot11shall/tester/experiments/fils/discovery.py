@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dot11shall.bss import BEACON_INTERVAL_TU, Discovery, FdOption
+from dot11shall.bss import BEACON_INTERVAL_TU, Discovery, FdOption, Setup
 from dot11shall.checkers.fils import discovery_evidence as evidence
 from dot11shall.checkers.fils import tbtt_offset
 from dot11shall.checkers.fils.discovery_claims import Claim
@@ -13,7 +13,8 @@ from dot11shall.checkers.fils.discovery_evidence import Beacon, Report
 from dot11shall.checkers.fils.discovery_layout import Reading
 from dot11shall.checkers.fils.discovery_values import FrameField
 from dot11shall.checkers.observed import Observed
-from dot11shall.frames.kinds import Action, Kind
+from dot11shall.frames.kinds import BROADCAST, Action, Kind
+from dot11shall.tester.configuration import configure
 from dot11shall.tester.events import Configured, Event
 from dot11shall.tester.in_passing import observed
 from dot11shall.tester.liveness import prove_alive
@@ -43,6 +44,12 @@ def is_discovery(seen: Seen | Observed) -> bool:
     return seen.frame.action is Action.FILS_DISCOVERY
 
 
+def configure_sender(session: Session, setup: Setup) -> None:
+    configure(session, setup)
+    if setup.ssid not in (Setup.ssid, session.setup.ssid):
+        raise NotTested("this testbed's Control does not set the SSID")
+
+
 def _require_sender(session: Session) -> Discovery:
     if chosen := session.log.require(Configured).setup.discovery:
         return chosen
@@ -51,14 +58,23 @@ def _require_sender(session: Session) -> Discovery:
 
 
 def _await_frames(session: Session, count: int) -> None:
-    bench, since = session.bench, session.bench.position
-    bench.radio.wait_for(
-        lambda: len(bench.radio.from_dut(since, is_discovery)) >= count,
-        bench.now + bench.pixit.join_timeout,
-    )
-    if not bench.radio.from_dut(since, is_discovery):
-        waited = bench.pixit.join_timeout_ms
-        raise Inconclusive(f"the DUT sent no FILS Discovery frame in {waited} ms")
+    bench, began = session.bench, session.bench.position
+    latest, until = began, bench.now + bench.pixit.join_timeout
+    for _ in range(count):
+        if not (seen := bench.radio.first(is_discovery, latest, until)):
+            break
+        latest = seen.number
+    if latest > began:
+        return
+    waited = bench.pixit.join_timeout_ms
+    text = f"the DUT declares FILS Discovery, but sent no such frame in {waited} ms"
+    if instead := bench.radio.from_dut(began, _is_unsolicited_response):
+        text += f". It sent broadcast Probe Responses, as an AP may do instead: {instead[0]}"
+    raise Inconclusive(text, [seen.number for seen in instead[:1]])
+
+
+def _is_unsolicited_response(seen: Seen) -> bool:
+    return seen.frame.kind is Kind.PROBE_RESPONSE and seen.frame.ra == BROADCAST
 
 
 def _await_beacon(session: Session) -> Seen:
