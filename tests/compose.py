@@ -18,6 +18,7 @@ from dot11shall import resources
 from dot11shall.edition import Edition
 from dot11shall.plugin import bdd
 from dot11shall.runner import cases
+from dot11shall.security.profile import Profile
 from dot11shall.testbeds import config, in_process
 from dot11shall.tester.attempts import Attempts
 
@@ -36,11 +37,13 @@ def model():
     return config.load("model")
 
 
-def run(steps, edition=Edition.DRAFT):
+def run(steps, edition=Edition.DRAFT, security="no security"):
     """Each step is its kind, its text and perhaps a table. An exception is the suite's bug."""
     testbed, random = model(), Random(0)
     ports = lambda: in_process.build(testbed, edition, (), random)  # noqa: E731
-    attempts = Attempts(ports, testbed.dut, testbed.pixit, edition, random)
+    attempts = Attempts(
+        ports, testbed.dut, testbed.pixit, edition, random, None, Profile.parse(security)
+    )
 
     def perform():
         for kind, text, *table in steps:

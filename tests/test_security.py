@@ -8,9 +8,10 @@ from dot11shall.frames import elements, radiotap, rsne
 from dot11shall.frames.frame import Frame, MalformedFrame
 from dot11shall.frames.kinds import Action, Kind
 from dot11shall.security.akm import akm_of
-from dot11shall.security.ciphers import TemporalKey, WepKey
+from dot11shall.security.ciphers import IntegrityKey, TemporalKey, WepKey
 from dot11shall.security.ft import FtHierarchy
 from dot11shall.security.hierarchy import KeyHierarchy, psk
+from dot11shall.suites import Cipher
 from dot11shall.tester.peers.base import eapol_key
 from support import public_capture, tshark
 
@@ -92,3 +93,32 @@ def test_tshark_decrypts_the_models_data_from_the_passphrase(model_runs, scenari
     key = 'uat:80211_keys:"wpa-pwd","shall-test-passphrase:shall"'
     rows = tshark(capture, "llc.type", where="wlan.fc.protected == 1", options=[key])
     assert rows[0] == {"llc.type": "0x88b5"}
+
+
+@pytest.mark.parametrize(
+    ("cipher", "mic"),
+    [
+        (Cipher.BIP_CMAC_128, "48dfbfa7b8278872"),
+        (Cipher.BIP_GMAC_128, "3ed862fb0f3338dd3386c897e2ed053d"),
+        (Cipher.BIP_GMAC_256, "23be59dcc7022ee383627ebb1017ddfc"),
+    ],
+)
+def test_bip_gives_the_standards_test_vectors(cipher, mic):
+    igtk = bytes.fromhex("4ea9543e09cf2b1eca66ffc58bdecbcf") + bytes(range(16))
+    key = IntegrityKey(igtk[: cipher.key_octets], cipher, ipn=3)
+    clear = Frame(bytes.fromhex("c0000000 ffffffffffff 020000000000 020000000000 0900 0200"))
+    protected = key.protect(clear)
+    assert protected.data.hex().endswith(f"0400040000000000{mic}")
+    assert key.verifies(protected)
+    assert not key.verifies(clear)
+    assert not key.verifies(Frame(protected.data[:24] + b"\3" + protected.data[25:]))
+
+
+def test_psk_sha256_from_a_public_capture_decrypts():
+    frames = frames_of("wireshark-wpa2-psk-mfp.pcapng.gz")
+    key = pairwise_key(frames, Security.PSK_SHA256, "12345678")
+    assert key.unprotect(next(f for f in frames if f.protected and not f.group_addressed)).msdu
+
+
+def test_a_psk_may_be_given_in_hexadecimal():
+    assert psk(psk("password", "IEEE").hex().upper(), "other") == psk("password", "IEEE")

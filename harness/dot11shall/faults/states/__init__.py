@@ -5,6 +5,7 @@ from dot11shall.faults.states import (  # noqa: F401 - they fill the registry
     authentication,
     classes,
     ibss_and_multiple_macs,
+    mfp,
     sae,
     state_variable,
 )
