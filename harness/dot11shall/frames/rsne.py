@@ -56,6 +56,13 @@ def mfp_capable(among: bytes) -> bool:
         return True  # the reading under which an unprotected teardown proves nothing
 
 
+def pmkids(among: bytes) -> tuple[bytes, ...]:
+    try:
+        return read(elements.find(among, Id.RSN) or b"").pmkids
+    except MalformedField:
+        return ()
+
+
 def hashes_to_element(among: bytes) -> bool:
     body = elements.find(among, Id.RSN_EXTENSION)
     return bool(body and body[0] & _HASH_TO_ELEMENT)

@@ -39,6 +39,9 @@ class AuthenticationMethod(Part):
 
     # At the originator
 
+    def found(self, description: Frame, ap: str) -> None:
+        """This Beacon or Probe Response has ended the scan for the AP."""
+
     def must_authenticate(self, ap: str) -> bool:
         """Whether an association needs a new authentication, even outside State 1."""
         always = self.context.options.authenticates_before_each_association

@@ -262,6 +262,7 @@ class Station(Originator):
         individual = not frame.group_addressed
         if frame.kind in BSS_DESCRIPTIONS and self._scanning and peer == self.target:
             self._scanning = False
+            self.authentication.found(frame, peer)
             self._step_after(0)
         elif frame.kind in ASSOCIATION_RESPONSES and individual and peer == self.target:
             if self._associating:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container
 
 from dot11shall.bss import Role, Security
-from dot11shall.frames import elements
+from dot11shall.frames import elements, rsne
 from dot11shall.frames.elements import Id
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BUSY_STATUSES, Algorithm, Kind, Status
@@ -262,6 +262,14 @@ def expect_order_obeyed(session: Session, peer: Peer) -> None:
     )
 
 
+def _require_no_cached_pmksa(ap: AccessPointPeer) -> None:
+    """A STA that holds one from an earlier scenario rightly begins with Open System."""
+    request = ap.answer_request(Answer.IGNORE, ap.invite)
+    if rsne.pmkids(request.frame.elements):
+        message = f"the DUT chose a cached PMKSA over SAE, and named it in {request}"
+        raise Inconclusive(message, request.numbers)
+
+
 def expect_first_frame(session: Session, ap: AccessPointPeer, name: str, algorithm: int) -> None:
     session.log.require(RequestOrdered)
     first = ap.expect(
@@ -273,6 +281,8 @@ def expect_first_frame(session: Session, ap: AccessPointPeer, name: str, algorit
         1,
     ):
         raise Inconclusive(f"the DUT chose not to use FT, and sent {first}", first.numbers)
+    if algorithm == Algorithm.SAE and frame.algorithm == Algorithm.OPEN_SYSTEM:
+        _require_no_cached_pmksa(ap)
     statuses = (Status.SUCCESS, Status.SAE_HASH_TO_ELEMENT, Status.SAE_PK)
     if (frame.algorithm, frame.transaction) != (algorithm, 1) or frame.status not in statuses:
         raise Breach(f"expected {name} frame 1; the DUT sent {first}", first.numbers)
@@ -328,6 +338,9 @@ def expect_association_next(session: Session, ap: AccessPointPeer) -> None:
         if ap.state == 1:
             raise Inconclusive("the DUT asked to associate before it was authenticated")
         return
+    if ap.state == 1 and ap.method.trouble:
+        message = f"the DUT was not authenticated: {ap.method.trouble}"
+        raise Inconclusive(message, numbers(requests))
     # Where the edition lets a DMG STA insist on authentication, that shows nothing of its state.
     may_insist = ap.setup.role.dmg and session.bench.edition.dmg_authenticates
     if len(requests) <= _ROUNDS or may_insist or ap.teardowns(since):

@@ -11,7 +11,6 @@ from dot11shall.frames.kinds import (
     Kind,
     Status,
 )
-from dot11shall.tester.events import Exchanged
 from dot11shall.tester.experiments.evidence import none_came
 from dot11shall.tester.experiments.states import history
 from dot11shall.tester.experiments.states.history import Cause, FramesSent, TornDown
@@ -257,12 +256,11 @@ def expect_no_association_started(session: Session) -> None:
 
 def expect_nothing_started(session: Session) -> None:
     # Both Commits of SAE carry sequence number 1, the one in reply too.
-    committed = any(
-        each.exchange.requests[0].frame.algorithm == Algorithm.SAE
-        for each in session.log.all(Exchanged)
-    )
+    frames = [seen.frame for seen in session.bench.radio.trace.frames[session.log.configured_at :]]
+    committed = {frame.ta for frame in frames if frame.algorithm == Algorithm.SAE}
 
     def starts(frame: Frame) -> bool:
-        return is_request(frame) and not (committed and frame.algorithm == Algorithm.SAE)
+        replies = frame.algorithm == Algorithm.SAE and frame.ra in committed
+        return is_request(frame) and not replies
 
     expect_never_sent(session, "first Authentication frame or (Re)Association Request", starts)
