@@ -153,8 +153,10 @@ class Equipment:
         if device.address not in self._controls:
             shell = self._shell(config.ssh, config.timeout_s)
             own_relay = self._relay if config is self.testbed.control else None
-            frequency = self.radio.frequency
-            site = Site(config, device, frequency, shell, self._radius, self.tell, own_relay)
+            frequency, country = self.radio.frequency, self.radio.country
+            site = Site(
+                config, device, frequency, shell, self._radius, self.tell, own_relay, country
+            )
             settings = self._settings(device, config.options)
             build_own = BUILT_IN.get(config.kind)
             own = (

@@ -12,7 +12,8 @@ from dot11shall.errors import nearest
 
 _ALWAYS = (
     *("dut", "role", "ssid", "security", "passphrase", "wep_key", "mobility_domain"),
-    *("frequency", "channel"),
+    *("frequency", "channel", "band", "country"),
+    *("akm", "cipher", "management_cipher", "mfp", "sae_pwe", "groups", "anti_clogging"),
 )
 _OWN = {
     "configure": ("pfs_group", "realm", "radius_address", "radius_port", "radius_secret"),
@@ -58,6 +59,10 @@ def check(command: str, action: str) -> None:
         if quote in ("", '"') and part[1:-1] not in known:
             hint = nearest(part[1:-1], known)
             raise ValueError(f"this command has no placeholder {part}; did you mean {{{hint}}}?")
+
+
+def uses(command: str, name: str) -> bool:
+    return f"{{{name}}}" in command or f"shall_{name}" in command
 
 
 def fill(command: str, values: Mapping[str, object]) -> str:

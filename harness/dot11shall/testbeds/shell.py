@@ -77,5 +77,8 @@ class Shell:
     def said(self, ended: Ended) -> str:
         output = ended.output
         for secret in self.secrets:
-            output = output.replace(secret, "(secret)")
+            # A traced script shows it quoted, and a daemon's log in hexadecimal.
+            quoted = (secret.replace("'", escape) for escape in ("'\\''", "'\"'\"'"))
+            for form in (*quoted, secret, secret.encode().hex(), secret.encode().hex(" ")):
+                output = output.replace(form, "(secret)")
         return last_lines(output)

@@ -3,21 +3,16 @@
 import contextlib
 
 from dot11shall.bss import Role, Security, Setup
-from dot11shall.frames.phy import channel_number
+from dot11shall.frames.phy import band, channel_number, in_6_ghz
+from dot11shall.testbeds.controls import capi_security
 from dot11shall.testbeds.controls.capi_connection import CapiConnection
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.ports import Control
 
 _ROLES = (Role.AP, Role.STA, Role.DMG_AP, Role.DMG_STA, Role.PBSS_STA)
-# An AP's KEYMGNT and a STA's Type.
-_SECURITIES = {
-    Security.OPEN: ("NONE", "OPEN"),
-    Security.PSK: ("WPA2-PSK", "PSK"),
-    Security.PSK_MFP: ("WPA2-PSK", "PSK"),
-    Security.SAE: ("SAE", "SAE"),
-}
 _DMG = {"program": "60GHz"}
+_MODES = {"2.4": "11ng", "5": "11na", "6": "11ax"}
 
 
 class Capi(Control):
@@ -32,13 +27,11 @@ class Capi(Control):
         self._agent.close()
 
     def fit(self, setup: Setup) -> Setup:
-        securities = [Security.OPEN] if setup.role.dmg else _SECURITIES
+        securities = [Security.OPEN] if setup.role.dmg else capi_security.SECURITIES
         self._site.require(setup, roles=_ROLES, securities=securities)
+        if setup.security is Security.IEEE_8021X and not setup.role.accepts_associations:
+            raise NotTested("CAPI cannot give a STA the certificates for 802.1X")
         return setup
-
-    @property
-    def _pmf(self) -> dict[str, str]:
-        return {"PMF": "Required" if self._setup.mfp else "Disabled"}
 
     def take_note(self, setup: Setup) -> None:
         self._setup, self._profile = setup, ""
@@ -55,39 +48,43 @@ class Capi(Control):
                 self._sta | reset | ({"DevRole": "STA"} if setup.role.dmg else {}),
             )
             return
-        mode = "11ad" if setup.role.dmg else "11ng" if self._site.frequency < 5000 else "11na"
-        security = {"KEYMGNT": _SECURITIES[setup.security][0]}
-        if setup.security.rsna:
-            security |= {"PSK": setup.passphrase, **self._pmf}
-        if setup.security is Security.PSK_MFP:
-            # Left to itself, sigma-dut would then offer only PSK-SHA256, which the tester lacks.
-            security["AKMSuiteType"] = str(setup.akm)
         send("ap_reset_default", reset)
-        send("ap_set_wireless", {"SSID": setup.ssid, "CHANNEL": self._channel, "MODE": mode})
-        send("ap_set_security", security)
+        send("ap_set_wireless", self._wireless(setup))
+        send("ap_set_security", capi_security.of_ap(setup))
+        if setup.security is Security.IEEE_8021X:
+            address, port, secret = self._site.radius_server()
+            send("ap_set_radius", {"IPADDR": address, "PORT": port, "PASSWORD": secret})
         send("ap_config_commit", {})
+
+    def _wireless(self, setup: Setup) -> dict[str, object]:
+        frequency = self._site.frequency
+        mode = "11ad" if setup.role.dmg else _MODES.get(band(frequency), "11na")
+        wireless = {"SSID": setup.ssid, "CHANNEL": self._channel, "MODE": mode}
+        if in_6_ghz(frequency):
+            wireless |= {"ChnlFreq": frequency, "WIDTH": 20}
+            wireless |= {"CountryCode": self._site.country} if self._site.country else {}
+        if setup.security.ft:
+            wireless |= {"FT_OA": "Enable", "DOMAIN": setup.mobility_domain.hex()}
+        return wireless
 
     def check(self) -> None:
         if not self._agent.busy():
             self._agent.order("ca_get_version", {})
 
     def join(self, ssid: str, bssid: str) -> None:
-        setup = self._setup
         if ssid != self._profile:
-            profile = {"SSID": ssid, "Type": _SECURITIES[setup.security][1]}
-            if setup.role.pbss:
-                profile["network_mode"] = "PBSS"
-            if setup.security.rsna:
-                profile |= {"KeyMgmtType": "WPA2", "EncpType": "AES-CCMP"}
-                profile["passphrase"] = setup.passphrase
-                profile |= self._pmf
+            profile = {"SSID": ssid, **capi_security.of_sta(self._setup)}
             self._agent.order("sta_set_security", self._sta | profile)
             self._profile = ssid
-        target = {"ssid": ssid, "bssid": bssid, "channel": self._channel}
-        self._agent.begin("sta_associate", self._sta | target)
+        # This command takes no frequency, and the agent would seek the channel in another band.
+        channel = {} if in_6_ghz(self._site.frequency) else {"channel": self._channel}
+        self._agent.begin("sta_associate", self._sta | {"ssid": ssid, "bssid": bssid, **channel})
 
     def roam(self, bssid: str) -> None:
-        self._agent.begin("sta_reassoc", self._sta | {"bssid": bssid, "CHANNEL": self._channel})
+        target = {"bssid": bssid, "CHANNEL": self._channel}
+        if in_6_ghz(self._site.frequency):
+            target["ChnlFreq"] = self._site.frequency
+        self._agent.begin("sta_reassoc", self._sta | target)
 
     def scan(self) -> None:
         if not self._agent.busy():

@@ -2,9 +2,11 @@
 
 import re
 
-from dot11shall.bss import Setup
-from dot11shall.frames.phy import channel_number
+from dot11shall.bss import Security, Setup
+from dot11shall.frames import six_ghz
+from dot11shall.frames.phy import band, channel_number, in_6_ghz
 from dot11shall.testbeds import placeholders
+from dot11shall.testbeds.controls.hostap import KEY_MANAGEMENT, SAE_PWE, cipher_name, groups
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.shell import Ended
 from dot11shall.tester.outcomes import NotTested
@@ -14,6 +16,20 @@ from dot11shall.tester.ports import Control
 _CANNOT = 77
 # From the shell and from SSH: the command never got to the DUT.
 _NOT_RUN = (126, 127, 255)
+
+
+def _options(setup: Setup) -> dict[str, object]:
+    """What a security leaves open, in hostap's words, which most command lines follow."""
+    rsna = setup.security.rsna
+    return {
+        "akm": KEY_MANAGEMENT[setup.akm] if rsna else "NONE",
+        "cipher": cipher_name(setup.pairwise_cipher) if rsna else "NONE",
+        "management_cipher": cipher_name(setup.group_management_cipher),
+        "mfp": 2 if setup.mfp else 0,
+        "sae_pwe": SAE_PWE[setup.rsn.hash_to_element],
+        "groups": groups(setup),
+        "anti_clogging": int(setup.rsn.anti_clogging),
+    }
 
 
 class Commands(Control):
@@ -31,7 +47,19 @@ class Commands(Control):
 
     def fit(self, setup: Setup) -> Setup:
         self._site.require(setup)
+        # A STA takes what the tester's AP offers. Any other role must be told.
+        if not setup.role.partner.accepts_associations:
+            self._require_placeholders(setup)
         return setup
+
+    def _require_placeholders(self, setup: Setup) -> None:
+        usual = Setup(setup.role, setup.security)
+        if in_6_ghz(self._site.frequency):
+            usual = six_ghz.fitted(usual)
+        command, implied = self._commands["configure"], _options(usual)
+        for name, value in _options(setup).items():
+            if value != implied[name] and not placeholders.uses(command, name):
+                raise NotTested(f"the configure command has no {{{name}}}, which must be {value}")
 
     def take_note(self, setup: Setup) -> None:
         """Of the setup that comes next, whichever Control applies it."""
@@ -46,6 +74,9 @@ class Commands(Control):
             "mobility_domain": setup.mobility_domain.hex(),
             "frequency": self._site.frequency,
             "channel": channel_number(self._site.frequency),
+            "band": band(self._site.frequency),
+            "country": self._site.country or "",
+            **_options(setup),
         }
 
     def close(self) -> None:
@@ -80,7 +111,8 @@ class Commands(Control):
                     self._result(action, ended)
 
     def configure(self, setup: Setup) -> None:
-        serves = setup.security.fils and setup.role.accepts_associations
+        uses_eap = setup.security.fils or setup.security is Security.IEEE_8021X
+        serves = uses_eap and setup.role.accepts_associations
         address, port, secret = self._site.radius_server() if serves else ("", "", "")
         server = {"radius_address": address, "radius_port": port, "radius_secret": secret}
         self._run("configure", pfs_group=setup.pfs_group or 0, realm=setup.realm, **server)

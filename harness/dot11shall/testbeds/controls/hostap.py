@@ -29,6 +29,8 @@ KEY_MANAGEMENT = {
 }
 # The values of sae_pwe, by Rsn.hash_to_element.
 SAE_PWE = {False: 0, True: 1, None: 2}
+# A daemon from before hash-to-element refuses these, and hunts and pecks all the same.
+WITHOUT_HASHING = ("SET sae_pwe 0", "SET sae_pwe 2")
 # hostap's own bits for the AKMs, which are not their suite types.
 AKM_BITS = {Security.FILS_SHA256: 1 << 18, Security.FILS_SHA384: 1 << 19}
 PMKSA_LIFETIME_S = 3600
@@ -40,14 +42,21 @@ _PUBLIC_WORDS = {"SET": 2, "SET_NETWORK": 3, "PMKSA_ADD": 1}
 # The settings that only a build with some feature knows, and that feature.
 _BUILD_OPTIONS = {
     r"wep_\w+ .+": "WEP",
-    r"(wpa_)?key_mgmt SAE": "SAE",
+    r"(wpa_)?key_mgmt SAE|sae_(groups|password|anti_clogging_threshold) .+": "SAE",
+    r"sae_pwe 1": "SAE with hash-to-element",
+    r"(wpa_)?key_mgmt FT-SAE": "FT with SAE",
     r"(wpa_)?key_mgmt FT-PSK|(mobility_domain|r1_key_holder|ft_psk_generate_local) .+": "FT",
+    r"(wpa_)?key_mgmt OWE|owe_groups? .+": "OWE",
+    r"(wpa_)?key_mgmt WPA-PSK-SHA256": "PSK-SHA256",
+    r"(wpa_)?key_mgmt WPA-EAP(-SHA256)?": "802.1X with this AKM",
+    r"(wpa_)?key_mgmt WPA-EAP-SUITE-B-192": "Suite B",
+    r"((rsn_)?pairwise|group) (GCMP|GCMP-256|CCMP-256)|group_mgmt(_cipher)? .+": "such cipher",
     r"(wpa_)?key_mgmt FILS-\w+|fils_(realm|discovery_max_interval) .+": "FILS",
     r"fils_dh_group .+": "FILS with PFS",
     r"erp_domain .+": "ERP",
     r"auth_server_\w+ .+": "RADIUS client",
     r"ieee80211w 2": "MFP",
-    r"ieee80211ax 1": "802.11ax, which it needs for FILS Discovery",
+    r"ieee80211ax 1|he_oper_\w+ .+": "802.11ax, which FILS Discovery and 6 GHz need",
     r"(interworking|access_network_type) .+": "interworking",
 }
 
@@ -80,15 +89,15 @@ class Daemon(Control):
 
     def __init__(self, site: Site) -> None:
         self._site, self._config, self._dut = site, site.config, site.device
-        self._frequency = site.frequency
+        self._frequency, self._socket = site.frequency, site.config.socket
 
     def _ask_all(self, commands: list[str]) -> list[str]:
         config, shell = self._config, self._site.shell
         try:
             if not config.ssh:
-                replies = shell.agent.call("request", config.socket, *commands)
+                replies = shell.agent.call("request", self._socket, *commands)
                 return [reply.strip() for reply in replies]
-            socket, cli = PurePosixPath(config.socket), config.cli or self.cli
+            socket, cli = PurePosixPath(self._socket), config.cli or self.cli
             start = shlex.join([cli, "-p", str(socket.parent), "-i", socket.name, "raw"])
             # Its status for a daemon that is down is 255, which would pass for SSH's own.
             lines = (f"echo {_MARK}; {start} {shlex.quote(each)} || exit 1" for each in commands)
@@ -98,7 +107,7 @@ class Daemon(Control):
                 raise RigError(f"{cli} says: {complaint[0]}")
             return [reply.strip() for reply in output.split(_MARK)[1:]]
         except RigError as error:
-            raise RigError(f"{config.kind} at {config.socket} does not answer: {error}") from error
+            raise RigError(f"{config.kind} at {self._socket} does not answer: {error}") from error
 
     def _ask(self, command: str) -> str:
         return self._ask_all([command])[0]

@@ -4,14 +4,18 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from dot11shall.bss import Role, Security, Setup
+from dot11shall.errors import RigError
 from dot11shall.frames.elements import pack_address
-from dot11shall.frames.phy import channel_number
+from dot11shall.frames.phy import channel_name, channel_number, in_6_ghz, operating_class_6_ghz
 from dot11shall.security.fils_keys import Pmksa
+from dot11shall.suites import Cipher
+from dot11shall.testbeds.controls import hostapd_links
 from dot11shall.testbeds.controls.hostap import (
     AKM_BITS,
     KEY_MANAGEMENT,
     PMKSA_LIFETIME_S,
     SAE_PWE,
+    WITHOUT_HASHING,
     Daemon,
     cipher_name,
     groups,
@@ -28,6 +32,8 @@ _OPTIONAL = (
     _CLEAR_WEP_KEY,
     *(f"SET {key} 0" for key in ("fils_dh_group", "fils_discovery_max_interval", "interworking")),
     "SET ieee80211w 0",
+    "SET sae_require_mfp 0",
+    *WITHOUT_HASHING,
 )
 _DISCOVERY_INTERVAL_TU = 20
 _NO_DISCOVERY = "hostapd does not start with FILS Discovery on; its radio cannot send such frames"
@@ -42,6 +48,15 @@ class Hostapd(Daemon):
         super().__init__(site)
         self._applied: dict[str, object] = {}
         self._knows_server = self._lacks_discovery = self._needs_he = False
+        self._knows_link = False
+        self._sae_password: str | None = None
+
+    def _ask_all(self, commands: list[str]) -> list[str]:
+        if not self._knows_link:
+            (status,) = super()._ask_all(["STATUS"])
+            self._socket = hostapd_links.socket_for(self._dut.address, self._socket, status)
+            self._knows_link = True
+        return super()._ask_all(commands)
 
     def configure(self, setup: Setup) -> None:
         relay, self.relays_discovery = self._site.relay, False
@@ -68,10 +83,26 @@ class Hostapd(Daemon):
             changes = (f"SET {key} {value}" for key, value in settings.items())
             self._order(_CLEAR_WEP_KEY, *changes, optional=_OPTIONAL)
             self._applied = settings
+        if setup.security.sae and setup.passphrase != self._sae_password:
+            # One from the DUT's own file would go before wpa_passphrase. The newest comes first.
+            self._order(f"SET sae_password {setup.passphrase}")
+            self._sae_password = setup.passphrase
 
     def _start(self, setup: Setup) -> None:
         self._apply(setup)
-        self._order("ENABLE")
+        if (reply := self._ask("ENABLE")) == "OK":
+            return
+        if setup.security.rsna and setup.pairwise_cipher is not Cipher.CCMP_128:
+            usual = replace(setup.rsn, pairwise=None, group_data=None, group_management=None)
+            self._start(replace(setup, rsn=usual))  # shows that nothing else is the cause
+            raise NotTested(f"hostapd does not start with {setup.pairwise_cipher.label}")
+        hint = ""
+        if in_6_ghz(self._frequency):
+            hint = (
+                f"; its radio must have channel {channel_name(self._frequency)}, and radio.country "
+                "must let it send there"
+            )
+        raise RigError(f"hostapd answered {reply!r} to ENABLE{hint}")
 
     def _starts_with_discovery(self, setup: Setup) -> bool:
         self._apply(setup)
@@ -113,13 +144,25 @@ class Hostapd(Daemon):
         self._order(f"SET erp_domain {realm}", f"SET fils_realm {realm}")
         self._knows_server = True
 
+    def _channel_settings(self) -> dict[str, object]:
+        frequency, channel = self._frequency, channel_number(self._frequency)
+        settings = {"hw_mode": "g" if frequency < 5000 else "a", "channel": channel}
+        if not in_6_ghz(frequency):
+            return settings | {"ieee80211n": 1}
+        if country := self._site.country:
+            settings |= {"country_code": country, "ieee80211d": 1}
+        return settings | {
+            "op_class": operating_class_6_ghz(frequency),
+            "ieee80211ax": 1,
+            "he_oper_chwidth": 0,
+            "he_oper_centr_freq_seg0_idx": channel,
+        }
+
     def _settings(self, setup: Setup) -> dict[str, object]:
         security = setup.security
         settings: dict[str, object] = {
             "ssid2": setup.ssid.encode().hex(),
-            "hw_mode": "g" if self._frequency < 5000 else "a",
-            "channel": channel_number(self._frequency),
-            "ieee80211n": 1,
+            **self._channel_settings(),
             "disable_11n": 0,  # hostapd sets this by itself for WEP, and never clears it
             "wmm_enabled": 1,
             "auth_algs": 2 if security is Security.SHARED_KEY else 1,
@@ -145,6 +188,7 @@ class Hostapd(Daemon):
         if security.sae:
             settings |= {
                 "sae_pwe": SAE_PWE[setup.rsn.hash_to_element],
+                "sae_require_mfp": 0,  # ieee80211w says that
                 "sae_groups": groups(setup),
                 "sae_anti_clogging_threshold": 0 if setup.rsn.anti_clogging else 5,
             }

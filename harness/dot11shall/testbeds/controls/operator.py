@@ -6,21 +6,58 @@ import select
 
 from dot11shall.bss import Security, Setup
 from dot11shall.errors import RigError
-from dot11shall.frames.phy import channel_number
+from dot11shall.frames.phy import channel_name
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.shell import wait
 from dot11shall.tester.outcomes import NotTested
 from dot11shall.tester.ports import Control
 
 _STDIN = 0
+_PASSPHRASE, _PASSWORD = "the passphrase {passphrase}", "the password {passphrase}"
+_DOMAIN = "in the mobility domain {mobility_domain}"
+# In the words of a device's own menus.
 _SECURITIES = {
     Security.OPEN: "no security",
     Security.SHARED_KEY: "WEP with Shared Key authentication and the key {wep_key} (hexadecimal)",
-    Security.PSK: "WPA2-PSK with CCMP and no MFP (PMF), and the passphrase {passphrase}",
-    Security.PSK_MFP: "WPA2-PSK with CCMP and MFP (PMF) required, and the passphrase {passphrase}",
-    Security.SAE: "WPA3-SAE, and the password {passphrase}",
-    Security.FT: "FT-PSK in the mobility domain {mobility_domain}, and the passphrase {passphrase}",
+    Security.PSK: f"WPA2-PSK, {_PASSPHRASE}",
+    Security.PSK_MFP: f"WPA2-PSK, {_PASSPHRASE}",
+    Security.PSK_SHA256: f"WPA2-PSK with SHA-256, {_PASSPHRASE}",
+    Security.FT: f"FT-PSK {_DOMAIN}, {_PASSPHRASE}",
+    Security.SAE: f"WPA3-SAE, {_PASSWORD}",
+    Security.FT_SAE: f"FT-SAE {_DOMAIN}, {_PASSWORD}",
+    Security.OWE: "Enhanced Open (OWE)",
+    Security.IEEE_8021X: "Enterprise security (the AKM {akm})",
+    Security.FILS_SHA256: "FILS-SHA256 in the realm {realm}",
+    Security.FILS_SHA384: "FILS-SHA384 in the realm {realm}",
 }
+
+
+def _uses_eap(setup: Setup) -> bool:
+    return setup.security.fils or setup.security is Security.IEEE_8021X
+
+
+def _security(setup: Setup) -> str:
+    security, rsn = setup.security, setup.rsn
+    name = _SECURITIES[security].format(
+        passphrase=setup.passphrase,
+        wep_key=setup.wep_key.hex(),
+        mobility_domain=setup.mobility_domain.hex(),
+        realm=setup.realm,
+        akm=setup.akm.label if security.rsna else "",
+    )
+    if not security.rsna:
+        return name
+    parts = [name, setup.pairwise_cipher.label]
+    if security.sae and rsn.hash_to_element is not None:
+        parts.append("only hash-to-element" if rsn.hash_to_element else "only hunting-and-pecking")
+    if rsn.group:
+        parts.append(f"only group {rsn.group}")
+    if setup.pfs_group:
+        parts.append(f"PFS on group {setup.pfs_group}")
+    if rsn.anti_clogging and setup.role.accepts_associations:
+        parts.append("an anti-clogging threshold of 0")
+    protection = f"MFP (PMF) required with {setup.group_management_cipher.label}"
+    return f"{', '.join(parts)}, and {protection if setup.mfp else 'no MFP (PMF)'}"
 
 
 def _typed() -> list[int] | None:
@@ -37,7 +74,9 @@ class Operator(Control):
         self._refused: set[Setup] = set()
 
     def fit(self, setup: Setup) -> Setup:
-        self._site.require(setup, securities=_SECURITIES)
+        self._site.require(setup)
+        if _uses_eap(setup) and not setup.role.accepts_associations:
+            raise NotTested(f"an operator cannot give a STA the certificates for {setup.security}")
         if setup in self._refused:
             raise NotTested(f"the operator cannot set the DUT up with {setup.security}")
         return setup
@@ -55,10 +94,7 @@ class Operator(Control):
         return line.decode(errors="replace").strip().lower()
 
     def take_note(self, setup: Setup) -> None:
-        keys = {"wep_key": setup.wep_key.hex(), "mobility_domain": setup.mobility_domain.hex()}
-        self._security = _SECURITIES.get(setup.security, "").format(
-            passphrase=setup.passphrase, **keys
-        )
+        self._security = _security(setup)
 
     def configure(self, setup: Setup) -> None:
         if setup.role.partner.accepts_associations:
@@ -66,9 +102,16 @@ class Operator(Control):
         else:
             request = (
                 f"set up {self._name} as {setup.role} on channel "
-                f"{channel_number(self._site.frequency)}, with the SSID {setup.ssid}, "
+                f"{channel_name(self._site.frequency)}, with the SSID {setup.ssid}, "
                 f"{self._security}"
             )
+            if _uses_eap(setup):
+                address, port, _ = self._site.radius_server()
+                request += f", and RADIUS at {address} port {port} with the testbed's server.secret"
+            if setup.discovery:
+                request += ", and FILS Discovery frames on"
+            if setup.dils:
+                request += ", and a DILS element on"
         self._ask(f"{request}. Press Enter when it is done, or type 'no' if it cannot be.")
         if self._answer().startswith("n"):
             self._refused.add(setup)

@@ -3,11 +3,13 @@
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Pmksa
+from dot11shall.suites import Cipher
 from dot11shall.testbeds.controls.hostap import (
     AKM_BITS,
     KEY_MANAGEMENT,
     PMKSA_LIFETIME_S,
     SAE_PWE,
+    WITHOUT_HASHING,
     Daemon,
     cipher_name,
     groups,
@@ -31,7 +33,10 @@ class WpaSupplicant(Daemon):
         self._order(f"AP_SCAN {ap_scan}", f"SET freq_list {self._frequency}")
         if setup.security.sae:
             pwe = SAE_PWE[setup.rsn.hash_to_element]
-            self._order(f"SET sae_pwe {pwe}", f"SET sae_groups {groups(setup)}")
+            choices = (f"SET sae_pwe {pwe}", f"SET sae_groups {groups(setup)}")
+            self._order(*choices, optional=WITHOUT_HASHING)
+        if setup.security.rsna and setup.pairwise_cipher is not Cipher.CCMP_128:
+            self._require_cipher(setup.pairwise_cipher)
         if setup.role is Role.IBSS_STA:
             fixed = {"mode": 1, "frequency": self._frequency, "fixed_freq": 1}
             self._select(setup.ssid, setup.ibss_bssid, fixed)
@@ -40,6 +45,11 @@ class WpaSupplicant(Daemon):
             if "MESH" not in modes and "FAIL" not in modes:
                 raise self._built_without("mesh", "GET_CAPABILITY modes does not list it")
             self._select(setup.ssid, "any", {"mode": 5, "frequency": self._frequency})
+
+    def _require_cipher(self, cipher: Cipher) -> None:
+        """It takes any in a network's settings, and then fails to install the key."""
+        if cipher_name(cipher) not in self._ask("GET_CAPABILITY pairwise").split():
+            raise self._built_without(cipher.label, "GET_CAPABILITY pairwise does not list it")
 
     def _network_for(self, ssid: str, extra: dict[str, int]) -> str:
         if ssid not in self._networks:
@@ -68,6 +78,8 @@ class WpaSupplicant(Daemon):
                 "pairwise": cipher_name(setup.pairwise_cipher),
                 "group": cipher_name(setup.group_cipher),
             }
+        if setup.mfp and setup.group_management_cipher is not Cipher.BIP_CMAC_128:
+            settings["group_mgmt"] = cipher_name(setup.group_management_cipher)
         if security is Security.OWE and setup.rsn.group:
             settings["owe_group"] = setup.rsn.group
         if security.fils:
