@@ -47,7 +47,8 @@ def test_the_schema_takes_each_testbed_and_no_misspelt_key(name):
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_each_example_is_valid(tmp_path, example):
+def test_each_example_is_valid(tmp_path, monkeypatch, example):
+    monkeypatch.setenv("SHALL_PASSPHRASE", "from the environment")
     assert init(tmp_path, "--example", example).kind == "lab"
 
 

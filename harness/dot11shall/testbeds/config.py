@@ -11,6 +11,7 @@ from dot11shall import resources, user_files
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError, nearest, unknown
+from dot11shall.frames import six_ghz
 from dot11shall.frames.dmg_timing import LOWEST_FREQUENCY
 from dot11shall.frames.phy import in_6_ghz
 from dot11shall.security.profile import Profile
@@ -93,6 +94,12 @@ class Testbed(Section):
             )
         if self.dut_is_model and radio.kind != LINUX:
             raise ValueError(f"radio.kind: this testbed needs {LINUX!r}")
+        for profile in self._named_securities if in_6_ghz(radio.frequency) else ():
+            if reason := six_ghz.forbidden(profile.apply(Setup(Role.AP))):
+                key = (
+                    "dut.security" if str(profile) == self.dut.security else "control.bss.security"
+                )
+                raise ValueError(f"{key}: {reason}; name SAE, OWE or 802.1X, or another channel")
         return self
 
     @model_validator(mode="after")

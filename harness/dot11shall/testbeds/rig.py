@@ -64,6 +64,7 @@ class Rig(Backend):
         try:
             doctor.require_radio(self.equipment)
             self._revive(has_worked=False)
+            doctor.require_credentials(self.equipment)
         except RigError as error:
             self._trouble, self._failures = error, _MOST_FAILURES
         self._note_versions()
@@ -125,7 +126,8 @@ class Rig(Backend):
                 self.note(f"The DUT was set up again: {ailment}")
                 return
             ailment = again
-        if isinstance(ailment, doctor.RadioError) or not self.equipment.reset_script:
+        hopeless = isinstance(ailment, doctor.RadioError | doctor.CredentialsError)
+        if hopeless or not self.equipment.reset_script:
             raise ailment
         self.note(f"The DUT is reset: {ailment}")
         self.equipment.reset_dut()

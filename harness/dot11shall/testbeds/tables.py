@@ -181,21 +181,20 @@ class RadioConfig(Section):
         return self
 
 
+def fitting_ssid(ssid: str) -> str:
+    if not 1 <= len(ssid.encode(errors="surrogateescape")) <= 32:
+        raise ValueError("an SSID has 1 to 32 octets")
+    return ssid
+
+
 class BssConfig(Section):
     """How an AP is set up that the Control cannot configure."""
 
-    ssid: str
+    ssid: Annotated[str, AfterValidator(fitting_ssid)]
     security: Security = Security.OPEN
     """Any but Shared Key. It counts as declared in dut.features."""
     passphrase: Secret | None = None
     """8 to 63 characters, or a PSK of 64 hexadecimal digits. SAE takes any length."""
-
-    @field_validator("ssid")
-    @classmethod
-    def _fits_its_element(cls, ssid: str) -> str:
-        if not 1 <= len(ssid.encode()) <= 32:
-            raise ValueError("an SSID has 1 to 32 octets")
-        return ssid
 
     @model_validator(mode="after")
     def _can_be_joined(self) -> Self:

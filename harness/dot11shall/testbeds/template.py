@@ -3,9 +3,13 @@
 import json
 from dataclasses import dataclass
 
+from dot11shall.bss import Security
+from dot11shall.security.profile import Profile
 from dot11shall.testbeds import config
+from dot11shall.tester.declaration import Feature
 
 NO_ADDRESS = "02:00:00:00:00:00"
+TESTER = ("02:5a:11:00:01:00", "06:5a:11:00:01:00")
 PASSPHRASE_VARIABLE = "SHALL_PASSPHRASE"
 SCHEMA_LINE = f"#:schema {config.SCHEMA.as_uri()}\n"
 
@@ -20,7 +24,13 @@ class Answers:
     control: str
     host: str = ""
     ssid: str = ""
-    psk: bool = False
+    security: Profile = Profile()  # noqa: RUF009 - it is frozen
+    features: tuple[Feature, ...] = (Feature.PSK, Feature.BLOCK_ACK_SETUP)
+    country: str = ""
+
+    @property
+    def needs_passphrase(self) -> bool:
+        return self.control == "none" and self.security.security.has_passphrase
 
 
 _FILE = """format = 1
@@ -40,9 +50,9 @@ firmware = ""
 address = {address}
 roles = [{role}]
 # What it implements (PICS). The rules for anything else are NOT_APPLICABLE. Among the features
-# are "MFP", "SAE", "FT", "Shared Key", "link measurement" and "FILS-SHA256".
-features = ["PSK", "block ack setup"]
-
+# are "MFP", "SAE", "OWE", "802.1X", "FT", "link measurement" and "FILS-SHA256".
+features = {features}
+{own_security}
 # What the suite must know to test it (PIXIT).
 [pixit]
 reply_timeout_ms = 500
@@ -54,8 +64,8 @@ phy = {phy}
 frequency = {frequency}
 # The tester's own addresses. No device nearby may have them. For an MT7612U or MT7610U they
 # may differ only as these do, in the first octet.
-addresses = ["02:5a:11:00:01:00", "06:5a:11:00:01:00"]
-# country = "DE"        # the regulatory domain for the run
+addresses = {tester}
+{country:<23} # the regulatory domain for the run
 # sniffer = "phy2"      # a second radio, which shows what is really on the air
 # ssh = "root@radio-pc" # if the radio is in another computer
 
@@ -112,20 +122,26 @@ def _how(answers: Answers) -> str:
     return "# Every scenario that needs only the air runs."
 
 
-def render(answers: Answers, *, psk_from_environment: bool = True) -> str:
-    tables = ""
+def render(answers: Answers, *, passphrase_from_environment: bool = True) -> str:
+    tables, security = "", answers.security.security
     if answers.control == "none":
         secret = (
-            f'{{ env = "{PASSPHRASE_VARIABLE}" }}' if psk_from_environment else '"for validation"'
+            f'{{ env = "{PASSPHRASE_VARIABLE}" }}'
+            if passphrase_from_environment
+            else '"for validation"'
         )
         tables = _BSS.format(
             ssid=_quoted(answers.ssid),
-            security='"PSK"' if answers.psk else '"no security"',
-            passphrase=f"{'' if answers.psk else '# '}passphrase = {secret}",
+            security=_quoted(security),
+            passphrase=f"{'' if answers.needs_passphrase else '# '}passphrase = {secret}",
         )
     elif answers.control == "shell":
         join = 'join = "dut-join {ssid} {bssid} {passphrase}"\n' if answers.role == "STA" else ""
         tables = _COMMANDS.format(join=join)
+    own_security = ""
+    if answers.security != Profile(security if answers.control == "none" else Security.OPEN):
+        name = _quoted(str(answers.security))
+        own_security = f"# For the scenarios that name none.\nsecurity = {name}\n"
     unknown = answers.address == NO_ADDRESS
     texts = ("name", "address", "role", "phy", "control")
     return SCHEMA_LINE + _FILE.format(
@@ -135,6 +151,10 @@ def render(answers: Answers, *, psk_from_environment: bool = True) -> str:
         else "Of an AP, this is the BSSID.",
         join_timeout=60_000 if answers.control == "operator" else 20_000,
         frequency=answers.frequency,
+        features=json.dumps(answers.features),
+        own_security=own_security,
+        tester=json.dumps(TESTER),
+        country=f"country = {_quoted(answers.country)}" if answers.country else '# country = "DE"',
         how=_how(answers),
         tables=tables,
     )

@@ -4,7 +4,15 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from dot11shall.errors import RigError
-from dot11shall.testbeds.doctor import channel, computer, declaration, link, presence, transmission
+from dot11shall.testbeds.doctor import (
+    channel,
+    computer,
+    declaration,
+    joining,
+    link,
+    presence,
+    transmission,
+)
 from dot11shall.testbeds.doctor.examination import (
     Caution,
     Examination,
@@ -39,6 +47,7 @@ _THOROUGH: dict[str, Check] = {
     "TSF": link.tsf,
     "loss": link.loss,
     "timestamps": link.timestamps,
+    "security": joining.joins,
     "declaration": declaration.fits,
 }
 
@@ -48,11 +57,22 @@ class Result(NamedTuple):
     status: Status
     seen: str
     fix: str = ""
-    radio_at_fault: bool = False
+    # What a run raises for it.
+    error: type[RigError] = RigError
 
 
 class RadioError(RigError):
     """The DUT is not heard, and the cause is the tester's radio."""
+
+
+class CredentialsError(RigError):
+    """A passphrase or a certificate is wrong, which no reset of the DUT mends."""
+
+
+def _error_for(trouble: Trouble) -> type[RigError]:
+    if isinstance(trouble, joining.WrongCredentials):
+        return CredentialsError
+    return RadioError if isinstance(trouble, RadioTrouble) else RigError
 
 
 def _run(name: str, check: Check, examination: Examination) -> Result:
@@ -61,9 +81,7 @@ def _run(name: str, check: Check, examination: Examination) -> Result:
     except Caution as caution:
         return Result(name, Status.WARN, caution.seen, caution.fix)
     except Trouble as trouble:
-        return Result(
-            name, Status.FAIL, trouble.seen, trouble.fix, isinstance(trouble, RadioTrouble)
-        )
+        return Result(name, Status.FAIL, trouble.seen, trouble.fix, _error_for(trouble))
     except Skipped as skipped:
         return Result(name, Status.SKIP, str(skipped))
     except (RigError, Outcome) as error:
@@ -84,9 +102,7 @@ def examine(equipment: Equipment) -> Iterator[Result]:
 def _require(checks: dict[str, Check], examination: Examination) -> None:
     for name, check in checks.items():
         if (result := _run(name, check, examination)).status is Status.FAIL:
-            raise (RadioError if result.radio_at_fault else RigError)(
-                f"{result.seen}. {result.fix}"
-            )
+            raise result.error(f"{result.seen}. {result.fix}")
 
 
 def require_radio(equipment: Equipment) -> None:
@@ -95,6 +111,21 @@ def require_radio(equipment: Equipment) -> None:
 
 def require_dut(equipment: Equipment, *, surveys: bool) -> None:
     _require(_DUT, Examination(equipment, surveys))
+
+
+def require_credentials(equipment: Equipment) -> None:
+    """Any other failure to join may be the DUT's, and is left to the scenarios."""
+    testbed = equipment.testbed
+    if testbed.dut_is_model or not testbed.own_security.security.rsna:
+        return
+    try:
+        joining.joins(Examination(equipment))
+    except joining.WrongCredentials as trouble:
+        raise CredentialsError(f"{trouble.seen}. {trouble.fix}") from None
+    except Caution as caution:
+        equipment.tell(f"Warning: {caution.seen}. {caution.fix}.")
+    except (Trouble, Skipped, RigError, Outcome):
+        return
 
 
 def radio_works(equipment: Equipment) -> bool:

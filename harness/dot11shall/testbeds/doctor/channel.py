@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from dot11shall.frames import radiotap
 from dot11shall.frames.frame import MalformedFrame
-from dot11shall.frames.phy import channel_number
+from dot11shall.frames.phy import channel_name
 from dot11shall.testbeds.doctor import adapters, presence
 from dot11shall.testbeds.doctor.examination import Caution, Examination, RadioTrouble, Skipped
 from dot11shall.testbeds.linux.radio import LinuxRadio
@@ -39,7 +39,7 @@ def proven(examination: Examination) -> str:
     own = [each for each in frames if each.frame.ta in air.addresses]
     # Without a sniffer, the tester's frames come back as they were written, with no channel.
     others = [each for each in frames if each.frame.ta not in air.addresses]
-    wanted = f"{channel_number(air.frequency)} ({air.frequency} MHz)"
+    wanted = f"{channel_name(air.frequency)} ({air.frequency} MHz)"
     for whose, heard in (("the tester's frames", own), ("frames", others)):
         if air.frequency in (counts := _frequencies(heard)):
             return f"{whose} are heard on {wanted}"

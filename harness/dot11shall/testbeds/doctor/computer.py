@@ -3,8 +3,9 @@
 import contextlib
 from typing import Any
 
+from dot11shall.bss import Role
 from dot11shall.errors import RigError
-from dot11shall.frames.phy import channel_number
+from dot11shall.frames.phy import PSCS, band, channel_name, in_6_ghz
 from dot11shall.testbeds.doctor import adapters
 from dot11shall.testbeds.doctor.examination import Caution, Examination, Trouble
 from dot11shall.testbeds.tables import LINUX
@@ -12,6 +13,10 @@ from dot11shall.text import counted
 
 _OWN = "shall"
 _ADAPTERS = "Use an adapter that has it, such as one with the MT7612U"
+_DOMAINS_AT_6_GHZ = (
+    "Many domains have only the channels up to 93 (6415 MHz), and in some, such as US, Linux lets "
+    "a radio only listen in this band"
+)
 _RELEASE = {
     "NetworkManager": "nmcli device set {} managed no",
     "connmand": "add {} to NetworkInterfaceBlacklist in ConnMan's main.conf",
@@ -113,27 +118,44 @@ def daemons(examination: Examination) -> str:
     return "nothing else uses the radio"
 
 
+def _require_band(examination: Examination) -> None:
+    wanted = band(examination.radio.frequency)
+    for name, radio in _radios(examination).items():
+        if wanted not in {band(int(frequency)) for frequency in radio["channels"]}:
+            raise Trouble(
+                f"{name} has no {wanted} GHz band",
+                "Use an adapter that has it, or test the DUT in another band",
+            )
+
+
 def _limit(examination: Examination) -> None:
     config, facts = examination.radio, examination.computer
     radio = _radio(examination, config.phy)
     limit = radio["channels"].get(str(config.frequency), "not among this radio's channels")
     if limit and (config.addresses or not limit.endswith(("only", "radar channel"))):
-        free = [frequency for frequency, limit in radio["channels"].items() if not limit]
-        nearest = min(free, key=lambda other: abs(int(other) - config.frequency), default=None)
+        free = [int(frequency) for frequency, limit in radio["channels"].items() if not limit]
+        nearest = min(free, key=lambda other: abs(other - config.frequency), default=None)
         raise Trouble(
             f"{config.frequency} MHz is {limit} in the regulatory domain {facts['country']}",
             "Set radio.country to where you are"
-            + (f", or take a channel that is free, such as {nearest} MHz" if nearest else ""),
+            + (f", or take a channel that is free, such as {nearest} MHz" if nearest else "")
+            + (f". {_DOMAINS_AT_6_GHZ}" if in_6_ghz(config.frequency) else ""),
         )
 
 
 def opens(examination: Examination) -> str:
+    config = examination.radio
     try:
         air = examination.equipment.air
     except RigError as error:
-        if examination.radio.kind == LINUX and not examination.radio.country:
-            _limit(examination)
-        raise Trouble(str(error), "Mend that, or the [radio] table") from None
+        if config.kind == LINUX:
+            _require_band(examination)
+            if not config.country:
+                _limit(examination)
+        fix = "Mend that, or the [radio] table"
+        if config.kind == LINUX and in_6_ghz(config.frequency):
+            fix += f". {_DOMAINS_AT_6_GHZ}"
+        raise Trouble(str(error), fix) from None
     return f"it is the tester as {' and '.join(air.addresses)}" if air.addresses else "it listens"
 
 
@@ -143,8 +165,15 @@ def domain(examination: Examination) -> str:
         del examination.computer
     facts, frequency = examination.computer, examination.radio.frequency
     _limit(examination)
-    channel = f"channel {channel_number(frequency)} ({frequency} MHz)"
-    return f"{channel} is free in the domain {facts['country']}"
+    channel = f"channel {channel_name(frequency)} ({frequency} MHz)"
+    seen = f"{channel} is free in the domain {facts['country']}"
+    if in_6_ghz(frequency) and frequency not in PSCS and Role.STA in examination.dut.roles:
+        nearest = min(PSCS, key=lambda other: abs(other - frequency))
+        raise Caution(
+            f"{seen}, but is no preferred scanning channel, so a STA may never look there",
+            f"Set radio.frequency to {nearest}",
+        )
+    return seen
 
 
 def still_open(examination: Examination) -> str:

@@ -7,6 +7,7 @@ from random import Random
 from typing import Any
 
 from dot11shall.bss import Role, Security, Setup
+from dot11shall.frames import phy, six_ghz
 from dot11shall.testbeds.equipment import Equipment
 from dot11shall.testbeds.tables import LINUX
 from dot11shall.tester.bench import Bench
@@ -50,6 +51,7 @@ class Examination:
 
     def __post_init__(self) -> None:
         self.testbed, self.radio = self.equipment.testbed, self.equipment.radio
+        self.dut = self.testbed.declared_dut
         # The latest, in which the DUT was set up.
         self.session: Session | None = None
         # How the attempt to hear the DUT has ended. Two checks rest on it.
@@ -80,30 +82,45 @@ class Examination:
         return self.equipment.ports(Random(0))
 
     def new_session(self) -> Session:
-        testbed, ports = self.testbed, self.ports
-        trace = Trace(testbed.dut.addresses)
-        bench = Bench.of(
-            ports, trace, testbed.dut, testbed.pixit, self.equipment.edition, Random(0)
-        )
-        self.session = Session(testbed.dut, lambda: bench)
+        dut, pixit = self.dut, self.testbed.pixit
+        trace = Trace(dut.addresses)
+        bench = Bench.of(self.ports, trace, dut, pixit, self.equipment.edition, Random(0))
+        self.session = Session(dut, lambda: bench)
         return self.session
 
+    @property
+    def main_role(self) -> Role:
+        """Only an AP and its STAs can be made to answer."""
+        return min(self.dut.roles, key=lambda role: Role.AP not in (role, role.partner))
+
+    def forbidden(self, setup: Setup) -> str | None:
+        """Why the testbed's band has no such BSS."""
+        return six_ghz.forbidden(setup) if phy.in_6_ghz(self.radio.frequency) else None
+
     def plain_setup(self) -> Setup:
-        """The one that the DUT is in, or else the simplest that its Control can make."""
-        dut, present = self.testbed.dut, self.equipment.setup
-        # Only an AP and its STAs can be made to answer.
-        roles = sorted(dut.roles, key=lambda role: Role.AP not in (role, role.partner))
-        if present and present.role is roles[0] and not present.security.fils:
+        """The one that the DUT is in, its own, or else the simplest that its Control can make."""
+        main, present = self.main_role, self.equipment.setup
+        if present and present.role is main and not present.security.fils:
             return present
-        refusal = None
-        for setup in (Setup(role, security) for role in roles for security in Security):
+        roles, own = dict.fromkeys((main, *self.dut.roles)), self.testbed.own_security
+        setups = [Setup(role, security) for role in roles for security in Security]
+        # A FILS STA asks for nothing until it has keys.
+        if main is Role.AP or (main is Role.STA and not own.security.fils):
+            setups.insert(0, own.apply(Setup(main)))
+        refusals = []
+        for setup in (each for each in setups if set(features_for(each)) <= set(self.dut.features)):
             try:
-                if set(features_for(setup)) <= set(dut.features):
+                if not self.forbidden(setup):
                     self.ports.control.fit(setup)
                     return setup
             except NotTested as error:
-                refusal = refusal or error
+                refusals.append(error.message)
+        if not refusals:
+            raise Trouble(
+                f"no scenario can set the DUT up: {self.forbidden(setups[0])}",
+                "Declare SAE, OWE or 802.1X in dut.features",
+            )
         raise Trouble(
-            f"no scenario can set the DUT up: {refusal}",
+            f"no scenario can set the DUT up: {refusals[0]}",
             "See that dut.roles, dut.features and the [control] table agree",
         )

@@ -4,19 +4,20 @@ import contextlib
 
 from dot11shall.bss import Setup
 from dot11shall.errors import RigError
-from dot11shall.frames import elements, radiotap
-from dot11shall.frames.elements import Id
+from dot11shall.frames import radiotap
 from dot11shall.frames.kinds import Kind
-from dot11shall.frames.phy import CHANNELS, channel_number
-from dot11shall.testbeds.doctor import declaration, transmission
+from dot11shall.frames.phy import FREQUENCIES, band, channel_name
+from dot11shall.testbeds.advertisement import Advertisement
+from dot11shall.testbeds.doctor import declaration, joining, transmission
 from dot11shall.testbeds.doctor.examination import Examination, RadioTrouble, Skipped, Trouble
 from dot11shall.testbeds.linux.radio import LinuxRadio
-from dot11shall.tester.configuration import configure, configure_with_partner
+from dot11shall.tester.configuration import configure_with_partner
 from dot11shall.tester.experiments.dmg.observed_pair import ObservedPair
 from dot11shall.tester.outcomes import Inconclusive, NotApplicable, NotTested, Outcome
 from dot11shall.tester.peers.access_point import AccessPointPeer
-from dot11shall.tester.ports import ACTIONS, Air, Sample
+from dot11shall.tester.ports import ACTIONS, Air
 from dot11shall.tester.session import Session
+from dot11shall.text import from_octets
 from dot11shall.units import MS
 
 # Two beacon intervals of the usual length.
@@ -65,23 +66,28 @@ def _make_contact(examination: Examination) -> str:
     try:
         if session.bench.partner:
             return _pair_heard(session, setup)
-        configure(session, setup)
+        declaration.configure_as_declared(examination, session, setup)
         if isinstance(ap := session.tester, AccessPointPeer):
             return _sta_heard(examination, session, ap)
     except (NotApplicable, NotTested) as outcome:
         raise Skipped(outcome.message) from None
     except Inconclusive as outcome:
+        if session.bench.radio.from_dut(0, lambda seen: seen.frame.kind is Kind.AUTHENTICATION):
+            # Setting an AP up may take a join, to replace the keys of an earlier run.
+            raise joining.explain(examination, session, outcome) from None
         transmission.require(examination)
         if not setup.role.accepts_associations:
             raise Trouble(outcome.message, _SWITCHED_OFF) from None
         raise _why_no_answer(examination, session) from None
     if not setup.role.accepts_associations:
         return f"it is up as {setup.role}"
-    response = declaration.require_as_set_up(examination, session)
+    bss = declaration.require_as_set_up(examination, session)
     # A neighbouring channel is near enough for some frames to get through.
-    if own := elements.find(response.elements, Id.DSSS_PARAMETER_SET):
-        _require_channel(own[0], session.bench.radio.air)
-    return f"it answers a Probe Request for {session.setup.ssid!r}"
+    _require_channel(bss, session.bench.radio.air)
+    seen = f"it answers a Probe Request for {session.setup.ssid!r}"
+    if link := bss.multi_link:
+        return f"{seen}, as one link of the multi-link AP {link.mld_address}; only this is tested"
+    return seen
 
 
 def _pair_heard(session: Session, setup: Setup) -> str:
@@ -118,17 +124,22 @@ def _sta_heard(examination: Examination, session: Session, ap: AccessPointPeer) 
     )
 
 
-def _beacons(examination: Examination) -> dict[str, Sample]:
-    heard = examination.listen(_DWELL)
-    return {sample.frame.ta or "": sample for sample in heard if sample.frame.kind is Kind.BEACON}
+def _beacons(examination: Examination) -> dict[str, Advertisement]:
+    heard = [each for each in examination.listen(_DWELL) if each.frame.kind is Kind.BEACON]
+    beacons = (Advertisement(each.frame, radiotap.read(each.packet).frequency) for each in heard)
+    return {beacon.address: beacon for beacon in beacons}
 
 
-def _survey(examination: Examination, dut: str) -> dict[str, Sample]:
-    """It only listens, on the testbed's channel first, until it hears the DUT."""
+def _links_of(mld: str, beacons: dict[str, Advertisement]) -> list[Advertisement]:
+    return [bss for bss in beacons.values() if bss.multi_link and bss.multi_link.mld_address == mld]
+
+
+def _survey(examination: Examination, dut: str) -> dict[str, Advertisement]:
+    """It only listens, on the testbed's channel and in its band first, until it hears the DUT."""
     air, found = examination.ports.air, _beacons(examination) | _beacons(examination)
     if isinstance(air, LinuxRadio) and dut not in found:
         try:
-            for frequency in CHANNELS.values():
+            for frequency in sorted(FREQUENCIES, key=lambda f: band(f) != band(air.frequency)):
                 with contextlib.suppress(RigError):  # a channel that the radio lacks
                     air.tune(frequency)
                     found = _beacons(examination) | found
@@ -139,49 +150,51 @@ def _survey(examination: Examination, dut: str) -> dict[str, Sample]:
     return found
 
 
-def _ssid(beacon: Sample) -> str:
-    return (elements.find(beacon.frame.elements, Id.SSID) or b"").decode(errors="replace")
-
-
-def _channel(beacon: Sample) -> int | None:
-    """Its own word goes first, as a Beacon is heard on the neighbouring channels too."""
-    own = elements.find(beacon.frame.elements, Id.DSSS_PARAMETER_SET)
-    frequency = radiotap.read(beacon.packet).frequency
-    return own[0] if own else channel_number(frequency) if frequency else None
-
-
-def _require_channel(channel: int | None, air: Air) -> None:
-    if channel not in (None, wanted := channel_number(air.frequency)):
-        frequency = CHANNELS.get(channel or 0, "that channel's")
+def _require_channel(bss: Advertisement, air: Air) -> None:
+    if bss.frequency not in (0, air.frequency):
+        actual, wanted = channel_name(bss.frequency), channel_name(air.frequency)
         raise Trouble(
-            f"wrong channel: the DUT is on channel {channel}, and the tester on {wanted}",
-            f"Set radio.frequency to {frequency}, or fix the DUT's channel at {wanted}",
+            f"wrong channel: the DUT is on channel {actual}, and the tester on {wanted}",
+            f"Set radio.frequency to {bss.frequency}, or fix the DUT's channel at {wanted}",
         )
+
+
+def _not_its_address(dut: str, ssid: str, beacons: dict[str, Advertisement]) -> Trouble | None:
+    def place(bss: Advertisement) -> str:
+        return f"{bss.address} on {bss.frequency} MHz" if bss.frequency else bss.address
+
+    if links := _links_of(dut, beacons):
+        return Trouble(
+            f"wrong address: {dut} is the MLD address of a multi-link AP, and no link's BSSID",
+            f"Put one link into dut.address and radio.frequency: {', '.join(map(place, links))}",
+        )
+    for bss in beacons.values():
+        if bss.ssid == ssid.encode():
+            return Trouble(
+                f"wrong address: {ssid!r} comes from {place(bss)}, and nothing from {dut}",
+                "If that is the DUT, put it into dut.address",
+            )
+        if ssid.encode() in bss.nontransmitted_ssids:
+            return Trouble(
+                f"{ssid!r} is a nontransmitted BSS of {place(bss)}, and sends no Beacon itself",
+                f"Test the transmitted BSS, '{from_octets(bss.ssid)}'",
+            )
+    return None
 
 
 def _why_no_answer(examination: Examination, session: Session) -> Trouble:
     dut, air, setup = examination.testbed.dut.address, examination.ports.air, session.setup
-    beacons, wanted = _beacons(examination), channel_number(air.frequency)
-
-    def namesakes() -> list[str]:
-        return [ta for ta, beacon in beacons.items() if ta != dut and _ssid(beacon) == setup.ssid]
-
+    beacons, wanted = _beacons(examination), channel_name(air.frequency)
     heard_at_once = dut in beacons
-    if not (namesakes() or heard_at_once) and examination.surveys:
+    if not (heard_at_once or _not_its_address(dut, setup.ssid, beacons)) and examination.surveys:
         beacons = _survey(examination, dut)
-    if dut not in beacons and (others := namesakes()):
-        channel = _channel(beacons[others[0]])
-        sender = others[0] + (f" on channel {channel}" if channel not in (None, wanted) else "")
-        return Trouble(
-            f"wrong address: {setup.ssid!r} comes from {sender}, and nothing from {dut}",
-            "If that is the DUT, put it into dut.address",
-        )
     if dut not in beacons:
-        return Trouble(f"the DUT is off or out of reach: no Beacon comes from {dut}", _SWITCHED_OFF)
-    _require_channel(_channel(beacons[dut]), air)
-    if (ssid := _ssid(beacons[dut])).strip("\0") and ssid != setup.ssid:
+        off = Trouble(f"the DUT is off or out of reach: no Beacon comes from {dut}", _SWITCHED_OFF)
+        return _not_its_address(dut, setup.ssid, beacons) or off
+    _require_channel(beacons[dut], air)
+    if (ssid := beacons[dut].ssid) and ssid != setup.ssid.encode():
         return Trouble(
-            f"the DUT announces {ssid!r}, not {setup.ssid!r}",
+            f"the DUT announces '{from_octets(ssid)}', not {setup.ssid!r}",
             "Correct control.bss.ssid, or what configures the DUT",
         )
     if not heard_at_once:
