@@ -23,7 +23,7 @@ from scapy.packet import Packet
 from dot11shall.bss import DacParameters
 from dot11shall.edition import Edition
 from dot11shall.frames.elements import Id
-from dot11shall.frames.scapy_fields import Subfields, little_endian
+from dot11shall.frames.scapy_fields import Subfields, little_endian, octets
 
 
 class _Element(Packet):
@@ -156,7 +156,7 @@ def dils(
     if vendor_specific is not None:
         present["vendor_specific"] = VendorSpecific(info=vendor_specific)
     present |= {f"has_{name}": 1 for name in present}
-    return bytes(DilsElement(fils_time=fils_time, reserved=ones, **present))
+    return octets(DilsElement(fils_time=fils_time, reserved=ones, **present))
 
 
 @lru_cache(maxsize=2048)

@@ -23,7 +23,7 @@ from dot11shall.edition import Edition
 from dot11shall.frames import actions
 from dot11shall.frames.discovery import BITS, NO_SUITE
 from dot11shall.frames.kinds import Action
-from dot11shall.frames.scapy_fields import Subfields, built, little_endian
+from dot11shall.frames.scapy_fields import Subfields, built, little_endian, octets
 
 PRESENCE = {
     FdOption.MOBILITY_DOMAIN: "mobility_domain_present",
@@ -124,7 +124,7 @@ def body(edition: Edition, options: frozenset[FdOption], **values: Any) -> bytes
         if name in values:
             values[name] = built(subfields, **dict(values[name]))
     values |= {PRESENCE[option]: 1 for option in options}
-    return actions.body(Action.FILS_DISCOVERY, bytes(layer(edition)(**values)))
+    return actions.body(Action.FILS_DISCOVERY, octets(layer(edition)(**values)))
 
 
 def timed(action: bytes, edition: Edition, tsf: int, next_tbtt_offset: int) -> bytes:

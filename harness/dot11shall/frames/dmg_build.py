@@ -9,7 +9,7 @@ from dot11shall.frames.dmg import ASSOCIATION_TIME_UNIT_MS, Abft, Allocation, Ss
 from dot11shall.frames.elements import Id, element, pack_address
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ACTION_CODES, Action, Kind
-from dot11shall.frames.scapy_fields import built
+from dot11shall.frames.scapy_fields import built, octets
 
 _CONTROL_FRAMES = {
     Kind.SSW: layers.InitiatorSsw,
@@ -97,7 +97,7 @@ def schedule(allocations: tuple[Allocation, ...]) -> bytes:
         )
         for number, each in enumerate(allocations, 1)
     ]
-    return bytes(layers.ExtendedSchedule(allocations=fields)) if fields else b""
+    return octets(layers.ExtendedSchedule(allocations=list(map(octets, fields)))) if fields else b""
 
 
 def capabilities(address: str, own: Beams, aid: int = 0) -> bytes:

@@ -268,9 +268,10 @@ class Frame:
         return Frame(self.data[:1] + bytes([flags]) + self.header[2:] + body)
 
     def _field(self, offset: int) -> int | None:
-        if self.protected or len(self.body) < offset + 2:
+        body = self.body
+        if self.flags & PROTECTED or len(body) < offset + 2:
             return None
-        return int.from_bytes(self.body[offset : offset + 2], "little")
+        return body[offset] | body[offset + 1] << 8
 
 
 class SequenceNumbers:

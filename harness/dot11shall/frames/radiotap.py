@@ -65,15 +65,25 @@ def read(packet: bytes) -> Header:
     flags_at, channel_at, rx_at, tx_at = _offsets(packet[4] | packet[5] << 8, start)
     if max(flags_at, channel_at + 3, rx_at + 1, tx_at + 1) >= length:
         raise MalformedFrame("the radiotap header is shorter than its fields")
-    flags = packet[flags_at] if flags_at else 0
+    return _header(
+        length,
+        packet[flags_at] if flags_at else 0,
+        packet[rx_at] if rx_at else 0,
+        packet[tx_at] if tx_at else None,
+        packet[channel_at] | packet[channel_at + 1] << 8 if channel_at else 0,
+    )
+
+
+@lru_cache(maxsize=256)
+def _header(length: int, flags: int, rx_flags: int, tx_flags: int | None, frequency: int) -> Header:
     return Header(
         length,
-        bool(flags & _FCS_AT_END),
-        bool(flags & _BAD_FCS or (rx_at and packet[rx_at] & _BAD_PLCP)),
-        bool(flags & _DATA_PAD),
-        bool(tx_at),
-        bool(tx_at and packet[tx_at] & _TX_FAILED),
-        packet[channel_at] | packet[channel_at + 1] << 8 if channel_at else 0,
+        fcs=bool(flags & _FCS_AT_END),
+        damaged=bool(flags & _BAD_FCS or rx_flags & _BAD_PLCP),
+        padded=bool(flags & _DATA_PAD),
+        transmitted=tx_flags is not None,
+        tx_failed=bool(tx_flags and tx_flags & _TX_FAILED),
+        frequency=frequency,
     )
 
 

@@ -1,5 +1,7 @@
 """What a capture has shown of one transmitter: its role and its BSS."""
 
+from functools import lru_cache
+
 from dot11shall.bss import Role
 from dot11shall.checkers.observed import Numbered, Observed, decode
 from dot11shall.checkers.tracking.sequence_counter import SequenceCounter
@@ -84,7 +86,7 @@ class Device(SequenceCounter):
         offset = 19 if frame.kind is Kind.DMG_BEACON else 10
         if len(frame.body) <= offset:
             return
-        capability, found = frame.body[offset], dict(elements.parse(frame.elements))
+        capability, among = frame.body[offset], frame.elements
         self.dmg = dmg or frame.kind is Kind.DMG_BEACON
         self.bssid, self.private = frame.bssid, bool(capability & _PRIVACY)
         if self.dmg:
@@ -94,16 +96,21 @@ class Device(SequenceCounter):
         elif capability & _IBSS:
             self.role = Role.IBSS_STA
         else:
-            self.role = Role.MESH_STA if Id.MESH_ID in found else None
-        self.multi_link |= spans_links(frame)
+            self.role = Role.MESH_STA if elements.find(among, Id.MESH_ID) is not None else None
+        self.multi_link |= spans_links(among)
         # A DMG Beacon may leave the RSNE out.
         whole = not cut and frame.kind is not Kind.DMG_BEACON
-        self.mfp_capable = rsne.mfp_capable(frame.elements) if whole else None
+        self.mfp_capable = _mfp_capable(among) if whole else None
 
 
-def spans_links(frame: Frame) -> bool:
-    """Whether its sender may authenticate and associate on another link or band than this one."""
-    for found, body in elements.parse(frame.elements):
+# A device repeats its elements in every frame of a kind.
+_mfp_capable = lru_cache(maxsize=256)(rsne.mfp_capable)
+
+
+@lru_cache(maxsize=256)
+def spans_links(among: bytes) -> bool:
+    """Whether the elements' sender may authenticate and associate on another link or band."""
+    for found, body in elements.parse(among):
         if found in _MAY_SPAN and (found == Id.MULTI_BAND or body.startswith(_MULTI_LINK)):
             return True
     return False

@@ -125,7 +125,7 @@ def association_request(pair: Pair, seen: Observed, suspicions: Suspicions) -> N
     owner.joining, pair.awaits_association = pair.peer, True
     ssid = elements.find(frame.elements, Id.SSID)
     pair.association_request = AssociationRequest(seen.id, ssid, owner.gaps)
-    pair.exempt, pair.reverse.exempt = spans_links(frame), False
+    pair.exempt, pair.reverse.exempt = spans_links(frame.elements), False
     pair.mfp = pair.reverse.mfp = None if seen.cut else rsne.mfp_capable(frame.elements)
 
 
@@ -138,7 +138,7 @@ def association_response(pair: Pair, seen: Observed, suspicions: Suspicions) -> 
         return
     pair.state.apparent = pair.reverse.state.apparent = None
     _rise(pair, ASSOCIATED, seen, suspicions, granted=True)
-    pair.exempt |= spans_links(seen.frame)
+    pair.exempt |= spans_links(seen.frame.elements)
     if seen.frame.status == Status.SUCCESS:
         pair.state.lowest = pair.reverse.state.lowest = 3
 

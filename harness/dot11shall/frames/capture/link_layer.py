@@ -132,15 +132,15 @@ class Interface:
             return None
 
     def _without_fcs(self, data: bytes, header: Header) -> bytes | None:
-        kind = (header.fcs, header.transmitted)
+        fcs, sent = header.fcs, header.transmitted
         if _fcs_right(data, header):
-            self._checks[*kind, True] += 1
+            self._checks[fcs, sent, True] += 1
             return data[:-4]
         if data.endswith(_NO_FCS):  # a simulator's stand-in for one
-            return data[:-4] if header.fcs else data
-        right, wrong = self._checks[*kind, True], self._checks[*kind, False]
-        self._checks[*kind, False] += 1
-        if header.fcs:
+            return data[:-4] if fcs else data
+        right, wrong = self._checks[fcs, sent, True], self._checks[fcs, sent, False]
+        self._checks[fcs, sent, False] += 1
+        if fcs:
             return data if not right and wrong >= _TOO_MANY_MISMATCHES else None
         # Nothing announces an FCS, but an interface that mostly has one has one here too.
         return None if right and 4 * right >= wrong else data
