@@ -40,7 +40,7 @@ class Context:
     edition: Edition
     frequency: int
     options: Options
-    authentication_server: Backend = lambda packet: None
+    authentication_server: Backend = lambda *_: None
     delivered: list[bytes] = field(default_factory=list)
     # dot11WEPExcludedCount.
     excluded: int = 0

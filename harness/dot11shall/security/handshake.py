@@ -4,7 +4,9 @@ import struct
 from dataclasses import dataclass
 from random import Random
 
+from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives import keywrap
+from cryptography.hazmat.primitives.ciphers.aead import AESSIV
 
 from dot11shall.bss import Setup
 from dot11shall.frames import elements
@@ -16,7 +18,8 @@ from dot11shall.suites import Cipher
 
 _PAIRWISE, _INSTALL, _ACK, _MIC, _SECURE, _ENCRYPTED = 0x08, 0x40, 0x80, 0x100, 0x200, 0x1000
 _GTK_KDE, _PMKID_KDE, _IGTK_KDE = (IEEE_OUI + bytes([kind]) for kind in (1, 4, 9))
-_MIC_OCTETS = (16, 24, 32)
+# With a FILS AKM there is no MIC, and AES-SIV puts its tag into the Key Data.
+_MIC_OCTETS, _SIV_OCTETS = (16, 24, 32, 0), 16
 _EAPOL_KEY, _RSN_DESCRIPTOR = 3, 2
 # The fields before the MIC, whose length the AKM sets. Key Data Length and Key Data follow it.
 _HEAD = struct.Struct(">BBHBHHQ32s32x")
@@ -34,11 +37,8 @@ class EapolKey:
     def parse(cls, eapol: bytes, mic_octets: int | None = None) -> "EapolKey | None":
         """Without `mic_octets`, it takes the first length of MIC with which the rest adds up."""
         if mic_octets is None:
-            readings = [key for octets in _MIC_OCTETS if (key := cls.parse(eapol, octets))]
-            for key, octets in zip(readings, _MIC_OCTETS, strict=False):
-                if len(key.raw) == _HEAD.size + octets + 2 + len(key.key_data):
-                    return key
-            return readings[0] if readings else None
+            fitting = (octets for octets in _MIC_OCTETS if _adds_up(eapol, octets))
+            mic_octets = next(fitting, _MIC_OCTETS[0])
         data_start = _HEAD.size + mic_octets + 2
         if len(eapol) < data_start or eapol[1] != _EAPOL_KEY:
             return None
@@ -53,8 +53,15 @@ class EapolKey:
         if not self.information & _PAIRWISE:
             return None
         if self.information & _ACK:
-            return 3 if self.information & _MIC else 1
-        return 2 if self.key_data else 4
+            return 3 if self.information & (_MIC | _ENCRYPTED) else 1
+        sealed = self.information & (_MIC | _ENCRYPTED) == _ENCRYPTED
+        return 2 if len(self.key_data) > (_SIV_OCTETS if sealed else 0) else 4
+
+
+def _adds_up(eapol: bytes, mic_octets: int) -> bool:
+    data_start = _HEAD.size + mic_octets + 2
+    data_length = int.from_bytes(eapol[data_start - 2 : data_start], "big")
+    return data_start + data_length == 4 + int.from_bytes(eapol[2:4], "big")
 
 
 @dataclass(frozen=True)
@@ -109,7 +116,7 @@ class _Party:
 
     def _mic(self, eapol: bytes) -> bytes:
         assert self._ptk
-        assert self._akm.mic, "FILS has no 4-way handshake"
+        assert self._akm.mic
         blank = self._with_mic(eapol, bytes(self._akm.mic_octets))
         return self._akm.mic(self._ptk.kck, blank)[: self._akm.mic_octets]
 
@@ -117,16 +124,44 @@ class _Party:
         return EapolKey.parse(key.raw, self._akm.mic_octets) or key
 
     def _authentic(self, key: EapolKey) -> bool:
-        return self._ptk is not None and self._mic(key.raw) == key.raw[self._mic_field]
+        if self._ptk is None:
+            return False
+        if self._akm.mic is None:
+            return self._decrypted(key) is not None
+        return self._mic(key.raw) == key.raw[self._mic_field]
+
+    def _decrypted(self, key: EapolKey) -> bytes | None:
+        assert self._ptk
+        try:
+            if self._akm.mic is None:
+                return AESSIV(self._ptk.kek).decrypt(key.key_data, [key.raw[: _HEAD.size + 2]])
+            return keywrap.aes_key_unwrap(self._ptk.kek, key.key_data)
+        except (keywrap.InvalidUnwrap, InvalidTag, ValueError):
+            return None
 
     def _message(self, bits: int, counter: int, nonce: bytes, key_data: bytes = b"") -> bytes:
+        if not bits & _MIC:
+            return self._head(bits, counter, nonce, len(key_data)) + key_data
+        assert self._ptk
+        if self._akm.mic is None:
+            bits = bits & ~_MIC | _ENCRYPTED
+            head = self._head(bits, counter, nonce, _SIV_OCTETS + len(key_data))
+            return head + AESSIV(self._ptk.kek).encrypt(key_data, [head])
+        if bits & _ENCRYPTED:
+            if len(key_data) % 8:
+                key_data += b"\xdd" + bytes(-(len(key_data) + 1) % 8)
+            key_data = keywrap.aes_key_wrap(self._ptk.kek, key_data)
+        eapol = self._head(bits, counter, nonce, len(key_data)) + key_data
+        return self._with_mic(eapol, self._mic(eapol))
+
+    def _head(self, bits: int, counter: int, nonce: bytes, data_octets: int) -> bytes:
+        """All before the Key Data, with a blank MIC."""
         information = bits | self._akm.key_descriptor_version
         key_length = self._keys.setup.pairwise_cipher.key_octets if bits & _ACK else 0
-        tail = bytes(self._akm.mic_octets) + len(key_data).to_bytes(2, "big") + key_data
-        length = _HEAD.size - 4 + len(tail)
+        tail = bytes(self._akm.mic_octets) + data_octets.to_bytes(2, "big")
+        length = _HEAD.size - 4 + len(tail) + data_octets
         head = (2, _EAPOL_KEY, length, _RSN_DESCRIPTOR, information, key_length, counter, nonce)
-        eapol = _HEAD.pack(*head) + tail
-        return self._with_mic(eapol, self._mic(eapol)) if bits & _MIC else eapol
+        return _HEAD.pack(*head) + tail
 
     def _install(self) -> None:
         assert self._ptk
@@ -158,15 +193,11 @@ class Authenticator(_Party):
         if not self._authentic(key):
             return None
         self._counter += 1
-        wrapped = keywrap.aes_key_wrap(self._ptk.kek, self._key_data())
         bits = _PAIRWISE | _INSTALL | _ACK | _MIC | _SECURE | _ENCRYPTED
-        return self._message(bits, self._counter, self._nonce, wrapped)
+        return self._message(bits, self._counter, self._nonce, self._key_data())
 
     def _key_data(self) -> bytes:
-        data = self._keys.handshake_elements() + self._group.kdes(mfp=self._keys.setup.mfp)
-        if len(data) % 8:
-            data += b"\xdd" + bytes(-(len(data) + 1) % 8)
-        return data
+        return self._keys.handshake_elements() + self._group.kdes(mfp=self._keys.setup.mfp)
 
 
 class Supplicant(_Party):
@@ -184,12 +215,9 @@ class Supplicant(_Party):
             return self._message(_PAIRWISE | _MIC, key.replay_counter, self._nonce, key_data)
         if not (key.information & _ACK and self._authentic(key)):
             return None
-        assert self._ptk
-        try:
-            key_data = keywrap.aes_key_unwrap(self._ptk.kek, key.key_data)
-        except (keywrap.InvalidUnwrap, ValueError):
+        if (delivered := self._decrypted(key)) is None:
             return None
-        self.group_keys = GroupKeys.read(key_data, self._keys.setup)
+        self.group_keys = GroupKeys.read(delivered, self._keys.setup)
         if key.message == 3:
             self._install()
         bits = key.information & _PAIRWISE | _MIC | _SECURE

@@ -18,7 +18,7 @@ from dot11shall.frames.kinds import (
     Status,
 )
 from dot11shall.tester.outcomes import Misstep
-from dot11shall.tester.peers.base import Peer, eapol_key
+from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.trace import Seen, a
 
@@ -104,7 +104,8 @@ class Stimulus:
         def answers_it(frame: Frame) -> bool:
             if category is not None and frame.category == category and frame.action is None:
                 return frame.body[0] >= CATEGORY_ERROR
-            return frame.name in answers and frame.transaction != 1 and not eapol_key(frame)
+            eapol = frame.msdu is not None and frame.msdu[0] == build.EAPOL
+            return frame.name in answers and frame.transaction != 1 and not eapol
 
         return self.peer.first(since, answers_it)
 

@@ -109,6 +109,9 @@ class StationMethod(Method, ABC):
         A hierarchy leads to State 3, and a 4-way handshake on it to State 4.
         """
 
+    def run_eap(self, *, prompts: bool) -> None:
+        """After an association, see an EAP exchange through. `prompts` asks the DUT for one."""
+
     def request_elements(self, *, reassociation: bool) -> bytes:
         """The security elements of its next (Re)Association Request."""
         return rsne.requested(self.peer.setup)

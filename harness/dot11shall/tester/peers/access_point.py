@@ -206,6 +206,8 @@ class AccessPointPeer(Peer):
     def complete_handshake(self) -> None:
         self._require_pmk()
         if self._authenticator is None:
+            if self.state == 3:
+                raise Inconclusive(f"the DUT came to no PMK: {self.method.trouble}")
             return
         since, self._completing = self.bench.position, True
         for _ in range(_HANDSHAKE_TRIES):
@@ -276,6 +278,8 @@ class AccessPointPeer(Peer):
             self.expect(since, lambda frame: frame.kind is Kind.AUTHENTICATION, "Authentication")
         else:
             self.answer_request(Answer.ACCEPT if state > 2 else Answer.POSTPONE, self.invite)
+        if state == 3:
+            self._require_pmk()
         if state == 4:
             self.complete_handshake()
 

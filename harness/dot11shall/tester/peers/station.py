@@ -119,6 +119,7 @@ class StationPeer(Originator):
         reply = exchange.require(success=True)
         if self.method.defect:
             raise unsound(reply, self.method.defect.problem, exchange.frames, self.method.name)
+        self.method.run_eap(prompts=False)
         return reply
 
     def hear_frame(self, frame: Frame) -> None:
@@ -160,6 +161,7 @@ class StationPeer(Originator):
             self.send_eapol(self._supplicant.receive(self.message_1) or b"")
 
     def await_message_1(self, since: int) -> None:
+        self.method.run_eap(prompts=True)
         self._await(since, lambda: self.message_1, "start the 4-way handshake")
 
     def complete_handshake(self) -> None:
