@@ -20,6 +20,7 @@ from dot11shall.model.fils.at_sta import FilsAtSta
 from dot11shall.model.fils.discovery import FilsDiscoveryAtAp, FilsDiscoveryAtSta
 from dot11shall.model.mac import Mac
 from dot11shall.model.part import Part
+from dot11shall.model.states.eap import EapAtAp, EapAtSta
 from dot11shall.model.states.ft import FastTransition
 from dot11shall.model.states.ibss import IbssStation
 from dot11shall.model.states.mesh import MeshStation
@@ -55,6 +56,8 @@ _METHODS: tuple[type[AuthenticationMethod], ...] = (
     OweAtAp,
     OweAtSta,
     FastTransition,
+    EapAtAp,
+    EapAtSta,
     FilsAtAp,
     FilsAtSta,
 )

@@ -1,9 +1,9 @@
 """The EAP Re-authentication Protocol (RFC 6696), with cryptosuite 2: its keys and its packets."""
 
 import struct
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
+from typing import Protocol
 
 from cryptography.hazmat.primitives.kdf.hkdf import HKDFExpand
 
@@ -49,14 +49,17 @@ class Reauth:
 
 @dataclass(frozen=True)
 class Decision:
-    """An authentication server's answer: EAP-Finish/Re-auth and, if it accepts, the rMSK."""
+    """An authentication server's answer: an EAP packet and, if it accepts, the MSK or rMSK."""
 
     packet: bytes
-    rmsk: bytes | None = field(default=None, repr=False)
+    msk: bytes | None = field(default=None, repr=False)
+    # Set while a conversation goes on. It must come back with the next packet.
+    state: bytes = b""
 
 
-# Takes an EAP packet to the authentication server. None is silence.
-Backend = Callable[[bytes], Decision | None]
+class Backend(Protocol):
+    def __call__(self, packet: bytes, state: bytes = b"", /) -> Decision | None:
+        """Takes an EAP packet to the authentication server. None is silence."""
 
 
 def _derive(key: bytes, label: str, octets: int, context: bytes = b"") -> bytes:
@@ -69,7 +72,8 @@ class ErpKeys:
     """What a STA and its server keep from a full EAP authentication."""
 
     def __init__(self, emsk: bytes, session_id: bytes, realm: str) -> None:
-        self.key_name = f"{_derive(session_id, 'EMSK', 8).hex()}@{realm}".encode()
+        self.emsk_name = _derive(session_id, "EMSK", 8).hex().encode()
+        self.key_name = self.emsk_name + f"@{realm}".encode()
         self._rrk = _derive(emsk, "EAP Re-authentication Root Key@ietf.org", 64)
         label = "Re-authentication Integrity Key@ietf.org"
         self._rik = _derive(self._rrk, label, 64, bytes([_CRYPTOSUITE]))

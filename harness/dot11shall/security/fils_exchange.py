@@ -92,8 +92,8 @@ def accept(
     if isinstance(basis, Pmksa):
         named, wrapped_data, source = [basis.pmkid], None, basis
     else:
-        assert basis.rmsk
-        named, wrapped_data, source = [], basis.packet, basis.rmsk
+        assert basis.msk
+        named, wrapped_data, source = [], basis.packet, basis.msk
     fields = FilsFields(
         rsne.with_pmkids(rsne.of(setup), *named),
         random.randbytes(fils.NONCE_OCTETS),

@@ -11,7 +11,7 @@ from dot11shall.testbeds.linux.link import AgentLink
 from dot11shall.testbeds.tables import ServerConfig
 from dot11shall.tester.server import AuthenticationServer
 
-_EAP_MESSAGE, _ATTRIBUTE_OCTETS = 79, 253
+_STATE, _EAP_MESSAGE, _ATTRIBUTE_OCTETS = 24, 79, 253
 _REMEMBERED = 256
 # RFC 2548 hides these two keys in the way that pyrad calls encrypt=2.
 _DICTIONARY = """
@@ -83,21 +83,24 @@ class RadiusServer:
         if not request.message_authenticator or not request.verify_message_authenticator():
             self._server.discard(f"an Access-Request from {host} does not fit the shared secret")
             return None
-        decision = self._server.decide(b"".join(request[_EAP_MESSAGE]))
+        state = request[_STATE][0] if _STATE in request else b""
+        decision = self._server.decide(b"".join(request[_EAP_MESSAGE]), state)
         return _encode(request, decision) if decision else None
 
 
 def _encode(request: Any, decision: Decision) -> bytes:
     from pyrad import packet
 
-    reply, eap, rmsk = request.CreateReply(), decision.packet, decision.rmsk
-    reply.code = packet.AccessAccept if rmsk else packet.AccessReject
+    reply, eap, msk = request.CreateReply(), decision.packet, decision.msk
+    reply.code = packet.AccessAccept if msk else packet.AccessReject
+    if decision.state:
+        reply.code, reply[_STATE] = packet.AccessChallenge, [decision.state]
     starts = range(0, len(eap), _ATTRIBUTE_OCTETS)
     reply[_EAP_MESSAGE] = [eap[at : at + _ATTRIBUTE_OCTETS] for at in starts]
-    if rmsk:
+    if msk:
         # pyrad would take a key that begins with "0x" for hexadecimal text, so all go as that.
         reply["MS-MPPE-Recv-Key"], reply["MS-MPPE-Send-Key"] = (
-            f"0x{half.hex()}" for half in (rmsk[:32], rmsk[32:])
+            f"0x{half.hex()}" for half in (msk[:32], msk[32:])
         )
     reply.add_message_authenticator()
     return bytes(reply.ReplyPacket())

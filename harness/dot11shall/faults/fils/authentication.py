@@ -270,7 +270,7 @@ class AnyServerAnswerIsSuccess(FilsAtAp):
     """The AP takes any EAP-Finish for success."""
 
     def server_answered(self, pending: PendingAuthentication, decision: Decision | None) -> None:
-        super().server_answered(pending, decision and replace(decision, rmsk=decision.rmsk or b"0"))
+        super().server_answered(pending, decision and replace(decision, msk=decision.msk or b"0"))
 
 
 @fault("FILS-07")
@@ -286,8 +286,8 @@ class RmskHalvesAreSwapped(FilsAtAp):
     """The AP joins the server's two key attributes in the wrong order."""
 
     def accept(self, pending: PendingAuthentication, basis: Pmksa | Decision) -> None:
-        if isinstance(basis, Decision) and basis.rmsk:
-            basis = replace(basis, rmsk=basis.rmsk[32:] + basis.rmsk[:32])
+        if isinstance(basis, Decision) and basis.msk:
+            basis = replace(basis, msk=basis.msk[32:] + basis.msk[:32])
         super().accept(pending, basis)
 
 

@@ -90,7 +90,7 @@ class FilsAtAp(FilsAuthentication):
         self.mac.after(_SERVER_ROUND_TRIP, lambda: self.server_answered(pending, decision))
 
     def server_answered(self, pending: PendingAuthentication, decision: Decision | None) -> None:
-        if decision and decision.rmsk:
+        if decision and decision.msk:
             self.accept(pending, decision)
         elif decision:
             self.server_refused(pending)

@@ -2,6 +2,7 @@
 
 from dot11shall.bss import Security
 from dot11shall.frames.kinds import Algorithm
+from dot11shall.tester.authentication.eap import EapAccessPoint, EapStation
 from dot11shall.tester.authentication.fils_access_point import FilsAccessPoint
 from dot11shall.tester.authentication.fils_station import FilsStation
 from dot11shall.tester.authentication.ft import FtAccessPoint, FtStation
@@ -21,6 +22,7 @@ _METHODS: dict[Security, tuple[type[StationMethod], type[AccessPointMethod]]] = 
     Security.SAE: (SaeStation, SaeAccessPoint),
     Security.OWE: (OweStation, OweAccessPoint),
     Security.FT: (FtStation, FtAccessPoint),
+    Security.IEEE_8021X: (EapStation, EapAccessPoint),
     Security.FILS_SHA256: (FilsStation, FilsAccessPoint),
     Security.FILS_SHA384: (FilsStation, FilsAccessPoint),
 }

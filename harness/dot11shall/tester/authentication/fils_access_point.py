@@ -94,7 +94,7 @@ class FilsAccessPoint(AccessPointMethod):
         decision = (
             self.peer.bench.server.decide(fields.wrapped_data) if fields.wrapped_data else None
         )
-        return decision if decision and decision.rmsk else None
+        return decision if decision and decision.msk else None
 
     def takes_association(self, request: Frame) -> bool:
         if self.keys is None:

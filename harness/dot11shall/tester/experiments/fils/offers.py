@@ -156,7 +156,7 @@ def require_server_consulted(session: Session) -> None:
     if not offered.server.requests:
         raise Inconclusive("the DUT did not ask the server", offered.exchange.frames)
     decision = offered.server.requests[-1].decision
-    if offered.offer.eap is Policy.ACCEPT and not (decision and decision.rmsk):
+    if offered.offer.eap is Policy.ACCEPT and not (decision and decision.msk):
         message = "the server could not accept the packet that the DUT sent it"
         raise Inconclusive(message, offered.exchange.frames)
 
