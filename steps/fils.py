@@ -34,7 +34,7 @@ def shared_secret(session: Session, secret: str) -> None:
     if secret == "a PMKSA":
         offers.share_pmksa(session, session.tester)
     else:
-        offers.share_erp_keys(session.tester)
+        offers.share_erp_keys(session, session.tester)
 
 
 @given("it holds a PMKSA for the tester, if it caches any")

@@ -22,6 +22,8 @@ UNASSIGNED_GROUPS = range(256, 1024)
 _CAPABILITY_BIT = 72
 CAPABLE = element(Id.EXTENDED_CAPABILITIES, (1 << _CAPABILITY_BIT).to_bytes(10, "little"))
 _CACHE_ID, _HESSID, _SHARED_KEY, _WITH_PFS = 0x080, 0x100, 0x200, 0x400
+# APs that name one cache share their PMKSAs, so a STA can roam among them without ERP.
+_CACHE = b"\x5a\x11"
 
 
 @dataclass(frozen=True)
@@ -94,13 +96,14 @@ def read(frame: Frame) -> FilsFields:
 
 @cache
 def indication(setup: Setup) -> bytes:
-    """A FILS Indication element with one realm."""
+    """A FILS Indication element with one realm, and a Cache Identifier."""
     from cryptography.hazmat.primitives import hashes  # reading a capture does without it
 
     realm = hashes.Hash(hashes.SHA256())
     realm.update(setup.realm.lower().encode())
-    information = 1 << 3 | _SHARED_KEY | (_WITH_PFS if setup.pfs_group else 0)
-    return element(Id.FILS_INDICATION, struct.pack("<H", information) + realm.finalize()[:2])
+    information = 1 << 3 | _CACHE_ID | _SHARED_KEY | (_WITH_PFS if setup.pfs_group else 0)
+    body = struct.pack("<H", information) + _CACHE + realm.finalize()[:2]
+    return element(Id.FILS_INDICATION, body)
 
 
 def check_indication(body: bytes) -> None:

@@ -22,6 +22,10 @@ class Certificates:
     # The suite's own keys are derived from it.
     seed: bytes = field(default_factory=lambda: secrets.token_bytes(32), repr=False)
 
+    @property
+    def realm(self) -> str:
+        return self.identity.partition("@")[2]
+
     def _issued(self, akm: AkmSuite) -> Issued:
         return _issue(self.seed, suite_b=akm is AkmSuite.SUITE_B_192)
 

@@ -21,10 +21,6 @@ class Credentials:
     tls_1_3: bool
     suite_b: bool
 
-    @property
-    def realm(self) -> str:
-        return self.identity.partition("@")[2]
-
 
 @dataclass(frozen=True)
 class Issued:

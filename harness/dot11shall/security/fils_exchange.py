@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from random import Random
 
-from dot11shall.bss import Security, Setup
+from dot11shall.bss import Setup
 from dot11shall.frames import fils, rsne
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.fils import FilsFields
@@ -11,18 +11,19 @@ from dot11shall.security import erp
 from dot11shall.security.ecdh import EphemeralKey
 from dot11shall.security.erp import Decision, ErpKeys, Reauth
 from dot11shall.security.fils_keys import FilsKeys, Party, Pmksa
-from dot11shall.suites import Cipher
 
 _WRAPPED_DATA = "FILS Wrapped Data element"
 
 
-def require_suites(fields: FilsFields, security: Security) -> None:
+def require_suites(fields: FilsFields, setup: Setup) -> None:
     """The keys are derived for these, so an RSNE that names others contradicts its frame."""
     named = rsne.read(fields.rsne[2:])
-    if rsne.suite(security.akm) not in named.akms:
-        raise MalformedField("AKM Suite List field of the RSNE", f"lacks {security}")
-    if rsne.suite(Cipher.CCMP_128) not in named.pairwise:
-        raise MalformedField("Pairwise Cipher Suite List field of the RSNE", "lacks CCMP")
+    if rsne.suite(setup.akm) not in named.akms:
+        raise MalformedField("AKM Suite List field of the RSNE", f"lacks {setup.security}")
+    if rsne.suite(cipher := setup.pairwise_cipher) not in named.pairwise:
+        raise MalformedField(
+            "Pairwise Cipher Suite List field of the RSNE", f"lacks {cipher.label}"
+        )
 
 
 class Request:
@@ -36,7 +37,7 @@ class Request:
         erp_keys: ErpKeys | None,
         group: int | None,
     ) -> None:
-        self._security, self._pmksas, self._erp_keys = setup.security, pmksas, erp_keys
+        self._setup, self._pmksas, self._erp_keys = setup, pmksas, erp_keys
         self._own_key = None if group is None else EphemeralKey(group, random)
         self.fields = FilsFields(
             rsne.with_pmkids(rsne.of(setup), *(pmksa.pmkid for pmksa in pmksas)),
@@ -54,10 +55,10 @@ class Request:
             named, offered = answer.group or "absent", self.fields.group or "none"
             problem = f"is {named}, where the request offered {offered}"
             raise MalformedField("Finite Cyclic Group field", problem)
-        require_suites(answer, self._security)
+        require_suites(answer, self._setup)
         secret = self._own_key.shared_secret(answer.public_key) if self._own_key else b""
         source = self._selected(answer) if answer.pmkids else self._rmsk(answer)
-        return FilsKeys(self._security, Party(sta, self.fields), Party(ap, answer), source, secret)
+        return FilsKeys(self._setup, Party(sta, self.fields), Party(ap, answer), source, secret)
 
     def _selected(self, answer: FilsFields) -> Pmksa:
         selected = [pmksa for pmksa in self._pmksas if (pmksa.pmkid,) == answer.pmkids]
@@ -103,4 +104,4 @@ def accept(
         own_key.public_key if own_key else b"",
     )
     secret = own_key.shared_secret(sta.fields.public_key) if own_key else b""
-    return fields, FilsKeys(setup.security, sta, Party(ap, fields), source, secret)
+    return fields, FilsKeys(setup, sta, Party(ap, fields), source, secret)

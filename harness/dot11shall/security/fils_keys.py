@@ -43,11 +43,11 @@ class Party:
 
 class FilsKeys:
     def __init__(
-        self, security: Security, sta: Party, ap: Party, source: Pmksa | bytes, dh_secret: bytes
+        self, setup: Setup, sta: Party, ap: Party, source: Pmksa | bytes, dh_secret: bytes
     ) -> None:
         """`source` is a cached PMKSA, or the rMSK from which a new one is made."""
-        akm = akm_of(security.akm)
-        self._hash = akm.hash
+        akm = akm_of(setup.akm)
+        self._hash, self._mfp = akm.hash, setup.mfp
         self._sta, self._ap = sta, ap
         nonces = sta.fields.nonce + ap.fields.nonce
         context = pack_address(sta.address) + pack_address(ap.address) + nonces
@@ -57,9 +57,9 @@ class FilsKeys:
         else:
             pmkid = digest(self._hash, sta.fields.wrapped_data or b"")[:_PMKID_OCTETS]
             self.pmksa = Pmksa(pmkid, hmac(self._hash, nonces, source + dh_secret))
-        ptk = akm.ptk(self.pmksa.pmk, b"FILS PTK Derivation", context, Cipher.CCMP_128)
+        ptk = akm.ptk(self.pmksa.pmk, b"FILS PTK Derivation", context, setup.pairwise_cipher)
         self._ick, self._kek = ptk.kck, AESSIV(ptk.kek)
-        self.temporal_key = TemporalKey(ptk.tk)
+        self.temporal_key = TemporalKey(ptk.tk, setup.pairwise_cipher)
 
     def _ends(self, from_ap: bool) -> tuple[Party, Party]:
         return (self._ap, self._sta) if from_ap else (self._sta, self._ap)
@@ -79,7 +79,7 @@ class FilsKeys:
         secret = extension(Extension.FILS_KEY_CONFIRMATION, key_auth[::-1] if wrong else key_auth)
         if group_keys is None:
             return secret
-        delivery = bytes(_RSC_OCTETS) + group_keys.kdes(mfp=False)
+        delivery = bytes(_RSC_OCTETS) + group_keys.kdes(mfp=self._mfp)
         return secret + extension(Extension.KEY_DELIVERY, delivery)
 
     def _associated_data(self, clear: bytes, from_ap: bool) -> list[bytes]:
@@ -118,7 +118,13 @@ class FilsKeys:
 def delivered_group_keys(secret: bytes, setup: Setup) -> GroupKeys:
     delivery = elements.find_extension(secret, Extension.KEY_DELIVERY)
     keys = GroupKeys.read((delivery or b"")[_RSC_OCTETS:], setup)
-    if keys.gtk is None:
-        problem = "is missing" if delivery is None else "holds no GTK KDE with a 16-octet key"
-        raise MalformedField("Key Delivery element", problem)
-    return keys
+    data, management = setup.group_cipher, setup.group_management_cipher
+    if delivery is None:
+        problem = "is missing"
+    elif keys.gtk is None and data is not Cipher.TKIP:
+        problem = f"holds no GTK KDE with a {data.key_octets}-octet key"
+    elif keys.igtk is None and setup.mfp:
+        problem = f"holds no IGTK KDE with a {management.key_octets}-octet key"
+    else:
+        return keys
+    raise MalformedField("Key Delivery element", problem)

@@ -122,13 +122,22 @@ class ModelControl(Control):
     def enable_on_air(self, entity: str) -> None:
         self._entity(TunneledStation, entity).enable_on_air()
 
+    def can(self, action: str) -> bool:
+        if action in ("add_pmksa", "add_erp_keys"):
+            return bool(substitution(self._deviations)(FilsAuthentication).takes_keys)
+        return super().can(action)
+
     def add_pmksa(self, peer: str, pmksa: Pmksa) -> None:
+        if not self.can("add_pmksa"):
+            super().add_pmksa(peer, pmksa)
         # A device without FILS takes keys too, and has no use for them.
-        if fils := self._device.part(FilsAuthentication):
+        elif fils := self._device.part(FilsAuthentication):
             fils.cache(peer, pmksa)
 
     def add_erp_keys(self, keys: ErpKeys) -> None:
-        if fils := self._device.part(FilsAtSta):
+        if not self.can("add_erp_keys"):
+            super().add_erp_keys(keys)
+        elif fils := self._device.part(FilsAtSta):
             fils.erp_keys = keys
 
     def choose_discovery_options(self, options: frozenset[FdOption]) -> None:

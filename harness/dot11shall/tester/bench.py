@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from dot11shall.checkers.settings import Stamp, SweepSettings
 from dot11shall.edition import Edition
+from dot11shall.security.eap_keys import EarnedKeys
 from dot11shall.tester.declaration import Dut, Pixit
 from dot11shall.tester.outcomes import NEEDS_INJECTION, NotTested
 from dot11shall.tester.ports import Control, Partner, Ports, TimedAir
@@ -34,6 +35,8 @@ class Bench:
     careful: bool = False
     # What the tester's APs share as one mobility domain: each PMK-R0, by its name.
     pmk_r0s: dict[bytes, bytes] = field(default_factory=dict)
+    # What a full EAP authentication has left for FILS, which all the tester's peers share.
+    earned: EarnedKeys | None = None
     _delivered: list[bytes] = field(default_factory=list)
 
     @classmethod

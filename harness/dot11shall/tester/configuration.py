@@ -7,6 +7,7 @@ from dot11shall.frames import phy, six_ghz
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BSS_DESCRIPTIONS, Kind
 from dot11shall.tester import leaving
 from dot11shall.tester.events import Configured, SubjectChosen
+from dot11shall.tester.experiments.fils import full_eap
 from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.negotiation import Mismatch, negotiate
 from dot11shall.tester.outcomes import Inconclusive, NotApplicable, NotTested
@@ -33,14 +34,15 @@ def configure(session: Session, setup: Setup, *, hidden: bool = False) -> None:
     if setup.role.accepts_associations:
         prove_alive(session, patient=True)
         setup = _negotiate(session, since)
-        if session.bench.control.may_hold_old_keys:
-            leaving.replace_old_keys(session)
-            session.begin(setup, session.tester.setup.phy)
-            _meet(session)
     elif setup.role in (Role.IBSS_STA, Role.MESH_STA):
         _await_beacon(session)
     else:
         _await_quiet(session, since)
+    full_eap.provide_keys(session, hidden=hidden)
+    if setup.role.accepts_associations and session.bench.control.may_hold_old_keys:
+        leaving.replace_old_keys(session)
+        session.begin(setup, session.tester.setup.phy)
+        _meet(session)
     session.log.add(Configured(setup))
 
 

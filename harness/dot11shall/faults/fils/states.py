@@ -1,9 +1,6 @@
 """Faults against the states of a FILS link: STATE-23 to STATE-26, and State 5's frame classes."""
 
-from dataclasses import replace
-
-from dot11shall.bss import Security
-from dot11shall.faults.registry import fault
+from dot11shall.faults.registry import fault, variant
 from dot11shall.frames import build
 from dot11shall.frames.elements import Extension, extension
 from dot11shall.frames.frame import Frame
@@ -16,6 +13,7 @@ from dot11shall.model.fils.at_sta import FilsAtSta
 from dot11shall.model.fils.authentication import FilsAuthentication
 from dot11shall.model.station import Station
 from dot11shall.security.ciphers import TemporalKey
+from dot11shall.security.eap_keys import EapHierarchy
 from dot11shall.security.fils_keys import FilsKeys
 from dot11shall.security.handshake import GroupKeys
 from dot11shall.security.hierarchy import KeyHierarchy
@@ -114,10 +112,11 @@ class HandshakeFollowsFils(FilsAtAp):
     def install(self, peer: str, keys: FilsKeys) -> None:
         self.mac.start_handshake(peer)
 
-    def key_hierarchy(self, peer: str) -> KeyHierarchy:
-        # A FILS AKM has no MIC for the handshake, so it takes that of PSK.
-        setup = replace(self.setup, security=Security.PSK)
-        return KeyHierarchy(setup, self.pmk(peer), self.address, peer)
+    def key_hierarchy(self, peer: str) -> KeyHierarchy | None:
+        keys = self.keys.get(peer)
+        if keys is None:
+            return super().key_hierarchy(peer)
+        return EapHierarchy(self.setup, keys.pmksa, self.address, peer)
 
 
 @fault("STATE-25")
@@ -278,3 +277,10 @@ class State5SendsNoDisassociation(AccessPoint):
     def reject_in_state_2(self, frame: Frame, peer: str) -> None:
         if not self.setup.security.fils:
             super().reject_in_state_2(frame, peer)
+
+
+@variant()
+class FilsKeysComeOnlyFromFullEap(FilsAuthentication):
+    """As in a product, no operator can give the device a PMKSA or ERP keys."""
+
+    takes_keys = False

@@ -10,13 +10,11 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import FILS_SHARED_KEY, Algorithm, Status
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.fils.authentication import FilsAuthentication
+from dot11shall.model.states.eap import SERVER_ROUND_TRIP, EapAtAp
 from dot11shall.security import ecdh, fils_exchange
 from dot11shall.security.ecdh import EphemeralKey
 from dot11shall.security.erp import Decision
 from dot11shall.security.fils_keys import Party, Pmksa
-from dot11shall.units import MS
-
-_SERVER_ROUND_TRIP = 2 * MS
 
 
 @dataclass
@@ -28,7 +26,7 @@ class PendingAuthentication:
     own_key: EphemeralKey | None = None
 
 
-class FilsAtAp(FilsAuthentication):
+class FilsAtAp(FilsAuthentication, EapAtAp):
     mac: AccessPoint
     algorithms = FILS_SHARED_KEY | {Algorithm.OPEN_SYSTEM}
 
@@ -51,7 +49,7 @@ class FilsAtAp(FilsAuthentication):
             self.group_unsupported(request, algorithm, peer)
             return
         pending = PendingAuthentication(peer, fils.read(request))
-        fils_exchange.require_suites(pending.request, self.setup.security)
+        fils_exchange.require_suites(pending.request, self.setup)
         self.check_public_key(pending.request)
         if not self.context.options.delays_ephemeral_key:
             pending.own_key = self.ephemeral_key(pending.request)
@@ -79,7 +77,7 @@ class FilsAtAp(FilsAuthentication):
             self.forward(pending, pending.request.wrapped_data)
 
     def matching_pmksa(self, pending: PendingAuthentication) -> Pmksa | None:
-        cached = self.pmksas.get(pending.peer, ())
+        cached = self.cached(pending.peer)
         return next((pmksa for pmksa in cached if pmksa.pmkid in pending.request.pmkids), None)
 
     def nothing_offered(self, pending: PendingAuthentication) -> None:
@@ -87,7 +85,7 @@ class FilsAtAp(FilsAuthentication):
 
     def forward(self, pending: PendingAuthentication, packet: bytes) -> None:
         decision = self.context.authentication_server(packet)
-        self.mac.after(_SERVER_ROUND_TRIP, lambda: self.server_answered(pending, decision))
+        self.mac.after(SERVER_ROUND_TRIP, lambda: self.server_answered(pending, decision))
 
     def server_answered(self, pending: PendingAuthentication, decision: Decision | None) -> None:
         if decision and decision.msk:
@@ -116,10 +114,18 @@ class FilsAtAp(FilsAuthentication):
     # Association
 
     def association_status(self, request: Frame, peer: str) -> Status:
-        if not self.confirms_keys(request, peer):
-            # The model runs no full EAP, so a link that did not start with FILS cannot go on.
+        if not (self.asks_for_eap(request, peer) or self.confirms_keys(request, peer)):
             return Status.FILS_AUTHENTICATION_FAILURE
         return super().association_status(request, peer)
+
+    def asks_for_eap(self, request: Frame, peer: str) -> bool:
+        began_open = self.mac.link(peer).algorithm == Algorithm.OPEN_SYSTEM
+        return began_open and request.sealed_from is None
+
+    def response_elements(self, request: Frame, peer: str) -> bytes:
+        if self.asks_for_eap(request, peer):
+            self.keys.pop(peer, None)
+        return super().response_elements(request, peer)
 
     def confirms_keys(self, request: Frame, peer: str) -> bool:
         keys = self.keys.get(peer)

@@ -1,24 +1,23 @@
-"""What a FILS AP and a FILS STA share: State 5, the PMKSA cache, and keys without a handshake."""
+"""What a FILS AP and a FILS STA share: State 5, and keys without a handshake.
+
+A link that begins with Open System authentication goes on as 802.1X does, and leaves a PMKSA.
+"""
 
 from dot11shall.frames.frame import Frame
-from dot11shall.model.authentication import AuthenticationMethod
 from dot11shall.model.context import State
 from dot11shall.model.mac import Mac
-from dot11shall.security.fils_keys import FilsKeys, Pmksa
+from dot11shall.model.states.eap import EapAuthentication
+from dot11shall.security.fils_keys import FilsKeys
 
-_PMKSAS_PER_PEER = 4
 
+class FilsAuthentication(EapAuthentication):
+    # Whether an operator can put keys into it, as only a build for testing allows.
+    takes_keys = True
 
-class FilsAuthentication(AuthenticationMethod):
     def __init__(self, mac: Mac) -> None:
         super().__init__(mac)
-        self.pmksas: dict[str, list[Pmksa]] = {}
         # From each peer's latest authentication, until the association that they protect has ended.
         self.keys: dict[str, FilsKeys] = {}
-
-    def cache(self, peer: str, pmksa: Pmksa) -> None:
-        others = [other for other in self.pmksas.get(peer, ()) if other != pmksa]
-        self.pmksas[peer] = [pmksa, *others][:_PMKSAS_PER_PEER]
 
     def state_without_association(self) -> State:
         if self.context.edition.has_state_5:
@@ -29,6 +28,7 @@ class FilsAuthentication(AuthenticationMethod):
         return State.ASSOCIATED
 
     def entering(self, peer: str, state: State) -> None:
+        super().entering(peer, state)
         if state is State.UNAUTHENTICATED or (state < State.ASSOCIATED and self.installed(peer)):
             self.keys.pop(peer, None)
 
@@ -54,6 +54,9 @@ class FilsAuthentication(AuthenticationMethod):
     def associated(self, peer: str) -> None:
         if keys := self.keys.get(peer):
             self.install(peer, keys)
+        else:
+            self.mac.set_state(peer, State.RSNA_PENDING)
+            super().associated(peer)
 
     def install(self, peer: str, keys: FilsKeys) -> None:
         """Both ends have now confirmed the keys."""

@@ -6,10 +6,10 @@ from dot11shall.frames import fils
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.fils import FilsFields
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import FILS_SHARED_KEY, Status
+from dot11shall.frames.kinds import FILS_SHARED_KEY, Algorithm, Status
 from dot11shall.security import ecdh, erp, fils_exchange
 from dot11shall.security.ecdh import EphemeralKey
-from dot11shall.security.erp import Decision, ErpKeys, Reauth
+from dot11shall.security.erp import Decision, Reauth
 from dot11shall.security.fils_keys import FilsKeys, Party, Pmksa
 from dot11shall.security.handshake import GroupKeys
 from dot11shall.tester.authentication.fils_station import BadKey, require_keys
@@ -33,19 +33,23 @@ class FilsAccessPoint(AccessPointMethod):
         self.refusal: int = Status.INVALID_PMKID
         self.bad_key: BadKey | None = None
         self.wrong_key_auth = False
-        self._pmksa: Pmksa | None = Pmksa.generate(peer.setup.security, peer.bench.random)
+        # Whether it knows no PMKSA, so that the DUT must use ERP.
+        self.erp_only = False
+        self._made_up = Pmksa.generate(peer.setup.security, peer.bench.random)
         self._group_keys = GroupKeys.generate(peer.setup, peer.bench.random)
 
-    def share_erp_keys(self) -> None:
-        """In place of the PMKSA that it would otherwise give the DUT."""
-        keys, self._pmksa = ErpKeys.generate(self.peer.setup.realm, self.peer.bench.random), None
-        self.peer.bench.control.add_erp_keys(keys)
-        self.peer.bench.server.enrol(keys)
+    @property
+    def _pmksa(self) -> Pmksa | None:
+        if self.erp_only:
+            return None
+        earned = self.peer.bench.earned
+        return earned.pmksa if earned else self._made_up
 
     def provision(self) -> None:
         """A STA may drop a PMKSA after a failure."""
-        if self._pmksa:
-            self.peer.bench.control.add_pmksa(self.peer.address, self._pmksa)
+        control = self.peer.bench.control
+        if self._pmksa and control.can("add_pmksa"):
+            control.add_pmksa(self.peer.address, self._pmksa)
 
     def require_keys(self) -> FilsKeys:
         return require_keys(self.keys)
@@ -56,6 +60,8 @@ class FilsAccessPoint(AccessPointMethod):
 
     def answer(self, request: Frame) -> Reply | None:
         if (algorithm := _algorithm_started(request)) is None:
+            if request.algorithm == Algorithm.OPEN_SYSTEM:
+                self.trouble = "it chose Open System authentication, and so has no keys for FILS"
             return None
         try:
             status, rest = self._decide(request)
@@ -69,7 +75,7 @@ class FilsAccessPoint(AccessPointMethod):
         if fils.group_of(request) not in (None, *ecdh.CURVES):
             return Status.UNSUPPORTED_GROUP, b""
         fields, random = fils.read(request), self.peer.bench.random
-        fils_exchange.require_suites(fields, self.peer.setup.security)
+        fils_exchange.require_suites(fields, self.peer.setup)
         if fields.wrapped_data is not None:
             Reauth.read(fields.wrapped_data, erp.INITIATE)
         elif not fields.pmkids:
@@ -121,6 +127,6 @@ class FilsAccessPoint(AccessPointMethod):
 
 
 def _algorithm_started(request: Frame) -> int | None:
-    """Open System would lead to a full EAP authentication, which the tester does not run."""
+    """Open System would lead to a full EAP authentication, which is no FILS link."""
     starts = request.algorithm in FILS_SHARED_KEY and request.transaction == 1
     return request.algorithm if starts else None

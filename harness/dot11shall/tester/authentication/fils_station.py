@@ -90,8 +90,13 @@ class FilsStation(StationMethod):
         self.cached: Pmksa | None = None
         self.keys: FilsKeys | None = None
         self.wrong_key_auth = False
-        self._erp_keys = ErpKeys.generate(peer.setup.realm, peer.bench.random)
-        peer.bench.server.enrol(self._erp_keys)
+        self._made_up = ErpKeys.generate(peer.setup.realm, peer.bench.random)
+        peer.bench.server.enrol(self._made_up)
+
+    @property
+    def _erp_keys(self) -> ErpKeys:
+        earned = self.peer.bench.earned
+        return (earned.erp_keys if earned else None) or self._made_up
 
     def usual_offer(self) -> Offer:
         group = Group.SUPPORTED if self.peer.setup.pfs_group else Group.ABSENT

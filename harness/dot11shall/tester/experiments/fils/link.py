@@ -2,7 +2,6 @@
 
 import contextlib
 
-from dot11shall.frames import build
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import (
     ASSOCIATION_REQUESTS,
@@ -19,20 +18,16 @@ from dot11shall.tester.experiments.states.authentication import note_extent
 from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
-from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.base import Peer, eapol_key
 from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, numbers
 
-_EAPOL_KEY, _PAIRWISE = 3, 0x08
-
 
 def _is_handshake(frame: Frame) -> bool:
-    """With a FILS AKM an EAPOL-Key frame has no MIC field, so only its first octets are read."""
-    ethertype, eapol = frame.msdu or (0, b"")
-    is_key = ethertype == build.EAPOL and len(eapol) > 6 and eapol[1] == _EAPOL_KEY
-    return is_key and bool(eapol[6] & _PAIRWISE)
+    key = eapol_key(frame)
+    return key is not None and key.message is not None
 
 
 def use_keys_early(peer: Peer) -> None:

@@ -5,12 +5,15 @@ from typing import TypeVar
 
 from dot11shall.bss import Role
 from dot11shall.frames.kinds import Kind
+from dot11shall.security.eap_keys import EarnedKeys
+from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Pmksa
 from dot11shall.tester.authentication.fils_access_point import FilsAccessPoint
 from dot11shall.tester.authentication.fils_station import BadKey, FilsStation, FirstFrame, Offer
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.events import Event, Exchanged
 from dot11shall.tester.exchange import Exchange
+from dot11shall.tester.experiments.fils import full_eap
 from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Inconclusive, Misstep, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
@@ -20,6 +23,7 @@ from dot11shall.tester.server import Policy, Record
 from dot11shall.tester.session import Session
 
 M = TypeVar("M", FilsStation, FilsAccessPoint)
+_OTHER_SERVER = "the scenario needs the suite to be the DUT's RADIUS server, and it uses another"
 
 
 @dataclass(frozen=True)
@@ -64,16 +68,25 @@ def method_as(peer: Peer, kind: type[M]) -> M:
 
 
 def share_pmksa(session: Session, peer: Peer) -> None:
-    """The tester's AP has no need of this, as it gives its PMKSA to the DUT before each prompt."""
-    method = method_of(peer)
+    """The tester's AP has no need of this, as it sees to a PMKSA before it prompts the DUT."""
+    method, bench = method_of(peer), session.bench
     session.require(Feature.PMKSA_CACHING)
-    if isinstance(method, FilsStation):
-        pmksa = Pmksa.generate(peer.setup.security, session.bench.random)
-        try:
-            session.bench.control.add_pmksa(peer.address, pmksa)
-            method.cached = pmksa
-        except NotTested:
-            earn_pmksa(session, peer)
+    if not isinstance(method, FilsStation):
+        return
+    pmksa = Pmksa.generate(peer.setup.security, bench.random)
+    try:
+        bench.control.add_pmksa(peer.address, pmksa)
+    except NotTested:
+        pmksa = _earned(session, peer).pmksa
+    method.cached = pmksa
+
+
+def _earned(session: Session, peer: Peer) -> EarnedKeys:
+    if earned := session.bench.earned:
+        return earned
+    earned = full_eap.earn_keys(session, peer)
+    full_eap.start_over(session)
+    return earned
 
 
 def earn_pmksa(session: Session, peer: Peer) -> None:
@@ -89,10 +102,19 @@ def earn_pmksa(session: Session, peer: Peer) -> None:
     session.bench.settle()
 
 
-def share_erp_keys(peer: Peer) -> None:
+def share_erp_keys(session: Session, peer: Peer) -> None:
     """The tester's STA has no need of this, as it shares its keys with the server."""
-    if isinstance(method := method_of(peer), FilsAccessPoint):
-        method.share_erp_keys()
+    method, bench = method_of(peer), session.bench
+    if not isinstance(method, FilsAccessPoint):
+        return
+    keys, method.erp_only = ErpKeys.generate(peer.setup.realm, bench.random), True
+    try:
+        bench.control.add_erp_keys(keys)
+        bench.server.enrol(keys)
+    except NotTested:
+        _earned(session, peer)
+        full_eap.require_erp(peer)
+        full_eap.start_over(session)
 
 
 # The tester as the AP
@@ -115,6 +137,8 @@ def offer(session: Session, peer: StationPeer, offered: Offer) -> Offered:
     method, server = method_as(peer, FilsStation), session.bench.server
     if offered.pmkids.match:
         session.require(Feature.PMKSA_CACHING)
+    if server.bypassed and offered.eap in (Policy.REJECT, Policy.SILENT):
+        raise NotTested(_OTHER_SERVER)
     server.policy, record = offered.eap or Policy.ACCEPT, server.start_record()
     event = Offered(peer, offered, method.offer(offered), record)
     session.log.add(Exchanged(event.exchange))
@@ -145,6 +169,8 @@ def fail(session: Session, peer: StationPeer, offered: Offer) -> None:
 
 def require_server_reached(offered: Offered) -> None:
     record = offered.server
+    if offered.peer.bench.server.bypassed:
+        raise NotTested(_OTHER_SERVER)
     if record.discarded and not record.requests:
         raise Inconclusive(f"the server could not use what it was sent: {record.discarded[0]}")
 
