@@ -26,7 +26,7 @@ def device(setup, *deviations):
     ("setup", "classes"),
     [
         (Setup(Role.AP), "AccessPoint AuthenticationMethod"),
-        (Setup(Role.AP, Security.FT), "AccessPoint FastTransition"),
+        (Setup(Role.AP, Security.FT), "AccessPoint FtAtAp"),
         (Setup(Role.AP, FILS, discovery=Discovery()), "AccessPoint FilsAtAp FilsDiscoveryAtAp"),
         (Setup(Role.AP, FILS, restriction=Restriction(5)), "AccessPoint FilsAtAp DilsAtAp"),
         (Setup(Role.STA, Security.SAE, dils=True), "Station Sae"),

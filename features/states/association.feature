@@ -107,6 +107,30 @@ Feature: Association, reassociation and disassociation
       When the DUT reassociates with the second peer, and sets up any keys
       Then the DUT is in State 4 with the second peer
 
+    Scenario Outline: AP using <security> is in State 4 after a fast BSS transition from <old AP>
+      Given the DUT is an AP using <security>
+      And it is in State <before> with the tester
+      When the tester makes a fast BSS transition from <old AP>
+      Then the DUT is in State 4 with the tester
+
+      Examples:
+        | security | before | old AP       |
+        | FT       | 1      | another AP   |
+        | FT-SAE   | 4      | this same AP |
+
+    Scenario Outline: STA using <security> is in State 4 after a fast BSS transition, and on its return
+      Given the DUT is a STA using <security>
+      And it is in State 4 with the tester
+      When the DUT makes a fast BSS transition to the second peer
+      Then the DUT is in State 4 with the second peer
+      When the DUT makes a fast BSS transition to the tester
+      Then the DUT is in State 4 with the tester
+
+      Examples:
+        | security |
+        | FT       |
+        | FT-SAE   |
+
     Scenario: STA is still in State 4 after it has reassociated with its own AP
       Given the DUT is a STA
       And it is in State 4 with the tester

@@ -281,8 +281,8 @@ Feature: Authentication and deauthentication
 
   @STATE-10
   Rule: Each authentication algorithm runs its own procedure
-    Open System, Shared Key and FILS run in full. For SAE and FT the drafts give only the dispatch,
-    and only that is exercised.
+    Each runs in full. For SAE and FT the drafts give only the dispatch, so only that is judged,
+    and whatever else goes wrong inside them is inconclusive.
 
     Scenario: AP runs Open System authentication in two frames
       Given the DUT is an AP
@@ -323,6 +323,13 @@ Feature: Authentication and deauthentication
       Given the DUT is an AP using FT
       When the tester starts FT authentication
       Then the DUT answers with FT frame 2 and a failure status other than 13
+
+    Scenario: AP runs FT authentication in two frames for a key that it holds
+      Given the DUT is an AP using FT
+      And it is in State 4 with the tester
+      When the tester starts FT authentication from this same AP
+      Then the DUT answers with FT frame 2 and status 0
+      And the tester can complete the fast BSS transition
 
     Scenario Outline: AP runs <AKM> authentication <PFS> in two frames
       Given the DUT is an AP using <AKM> <PFS>
@@ -377,6 +384,12 @@ Feature: Authentication and deauthentication
       Given the DUT is a STA using FT
       And it is in State 4 with the tester
       When the DUT is told to reassociate with the second peer
+      Then the DUT sends the second peer FT frame 1
+
+    Scenario: STA using FT-SAE completes a transition that it begins with FT frame 1
+      Given the DUT is a STA using FT-SAE
+      And it is in State 4 with the tester
+      When the DUT makes a fast BSS transition to the second peer
       Then the DUT sends the second peer FT frame 1
 
   @STATE-11

@@ -183,19 +183,6 @@ def mobility_domain(setup: Setup) -> bytes:
     return element(Id.MOBILITY_DOMAIN, setup.mobility_domain + b"\x00")
 
 
-def fast_bss_transition(
-    r0kh_id: bytes, r1kh_id: bytes | None = None, snonce: bytes = bytes(32)
-) -> bytes:
-    holders = (element(1, r1kh_id) if r1kh_id else b"") + element(3, r0kh_id)
-    return element(Id.FAST_BSS_TRANSITION, bytes(2 + 16 + 32) + snonce + holders)
-
-
-def key_holders(elements: bytes) -> tuple[bytes, bytes]:
-    """R0KH-ID and R1KH-ID from the FTE among these elements."""
-    subelements = (find(elements, Id.FAST_BSS_TRANSITION) or b"")[82:]
-    return find(subelements, 3) or b"", find(subelements, 1) or b""
-
-
 def association_comeback(time_units: int) -> bytes:
     return element(Id.TIMEOUT_INTERVAL, struct.pack("<BI", 3, time_units))
 

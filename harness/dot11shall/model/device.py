@@ -21,7 +21,7 @@ from dot11shall.model.fils.discovery import FilsDiscoveryAtAp, FilsDiscoveryAtSt
 from dot11shall.model.mac import Mac
 from dot11shall.model.part import Part
 from dot11shall.model.states.eap import EapAtAp, EapAtSta
-from dot11shall.model.states.ft import FastTransition
+from dot11shall.model.states.ft import FtAtAp, FtAtSta, FtSaeAtAp, FtSaeAtSta
 from dot11shall.model.states.ibss import IbssStation
 from dot11shall.model.states.mesh import MeshStation
 from dot11shall.model.states.multiple_macs import MmSme, Tunnel, TunneledStation
@@ -55,9 +55,12 @@ _METHODS: tuple[type[AuthenticationMethod], ...] = (
     Sae,
     OweAtAp,
     OweAtSta,
-    FastTransition,
     EapAtAp,
     EapAtSta,
+    FtAtAp,
+    FtAtSta,
+    FtSaeAtAp,
+    FtSaeAtSta,
     FilsAtAp,
     FilsAtSta,
 )

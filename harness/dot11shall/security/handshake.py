@@ -139,6 +139,16 @@ class _Party:
         except (keywrap.InvalidUnwrap, InvalidTag, ValueError):
             return None
 
+    def _choose_ptk(self, ptks: list[Ptk], key: EapolKey) -> bool:
+        """Take the one that gives this frame its MIC, if any does."""
+        earlier = self._ptk
+        for ptk in ptks:
+            self._ptk = ptk
+            if self._authentic(key):
+                return True
+        self._ptk = earlier
+        return False
+
     def _message(self, bits: int, counter: int, nonce: bytes, key_data: bytes = b"") -> bytes:
         if not bits & _MIC:
             return self._head(bits, counter, nonce, len(key_data)) + key_data
@@ -189,9 +199,9 @@ class Authenticator(_Party):
             self._install()
         if key.message != 2 or self.pairwise_key:
             return None
-        self._ptk = self._keys.ptk(self._nonce, key.nonce)
-        if not self._authentic(key):
+        if not self._choose_ptk(self._keys.ptks(self._nonce, key.nonce), key):
             return None
+        assert self._ptk
         self._counter += 1
         bits = _PAIRWISE | _INSTALL | _ACK | _MIC | _SECURE | _ENCRYPTED
         return self._message(bits, self._counter, self._nonce, self._key_data())
@@ -201,7 +211,11 @@ class Authenticator(_Party):
 
 
 class Supplicant(_Party):
-    group_keys = GroupKeys()
+    def __init__(self, keys: KeyHierarchy, random: Random) -> None:
+        super().__init__(keys, random)
+        self.group_keys = GroupKeys()
+        self._ptks: list[Ptk] = []
+        self._messages_1: set[int] = set()
 
     def receive(self, key: EapolKey) -> bytes | None:
         """Message 2 in reply to 1, and 4 in reply to 3, which also sets the keys.
@@ -210,10 +224,13 @@ class Supplicant(_Party):
         """
         key = self._reread(key)
         if key.message == 1:
-            self._ptk = self._keys.ptk(key.nonce, self._nonce)
+            # An Authenticator that asks again may have derived another PTK.
+            self._messages_1.add(key.replay_counter)
+            self._ptks = self._keys.ptks(key.nonce, self._nonce)
+            self._ptk = self._ptks[(len(self._messages_1) - 1) % len(self._ptks)]
             key_data = self._keys.handshake_elements()
             return self._message(_PAIRWISE | _MIC, key.replay_counter, self._nonce, key_data)
-        if not (key.information & _ACK and self._authentic(key)):
+        if not (key.information & _ACK and self._choose_ptk(self._ptks, key)):
             return None
         if (delivered := self._decrypted(key)) is None:
             return None

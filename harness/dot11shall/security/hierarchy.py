@@ -49,6 +49,10 @@ class KeyHierarchy:
         label = b"Pairwise key expansion"
         return self.akm.ptk(self.pmk, label, context, self.setup.pairwise_cipher)
 
+    def ptks(self, anonce: bytes, snonce: bytes) -> list[Ptk]:
+        """Each that the other end may have derived, the right one first."""
+        return [self.ptk(anonce, snonce)]
+
     def handshake_elements(self) -> bytes:
         """What message 2 repeats from the association, and message 3 from the Beacon."""
         return rsne.with_pmkids(rsne.of(self.setup), *self._offered) + rsne.extension(self.setup)

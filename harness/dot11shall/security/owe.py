@@ -1,5 +1,7 @@
 """The keys of OWE (RFC 8110): from a Diffie-Hellman exchange to a PMK and its PMKID."""
 
+from copy import copy
+from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
@@ -11,8 +13,10 @@ from dot11shall.bss import Setup
 from dot11shall.frames import owe
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.owe import DhParameter
+from dot11shall.security.akm import Ptk
 from dot11shall.security.ecdh import CURVES, EphemeralKey
 from dot11shall.security.hashing import SHA256, SHA384, SHA512, digest
+from dot11shall.security.hierarchy import KeyHierarchy
 
 _HASHES = {19: SHA256, 20: SHA384, 21: SHA512}
 _PMKID_OCTETS = 16
@@ -65,3 +69,14 @@ class OweKey:
             raise MalformedField(field, f"is no point of group {group}")
         encoded = point.public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
         return self._key.shared_secret(encoded[1:])
+
+
+class OweHierarchy(KeyHierarchy):
+    """It also suits hostap before 2.10, which derives the PTK of every group with SHA-256."""
+
+    def ptks(self, anonce: bytes, snonce: bytes) -> list[Ptk]:
+        if self.akm.hash is SHA256:
+            return super().ptks(anonce, snonce)
+        old = copy(self)
+        old.akm = replace(self.akm, hash=SHA256)
+        return [self.ptk(anonce, snonce), old.ptk(anonce, snonce)]

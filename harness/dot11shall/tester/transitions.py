@@ -21,6 +21,7 @@ class Trigger(StrEnum):
     FAILED_ASSOCIATION = "Association fails"
     REASSOCIATION = "Reassociation succeeds"
     FAILED_REASSOCIATION = "Reassociation fails"
+    FAST_TRANSITION = "Fast BSS transition succeeds"
     REASSOCIATION_ELSEWHERE = "Reassociation with another AP"
     HANDSHAKE = "4-way handshake completes"
     DEAUTHENTICATION = "Deauthentication"
@@ -92,6 +93,7 @@ _ANY = Scope("any", lambda _: True)
 _NO_RSNA = Scope("no RSNA", lambda link: not link.security.rsna)
 _HANDSHAKE = Scope("RSNA without FILS", lambda link: link.needs_handshake)
 _MFP = Scope("MFP", lambda link: link.mfp)
+_FT = Scope("FT", lambda link: link.security.ft)
 _FILS = Scope("FILS", lambda link: link.fils)
 _NOT_FILS = Scope("not FILS", lambda link: not link.fils)
 _DMG = Scope("DMG", lambda link: link.role.dmg)
@@ -186,6 +188,7 @@ TABLE: tuple[Row, ...] = (
     _moves(_T.REASSOCIATION, (2, 4), _ASSOCIATION_WITHOUT_RSNA, (4,), "STATE-14"),
     _moves(_T.REASSOCIATION, (2, 3, 4), _ASSOCIATION_WITH_HANDSHAKE, (3,), "STATE-14"),
     _moves(_T.REASSOCIATION, (2, 4, 5), _FILS, (4,), "STATE-25"),
+    _moves(_T.FAST_TRANSITION, (2, 3, 4), _FT & _NOT_IBSS, (4,), "STATE-14"),
     _stays(_T.FAILED_REASSOCIATION, (1, 2, 3, 5), _NOT_IBSS, "STATE-15"),
     _stays(_T.FAILED_REASSOCIATION, (4,), _RSNA_STAYS, "STATE-15"),
     _may_move(_T.FAILED_REASSOCIATION, (4,), _RSNA_MAY_DROP, (3,), "STATE-15"),

@@ -1,7 +1,7 @@
 """OWE: Open System authentication, and a Diffie-Hellman exchange in the association."""
 
 from dot11shall.bss import Security, Setup
-from dot11shall.frames import pmkids, rsne
+from dot11shall.frames import rsne
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Status
@@ -29,7 +29,7 @@ class Owe(AuthenticationMethod):
 
     def named_in(self, frame: Frame, peer: str) -> Pmksa | None:
         pmksa = self.cached(peer)
-        return pmksa if pmksa and pmksa.pmkid in pmkids.named(frame.elements) else None
+        return pmksa if pmksa and pmksa.pmkid in rsne.pmkids(frame.elements) else None
 
     def pmk(self, peer: str) -> bytes:
         return self.pmksas[peer].pmk

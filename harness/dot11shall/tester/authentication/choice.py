@@ -5,7 +5,12 @@ from dot11shall.frames.kinds import Algorithm
 from dot11shall.tester.authentication.eap import EapAccessPoint, EapStation
 from dot11shall.tester.authentication.fils_access_point import FilsAccessPoint
 from dot11shall.tester.authentication.fils_station import FilsStation
-from dot11shall.tester.authentication.ft import FtAccessPoint, FtStation
+from dot11shall.tester.authentication.ft import (
+    FtAccessPoint,
+    FtSaeAccessPoint,
+    FtSaeStation,
+    FtStation,
+)
 from dot11shall.tester.authentication.method import AccessPointMethod, Sender, StationMethod, start
 from dot11shall.tester.authentication.open_system import (
     OpenSystemAccessPoint,
@@ -23,6 +28,7 @@ _METHODS: dict[Security, tuple[type[StationMethod], type[AccessPointMethod]]] = 
     Security.OWE: (OweStation, OweAccessPoint),
     Security.FT: (FtStation, FtAccessPoint),
     Security.IEEE_8021X: (EapStation, EapAccessPoint),
+    Security.FT_SAE: (FtSaeStation, FtSaeAccessPoint),
     Security.FILS_SHA256: (FilsStation, FilsAccessPoint),
     Security.FILS_SHA384: (FilsStation, FilsAccessPoint),
 }

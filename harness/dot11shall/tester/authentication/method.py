@@ -93,6 +93,8 @@ class StationMethod(Method, ABC):
     """The end that starts an authentication."""
 
     algorithm: ClassVar[int] = Algorithm.OPEN_SYSTEM
+    # What is wrong with the latest (Re)Association Response, if no rule of the drafts says so.
+    unusable: MalformedField | None = None
 
     def start(self) -> Exchange:
         """Send the first frame of its algorithm, and go no further."""

@@ -4,14 +4,14 @@ A peer keeps its ephemeral keys. So every copy of a request leads to the same PM
 the responses arrives.
 """
 
-from dot11shall.frames import pmkids, rsne
+from dot11shall.frames import rsne
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Status
 from dot11shall.frames.owe import DhParameter
 from dot11shall.security import owe
 from dot11shall.security.hierarchy import KeyHierarchy
-from dot11shall.security.owe import OweKey, Pmksa
+from dot11shall.security.owe import OweHierarchy, OweKey, Pmksa
 from dot11shall.tester.authentication.method import Method, Sender
 from dot11shall.tester.authentication.open_system import OpenSystemAccessPoint, OpenSystemStation
 from dot11shall.tester.authentication.requests import latest_request
@@ -30,7 +30,7 @@ class _Owe(Method):
         return self._keys[group]
 
     def _cached(self, frame: Frame) -> Pmksa | None:
-        named = pmkids.named(frame.elements)
+        named = rsne.pmkids(frame.elements)
         return next((self._cache[pmkid] for pmkid in named if pmkid in self._cache), None)
 
     def _use(self, pmksa: Pmksa) -> None:
@@ -65,9 +65,10 @@ class OweStation(_Owe, OpenSystemStation):
 
     def keying(self, response: Frame) -> KeyHierarchy | None:
         peer, request = self.peer, latest_request(self.peer)
+        self.unusable = None
         if request is None:
             return None
-        offered, cached = pmkids.named(request.elements), self._cached(response)
+        offered, cached = rsne.pmkids(request.elements), self._cached(response)
         try:
             if cached and cached.pmkid in offered:
                 pmksa = cached
@@ -75,10 +76,10 @@ class OweStation(_Owe, OpenSystemStation):
                 key = self._key(DhParameter.read(request.elements).group)
                 pmksa = key.agree_with_ap(DhParameter.read(response.elements))
         except MalformedField as problem:
-            self.trouble = f"in its {response.name} {problem}"
+            self.unusable = problem
             return None
         self._use(pmksa)
-        return KeyHierarchy(peer.setup, pmksa.pmk, peer.dut, peer.address, offered=offered)
+        return OweHierarchy(peer.setup, pmksa.pmk, peer.dut, peer.address, offered=offered)
 
 
 class OweAccessPoint(_Owe, OpenSystemAccessPoint):
@@ -105,4 +106,4 @@ class OweAccessPoint(_Owe, OpenSystemAccessPoint):
 
     def keying(self) -> KeyHierarchy | None:
         peer = self.peer
-        return self._pmksa and KeyHierarchy(peer.setup, self._pmksa.pmk, peer.address, peer.dut)
+        return self._pmksa and OweHierarchy(peer.setup, self._pmksa.pmk, peer.address, peer.dut)

@@ -180,7 +180,7 @@ class AccessPointPeer(Peer):
             return
         keying = self.method.keying()
         if isinstance(keying, LinkKeys):
-            self.state, self.own_group_keys = 4, keying.group
+            self.state, self.own_group_keys, self._authenticator = 4, keying.group, None
             self.install(keying.pairwise)
             return
         random, self.keys_in_force = self.bench.random, False

@@ -119,6 +119,9 @@ class StationPeer(Originator):
         reply = exchange.require(success=True)
         if self.method.defect:
             raise unsound(reply, self.method.defect.problem, exchange.frames, self.method.name)
+        if self.method.unusable:
+            message = f"no keys can come of the association: in {reply} {self.method.unusable}"
+            raise Inconclusive(message, exchange.frames)
         self.method.run_eap(prompts=False)
         return reply
 
@@ -132,7 +135,8 @@ class StationPeer(Originator):
         keying = self.method.keying(response)
         if isinstance(keying, LinkKeys):
             self.install(keying.pairwise)
-            self.group_keys = keying.group
+            self.group_keys, self._in_state_3 = keying.group, False
+            self._supplicant = self.message_1 = None
         elif self.method.has_state_3:
             self._supplicant = Supplicant(keying, self.bench.random) if keying else None
             self.key = self.message_1 = None

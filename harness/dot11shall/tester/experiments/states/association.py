@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from dot11shall.frames import ft
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, ASSOCIATION_RESPONSES, Kind, Status
 from dot11shall.tester import transitions
@@ -63,8 +64,10 @@ def log_outcome(session: Session, peer: Peer, request: Seen, *, success: bool) -
     """Of a (Re)Association Request from the DUT to the peer, or from the peer to the DUT."""
     reassociation = request.frame.kind is Kind.REASSOCIATION_REQUEST
     trigger = transitions.of_association(reassociation=reassociation, success=success)
+    if success and ft.is_transition(request.frame):
+        trigger = Trigger.FAST_TRANSITION
     session.log.add(Triggered(peer, trigger))
-    if trigger is Trigger.REASSOCIATION and isinstance(peer, AccessPointPeer):
+    if reassociation and success and isinstance(peer, AccessPointPeer):
         for other in session.peers:
             if other is not peer and other.dut == peer.dut:
                 session.log.add(Triggered(other, Trigger.REASSOCIATION_ELSEWHERE))

@@ -29,8 +29,8 @@ _EXTENT: dict[int, str] = {
     Algorithm.OPEN_SYSTEM: "Open System was exercised in full",
     Algorithm.SHARED_KEY: "Shared Key was exercised in full",
     Algorithm.FILS: "FILS shared key authentication was exercised in full; public key was not",
-    Algorithm.SAE: "SAE was exercised as far as Commit; no Confirm was exchanged",
-    Algorithm.FT: "FT was exercised as far as the dispatch of its request; no transition completed",
+    Algorithm.SAE: "SAE runs in full; only its dispatch is judged",
+    Algorithm.FT: "FT runs in full over the air; only its dispatch is judged",
 }
 
 
