@@ -4,8 +4,10 @@ from dot11shall.faults.states import (  # noqa: F401 - they fill the registry
     association,
     authentication,
     classes,
+    ft,
     ibss_and_multiple_macs,
     mfp,
+    owe,
     sae,
     state_variable,
 )

@@ -71,3 +71,5 @@ def by_dut(session: Session, ap: AccessPointPeer) -> None:
     request = association.accept(session, ap, roam=True)
     if not ft.is_transition(request.frame):
         raise Inconclusive(f"the DUT chose not to use FT, and sent {request}", request.numbers)
+    # A STA keeps its data path through a transition, so silence toward the new AP means something.
+    ap.data_passed |= any(peer.data_passed for peer in session.peers)
