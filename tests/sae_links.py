@@ -1,0 +1,65 @@
+"""Links by SAE, set up in the same way with the model and with real daemons."""
+
+from dataclasses import replace
+
+from dot11shall.bss import Security, Setup
+from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, Algorithm, Kind
+from dot11shall.suites import Rsn
+from dot11shall.tester.configuration import configure
+from dot11shall.tester.experiments.states import association, teardown, traffic
+
+OPEN_SYSTEM = "Open System"
+
+
+def meet(session, role, tester=(), **rsn):
+    """`tester` is where the tester's choices differ from those that the DUT is set up with."""
+    configure(session, Setup(role, Security.SAE, rsn=Rsn(**rsn)))
+    peer = session.tester
+    peer.setup = replace(peer.setup, rsn=replace(peer.setup.rsn, **dict(tester)))
+    return peer
+
+
+def exchange_data(session):
+    """It passes only under the right keys, so this is the proof of them."""
+    peer = session.tester
+    session.settle()
+    traffic.expect_data_delivered(session, peer)
+    assert peer.queued_traffic().key is peer.key
+
+
+def connect(session):
+    session.tester.reach(4)
+    exchange_data(session)
+
+
+def rejoin_by_cache(session):
+    """The tester is the STA."""
+    peer = session.tester
+    teardown.send(session, peer, Kind.DEAUTHENTICATION)
+    peer.method.authenticate_by_cache()
+    association.associate(session, peer)
+    peer.complete_handshake()
+    exchange_data(session)
+
+
+def let_rejoin(session):
+    """The tester is the AP."""
+    teardown.send(session, session.tester, Kind.DEAUTHENTICATION)
+    connect(session)
+
+
+def answers(session):
+    """The AP's part: the status and group of each answer to a Commit, and its other decisions."""
+    peer, told = session.tester, []
+    ap = peer.address if peer.setup.role.accepts_associations else peer.dut
+    for seen in session.bench.radio.trace.frames[session.log.configured_at :]:
+        frame = seen.frame
+        if frame.ta != ap or seen.duplicate:
+            continue
+        if (frame.algorithm, frame.transaction) == (Algorithm.SAE, 1):
+            told.append((frame.status, int.from_bytes(frame.elements[:2], "little")))
+        elif frame.algorithm == Algorithm.OPEN_SYSTEM:
+            told.append(OPEN_SYSTEM)
+        elif frame.status and frame.kind in {Kind.AUTHENTICATION, *ASSOCIATION_RESPONSES}:
+            told.append(frame.status)
+    return told
