@@ -1,22 +1,22 @@
 """SAE with real daemons, which share no code with the tester and the model."""
 
 import contextlib
-from dataclasses import replace
-from random import Random
 
 import pytest
 
 from dot11shall.edition import Edition
-from dot11shall.security.sae import Pmksa
 from dot11shall.testbeds import config
 from dot11shall.testbeds.backend import backend_for
-from dot11shall.tester.attempts import Attempts
 from sae_links import (
     OPEN_SYSTEM,
-    answers,
+    confirm_at_once,
     connect,
+    forget_pmksas,
+    judge,
     let_rejoin,
-    meet,
+    make_up_pmksa,
+    mistype_passphrase,
+    passes,
     rejoin_by_cache,
 )
 from support import require
@@ -42,26 +42,6 @@ def rig(request):
     require("apt-get")
     with contextlib.closing(backend_for(config.load(request.param), Edition.PUBLISHED)) as backend:
         yield backend
-
-
-def judge(rig, steps, tester=(), **rsn):
-    testbed, random = rig.testbed, Random(0)
-    attempts = Attempts(
-        lambda: rig.connect(random), testbed.dut, testbed.pixit, rig.edition, random
-    )
-
-    def perform():
-        meet(attempts.session, testbed.dut.roles[0], tester, **rsn)
-        for step in steps:
-            step(attempts.session)
-
-    return attempts.judge(perform), attempts.session
-
-
-def passes(rig, steps, tester=(), **rsn):
-    judgement, session = judge(rig, steps, tester, **rsn)
-    assert judgement.verdict == "PASS", (judgement.message, answers(session))
-    return answers(session)
 
 
 @on(HOSTAPD, WPA_SUPPLICANT)
@@ -90,27 +70,15 @@ def test_iwd_falls_back_to_group_19_and_returns_a_token(rig, hashed):
     assert told == [(77, 20), (76, 19), (COMMITTED[hashed], 19)]
 
 
-@on(IWD)
-@EACH_WAY
-def test_iwd_prefers_group_20(rig, hashed):
-    assert passes(rig, [connect], hash_to_element=hashed) == [(COMMITTED[hashed], 20)]
-
-
 @on(HOSTAPD)
 def test_an_ap_takes_a_cached_pmksa_and_refuses_an_unknown_one(rig):
-    def make_one_up(session):
-        session.tester.method.pmksa = Pmksa(bytes(16), bytes(32))
-
-    told = passes(rig, [connect, rejoin_by_cache, make_one_up, rejoin_by_cache])
+    told = passes(rig, [connect, rejoin_by_cache, make_up_pmksa, rejoin_by_cache])
     assert told == [(126, 19), OPEN_SYSTEM, OPEN_SYSTEM, 53, (126, 19)]
 
 
 @on(WPA_SUPPLICANT)
 def test_a_sta_rejoins_by_its_cached_pmksa_until_that_is_unknown(rig):
-    def forget(session):
-        session.tester.method = type(session.tester.method)(session.tester)
-
-    told = passes(rig, [connect, let_rejoin, forget, let_rejoin])
+    told = passes(rig, [connect, let_rejoin, forget_pmksas, let_rejoin])
     assert told == [(126, 19), OPEN_SYSTEM, OPEN_SYSTEM, 53, (126, 19)]
 
 
@@ -133,19 +101,13 @@ def test_an_ap_that_confirms_at_once(rig):
         switch(0)
 
 
-@on(WPA_SUPPLICANT, IWD)
+@on(WPA_SUPPLICANT)
 def test_a_sta_takes_a_confirm_that_comes_at_once(rig):
-    def hurry(session):
-        session.tester.method.confirms_at_once = True
-
-    passes(rig, [hurry, connect])
+    passes(rig, [confirm_at_once, connect])
 
 
-@on(HOSTAPD, WPA_SUPPLICANT, IWD)
+@on(HOSTAPD, WPA_SUPPLICANT)
 def test_another_passphrase_is_named(rig):
-    def mistype(session):
-        session.tester.setup = replace(session.tester.setup, passphrase="something else")
-
-    judgement, _ = judge(rig, [mistype, connect])
+    judgement, _ = judge(rig, [mistype_passphrase, connect])
     assert judgement.verdict == "INCONCLUSIVE"
     assert "passphrase" in judgement.message

@@ -6,8 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from dot11shall.bss import Setup
-from dot11shall.frames import elements, rsne, sae
-from dot11shall.frames.elements import Id
+from dot11shall.frames import rsne, sae
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Status
@@ -221,8 +220,5 @@ class Responder:
 
     def pmksa_for(self, request: Frame) -> Pmksa | None:
         """The one that a (Re)Association Request names, or else that of its authentication."""
-        try:
-            pmkids = rsne.read(elements.find(request.elements, Id.RSN) or b"").pmkids
-        except MalformedField:
-            pmkids = ()
+        pmkids = rsne.pmkids(request.elements)
         return next((self._cache[each] for each in pmkids if each in self._cache), self.latest)

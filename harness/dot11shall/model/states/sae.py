@@ -35,6 +35,8 @@ class Sae(AuthenticationMethod):
         self._by_cache: set[str] = set()
         # Those that have since refused an association for want of a PMKSA.
         self._sent_back: set[str] = set()
+        # Whether each AP that it has found announces hash-to-element.
+        self._ap_hashes: dict[str, bool] = {}
 
     @classmethod
     def called_for(cls, setup: Setup) -> bool:
@@ -96,6 +98,13 @@ class Sae(AuthenticationMethod):
         """Whether to skip SAE with an AP for which it holds a PMKSA."""
         return False
 
+    def found(self, description: Frame, ap: str) -> None:
+        self._ap_hashes[ap] = rsne.hashes_to_element(description.elements)
+
+    def _hashes_to_element(self, ap: str) -> bool:
+        chosen = self.setup.rsn.hash_to_element
+        return self._ap_hashes.get(ap, True) if chosen is None else chosen
+
     def must_authenticate(self, ap: str) -> bool:
         return ap in self._sent_back or super().must_authenticate(ap)
 
@@ -105,7 +114,7 @@ class Sae(AuthenticationMethod):
         if not (self.initiator and self._commits_again):
             if peer in self.pmksas and self.uses_cache(peer):
                 return Algorithm.OPEN_SYSTEM, b""
-            hashed = self.setup.rsn.hash_to_element is not False
+            hashed = self._hashes_to_element(peer)
             self.initiator = Initiator(
                 self._password(peer), self.groups(), self.context.random, hash_to_element=hashed
             )

@@ -42,6 +42,11 @@ def _frame(peer: Sender, message: Message) -> Frame:
     return peer.management(Kind.AUTHENTICATION, fixed + message.fields)
 
 
+def _is_commit(frame: Frame) -> bool:
+    message = Message.of(frame)
+    return message is not None and message.is_commit
+
+
 def _answers_commit(frame: Frame) -> bool:
     """Not a Confirm that follows the answer at once, nor a request of an IBSS STA's own."""
     message = Message.of(frame)
@@ -123,9 +128,23 @@ class SaeStation(StationMethod):
             while seen := peer.wait(since, bears_on_it, max(until - bench.now, 0)):
                 since, message = seen.number, Message.of(seen.frame)
                 step = initiator.receive(message) if message else Step.FAILED
+                if step is Step.COMMITTED and len(copies) > 1:
+                    return self._await_last_commit(initiator, copies, seen)
                 if step is not Step.DISCARDED:
                     return step, Exchange(copies, seen)
         return Step.FAILED, Exchange(copies, None)
+
+    def _await_last_commit(
+        self, initiator: Initiator, copies: list[Seen], answer: Seen
+    ) -> tuple[Step, Exchange]:
+        """A DUT that was only slow answers every copy, perhaps with new values each time."""
+        peer, bench, step = self.peer, self.peer.bench, Step.COMMITTED
+        bench.radio.idle(copies[-1].time - copies[0].time + bench.pixit.settle)
+        while later := peer.wait(answer.number, _is_commit, 0):
+            answer, commit = later, Message.of(later.frame)
+            if commit and initiator.receive(commit) is Step.FAILED:
+                step = Step.FAILED
+        return step, Exchange(copies, answer)
 
     def authenticate_by_cache(self) -> None:
         """Open System, after which an association names the PMKSA that it must already have."""
@@ -197,13 +216,7 @@ class SaeAccessPoint(AccessPointMethod):
             return None
         policy = Policy.of(self.peer.setup)._replace(confirms_at_once=self.confirms_at_once)
         step, replies, problem = self.responder.receive(message, policy)
-        if step is Step.ACCEPTED:
-            self.trouble = ""
-        # A STA with the wrong passphrase begins again, and its first Commit must not hide why.
-        elif problem and WRONG_PASSPHRASE not in self.trouble:
-            self.trouble = f"SAE did not succeed, as {problem}"
-        elif step is Step.COMMITTED and WRONG_PASSPHRASE not in self.trouble:
-            self.trouble = f"it sent no SAE Confirm, and {WRONG_PASSPHRASE}"
+        self._note(step, problem)
         if not replies:
             return None
         *earlier, last = replies
@@ -215,6 +228,17 @@ class SaeAccessPoint(AccessPointMethod):
             )
         return Reply(Algorithm.SAE, *last, completes=last.is_confirm)
 
+    def _note(self, step: Step, problem: str) -> None:
+        if step is Step.COMMITTED:
+            problem = "it sent no Confirm"
+            if self.confirms_at_once:
+                problem += f" after the tester's, and {WRONG_PASSPHRASE}"
+        if step is Step.ACCEPTED:
+            self.trouble = ""
+        # A STA with the wrong passphrase begins again, and its next Commit must not hide why.
+        elif problem and WRONG_PASSPHRASE not in self.trouble:
+            self.trouble = f"SAE did not succeed, as {problem}"
+
     def refuse(self, request: Frame) -> Reply | None:
         if request.algorithm == Algorithm.SAE and request.transaction in (COMMIT, CONFIRM):
             return Reply(Algorithm.SAE, request.transaction, Status.UNSPECIFIED_FAILURE)
@@ -225,6 +249,7 @@ class SaeAccessPoint(AccessPointMethod):
     def association_status(self, request: Frame) -> int:
         pmksa = self.responder.pmksa_for(request)
         if pmksa is None:
+            self.trouble = self.trouble or "it named no known PMKSA, and did not go on to SAE"
             return Status.INVALID_PMKID
         self.pmksa = pmksa
         return Status.SUCCESS
