@@ -65,7 +65,9 @@ def test_hash_to_element_at_6_ghz_gets_a_whole_run(tmp_path):
 
 
 def test_transition_mode_is_tested_under_each_of_its_securities(tmp_path):
+    """It also renews its GTK every second, and drops a STA that does not follow."""
     settings = '"wpa_key_mgmt=WPA-PSK-SHA256 SAE" ieee80211w=1 rsn_pairwise=GCMP-256'
+    settings += " wpa_group_rekey=1"
     options = ("--security", "all", "--only", "STATE-13,STATE-14")
     _, judged = run(tmp_path, settings, "SAE", *options, features=["PSK", "MFP"])
     assert {s["verdict"] for s in judged} == {"PASS"}

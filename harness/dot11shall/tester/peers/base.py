@@ -48,6 +48,8 @@ class Peer:
         self.answers_sa_query = True
         # Those that the DUT has given it, and those that it has given the DUT.
         self.group_keys = self.own_group_keys = GroupKeys()
+        # An AP goes on with it until all its STAs have the new one.
+        self.previous_gtk: TemporalKey | None = None
         # Whether data has been seen to pass, so that its absence later means something.
         self.data_passed = False
         self.agrees_to_block_ack = False
@@ -113,8 +115,8 @@ class Peer:
         """The body of a (Re)Association Request as it goes on the air."""
         return build.association_request_body(self.setup, self.frequency, current_ap)
 
-    def send_eapol(self, eapol: bytes) -> Seen:
-        return self.send(self.data(Kind.DATA, build.llc(build.EAPOL, eapol)), protect=False)
+    def send_eapol(self, eapol: bytes, *, protect: bool = False) -> Seen:
+        return self.send(self.data(Kind.DATA, build.llc(build.EAPOL, eapol)), protect=protect)
 
     def tear_down(self, kind: Kind, *, protect: bool = True) -> Seen:
         reason = Reason.LEAVING_NETWORK if kind is Kind.DEAUTHENTICATION else Reason.LEAVING_BSS
@@ -201,9 +203,10 @@ class Peer:
     def hear(self, seen: Seen) -> None:
         frame = seen.frame
         if frame.protected and frame.ta == self.dut:
-            key = self.key if frame.ra == self.address else self._wep or self.group_keys.gtk
-            if key and (clear := key.unprotect(frame)):
-                seen.frame, seen.key = clear, key
+            group = (self._wep, self.group_keys.gtk, self.previous_gtk)
+            for key in (self.key,) if frame.ra == self.address else group:
+                if key and (clear := key.unprotect(frame)):
+                    seen.frame, seen.key = clear, key
         if seen.frame.kind is Kind.PROBE_REQUEST:
             answers = self.beaconing and Kind.PROBE_RESPONSE not in self.withheld
             if answers and frame.ra in (self.address, BROADCAST):

@@ -153,9 +153,12 @@ class StationPeer(Originator):
             self.message_1 = key
         if self._supplicant and self._completes_handshake:
             if reply := self._supplicant.receive(key):
-                self.send_eapol(reply)
+                self.send_eapol(reply, protect=key.message is None)
             if self._supplicant.pairwise_key:
                 self.install(self._supplicant.pairwise_key)
+                old, new = self.group_keys.gtk, self._supplicant.group_keys.gtk
+                if old and new and old.key != new.key:
+                    self.previous_gtk = old
                 self.group_keys = self._supplicant.group_keys
                 self.message_1, self.in_state_3 = None, False
 

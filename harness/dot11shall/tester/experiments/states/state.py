@@ -20,7 +20,15 @@ from dot11shall.tester.experiments.states import (
 )
 from dot11shall.tester.experiments.states.history import StateReached, Triggered
 from dot11shall.tester.liveness import prove_alive
-from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep
+from dot11shall.tester.outcomes import (
+    Basis,
+    Breach,
+    Disturbed,
+    Inconclusive,
+    Misstep,
+    NotApplicable,
+    NotTested,
+)
 from dot11shall.tester.peers.access_point import AccessPointPeer
 from dot11shall.tester.peers.base import Peer
 from dot11shall.tester.peers.station import StationPeer
@@ -140,7 +148,14 @@ def confirm(
 
 def require_data_without_security(session: Session) -> None:
     """Data that passes in no BSS may only show that the rig reads the wrong interface."""
-    configure(session, replace(session.setup, security=Security.OPEN, pfs_group=None, rsn=Rsn()))
+    try:
+        configure(
+            session, replace(session.setup, security=Security.OPEN, pfs_group=None, rsn=Rsn())
+        )
+    except (NotApplicable, NotTested):
+        raise Inconclusive(
+            "no data passes, and the DUT cannot be tried without security; check the rig"
+        ) from None
     with contextlib.suppress(Breach):
         establish(session, session.tester, 4)
         tester = session.tester
