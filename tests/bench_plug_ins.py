@@ -16,6 +16,7 @@ from dot11shall.faults import FAULTS
 from dot11shall.frames.radiotap import for_channel
 from dot11shall.medium import Clock, Medium
 from dot11shall.model.context import Context, Options
+from dot11shall.security.profile import Profile
 from dot11shall.testbeds.in_process import ModelAir
 from dot11shall.testbeds.model_control import ModelControl
 from dot11shall.tester.declaration import Dut
@@ -50,7 +51,8 @@ class BenchAir(ModelAir):
         options, self.capi = settings.options, None
         self.medium = Medium(Clock(), Random(1), options.get("loss", 0))
         super().__init__(self.medium)
-        self.addresses = settings.tester_addresses
+        self.addresses, self.home = settings.tester_addresses, settings.frequency
+        self.frequency = self.home
         self.dut = Dut(name="", address=settings.dut_address, roles=["AP"])
         self.events = dict(options.get("events", {}))
         self.quirk, self.late = options.get("quirk"), []
@@ -61,12 +63,15 @@ class BenchAir(ModelAir):
         self.model = ModelControl(context, self.dut, faults, self.tune)
         if "security" in options:
             own = {"ssid": "Büro, 1", "passphrase": "the lab's own"}
-            self.switch_on(api.Setup(api.Role.AP, api.Security(options["security"]), **own))
+            self.switch_on(Profile.parse(options["security"]).apply(api.Setup(api.Role.AP, **own)))
         if "capi_port" in options:
             import capi_server
 
             self.capi = capi_server.Agent(self, options["capi_port"], Path(options["capi_log"]))
         AIRS.append(self)
+
+    def tune(self, setup):
+        return super().tune(setup) if self.home == 2437 else self.home
 
     def switch_on(self, setup):
         self.setup = setup
@@ -142,7 +147,16 @@ class BenchControl(api.Control):
 
 
 def write_testbed(
-    folder, control='kind = "bench"', options="", *, roles='"AP"', more="", name="lab", radio=""
+    folder,
+    control='kind = "bench"',
+    options="",
+    *,
+    roles='"AP"',
+    more="",
+    name="lab",
+    radio="",
+    frequency=2437,
+    features='"PSK", "MFP", "DMG beamforming", "block ack setup"',
 ):
     path = folder / f"{name}.toml"
     path.write_text(
@@ -152,10 +166,10 @@ kind = "lab"
 name = "Bench"
 address = "{DUT}"
 roles = [{roles}]
-features = ["PSK", "MFP", "DMG beamforming", "block ack setup"]
+features = [{features}]
 [radio]
 kind = "bench"
-frequency = 2437
+frequency = {frequency}
 addresses = ["02:00:00:00:01:00", "02:00:00:00:02:00"]
 options = {{ {options} }}
 {radio}

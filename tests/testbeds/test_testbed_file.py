@@ -151,3 +151,21 @@ def test_the_duts_own_security_goes_before_that_of_the_bss(tmp_path):
     assert str(testbed.own_security) == "PSK with GCMP-256"
     assert set(testbed.declared_dut.features) == {"PSK", "SAE"}
     assert str(config.load("virtual-hostapd").own_security) == "no security"
+
+
+def at_6_ghz(text):
+    return text.replace("2437", "5975")
+
+
+@pytest.mark.parametrize(
+    ("features", "own"),
+    [('"PSK", "802.1X", "OWE"', "OWE"), ('"OWE", "SAE"', "SAE"), ('"PSK"', "no security")],
+)
+def test_in_the_6_ghz_band_a_declared_security_is_the_default(tmp_path, features, own):
+    text = re.sub(r"features = \[.*?\]", f"features = [{features}]", TEXT, flags=re.DOTALL)
+    assert str(load(tmp_path, at_6_ghz(text)).own_security) == own
+
+
+def test_a_security_that_the_band_forbids_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"control\.bss\.security: the 6 GHz band allows no PSK"):
+        load(tmp_path, at_6_ghz(switched_on("PSK", "12345678")))

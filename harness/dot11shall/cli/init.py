@@ -21,7 +21,7 @@ from dot11shall.testbeds.linux.agent import Operations
 from dot11shall.testbeds.tables import fitting_ssid
 from dot11shall.tester.declaration import Feature, features_for, individual_address
 from dot11shall.tester.negotiation import Mismatch, negotiate
-from dot11shall.text import one_line, printable
+from dot11shall.text import command_line, one_line, printable
 
 T = TypeVar("T")
 
@@ -199,6 +199,10 @@ def _heard(questions: _Questions) -> template.Answers:
         print("It does not say on which group it has PFS. Correct that if it is not 19.")
     if bss.multi_link:
         print("The tester joins this one link, as a STA without multi-link operation.")
+    if bss.owe_twin and not security.security.rsna:
+        twin, hidden = bss.owe_twin
+        naming = command_line([], address=twin, ssid=hidden.decode(errors="surrogateescape"))
+        print(f"It has a twin with OWE, which these options choose: {naming}")
     name = questions.get("name", "Its name, for reports", one_line(ssid), str)
     kind, host = questions.control("AP")
     return template.Answers(

@@ -17,6 +17,7 @@ _RM_ENABLED_CAPABILITIES = 70
 _FILS_WITH_PFS = 0x400
 _HE_VHT_INFORMATION, _HE_CO_HOSTED, _HE_6_GHZ_INFORMATION = 1 << 14, 1 << 15, 1 << 17
 _NONTRANSMITTED_PROFILE = 0
+_OWE_TRANSITION_MODE = bytes.fromhex("506f9a1c")
 # Of several, a testbed takes what needs no server, and then what a new STA would choose.
 _PREFERRED = (
     *(Security.SAE, Security.FT_SAE, Security.OWE),
@@ -95,6 +96,15 @@ class Advertisement:
     @property
     def multi_link(self) -> MultiLink | None:
         return multi_link.read(self.frame.elements)
+
+    @property
+    def owe_twin(self) -> tuple[str, bytes] | None:
+        """The BSSID and the SSID of the other BSS of a pair in OWE transition mode."""
+        for element_id, body in elements.parse(self.frame.elements):
+            is_the_element = element_id == Id.VENDOR_SPECIFIC and body[:4] == _OWE_TRANSITION_MODE
+            if is_the_element and len(body) > 11:
+                return body[4:10].hex(":"), body[11 : 11 + body[10]]
+        return None
 
     @property
     def before_rsna(self) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dot11shall.bss import Role, Setup
+from dot11shall.checkers.scan import calibrated
 from dot11shall.errors import InputError, RigError
 from dot11shall.frames import build, phy, radiotap
 from dot11shall.frames.capture.capture_file import CaptureFile
@@ -18,6 +19,7 @@ from dot11shall.testbeds.tables import RadioConfig
 from dot11shall.testbeds.template import TESTER
 from dot11shall.tester.declaration import Feature
 from dot11shall.tester.ports import Sample
+from dot11shall.text import counted
 from dot11shall.units import MS
 
 # More than two beacon intervals of the usual length.
@@ -53,18 +55,23 @@ class Neighbourhood:
 
 
 def in_capture(path: Path) -> Neighbourhood:
-    found = Neighbourhood()
+    found, damaged = Neighbourhood(), 0
     try:
         stream = path.open("rb")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     with stream:
         capture = CaptureFile(stream, str(path))
-        for interface, _, packet, length in capture:
+        for interface, _, packet, length in calibrated(capture):
             decoded = interface.decode(packet, length)
             if decoded and not decoded.cut:
                 found.hear(decoded.frame, decoded.header.frequency)
+            elif interface.wireless:
+                damaged += 1
         capture.require_wireless()
+    if damaged and not found.bsss:
+        left_out = f"{counted(damaged, 'frame')} had a bad FCS, or lacked its end"
+        raise InputError(f"{path} has no sound Beacon or Probe Response of an AP; {left_out}")
     return found
 
 
