@@ -72,9 +72,10 @@ class OweStation(_Owe, OpenSystemStation):
         try:
             if cached and cached.pmkid in offered:
                 pmksa = cached
-            else:
-                key = self._key(DhParameter.read(request.elements).group)
+            elif key := self._keys.get(DhParameter.read(request.elements).group):
                 pmksa = key.agree_with_ap(DhParameter.read(response.elements))
+            else:
+                return None  # a scenario made that request, with a key of its own
         except MalformedField as problem:
             self.unusable = problem
             return None
