@@ -9,10 +9,10 @@ from itertools import islice
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Algorithm, Status
 
-# It repeats an unanswered Commit until it has passed dot11RSNASAESync, which is 5 by default.
+# It repeats a Commit that gets no Commit in reply, until it has passed dot11RSNASAESync, which is 5 by default.
 _MOST_REPEATS = 6
-# So many of the Authentication frames before a Commit bear on it.
-MEMORY = _MOST_REPEATS + 1
+# So many of the Authentication frames before a Commit bear on it, if each copy is refused.
+MEMORY = 2 * (_MOST_REPEATS + 1)
 _CALL_FOR_ANOTHER = (Status.ANTI_CLOGGING_TOKEN_REQUIRED, Status.UNSUPPORTED_GROUP)
 
 
@@ -21,10 +21,12 @@ def carries_on(frame: Frame, earlier: Iterable[Frame]) -> bool:
     if frame.algorithm != Algorithm.SAE:
         return False
     copies = 0
-    for other in islice(earlier, MEMORY):
+    for at, other in enumerate(islice(earlier, MEMORY)):
         if other.ta != frame.ta:
-            return copies > 0 or other.status in _CALL_FOR_ANOTHER
-        if other.body != frame.body:
+            if at == 0 and other.status in _CALL_FOR_ANOTHER:
+                return True
+        elif other.body == frame.body:
+            copies += 1
+        else:
             break
-        copies += 1
     return 0 < copies <= _MOST_REPEATS

@@ -1,6 +1,7 @@
 """The A-MPDU delimiter of a DMG STA, in what it sends and in what it takes."""
 
 from dot11shall.frames import ampdu, build
+from dot11shall.frames.elements import pack_address
 from dot11shall.frames.kinds import Action, Kind
 from dot11shall.tester.events import Configured
 from dot11shall.tester.experiments.states import traffic
@@ -37,9 +38,11 @@ def expect_delimiters_sent(session: Session, *, dmg: bool) -> None:
     air, bench, peer = _air(session), session.bench, session.tester
     tokens, since = [bench.token() for _ in _OCTETS], bench.position
     peer.agrees_to_block_ack = True
+    # Its MSDUs may be encrypted, and its delimiters wrong, so only the addresses tell it apart.
+    addresses = pack_address(peer.address) + pack_address(peer.dut)
     heard = bench.insist(
         lambda: bench.control.queue_burst(peer.address, _payloads(tokens)),
-        lambda: [psdu for psdu in air.ampdus() if any(token in psdu for token in tokens)],
+        lambda: [psdu for psdu in air.ampdus() if addresses in psdu],
     )
     if not heard:
         raise Inconclusive("the DUT put the MSDUs into no A-MPDU, which it need not")
@@ -65,16 +68,22 @@ def expect_delimiters_read(session: Session, *, dmg: bool) -> None:
         raise Inconclusive("the DUT did not answer the ADDBA Request")
     tokens, since = [bench.token() for _ in _OCTETS], bench.position
     msdus = [build.llc(build.TEST_ETHERTYPE, payload) for payload in _payloads(tokens)]
+    first_bodies = set[bytes]()
 
     def send() -> None:
-        frames = [peer.numbered(peer.data(Kind.QOS_DATA, msdu)) for msdu in msdus]
+        frames = [peer.data(Kind.QOS_DATA, msdu) for msdu in msdus]
+        if key := peer.key:
+            bench.radio.trace.keys.add(key)
+            frames = [key.protect(frame) for frame in frames]
+        frames = [peer.numbered(frame) for frame in frames]
+        first_bodies.add(frames[0].body)
         for frame in frames:
             bench.radio.echoes.expect(frame)
         air.send_ampdu(ampdu.aggregate(frames, dmg=dmg))
 
     if bench.insist(send, lambda: all(map(bench.was_delivered, tokens))):
         return
-    sent = [seen for seen in bench.radio.trace.frames[since:] if tokens[0] in seen.frame.body]
+    sent = [seen for seen in bench.radio.trace.frames[since:] if seen.on_air.body in first_bodies]
     tokens = [bench.token() for _ in _OCTETS]
     alone = peer.data(Kind.QOS_DATA, build.llc(build.TEST_ETHERTYPE, _payloads(tokens)[1]))
     passes = bench.insist(lambda: peer.send(alone), lambda: bench.was_delivered(tokens[1]))
