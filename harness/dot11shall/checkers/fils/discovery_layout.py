@@ -7,6 +7,7 @@ under each single mistake, and the reading that agrees best with the Beacon stan
 import contextlib
 from collections.abc import Iterator
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from dot11shall.bss import FdOption
@@ -62,7 +63,9 @@ def read(body: bytes, edition: Edition, bss: Description | None, rate: Rate | No
         return Reading(edition, bss, rate, *diagnosis)
     if frame is None:
         return Reading(edition, bss, rate, *_diagnose(body, edition, bss))
-    return Reading(edition, bss, rate, frame, _misordered(frame, bss, edition) if bss else None)
+    repeated = tuple(each for each in frame.fields.items() if each[0] in discovery_values.REPEATED)
+    defect = _misordered(frame.control, repeated, bss, edition) if bss else None
+    return Reading(edition, bss, rate, frame, defect)
 
 
 def octets_after(frame: FilsDiscovery, field: Field) -> int:
@@ -186,8 +189,12 @@ def _single_mistakes(body: bytes, edition: Edition) -> Iterator[_Diagnosis]:
         yield other[0]._replace(control=control), other[1]
 
 
-def _misordered(frame: FilsDiscovery, bss: Description, edition: Edition) -> Defect | None:
+@lru_cache(maxsize=256)
+def _misordered(
+    control: int, repeated: tuple[tuple[Field, bytes], ...], bss: Description, edition: Edition
+) -> Defect | None:
     """Several wrong values that all agree once their fields change places are one mistake."""
+    frame = FilsDiscovery(control, dict(repeated), b"")
 
     def agrees(field: Field, value: bytes) -> bool:
         changed = frame._replace(fields=frame.fields | {field: value})
@@ -201,8 +208,7 @@ def _misordered(frame: FilsDiscovery, bss: Description, edition: Edition) -> Def
             if agrees(first, octets[:size]):
                 yield from ([first, *rest] for rest in orders(others, octets[size:]))
 
-    movable = discovery_values.REPEATED - {Field.SSID}
-    optional = [field for field in frame.fields if field in movable]
+    optional = [field for field in frame.fields if field != Field.SSID]
     wrong = [field for field in optional if not agrees(field, frame.fields[field])]
     if len(wrong) < 2 or not agrees(Field.SSID, frame.fields[Field.SSID]):
         return None

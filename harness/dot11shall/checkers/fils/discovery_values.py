@@ -1,6 +1,7 @@
 """The values in a FILS Discovery frame and in a Beacon, by name, and how the two compare."""
 
 from collections.abc import Callable, Container, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from dot11shall.bss import FdOption, Width
@@ -272,6 +273,11 @@ def names(frame: FilsDiscovery, bss: Description) -> bool:
     return frame.fields.get(Field.SSID) in (bss.ssid, discovery.short_ssid(bss.ssid))
 
 
+@lru_cache(maxsize=1024)
+def _codes(value: BeaconValue, bss: Description, edition: Edition) -> frozenset[Value]:
+    return frozenset(value.codes(bss, edition))
+
+
 def compare(
     field: FrameField, value: BeaconValue, frame: FilsDiscovery, bss: Description, edition: Edition
 ) -> Finding | None:
@@ -282,7 +288,7 @@ def compare(
     if bss.other_members and not value.shared and not names(frame, bss):
         return None  # another member of a multiple BSSID set has its own name and security
     try:
-        codes = set(value.codes(bss, edition))
+        codes = _codes(value, bss, edition)
     except BeaconDefect as defect:
         return Finding(f"{field.said(frame)}, and {defect}", by_beacon=True)
     if not codes:

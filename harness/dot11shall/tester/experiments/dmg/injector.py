@@ -100,6 +100,8 @@ class SlsInjector(SlsDriver):
         sta = self.as_sta()
         sta.setup, self.sweeper.beams = replace(sta.setup, beams=beams), beams
         sta.associate(sta.dut)
+        if sta.setup.security.rsna:
+            sta.complete_handshake()
         self.session.settle()
         self.prove_alive()
 

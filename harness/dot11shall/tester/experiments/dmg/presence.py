@@ -9,7 +9,6 @@ from dot11shall.tester.experiments.dmg.access_periods import Cbap
 from dot11shall.tester.experiments.dmg.measuring import Measuring, Subject
 from dot11shall.tester.experiments.dmg.repeats import Evidence
 from dot11shall.tester.experiments.dmg.trial import Phase, Selection, Trial, transmissions
-from dot11shall.tester.in_passing import observed
 from dot11shall.tester.outcomes import Basis, Inconclusive, Misstep
 from dot11shall.tester.session import Session
 
@@ -136,14 +135,22 @@ def expect_capabilities_told_before(session: Session, subject: Subject) -> None:
     other, dut = sweeps.driver(session).address, session.bench.dut.address
 
     def told(at: Measuring) -> None:
-        earlier = (seen.frame for seen in observed(session) if seen.id < at.first.id)
-        if any(_tells(frame, dut, other) for frame in earlier):
+        trace = session.bench.radio.trace.frames[session.log.configured_at : at.first.id - 1]
+        if any(_tells(_in_the_clear(session, seen.frame), dut, other) for seen in trace):
             at.hold()
         elif at.reading.complete(other):
             expected = f"the DUT to learn the capabilities of {other} first"
             at.fail(at.first, expected, "before any frame had told it them")
 
     measuring.expect(session, subject, "comes after the capabilities", told, timed=False)
+
+
+def _in_the_clear(session: Session, frame: Frame) -> Frame:
+    """With MFP the tester protects its Information Response."""
+    for key in session.bench.radio.trace.keys if frame.protected else ():
+        if clear := key.unprotect(frame):
+            return clear
+    return frame
 
 
 def _tells(frame: Frame, receiver: str, about: str) -> bool:
