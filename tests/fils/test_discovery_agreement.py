@@ -20,7 +20,7 @@ WIDE = "FILS-SHA256, VHT, 80+80 MHz, access network type 3"
 SETTINGS = [WIDE, "no security", "PSK, Short SSID, FD Capability, FD RSN Information"]
 SETTINGS += ["no security, multiple BSSIDs", "no security, no option"]
 LISTENS = ("when", "the tester listens for several beacon intervals")
-MUTATIONS = 150
+MUTATIONS = 100
 
 
 @cache

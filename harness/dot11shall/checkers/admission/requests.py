@@ -9,7 +9,7 @@ from itertools import islice
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Algorithm, Status
 
-# It repeats a Commit that gets no Commit in reply, until it has passed dot11RSNASAESync, which is 5 by default.
+# It repeats a Commit until one comes in reply, or it has passed dot11RSNASAESync (5 by default).
 _MOST_REPEATS = 6
 # So many of the Authentication frames before a Commit bear on it, if each copy is refused.
 MEMORY = 2 * (_MOST_REPEATS + 1)

@@ -90,6 +90,8 @@ class DmgRules:
         self._rx_antennas: dict[str, int] = {}
         # Whose capabilities were sent, and to whom. None is to everyone.
         self._told: set[tuple[str, str | None]] = set()
+        # Who was sent a protected Action frame, which may have been an Information Response.
+        self._maybe_told: set[str] = set()
         self._open: dict[_Ends, Sls] = {}
         self._granted: set[_Ends] = set()
         self._steadiness = Steadiness(settings)
@@ -109,6 +111,7 @@ class DmgRules:
             self._members,
             self._rx_antennas,
             self._told,
+            self._maybe_told,
             self._open,
             self._granted,
         )
@@ -160,6 +163,8 @@ class DmgRules:
 
     def _describes(self, seen: Observed, sender: str) -> None:
         frame = seen.frame
+        if frame.protected and frame.kind is Kind.ACTION:
+            self._maybe_told.add(frame.ra)
         if frame.protected or (frame.category and frame.action is not Action.INFORMATION_RESPONSE):
             return
         for each in dmg.capabilities(frame):
@@ -265,7 +270,11 @@ class DmgRules:
             self._tally.hold("SLS-04", sls.initiator)
         if {(sls.responder, None), (sls.responder, sls.initiator)} & self._told:
             self._tally.hold("SLS-05", sls.initiator)
-        elif sls.responder in self._members and self._complete(sls.responder):
+        elif (
+            sls.responder in self._members
+            and self._complete(sls.responder)
+            and sls.initiator not in self._maybe_told
+        ):
             expected = f"the initiator to learn the capabilities of {sls.responder} first"
             Findings(self._tally).fail(
                 "SLS-05", seen, expected, "before any frame had told it them"

@@ -11,6 +11,8 @@ from dot11shall.frames.frame import Frame
 _ESS, _PRIVACY = 0x01, 0x10
 _UP_TO_160 = (Width.MHZ_20, Width.MHZ_40, Width.MHZ_80, Width.MHZ_160)
 _HE_VHT_INFORMATION, _HE_CO_HOSTED, _HE_6_GHZ_INFORMATION = 1 << 14, 1 << 15, 1 << 17
+# In the first octet of the HE, and of the EHT, PHY Capabilities Information field.
+_HE_160, _HE_80_80, _EHT_320 = 0x08, 0x10, 0x02
 
 
 class Channel(NamedTuple):
@@ -67,10 +69,11 @@ def describe(beacon: Frame, frequency: int) -> Description | None:
         found.get(Id.RSN),
     )
     try:
-        streams = _streams(found, among)
+        channel = _channel(found, among, frequency)
+        streams = _streams(found, among, channel)
         phy_types = _phy_types(found, among, streams, frequency)
         return description._replace(
-            channel=_channel(found, among, frequency),
+            channel=channel,
             phy_types=phy_types,
             streams=frozenset(n for kind in phy_types for n in streams.get(kind, ())),
         )
@@ -82,8 +85,16 @@ def _in_map(mcs_map: int) -> int:
     return max((n + 1 for n in range(8) if mcs_map >> 2 * n & 3 != 3), default=1)
 
 
-def _streams(found: dict[int, bytes], among: bytes) -> dict[PhyType, set[int]]:
-    """For each PHY with a capabilities element, the most streams in either direction."""
+def _in_eht_map(mcs_map: bytes) -> set[int]:
+    """Each octet has the streams for some MCSs: to receive, and above that to transmit."""
+    return {max(octet & 0x0F for octet in mcs_map), max(octet >> 4 for octet in mcs_map)} - {0}
+
+
+def _streams(found: dict[int, bytes], among: bytes, channel: Channel) -> dict[PhyType, set[int]]:
+    """For each PHY with a capabilities element, the most streams in either direction.
+
+    A BSS of more than 80 MHz may also give those that it has at its full width.
+    """
     streams = {}
     if Id.HT_CAPABILITIES in found:
         mcs_set = Fields(found[Id.HT_CAPABILITIES][3:], "HT Capabilities element").take(16, "MCS")
@@ -93,9 +104,22 @@ def _streams(found: dict[int, bytes], among: bytes) -> dict[PhyType, set[int]]:
     if Id.VHT_CAPABILITIES in found:
         fields = Fields(found[Id.VHT_CAPABILITIES][4:], "VHT Capabilities element")
         streams[PhyType.VHT] = {_in_map(fields.number(4, f"{way} MCS Map")) for way in ("Rx", "Tx")}
-    if (he := elements.find_extension(among, Extension.HE_CAPABILITIES)) is not None:
-        fields = Fields(he[17:], "HE Capabilities element")
-        streams[PhyType.HE] = {_in_map(fields.number(2, f"{way} MCS Map")) for way in ("Rx", "Tx")}
+    he = elements.find_extension(among, Extension.HE_CAPABILITIES)
+    if he is None:
+        return streams
+    # Masks the bits that announce the maps for wider channels.
+    wider = 0 if (channel.eht_width or channel.width) in _UP_TO_160[:3] else 0xFF
+    fields = Fields(he[6:], "HE Capabilities element")
+    he_widths = fields.take(11, "HE PHY Capabilities Information")[0] & wider
+    maps = 1 + (he_widths & (_HE_160 | _HE_80_80)).bit_count()
+    streams[PhyType.HE] = {_in_map(fields.number(2, "HE-MCS Map")) for _ in range(2 * maps)}
+    if (eht := elements.find_extension(among, Extension.EHT_CAPABILITIES)) is not None:
+        fields = Fields(eht[2:], "EHT Capabilities element")
+        eht_widths = fields.take(9, "EHT PHY Capabilities Information")[0] & wider
+        maps = 1 + (he_widths & _HE_160).bit_count() + (eht_widths & _EHT_320).bit_count()
+        streams[PhyType.EHT] = {
+            count for _ in range(maps) for count in _in_eht_map(fields.take(3, "EHT-MCS Map"))
+        }
     return streams
 
 

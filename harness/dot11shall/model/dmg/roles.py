@@ -127,6 +127,14 @@ class DmgMac(Sweeper, Aggregator):
     def grant_received(self, peer: str) -> None:
         self.transmit_at(self.now + SIFS, dmg_build.grant(Kind.GRANT_ACK, peer, self.address, 0))
 
+    def handle(self, frame: Frame, peer: str) -> None:
+        """With MFP an Information Response can be read only here, once it is decrypted."""
+        if frame.action is Action.INFORMATION_RESPONSE and self.mfp_in_use(peer):
+            with contextlib.suppress(MalformedField):
+                self.learn(frame)
+            self._contend()
+        super().handle(frame, peer)
+
     # Frames that cannot wait for the upper MAC
 
     def indicate(self, frame: Frame, start: int) -> None:
