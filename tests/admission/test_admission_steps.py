@@ -5,6 +5,7 @@ import re
 import pytest
 
 import compose
+from dot11shall.runner import cases
 from dot11shall.tester import statistics
 from dot11shall.tester.experiments.admission.events import HeldBack
 from support import ROOT
@@ -186,3 +187,68 @@ def test_sampling_may_stop_where_the_binomial_test_could_no_longer_fail():
     ]
     assert p_values[0] >= statistics.SIGNIFICANCE > p_values[1]
     assert statistics.fewest_significant(16, 0.5) is None
+
+
+def leads_to_each_when():
+    """The steps of a shipped scenario up to one of its Whens, once for each When's definition."""
+    leads = {}
+    for case in cases.shipped():
+        steps = list(compose._steps(case)) if case.path.parent.name == "admission" else []
+        for count, (kind, text, *_) in enumerate(steps, 1):
+            if kind == "when" and text != TOLD.removeprefix("When "):
+                leads.setdefault(id(compose.definition(kind, text)), steps[:count])
+    return list(leads.values())
+
+
+ONLY_BEACONS = "When the tester announces threshold 0, in Beacons only"
+QUEUED = "When its queue now holds priority 6"
+LATE = f"When after 900 ms of its wait the tester sends {MISSED}, in a Probe Response"
+WAITING = [DILS_STA, f"Given the tester announces {MISSED}", TOLD, DROPS]
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [*leads_to_each_when(), [("given", S1G_STA[6:]), ("when", ONLY_BEACONS[5:])]],
+    ids=lambda steps: steps[-1][1],
+)
+def test_no_scenario_passes_on_a_when_that_left_no_frame(steps):
+    judged, attempts = compose.run(steps)
+    began = max(attempts.steps)
+    assert judged.verdict in ("PASS", "ERROR")
+    if judged.verdict == "PASS":
+        assert len(attempts.trace) >= began
+    else:
+        assert "no frame shows" in judged.message
+
+
+@pytest.mark.parametrize(
+    "givens", [[S1G_STA], [S1G_STA, "Given the tester announces threshold 0"], WAITING[:2]]
+)
+def test_no_then_passes_before_a_dut_that_was_told_to_join_has_sent_anything(givens):
+    lead = [(line.split()[0].lower(), line.split(" ", 1)[1]) for line in (*givens, TOLD)]
+    for then in {steps[-1] for steps in compose.pairs(".")}:
+        judged, attempts = compose.run([*lead, then])
+        if judged.verdict == "PASS":
+            session = attempts.session
+            assert session.bench.radio.from_dut(session.log.stimulated_at, bool), then
+
+
+@pytest.mark.parametrize(
+    ("lines", "verdict", "advice"),
+    [
+        (
+            [
+                S1G_AP,
+                "When its operator sets the threshold to 5",
+                "Then the DUT is in State 1 with the tester",
+            ],
+            "ERROR",
+            HEARS,
+        ),
+        ([*WAITING, QUEUED, "Then it joins the tester"], "ERROR", "of its wait the tester sends"),
+        ([*WAITING, LATE, "Then it joins the tester"], "INCONCLUSIVE", "before the later element"),
+    ],
+)
+def test_a_then_that_holds_anyway_gives_no_pass_without_the_stimulus(lines, verdict, advice):
+    judged = judge(*lines)
+    assert (judged.verdict, advice in judged.message) == (verdict, True), judged.message
