@@ -5,12 +5,19 @@ from pathlib import Path
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePrivateKey
 from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+from cryptography.hazmat.primitives.serialization import (
+    Encoding,
+    NoEncryption,
+    PrivateFormat,
+    pkcs12,
+)
 
 from dot11shall import user_files
 from dot11shall.errors import InputError
 from dot11shall.security.credentials import Holder
+from dot11shall.security.hashing import SHA1
 
 _PEM = b"-----BEGIN "
 
@@ -80,3 +87,17 @@ def certificate_as_pem(certificate: bytes) -> str:
 def key_as_pem(key: bytes) -> str:
     private = serialization.load_der_private_key(key, None)
     return private.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()).decode()
+
+
+def as_pkcs_12(holder: Holder, password: str) -> bytes:
+    """With the old ciphers, as many phones read no other. The key is only the run's."""
+    encryption = (
+        PrivateFormat.PKCS12.encryption_builder()
+        .key_cert_algorithm(pkcs12.PBES.PBESv1SHA1And3KeyTripleDESCBC)
+        .hmac_hash(SHA1)
+        .build(password.encode())
+    )
+    key = serialization.load_der_private_key(holder.key, None)
+    assert isinstance(key, EllipticCurvePrivateKey)
+    certificate = x509.load_der_x509_certificate(holder.chain[0])
+    return pkcs12.serialize_key_and_certificates(b"Shall", key, certificate, None, encryption)

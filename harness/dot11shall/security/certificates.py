@@ -4,10 +4,15 @@ import secrets
 from dataclasses import dataclass, field, replace
 from functools import cache
 
+from dot11shall.bss import Security, Setup
 from dot11shall.security.credentials import Credentials, Holder, Issued
 from dot11shall.suites import AkmSuite
 
 IDENTITY = "tester@shall.example"
+
+
+def uses_eap(setup: Setup) -> bool:
+    return setup.security.fils or setup.security is Security.IEEE_8021X
 
 
 @dataclass(frozen=True)

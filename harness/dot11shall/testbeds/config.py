@@ -16,6 +16,7 @@ from dot11shall.frames.dmg_timing import LOWEST_FREQUENCY
 from dot11shall.frames.phy import in_6_ghz
 from dot11shall.security.profile import Profile
 from dot11shall.testbeds import backends, validation_errors
+from dot11shall.testbeds.eap_table import EapConfig
 from dot11shall.testbeds.tables import (
     LINUX,
     ControlConfig,
@@ -65,6 +66,7 @@ class Testbed(Section):
     control: ControlConfig | None = None
     recovery: RecoveryConfig = RecoveryConfig()
     server: ServerConfig = ServerConfig()
+    eap: EapConfig = Field(default_factory=EapConfig)
     virtual: VirtualConfig = VirtualConfig()
 
     @model_validator(mode="after")
@@ -117,6 +119,12 @@ class Testbed(Section):
                 raise ValueError("the key 'control.interface' is missing; CAPI needs it for a STA")
             if control and control.kind == "model" and self.partner:
                 raise ValueError("control.kind: two models face each other with kind = 'model'")
+        return self
+
+    @model_validator(mode="after")
+    def _eap_fits(self) -> Self:
+        if self.dut_is_model and self.eap.model_fields_set:
+            raise ValueError("the model has certificates of its own, so remove [eap]")
         return self
 
     @property

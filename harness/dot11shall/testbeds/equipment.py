@@ -12,6 +12,7 @@ from dot11shall.bss import Setup
 from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.faults import Deviation
+from dot11shall.security.certificates import OF_THE_MODEL
 from dot11shall.testbeds import plug_ins, ssh
 from dot11shall.testbeds.config import Testbed
 from dot11shall.testbeds.controls.address_renewal import AddressRenewal
@@ -47,7 +48,8 @@ class Equipment:
     def __post_init__(self) -> None:
         assert self.testbed.radio
         self.radio = self.testbed.radio
-        self._server = AuthenticationServer()
+        certificates = OF_THE_MODEL if self.testbed.dut_is_model else self.testbed.eap.certificates
+        self._server = AuthenticationServer(certificates)
         self._stack = contextlib.ExitStack()
         self._links: list[AgentLink] = []
         self._controls: dict[str, Combined] = {}
@@ -153,9 +155,16 @@ class Equipment:
         if device.address not in self._controls:
             shell = self._shell(config.ssh, config.timeout_s)
             own_relay = self._relay if config is self.testbed.control else None
-            frequency, country = self.radio.frequency, self.radio.country
             site = Site(
-                config, device, frequency, shell, self._radius, self.tell, own_relay, country
+                config,
+                device,
+                self.radio.frequency,
+                shell,
+                self._radius,
+                self._server.certificates,
+                self.tell,
+                own_relay,
+                self.radio.country,
             )
             settings = self._settings(device, config.options)
             build_own = BUILT_IN.get(config.kind)

@@ -14,6 +14,7 @@ _ALWAYS = (
     *("dut", "role", "ssid", "security", "passphrase", "wep_key", "mobility_domain"),
     *("frequency", "channel", "band", "country"),
     *("akm", "cipher", "management_cipher", "mfp", "sae_pwe", "groups", "anti_clogging"),
+    *("identity", "ca_certificate", "client_certificate", "client_key"),
 )
 _OWN = {
     "configure": ("pfs_group", "realm", "radius_address", "radius_port", "radius_secret"),

@@ -299,7 +299,7 @@ class RecoveryConfig(Section):
 
 
 class ServerConfig(Section):
-    """Where the suite listens as a FILS AP's RADIUS server."""
+    """Where the suite listens as an AP's RADIUS server, for 802.1X and FILS."""
 
     address: IPv4Address = IPv4Address("127.0.0.1")
     port: int = Field(default=0, ge=0, le=65535)

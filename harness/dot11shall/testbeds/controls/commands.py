@@ -2,10 +2,12 @@
 
 import re
 
-from dot11shall.bss import Security, Setup
+from dot11shall.bss import Setup
 from dot11shall.frames import six_ghz
 from dot11shall.frames.phy import band, channel_number, in_6_ghz
+from dot11shall.security.certificates import uses_eap
 from dot11shall.testbeds import placeholders
+from dot11shall.testbeds.controls import handed_certificates
 from dot11shall.testbeds.controls.hostap import KEY_MANAGEMENT, SAE_PWE, cipher_name, groups
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.shell import Ended
@@ -77,7 +79,10 @@ class Commands(Control):
             "band": band(self._site.frequency),
             "country": self._site.country or "",
             **_options(setup),
+            **dict.fromkeys(handed_certificates.PLACEHOLDERS, ""),
         }
+        if credentials := self._site.credentials(setup):
+            self._values |= handed_certificates.as_text(credentials)
 
     def close(self) -> None:
         while self._running:
@@ -111,8 +116,7 @@ class Commands(Control):
                     self._result(action, ended)
 
     def configure(self, setup: Setup) -> None:
-        uses_eap = setup.security.fils or setup.security is Security.IEEE_8021X
-        serves = uses_eap and setup.role.accepts_associations
+        serves = uses_eap(setup) and setup.role.accepts_associations
         address, port, secret = self._site.radius_server() if serves else ("", "", "")
         server = {"radius_address": address, "radius_port": port, "radius_secret": secret}
         self._run("configure", pfs_group=setup.pfs_group or 0, realm=setup.realm, **server)

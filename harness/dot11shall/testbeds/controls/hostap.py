@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Container
 from pathlib import PurePosixPath
 
-from dot11shall.bss import Role, Security, Setup
+from dot11shall.bss import Role, Setup
 from dot11shall.errors import RigError
 from dot11shall.security.ecdh import CURVES
 from dot11shall.suites import AkmSuite, Cipher
@@ -31,14 +31,11 @@ KEY_MANAGEMENT = {
 SAE_PWE = {False: 0, True: 1, None: 2}
 # A daemon from before hash-to-element refuses these, and hunts and pecks all the same.
 WITHOUT_HASHING = ("SET sae_pwe 0", "SET sae_pwe 2")
-# hostap's own bits for the AKMs, which are not their suite types.
-AKM_BITS = {Security.FILS_SHA256: 1 << 18, Security.FILS_SHA384: 1 << 19}
-PMKSA_LIFETIME_S = 3600
 _MARK = "shall-reply"
 # What hostapd_cli prints in place of a reply, after which it still exits with 0.
 _NO_REPLY = re.compile(r"command (timed out|failed|dropped)|Unknown command '.*'|Too long command")
 # How many words of a command may be quoted in an error. The rest may be a key.
-_PUBLIC_WORDS = {"SET": 2, "SET_NETWORK": 3, "PMKSA_ADD": 1}
+_PUBLIC_WORDS = {"SET": 2, "SET_NETWORK": 3}
 # The settings that only a build with some feature knows, and that feature.
 _BUILD_OPTIONS = {
     r"wep_\w+ .+": "WEP",
@@ -53,6 +50,8 @@ _BUILD_OPTIONS = {
     r"((rsn_)?pairwise|group) (GCMP|GCMP-256|CCMP-256)|group_mgmt(_cipher)? .+": "such cipher",
     r"(wpa_)?key_mgmt FILS-\w+|fils_(realm|discovery_max_interval) .+": "FILS",
     r"fils_dh_group .+": "FILS with PFS",
+    r"eap TLS|(ca_cert|client_cert|private_key|identity) .+": "EAP-TLS",
+    r"blob .+": "configuration blobs, which EAP-TLS needs",
     r"erp_domain .+": "ERP",
     r"auth_server_\w+ .+": "RADIUS client",
     r"ieee80211w 2": "MFP",
@@ -137,9 +136,3 @@ class Daemon(Control):
     def check(self) -> None:
         if (reply := self._ask("PING")) != "PONG":
             raise RigError(f"{self._config.kind} answered {reply!r} to PING")
-
-    def _add_pmksa(self, arguments: str) -> None:
-        if (reply := self._ask(f"PMKSA_ADD {arguments}")) == "UNKNOWN COMMAND":
-            raise NotTested(f"this build of {self._config.kind} has no PMKSA_ADD command")
-        if reply != "OK":
-            raise RigError(f"{self._config.kind} answered {reply!r} to PMKSA_ADD")

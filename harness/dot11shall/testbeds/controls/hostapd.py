@@ -7,13 +7,12 @@ from dot11shall.bss import Role, Security, Setup
 from dot11shall.errors import RigError
 from dot11shall.frames.elements import pack_address
 from dot11shall.frames.phy import channel_name, channel_number, in_6_ghz, operating_class_6_ghz
+from dot11shall.security.certificates import uses_eap
 from dot11shall.security.fils_keys import Pmksa
 from dot11shall.suites import Cipher
 from dot11shall.testbeds.controls import hostapd_links
 from dot11shall.testbeds.controls.hostap import (
-    AKM_BITS,
     KEY_MANAGEMENT,
-    PMKSA_LIFETIME_S,
     SAE_PWE,
     WITHOUT_HASHING,
     Daemon,
@@ -35,6 +34,9 @@ _OPTIONAL = (
     "SET sae_require_mfp 0",
     *WITHOUT_HASHING,
 )
+# hostap's own bits for the AKMs, which are not their suite types.
+_AKM_BITS = {Security.FILS_SHA256: 1 << 18, Security.FILS_SHA384: 1 << 19}
+_PMKSA_LIFETIME_S = 3600
 _DISCOVERY_INTERVAL_TU = 20
 _NO_DISCOVERY = "hostapd does not start with FILS Discovery on; its radio cannot send such frames"
 # What it logs since version 2.11.
@@ -48,7 +50,7 @@ class Hostapd(Daemon):
         super().__init__(site)
         self._applied: dict[str, object] = {}
         self._knows_server = self._lacks_discovery = self._needs_he = False
-        self._knows_link = False
+        self._knows_link = self._knows_realm = False
         self._sae_password: str | None = None
 
     def _ask_all(self, commands: list[str]) -> list[str]:
@@ -75,8 +77,11 @@ class Hostapd(Daemon):
 
     def _apply(self, setup: Setup) -> None:
         self._ask("DISABLE")  # fails, harmlessly, if it is disabled already
-        if setup.security.fils and not self._knows_server:
-            self._name_server(setup.realm)
+        if uses_eap(setup) and not self._knows_server:
+            self._name_server()
+        if setup.security.fils and not self._knows_realm:
+            self._order(f"SET erp_domain {setup.realm}", f"SET fils_realm {setup.realm}")
+            self._knows_realm = True
         settings = self._settings(setup)
         if settings != self._applied:
             self._applied = {}
@@ -135,13 +140,14 @@ class Hostapd(Daemon):
         self._ask_all(["LOG_LEVEL DEBUG", "ENABLE", "LOG_LEVEL INFO", "DISABLE"])
         return relay.new_log()
 
-    def _name_server(self, realm: str) -> None:
+    def _name_server(self) -> None:
         address, port, secret = self._site.radius_server()
         # Setting auth_server_addr would add a second server behind one that is there.
         if self._ask(f"SET auth_server_addr_replace {address}") != "OK":
             self._order(f"SET auth_server_addr {address}")
         self._order(f"SET auth_server_port {port}", f"SET auth_server_shared_secret {secret}")
-        self._order(f"SET erp_domain {realm}", f"SET fils_realm {realm}")
+        # With a built-in server on, it would ask no other.
+        self._ask("SET eap_server 0")
         self._knows_server = True
 
     def _channel_settings(self) -> dict[str, object]:
@@ -169,7 +175,7 @@ class Hostapd(Daemon):
             "wpa": 2 if security.rsna else 0,
             "wpa_key_mgmt": KEY_MANAGEMENT[setup.akm] if security.rsna else "WPA-PSK",
             "ieee80211w": 2 if setup.mfp else 0,
-            "ieee8021x": int(security.fils),
+            "ieee8021x": int(uses_eap(setup)),
             "fils_dh_group": setup.pfs_group or 0,
             "fils_discovery_max_interval": _DISCOVERY_INTERVAL_TU if setup.discovery else 0,
             "interworking": int(setup.access_network is not None),
@@ -212,5 +218,9 @@ class Hostapd(Daemon):
         self._order(f"DISASSOCIATE {peer}")
 
     def add_pmksa(self, peer: str, pmksa: Pmksa) -> None:
-        keys, akm = f"{pmksa.pmkid.hex()} {pmksa.pmk.hex()}", AKM_BITS[self._setup.security]
-        self._add_pmksa(f"{peer} {keys} {PMKSA_LIFETIME_S} {akm}")
+        keys, akm = f"{pmksa.pmkid.hex()} {pmksa.pmk.hex()}", _AKM_BITS[self._setup.security]
+        reply = self._ask(f"PMKSA_ADD {peer} {keys} {_PMKSA_LIFETIME_S} {akm}")
+        if reply == "UNKNOWN COMMAND":
+            raise NotTested("this build of hostapd has no PMKSA_ADD command")
+        if reply != "OK":
+            raise RigError(f"hostapd answered {reply!r} to PMKSA_ADD")

@@ -7,6 +7,8 @@ import select
 from dot11shall.bss import Security, Setup
 from dot11shall.errors import RigError
 from dot11shall.frames.phy import channel_name
+from dot11shall.security.certificates import uses_eap
+from dot11shall.testbeds.controls.handed_certificates import PKCS_12_PASSWORD, CertificateFolders
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.shell import wait
 from dot11shall.tester.outcomes import NotTested
@@ -30,10 +32,6 @@ _SECURITIES = {
     Security.FILS_SHA256: "FILS-SHA256 in the realm {realm}",
     Security.FILS_SHA384: "FILS-SHA384 in the realm {realm}",
 }
-
-
-def _uses_eap(setup: Setup) -> bool:
-    return setup.security.fils or setup.security is Security.IEEE_8021X
 
 
 def _security(setup: Setup) -> str:
@@ -72,11 +70,13 @@ class Operator(Control):
     def __init__(self, site: Site) -> None:
         self._site, self._name = site, site.device.name
         self._refused: set[Setup] = set()
+        self._folders = CertificateFolders()
+
+    def close(self) -> None:
+        self._folders.remove()
 
     def fit(self, setup: Setup) -> Setup:
         self._site.require(setup)
-        if _uses_eap(setup) and not setup.role.accepts_associations:
-            raise NotTested(f"an operator cannot give a STA the certificates for {setup.security}")
         if setup in self._refused:
             raise NotTested(f"the operator cannot set the DUT up with {setup.security}")
         return setup
@@ -99,13 +99,19 @@ class Operator(Control):
     def configure(self, setup: Setup) -> None:
         if setup.role.partner.accepts_associations:
             request = f"disconnect {self._name}, and make it forget the test's networks"
+            if credentials := self._site.credentials(setup):
+                request += (
+                    f". For EAP-TLS as {credentials.identity} it needs, unless it has its own, the "
+                    f"files in {self._folders.of(credentials)}: ca.pem, and client.pem with "
+                    f"client.key, or client.p12 with the password {PKCS_12_PASSWORD}"
+                )
         else:
             request = (
                 f"set up {self._name} as {setup.role} on channel "
                 f"{channel_name(self._site.frequency)}, with the SSID {setup.ssid}, "
                 f"{self._security}"
             )
-            if _uses_eap(setup):
+            if uses_eap(setup):
                 address, port, _ = self._site.radius_server()
                 request += f", and RADIUS at {address} port {port} with the testbed's server.secret"
             if setup.discovery:

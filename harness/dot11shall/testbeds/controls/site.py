@@ -4,6 +4,8 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 from dot11shall.bss import Discovery, Phy, Role, Security, Setup
+from dot11shall.security.certificates import Certificates, uses_eap
+from dot11shall.security.credentials import Credentials
 from dot11shall.testbeds.radius import RadiusServer
 from dot11shall.testbeds.shell import Shell
 from dot11shall.testbeds.tables import ControlConfig
@@ -20,6 +22,7 @@ class Site:
     shell: Shell
     # None where the Air is not Linux's, whose agent serves it.
     radius: RadiusServer | None
+    certificates: Certificates
     tell: Callable[[str], None]
     # In the virtual lab only.
     relay: DiscoveryRelay | None = None
@@ -30,6 +33,11 @@ class Site:
         if self.radius is None:
             raise NotTested("RADIUS is served only beside a Linux radio")
         return self.radius.start()
+
+    def credentials(self, setup: Setup) -> Credentials | None:
+        """What a STA must be given for this setup."""
+        needed = uses_eap(setup) and not setup.role.accepts_associations
+        return self.certificates.for_dut(setup.akm) if needed else None
 
     def require(
         self,

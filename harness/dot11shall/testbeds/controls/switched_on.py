@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from dot11shall.bss import Setup
 from dot11shall.frames.frame import Frame
+from dot11shall.security.certificates import uses_eap
 from dot11shall.testbeds.controls.site import Site
 from dot11shall.testbeds.virtual.relay import template_in
 from dot11shall.tester.outcomes import NotTested
@@ -43,7 +44,9 @@ class SwitchedOn(Control):
         return replace(setup, ssid=bss.ssid, passphrase=passphrase)
 
     def configure(self, setup: Setup) -> None:
-        """It is as `fit` has made the setup. Only the virtual lab's relay has anything to do."""
+        """It is as `fit` has made the setup. Only RADIUS and the virtual lab's relay must start."""
+        if uses_eap(setup) and self._site.radius:
+            self._site.radius.start()
         relay, self.relays_discovery = self._site.relay, False
         if relay is None:
             return

@@ -1,20 +1,16 @@
 """The Control for a STA that runs wpa_supplicant."""
 
 from dot11shall.bss import Role, Security, Setup
-from dot11shall.security.erp import ErpKeys
-from dot11shall.security.fils_keys import Pmksa
 from dot11shall.suites import Cipher
+from dot11shall.testbeds.controls import hostap_eap
 from dot11shall.testbeds.controls.hostap import (
-    AKM_BITS,
     KEY_MANAGEMENT,
-    PMKSA_LIFETIME_S,
     SAE_PWE,
     WITHOUT_HASHING,
     Daemon,
     cipher_name,
     groups,
 )
-from dot11shall.tester.outcomes import NotTested
 
 
 class WpaSupplicant(Daemon):
@@ -37,6 +33,8 @@ class WpaSupplicant(Daemon):
             self._order(*choices, optional=WITHOUT_HASHING)
         if setup.security.rsna and setup.pairwise_cipher is not Cipher.CCMP_128:
             self._require_cipher(setup.pairwise_cipher)
+        if credentials := self._site.credentials(setup):
+            self._order(*hostap_eap.blob_commands(credentials))
         if setup.role is Role.IBSS_STA:
             fixed = {"mode": 1, "frequency": self._frequency, "fixed_freq": 1}
             self._select(setup.ssid, setup.ibss_bssid, fixed)
@@ -82,7 +80,10 @@ class WpaSupplicant(Daemon):
             settings["group_mgmt"] = cipher_name(setup.group_management_cipher)
         if security is Security.OWE and setup.rsn.group:
             settings["owe_group"] = setup.rsn.group
+        if credentials := self._site.credentials(setup):
+            settings |= hostap_eap.network_settings(credentials)
         if security.fils:
+            settings["erp"] = 1  # a build without ERP takes it too
             settings |= {"fils_dh_group": setup.pfs_group} if setup.pfs_group else {}
         elif security.has_passphrase:
             settings["psk"] = f'"{setup.passphrase}"'
@@ -104,13 +105,3 @@ class WpaSupplicant(Daemon):
 
     def deauthenticate(self, peer: str) -> None:
         self._order("DISCONNECT")
-
-    def add_pmksa(self, peer: str, pmksa: Pmksa) -> None:
-        network, akm = self._network_for(self._setup.ssid, {}), AKM_BITS[self._setup.security]
-        keys, lifetime = f"{pmksa.pmkid.hex()} {pmksa.pmk.hex()}", PMKSA_LIFETIME_S
-        self._add_pmksa(f"{network} {peer} {keys} {lifetime} {lifetime} {akm} 0")
-
-    def add_erp_keys(self, keys: ErpKeys) -> None:
-        if self._ask("GET_CAPABILITY erp") != "ERP":
-            raise self._built_without("ERP", "GET_CAPABILITY erp fails")
-        raise NotTested("wpa_supplicant gets ERP keys only from full EAP, which the tester lacks")

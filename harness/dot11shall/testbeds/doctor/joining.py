@@ -12,7 +12,10 @@ from dot11shall.tester.session import Session
 
 # A lost frame must not pass for a wrong key.
 _TRIES = 3
-_CERTIFICATE_FIX = "Give each side a certificate from a CA that the other trusts"
+_CERTIFICATE_FIX = (
+    "Each side needs a valid certificate from a CA that the other trusts. Name them in eap.ca, "
+    "and in eap.client for an AP or eap.server for a STA, and check the clock of each side"
+)
 _RADIUS_FIX = (
     "Give the AP server.address, server.port and server.secret as its RADIUS server, and see that "
     "it can reach this computer"
