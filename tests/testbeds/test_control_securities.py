@@ -36,6 +36,7 @@ def site_of(answer=lambda command: "OK", address=LINK_0, frequency=2437, **confi
     site = mock.Mock(config=table, frequency=frequency, country="DE", relay=None, asked=[])
     site.device.address, site.device.name = address, "Bench"
     site.radius_server.return_value = "127.0.0.1", 1812, "hunter2"
+    site.credentials.return_value = None
 
     def request(_operation, socket, *commands):
         site.asked += [(socket, command) for command in commands]

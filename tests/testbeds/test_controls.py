@@ -210,6 +210,7 @@ def daemon(kind, refuses, replies=()):
     )
     site.device.address, answers = "02:00:00:00:00:00", {"ADD_NETWORK": "0", **dict(replies)}
     site.radius_server.return_value = "127.0.0.1", 1812, "hunter2"
+    site.credentials.return_value = None
     site.shell.agent.call = lambda _operation, _socket, *commands: [
         "FAIL" if re.search(refuses, each) else answers.get(each, "OK") for each in commands
     ]
