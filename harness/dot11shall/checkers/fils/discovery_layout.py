@@ -208,7 +208,7 @@ def _misordered(
             if agrees(first, octets[:size]):
                 yield from ([first, *rest] for rest in orders(others, octets[size:]))
 
-    optional = [field for field in frame.fields if field != Field.SSID]
+    optional: list[Field] = [field for field in frame.fields if field != Field.SSID]
     wrong = [field for field in optional if not agrees(field, frame.fields[field])]
     if len(wrong) < 2 or not agrees(Field.SSID, frame.fields[Field.SSID]):
         return None
