@@ -27,7 +27,9 @@ def send_frames(session: Session, peer: str, addressing: str, datatable: list[li
 
 @when(parsers.re(rf"the tester, now naming the new BSS, sends {FRAME}"))
 def send_frame_as_member(session: Session, addressing: str, name: str) -> None:
-    session.peer_as("the tester", AccessPointPeer).become_member(session.second.bssid)
+    # In an RSNA, only data under the old key would pass a DUT that is still in State 4.
+    old_ap = session.peer_as("the tester", AccessPointPeer)
+    old_ap.become_member(session.second.bssid, keeps_key=name in (Kind.DATA, Kind.QOS_DATA))
     send_frame(session, "the tester", addressing, name)
 
 

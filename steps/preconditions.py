@@ -44,6 +44,11 @@ def with_open_system(session: Session) -> None:
     own_security.require_open_system(session)
 
 
+@given("it does not advertise FILS")
+def without_fils_indication(session: Session) -> None:
+    own_security.require_no_fils_offer(session)
+
+
 @given("one authentication serves it for several associations")
 def without_fils(session: Session) -> None:
     own_security.require_lasting_authentication(session)

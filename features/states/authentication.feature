@@ -261,6 +261,13 @@ Feature: Authentication and deauthentication
         | PSK          | Shared Key      | 13     | 1     |
         | its own RSNA | an unassigned   | 13     | 1     |
 
+    Scenario: AP using its own RSNA, and no FILS, answers FILS shared key with status 13
+      Given the DUT is an AP using its own RSNA
+      And it does not advertise FILS
+      When the tester starts FILS shared key authentication
+      Then the DUT answers with status 13
+      And the DUT is in State 1 with the tester
+
     Scenario: AP answers a FILS request that it cannot use with a failure status
       Given the DUT is an AP using FILS-SHA256 with PFS group 19
       When the tester starts it with a public key that is off the curve
@@ -312,6 +319,11 @@ Feature: Authentication and deauthentication
         | security    | departs                                                   |
         | no security | reports success for an authentication that nobody started |
         | Shared Key  | returns the challenge text without encrypting it          |
+
+    Scenario: AP using its own RSNA authenticates nobody who reports a success unasked
+      Given the DUT is an AP using its own RSNA
+      When the tester reports success for an authentication that nobody started
+      Then the DUT is still in State 1 with the tester
 
     Scenario: AP hands an SAE Commit to SAE, which does not succeed before Confirm
       Given the DUT is an AP using SAE

@@ -160,10 +160,10 @@ class BusyAtFirst(AccessPoint):
 
 @variant(Edition.PUBLISHED)
 class FailedReassociationRestartsRsna(AccessPoint):
-    """A refused reassociation takes State 4 back to State 3."""
+    """A refused reassociation takes State 4 back to State 3, unless MFP guards it."""
 
     def reassociation_failed(self, peer: str) -> None:
-        if self.link(peer).key:
+        if self.link(peer).key and not self.mfp_in_use(peer):
             self.associated(peer, reassociation=True)
 
 

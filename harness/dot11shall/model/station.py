@@ -22,6 +22,7 @@ from dot11shall.model.authentication import RESPONSE_TIMEOUT, Originator
 from dot11shall.model.context import Context, State
 from dot11shall.model.part import Part
 from dot11shall.model.sa_query import SaQuery
+from dot11shall.security.ciphers import TemporalKey
 from dot11shall.security.handshake import Supplicant
 from dot11shall.units import MS, TU
 
@@ -248,6 +249,10 @@ class Station(Originator):
         self.deauthenticate(ap)
         self.target = ap
         self._step_after(_RETRY_DELAY)
+
+    def group_key_of(self, peer: str) -> TemporalKey | None:
+        """The GTK is the BSS's, whichever member sends under it."""
+        return super().group_key_of(self.bssid or peer)
 
     def in_bss_with(self, frame: Frame) -> bool:
         # A control frame names no BSS, so only one from the AP itself is known to be within it.

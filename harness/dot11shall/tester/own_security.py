@@ -3,6 +3,9 @@
 from dataclasses import replace
 
 from dot11shall.bss import Role, Security, Setup
+from dot11shall.frames import elements
+from dot11shall.frames.elements import Id
+from dot11shall.frames.kinds import BSS_DESCRIPTIONS
 from dot11shall.security.profile import Profile
 from dot11shall.suites import Rsn
 from dot11shall.tester.outcomes import NotApplicable, NotTested
@@ -45,7 +48,7 @@ def secured(session: Session, setup: Setup, named: str | None = None) -> Setup:
             f"it is for a security with a 4-way handshake, and the run has {own.security}"
         )
     if own.security is not Security.OPEN:
-        _require_possible(setup.role, own.security)
+        require_possible(setup.role, own.security)
     return own.apply(setup)
 
 
@@ -62,12 +65,19 @@ def require_mfp(session: Session) -> None:
         )
 
 
+def require_no_fils_offer(session: Session) -> None:
+    """An AP that is only switched on may offer FILS beside the run's security."""
+    described = session.bench.radio.from_dut(0, lambda seen: seen.frame.kind in BSS_DESCRIPTIONS)
+    if any(elements.find(seen.frame.elements, Id.FILS_INDICATION) for seen in described):
+        raise NotApplicable("it is for an AP without FILS, and the DUT advertises FILS")
+
+
 def require_lasting_authentication(session: Session) -> None:
     if session.setup.security.fils:
         raise NotApplicable("the keys of a FILS authentication serve one association")
 
 
-def _require_possible(role: Role, security: Security) -> None:
+def require_possible(role: Role, security: Security) -> None:
     if role in (Role.AP, Role.STA):
         return
     if role is Role.OCB_STA:

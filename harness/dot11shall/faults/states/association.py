@@ -173,6 +173,8 @@ class DisassociationAuthenticates(Station):
     def receive(self, received: Frame, peer: str) -> None:
         if received.kind is Kind.DISASSOCIATION and peer == self.target:
             self.set_state(peer, State.AUTHENTICATED)
+            if self.setup.security.sae:
+                self.confirm(peer, success=True)  # or SAE would go on, and hide the state
         super().receive(received, peer)
 
 

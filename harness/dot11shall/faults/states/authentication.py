@@ -208,7 +208,7 @@ class RefusalHidesItsCause(AccessPoint):
         super().conclude(peer, algorithm, transaction, min(status, Status.UNSPECIFIED_FAILURE))
 
 
-@fault("STATE-09")
+@fault("STATE-09", security="no security")
 class SuccessIsNotTold(AccessPoint):
     """The AP moves to State 2, and sends no answer."""
 

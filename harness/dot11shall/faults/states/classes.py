@@ -24,6 +24,11 @@ from dot11shall.model.station import Station
 _REASON = build.reason_body(Reason.INVALID_CLASS_3_FRAME)
 
 
+def _pass_port(mac: Mac, frame: Frame, peer: str) -> None:
+    """In an RSNA the closed port would stop what the class filter has let through."""
+    mac.receive_data(frame, peer, protected=True)
+
+
 @fault("CLASS-01")
 class ReassociationRequestIsClass3(Mac):
     """A Reassociation Request is taken only from an associated STA."""
@@ -62,7 +67,7 @@ class DmgLinkMeasurementIsClass3(Mac):
         return super().frame_class(frame, peer)
 
 
-@fault("CLASS-01")
+@fault("CLASS-01", security="no security")
 class DlsDataIsClass3(Station):
     """Data over a direct link is filtered like any other."""
 
@@ -182,6 +187,12 @@ class SendsDataInState2(Mac):
         authenticated = self.link(frame.ra).state is State.AUTHENTICATED
         return (frame.type == DATA and authenticated) or super().may_transmit(frame)
 
+    def send_data(self, frame: Frame) -> None:
+        if self.link(frame.ra).state is State.AUTHENTICATED and self.setup.security.rsna:
+            self.send(frame)  # it has no key yet
+        else:
+            super().send_data(frame)
+
 
 @fault("CLASS-05")
 class StaSendsDataWhileJoining(Station):
@@ -212,7 +223,7 @@ class DeliversDataInState1(Mac):
 
     def reject_in_state_1(self, frame: Frame, peer: str) -> None:
         if frame.type == DATA:
-            self.receive_data(frame, peer, protected=False)
+            _pass_port(self, frame, peer)
         super().reject_in_state_1(frame, peer)
 
 
@@ -229,7 +240,11 @@ class AssociatesStrangers(AccessPoint):
     """An Association Request needs no authentication before it."""
 
     def frame_class(self, frame: Frame, peer: str) -> int:
-        return 1 if frame.kind is Kind.ASSOCIATION_REQUEST else super().frame_class(frame, peer)
+        # In an RSNA no data passes after it, and only the response gives the association away.
+        answers = frame.kind is Kind.ASSOCIATION_RESPONSE and self.setup.security.rsna
+        if frame.kind is Kind.ASSOCIATION_REQUEST or answers:
+            return 1
+        return super().frame_class(frame, peer)
 
 
 @fault("CLASS-08")
@@ -274,7 +289,7 @@ class DeliversDataInState2(Mac):
 
     def reject_in_state_2(self, frame: Frame, peer: str) -> None:
         if frame.type == DATA:
-            self.receive_data(frame, peer, protected=False)
+            _pass_port(self, frame, peer)
         super().reject_in_state_2(frame, peer)
 
 
@@ -284,7 +299,7 @@ class State2FiltersNothing(AccessPoint):
 
     def receive(self, received: Frame, peer: str) -> None:
         if received.type == DATA and self.link(peer).state is State.AUTHENTICATED:
-            self.receive_data(received, peer, protected=False)
+            _pass_port(self, received, peer)
         else:
             super().receive(received, peer)
 

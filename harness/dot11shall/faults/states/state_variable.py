@@ -12,6 +12,7 @@ from dot11shall.frames.kinds import (
     ASSOCIATION_REQUESTS,
     Action,
     Kind,
+    Status,
 )
 from dot11shall.model.access_point import AccessPoint
 from dot11shall.model.context import State
@@ -33,6 +34,12 @@ class DeauthenticationHitsAllPeers(Mac):
 @fault("STATE-01")
 class AssociationHitsAllPeers(AccessPoint):
     """One STA's association also associates every other authenticated STA."""
+
+    def association_status(self, request: Frame, peer: str) -> Status:
+        for other, link in list(self.links.items()):
+            if other != peer and link.state is State.AUTHENTICATED:
+                super().association_status(request, other)  # which settles that STA's PMK
+        return super().association_status(request, peer)
 
     def associated(self, peer: str, *, reassociation: bool) -> None:
         for anyone, link in list(self.links.items()):

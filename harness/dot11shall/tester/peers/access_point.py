@@ -82,9 +82,11 @@ class AccessPointPeer(Peer):
         if self.on_association is not Answer.POSTPONE:
             self.on_association = Answer.IGNORE
 
-    def become_member(self, bssid: str) -> None:
+    def become_member(self, bssid: str, *, keeps_key: bool = False) -> None:
         """Stop being an AP, and send frames as a STA of another AP's BSS."""
-        self.beaconing, self.bssid, self.ds, self.key = False, bssid, 0, None
+        self.beaconing, self.bssid, self.ds = False, bssid, 0
+        if not keeps_key:
+            self.key = None
         self.state = min(self.state, 2)
         self.on_authentication = self.on_association = Answer.IGNORE
 

@@ -7,7 +7,9 @@ states, and a probe that draws nothing leaves the question to the next.
 import contextlib
 from dataclasses import dataclass, field
 
-from dot11shall.frames.kinds import TEARDOWNS, Kind, Status
+from dot11shall.frames import build
+from dot11shall.frames.frame import Frame
+from dot11shall.frames.kinds import ASSOCIATION_RESPONSES, TEARDOWNS, Kind, Status
 from dot11shall.tester.experiments.evidence import listed
 from dot11shall.tester.experiments.states import replay
 from dot11shall.tester.experiments.states.history import Triggered
@@ -19,6 +21,10 @@ from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import Stimulus
 from dot11shall.tester.trace import Seen, numbers
 from dot11shall.tester.transitions import Trigger
+
+
+def _is_eapol(frame: Frame) -> bool:
+    return frame.msdu is not None and frame.msdu[0] == build.EAPOL
 
 
 @dataclass
@@ -112,6 +118,14 @@ class _Inquiry:
                 self.possible = {1, 2}
                 self.observations.append("traffic queued for the peer was not sent")
 
+    def look_for_eapol(self) -> None:
+        """In an RSNA no data passes in State 3 either, but there the AP begins to set up keys."""
+        peer, log = self.peer, self.session.log
+        if peer.ever_granted(log.configured_at, ASSOCIATION_RESPONSES):
+            return
+        if sent := peer.first(log.stimulated_at, _is_eapol):
+            self.learn({3}, f"it began to set up keys in frame {sent.number}", [sent])
+
     def probe_with_association(self) -> None:
         since = self.session.bench.position
         exchange = self.peer.request_association()
@@ -145,8 +159,9 @@ def confirm(session: Session, peer: StationPeer, expected: set[int]) -> None:
     for probe in (inquiry.probe_with_other_class_3_frames, inquiry.probe_with_queued_traffic):
         if not inquiry.possible <= expected and not inquiry.torn_down:
             probe()
-    if unassociated and not inquiry.decided:
-        inquiry.probe_with_association()
+    for probe in (inquiry.look_for_eapol, inquiry.probe_with_association):
+        if unassociated and not inquiry.decided:
+            probe()
     if inquiry.possible <= expected:
         return
     shown = f"{peer.states(inquiry.possible)}: {'; '.join(inquiry.observations)}"

@@ -7,7 +7,7 @@ from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, ASSOCIATION_RESPONSES, Kind, Status
 from dot11shall.tester import transitions
 from dot11shall.tester.events import TeardownsExplained
-from dot11shall.tester.experiments.states import history, replay, replies
+from dot11shall.tester.experiments.states import history, replay, replies, sta_state
 from dot11shall.tester.experiments.states.history import (
     ProcedureRun,
     Prompted,
@@ -17,7 +17,7 @@ from dot11shall.tester.experiments.states.history import (
 )
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive, Misstep
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer
-from dot11shall.tester.peers.base import Peer
+from dot11shall.tester.peers.base import Peer, eapol_key
 from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 from dot11shall.tester.stimuli import RecordedStimulus, Stimulus
@@ -131,7 +131,13 @@ def accept_again(session: Session, ap: AccessPointPeer) -> None:
     _answer_request(session, ap, Answer.ACCEPT, lambda: prompt(session, ap, roam=True))
     session.settle()
     session.log.add(TeardownsExplained(), after_frame=ap.changed_at)
-    set_up_keys(session, ap)
+    try:
+        set_up_keys(session, ap)
+    except Inconclusive as doubt:
+        # A STA that answered message 1 before, and now answers none, is not in State 3.
+        if type(doubt) is Inconclusive and not ap.first(ap.changed_at, eapol_key):
+            sta_state.confirm(session, ap, {3}, ap.changed_at)
+        raise
 
 
 def _first_before(teardowns: list[Seen], request: Seen) -> Seen | None:

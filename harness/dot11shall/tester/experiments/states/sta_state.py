@@ -1,6 +1,6 @@
 """Finds a non-AP STA's state for an AP from what it sends next."""
 
-from dot11shall.frames.kinds import TEARDOWNS, Kind
+from dot11shall.frames.kinds import CLASS_REASONS, TEARDOWNS, Kind
 from dot11shall.tester.experiments.states import replay
 from dot11shall.tester.liveness import prove_alive
 from dot11shall.tester.outcomes import Basis, Breach, Disturbed, Inconclusive
@@ -48,6 +48,15 @@ def _confirm_associated(
         _shown(peer, expected, {4} if token in found.frame.body else {3}, found)
         return
     if teardowns := peer.teardowns(start):
+        if 3 in expected and teardowns[0].frame.reason in CLASS_REASONS:
+            # By its reason code it answers message 1, which is a Class 3 frame.
+            raise Breach(
+                f"expected {peer.states(expected)} toward {peer.address}; the DUT shows "
+                f"{peer.states(replay.shown_by(teardowns[0]))}: message 1 of the 4-way handshake "
+                f"drew {teardowns[0]}",
+                teardowns[0].numbers,
+                Basis.TEARDOWN,
+            )
         raise Disturbed(f"the DUT sent {teardowns[0]} unasked", teardowns[0].numbers)
     alive = prove_alive(session)
     # An Association Request or a new authentication could come from any state; with the data
