@@ -4,9 +4,11 @@ import argparse
 import json
 
 from dot11shall import faults, requirements
+from dot11shall.bss import Role, Security, Setup
 from dot11shall.plugin import bdd
 from dot11shall.requirements import extension
 from dot11shall.runner import cases
+from dot11shall.security import profile
 
 
 def _list_steps() -> None:
@@ -15,10 +17,20 @@ def _list_steps() -> None:
         print(f"{(definition.type or 'any').title():<5} {definition.parser.name}")
 
 
+def _list_securities() -> None:
+    for security in Security:
+        suites = profile.describe(Setup(Role.AP, security)) if security.rsna else ""
+        print(f"{security:<13} {suites}".rstrip())
+    print('\nOptions follow "with", as in "SAE with hash-to-element and GCMP-256".')
+
+
 def main(options: argparse.Namespace) -> int:
     extension.add(options.extension)
     if options.steps:
         _list_steps()
+        return 0
+    if options.securities:
+        _list_securities()
         return 0
     if options.faults:
         order = list(requirements.catalogue())

@@ -101,6 +101,7 @@ def _parser() -> argparse.ArgumentParser:
     view.add_argument("--json", action="store_true", help="one object for each requirement")
     view.add_argument("--faults", action="store_true", help="describe the faults and variants")
     view.add_argument("--steps", action="store_true", help="the steps that a scenario can use")
+    view.add_argument("--securities", action="store_true", help="the names that --security takes")
     arguments.add_extension(listing.add_argument)
     listing.set_defaults(module="listing")
 
@@ -113,6 +114,7 @@ def _parser() -> argparse.ArgumentParser:
     selftest.add_argument(
         "--seeds", metavar="N", type=int, default=4, help="runs over a lossy medium (default 4)"
     )
+    arguments.add_security(selftest.add_argument, "or all (default: no security, and then SAE)")
     selftest.set_defaults(module="selftest")
     outputs.add_commands(commands.add_parser)
 

@@ -11,44 +11,74 @@ from itertools import chain, groupby
 from multiprocessing.queues import Queue
 
 from dot11shall import faults, requirements
+from dot11shall.bss import Security
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
 from dot11shall.faults import Deviation
 from dot11shall.plugin import launch, trials, workers
-from dot11shall.runner import cases
+from dot11shall.runner import cases, securities
 from dot11shall.runner.run import Settings
+from dot11shall.testbeds import config
+from dot11shall.text import command_line
 from dot11shall.verdicts import RequirementResult, Verdict
 
 _MOST_WORKERS = 8
+_USUAL_SECURITY = str(Security.SAE)
+_UNDER_EVERY_SECURITY = ("STATE", "CLASS")
 _NOTHING_JUDGED = "selftest has nothing to try: no selected requirement has scenarios"
 
-# A trial, what is wrong with its results if anything, and how many were inconclusive.
-Outcome = tuple[Settings, str | None, int]
+# A trial, what is wrong with its results if anything, and how many were inconclusive. The count is
+# None if its security leaves nothing to try.
+Outcome = tuple[Settings, str | None, int | None]
 
 
 def _editions(deviation: Deviation) -> list[Edition]:
     return [deviation.edition] if deviation.edition else list(Edition)
 
 
-def plan(only: str | None, seeds: int) -> list[Settings]:
-    selected = requirements.select(only)
-    if not any(case.requirement.id in selected for case in cases.shipped()):
-        return []
-    planned = [Settings(edition=edition, only=only) for edition in Edition]
+def _legal(base: Settings, seeds: int) -> list[Settings]:
+    planned = [replace(base, edition=edition) for edition in Edition]
     for index, variant in enumerate(faults.VARIANTS.values()):
+        if base.security and variant.security:
+            continue
         # The editions differ little, so the long trials take turns with them.
         editions = _editions(variant)
         for seed in range(seeds if variant.loss else 1):
             edition = editions[(index + seed) % len(editions)]
-            planned.append(Settings(edition=edition, only=only, seed=seed, variant=variant.name))
+            planned.append(replace(base, edition=edition, seed=seed, variant=variant.name))
+    return planned
+
+
+def _broken(fault: Deviation, security: str | None) -> list[Settings]:
+    base = Settings(only=fault.requirement, fault=fault.name, security=security)
+    planned = [replace(base, edition=edition) for edition in _editions(fault)]
+    if security:
+        family = requirements.family_of(fault.requirement or "")
+        if fault.security or family not in _UNDER_EVERY_SECURITY:
+            return []
+        planned = planned[-1:]
+    # A probe that comes too early would let a slow DUT's fault through.
+    return [*planned, replace(planned[-1], variant="slow")]
+
+
+def _securities(asked: str | None) -> list[str | None]:
+    """None stands for the trials of every scenario, in a run that names no security."""
+    if asked is None:
+        return [None, _USUAL_SECURITY]
+    chosen = securities.chosen(config.load(Settings.testbed), asked)
+    return [None if each.security is Security.OPEN else str(each) for each in chosen]
+
+
+def plan(only: str | None, seeds: int, security: str | None = None) -> list[Settings]:
+    selected, under = requirements.select(only), _securities(security)
+    if not any(case.requirement.id in selected for case in cases.shipped()):
+        return []
+    planned = [
+        trial for each in under for trial in _legal(Settings(only=only, security=each), seeds)
+    ]
     for fault in faults.FAULTS.values():
         if fault.requirement in selected:
-            planned += [
-                Settings(edition=edition, only=fault.requirement, fault=fault.name)
-                for edition in _editions(fault)
-            ]
-            # A probe that comes too early would let a slow DUT's fault through.
-            planned.append(replace(planned[-1], variant="slow"))
+            planned += [trial for each in under for trial in _broken(fault, each)]
     return planned
 
 
@@ -75,6 +105,9 @@ def _work(to_do: "Queue[list[Settings] | None]", done: "Queue[Outcome]") -> None
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
     def report(trial: Settings, results: list[RequirementResult]) -> None:
+        if trial.security and not results:
+            done.put((trial, None, None))
+            return
         scenarios = [scenario for result in results for scenario in result.scenarios]
         undecided = sum(scenario.verdict is Verdict.INCONCLUSIVE for scenario in scenarios)
         done.put((trial, problem(trial, results), undecided))
@@ -120,33 +153,54 @@ def outcomes(planned: list[Settings]) -> Iterator[Outcome]:
 
 def _command(trial: Settings) -> str:
     options = {name: value for name, value in vars(trial).items() if value and name != "testbed"}
-    return " ".join(["shall run", *(f"--{name} {value}" for name, value in options.items())])
+    return command_line(["shall", "run"], **options)
+
+
+def _line(trial: Settings, trouble: str | None, undecided: int | None) -> str:
+    name = trial.fault or trial.variant or "plain model"
+    under = f", under {trial.security}" if trial.security else ""
+    if trouble:
+        return f"WRONG   {name}{under}: {trouble}\n        repeat with: {_command(trial)}"
+    if trial.fault:
+        slow = ", slow DUT" if trial.variant else ""
+        return f"caught  {trial.only:<9} {name} ({trial.edition}{slow}{under})"
+    note = f", {undecided} scenarios inconclusive" if undecided else ""
+    return f"no FAIL {name} ({trial.edition}, seed {trial.seed}{under}){note}"
+
+
+def _totals(tried: list[Settings], wrong: list[Settings], absent: list[Settings]) -> Iterator[str]:
+    for security in dict.fromkeys(trial.security for trial in tried):
+        own = [trial for trial in tried if trial.security == security]
+        under = f" under {security}" if security else ""
+        broken = {trial.fault for trial in own if trial.fault}
+        caught = broken - {trial.fault for trial in own if trial in wrong}
+        count = len({trial.fault for trial in absent if trial.security == security} - broken)
+        more = f"; {count} more cannot exist there" if count else ""
+        yield f"{len(caught)} of {len(broken)} faults caught{under}{more}"
+        legal = [trial for trial in own if not trial.fault]
+        if legal:
+            clean = sum(trial not in wrong for trial in legal)
+            yield f"{clean} of {len(legal)} runs of legal DUTs{under} without a wrong verdict"
 
 
 def main(options: argparse.Namespace) -> int:
     if options.seeds < 1:
         raise InputError(f"--seeds is {options.seeds}, and must be 1 or more")
     launch.check_features()
-    planned = plan(options.only, options.seeds)
-    if not planned:
-        print(_NOTHING_JUDGED)
-        return 0
-    wrong: list[Settings] = []
-    for trial, trouble, undecided in outcomes(planned):
-        name = trial.fault or trial.variant or "plain model"
+    planned = plan(options.only, options.seeds, options.security)
+    wrong, absent = list[Settings](), list[Settings]()
+    for trial, trouble, undecided in outcomes(planned) if planned else ():
+        if undecided is None:
+            absent.append(trial)
+            if trial.fault and not trial.variant:
+                print(f"absent  {trial.only:<9} {trial.fault} (under {trial.security})", flush=True)
+            continue
         if trouble:
             wrong.append(trial)
-            print(f"WRONG   {name}: {trouble}\n        repeat with: {_command(trial)}", flush=True)
-        elif trial.fault:
-            slow = ", slow DUT" if trial.variant else ""
-            print(f"caught  {trial.only:<9} {name} ({trial.edition}{slow})", flush=True)
-        else:
-            note = f", {undecided} scenarios inconclusive" if undecided else ""
-            print(f"no FAIL {name} ({trial.edition}, seed {trial.seed}){note}", flush=True)
-    tried = {trial.fault for trial in planned if trial.fault}
-    caught = tried - {trial.fault for trial in wrong}
-    legal = [trial for trial in planned if not trial.fault]
-    clean = [trial for trial in legal if trial not in wrong]
-    print(f"\n{len(caught)} of {len(tried)} faults caught")
-    print(f"{len(clean)} of {len(legal)} runs of legal DUTs without a wrong verdict")
+        print(_line(trial, trouble, undecided), flush=True)
+    tried = [trial for trial in planned if trial not in absent]
+    if not tried:
+        print(_NOTHING_JUDGED)
+        return 0
+    print("", *_totals(tried, wrong, absent), sep="\n")
     return 1 if wrong else 0

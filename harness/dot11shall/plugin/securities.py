@@ -9,7 +9,8 @@ from pytest_bdd.steps import StepFunctionContext
 from dot11shall.plugin import bdd
 from dot11shall.runner.cases import Case
 from dot11shall.runner.run import Run
-from dot11shall.tester.own_security import follows_the_run
+from dot11shall.security.profile import Profile
+from dot11shall.tester.own_security import follows_the_run, security_for
 from dot11shall.tester.vocabulary import USING
 
 
@@ -30,15 +31,20 @@ def _named(case: Case) -> list[str | None]:
     return [named for step in case.scenario.steps for named in _named_in(step.name)]
 
 
-def follows(case: Case) -> bool:
-    return any(map(follows_the_run, _named(case)))
+def takes(case: Case, security: Profile) -> bool:
+    """Whether it follows a run that has this security. One that needs an RSNA may take its own."""
+    return any(
+        follows_the_run(named) and security_for(security, named) == security
+        for named in _named(case)
+    )
 
 
 def name_of(run: Run, case: Case) -> str | None:
     """None if its steps have no say in the security."""
-    if follows(case):
-        return str(run.security_of(case))
-    return next(iter(_named(case)), None)
+    own = run.security_of(case)
+    if takes(case, own):
+        return str(own)
+    return next((str(security_for(own, named)) for named in _named(case)), None)
 
 
 def cases_of(run: Run, cases: Iterable[Case]) -> list[Case]:
@@ -47,6 +53,8 @@ def cases_of(run: Run, cases: Iterable[Case]) -> list[Case]:
     for case in cases:
         found.append(case)
         selected = case.requirement.id in run.selected and case.holds_in(run.edition)
-        if len(run.securities) > 1 and selected and follows(case):
-            found += [replace(case, under=security) for security in run.securities[1:]]
+        if len(run.securities) > 1 and selected:
+            had = name_of(run, case)
+            further = (each for each in run.securities[1:] if str(each) != had)
+            found += [replace(case, under=each) for each in further if takes(case, each)]
     return found
