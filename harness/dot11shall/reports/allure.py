@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from dot11shall import requirements
-from dot11shall.reports import entries, folder, wording
+from dot11shall.bss import Security
+from dot11shall.reports import entries, folder, securities, wording
 from dot11shall.reports.entries import Contexts, Entry
 from dot11shall.reports.exhibits.selection import expected_and_observed
 from dot11shall.reports.pictures import gallery
-from dot11shall.verdicts import NOT_RUN, Record, ScenarioResult, Verdict
+from dot11shall.verdicts import ALL_SECURITIES, NOT_RUN, Record, ScenarioResult, Verdict
 
 File = tuple[str, bytes]
 
@@ -100,12 +101,15 @@ def _result(record: Record, entry: Entry, contexts: Contexts, start: int) -> dic
     labels |= {"requirement": requirement.id, "clause": requirement.clause}
     # History joins the runs that agree in these.
     parameters = {"testbed": record.testbed or record.rig, "edition": record.edition}
+    if record.security and record.security not in (ALL_SECURITIES, Security.OPEN):
+        parameters["security"] = record.security
     clause = f"Clause {requirement.clause} ({requirement.level})"
     details: dict[str, object] = {"message": entry.message, "known": entry.waived}
     if result.verdict not in (Verdict.PASS, *NOT_RUN):
         details["trace"] = "\n".join(entries.details(record, entry, contexts))
         expected, observed = expected_and_observed(result.message)
         details |= {"expected": expected, "actual": observed} if expected else {}
+    shown = {"security": result.security, "suites": result.suites}
     return {
         "uuid": _identifier(
             record.started.isoformat(), record.report_number, requirement.id, result.name
@@ -121,7 +125,7 @@ def _result(record: Record, entry: Entry, contexts: Contexts, start: int) -> dic
         "start": start,
         "stop": start + round(result.seconds * 1000),
         "labels": _named(labels),
-        "parameters": _named(parameters),
+        "parameters": _named(parameters | {name: at for name, at in shown.items() if at}),
         "links": ([{"name": f"{clause} of {area.source}", "url": area.url}] if area.url else []),
         "steps": _steps(result),
         "attachments": [],
@@ -139,6 +143,7 @@ def _environment(record: Record) -> bytes:
         },
         "DUT": wording.subject(record),
         **record.dut_identity.model_dump(),
+        "Security": securities.of_run(record),
         "DUT_is_the_model": "yes" if record.dut_is_model else "no",
         **record.model_dump(
             include={"lab", "operator", "rig", "edition", "seed", "fault", "variant"}

@@ -147,7 +147,12 @@ def _security_option(run: Run) -> str | None:
 
 def of(run: Run, cases: list[Case]) -> Record:
     settings, testbed = run.settings, run.testbed
-    judged = [judge(run, requirement, cases) for requirement in requirements.catalogue().values()]
+    # A case bears on another requirement only through a breach in passing.
+    breaching = {name for name, result in run.results.items() if result.in_passing}
+    judged = [
+        judge(run, each, [c for c in cases if c.requirement is each or c.name in breaching])
+        for each in requirements.catalogue().values()
+    ]
     versions = {name: version(name) for name in ("dot11shall", "pytest-bdd", "scapy")}
     given = {name: getattr(settings, name) for name in ("seed", "fault", "variant")}
     extensions = [str(each.folder) for each in extension.ADDED]
