@@ -56,6 +56,7 @@ class Pair:
         "peer",
         "refusal",
         "reverse",
+        "sae_confirmed",
         "skippable_in",
         "state",
     )
@@ -77,6 +78,8 @@ class Pair:
         self.authentication_request: AuthenticationRequest | None = None
         # The owner's latest first FILS shared key frame, answered or not.
         self.fils_request: Observed | None = None
+        # Whether the owner's latest SAE frame was a Confirm.
+        self.sae_confirmed = False
         # The owner's latest Authentication frame, if that was a refusal.
         self.refusal: Refusal | None = None
         # The owner's latest (Re)Association Request, and whether it still lacks a response.

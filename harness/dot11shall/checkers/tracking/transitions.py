@@ -100,6 +100,10 @@ def authentication(pair: Pair, seen: Observed, suspicions: Suspicions) -> None:
     _follow_exchange(pair, seen)
     from_ap, granted = pair.owner is pair.ap, number != 1
     pair.refusal = Refusal(seen.id, frame.status) if is_refusal(frame) else None
+    if algorithm == Algorithm.SAE:
+        pair.sae_confirmed = granted and not pair.refusal
+        if not granted:
+            return  # neither end is authenticated before it has sent its Confirm
     if pair.refusal:
         if from_ap and pair.state.lowest == UNKNOWN_STATE:
             pair.state.apparent = pair.reverse.state.apparent = Apparent(1, seen.id, seen.time)
@@ -109,6 +113,8 @@ def authentication(pair: Pair, seen: Observed, suspicions: Suspicions) -> None:
             state.apparent = Apparent(2, seen.id, state.apparent.since)
     _rise(pair, 2, seen, suspicions, granted=granted)
     last = from_ap and number == _LAST_FRAME.get(algorithm, 2)
+    if algorithm == Algorithm.SAE and not pair.reverse.sae_confirmed:
+        return  # an AP that sends its Confirm at once has yet to verify the STA's
     if last and frame.status == Status.SUCCESS:
         pair.fils = pair.reverse.fils = algorithm in FILS_ALGORITHMS
         for state in states:
