@@ -99,7 +99,11 @@ class SlsInjector(SlsDriver):
     def reassociate(self, beams: Beams) -> None:
         sta = self.as_sta()
         sta.setup, self.sweeper.beams = replace(sta.setup, beams=beams), beams
-        sta.associate(sta.dut)
+        if sta.setup.mfp:
+            # The AP would guard the old association with an SA Query, and may then end it itself.
+            sta.tear_down(Kind.DISASSOCIATION)
+            self.session.settle()
+        sta.associate(None if sta.setup.mfp else sta.dut)
         if sta.setup.security.rsna:
             sta.complete_handshake()
         self.session.settle()
