@@ -11,6 +11,7 @@ from itertools import pairwise
 from dot11shall.bss import Role, Setup
 from dot11shall.checkers.admission.requests import carries_on
 from dot11shall.frames.kinds import ASSOCIATION_REQUESTS, BEACONS, BSS_DESCRIPTIONS, Kind
+from dot11shall.tester.authentication.eap import EapAccessPoint
 from dot11shall.tester.configuration import configure
 from dot11shall.tester.events import Configured
 from dot11shall.tester.experiments.admission.events import (
@@ -100,7 +101,11 @@ def require_role(session: Session, *roles: Role) -> Role:
 def restart(session: Session, setup: Setup | None = None) -> AccessPointPeer:
     """Initialize the DUT again. It then knows nothing of the tester, which is not on the air."""
     configure(session, setup or session.setup, hidden=True)
-    return tester(session)
+    ap = tester(session)
+    if session.setup.security.fils and not session.bench.control.can("add_pmksa"):
+        # Without keys its link setup is that of a full EAP authentication, which DILS holds too.
+        ap.method = EapAccessPoint(ap)
+    return ap
 
 
 def tester(session: Session) -> AccessPointPeer:

@@ -49,6 +49,8 @@ class SlsInjector(SlsDriver):
         self.peer.setup = replace(self.peer.setup, beams=beams)
         if joined:
             self.peer.reach(4)
+            if session.setup.security.rsna:
+                self.bench.radio.idle(self.bench.window)  # nothing answers the handshake's end
             session.settle()
         self.peer.beaconing = False
         antennas = self.dut_capabilities.rx_antennas if joined else 1
