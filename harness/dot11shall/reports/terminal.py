@@ -10,7 +10,7 @@ from rich.text import Text
 from dot11shall.reports import entries, securities, wording
 from dot11shall.reports import folder as layout
 from dot11shall.text import counted, one_line, printable
-from dot11shall.verdicts import NOT_RUN, Record, RequirementResult, Verdict
+from dot11shall.verdicts import NOT_RUN, Finding, Record, RequirementResult, Verdict
 
 _STYLES = {
     Verdict.PASS: "green",
@@ -134,22 +134,27 @@ def _row(requirement: RequirementResult, *, live: bool) -> Text:
 
 
 def _details(out: Console, requirement: RequirementResult, folder: Path) -> None:
-    own = {scenario.name for scenario in requirement.scenarios}
     kinds = {
         Verdict.FAIL: requirement.findings,
         Verdict.INCONCLUSIVE: entries.undecided(requirement),
     }
-    for verdict, findings in kinds.items():
-        for finding in findings[:_FINDINGS_SHOWN]:
+    plain = {scenario.name: scenario.plain_name for scenario in requirement.scenarios}
+    for verdict, every in kinds.items():
+        # A scenario that fails under many securities must not crowd out the others.
+        firsts: dict[object, Finding] = {}
+        for index, finding in enumerate(every):
+            firsts.setdefault(plain.get(finding.scenario or "", index), finding)
+        findings = list(firsts.values())[:_FINDINGS_SHOWN]
+        for finding in findings:
             title = finding.scenario or finding.device
-            if finding.scenario and finding.scenario not in own:
+            if finding.scenario and finding.scenario not in plain:
                 title = f"in passing, during: {title}"
             times = f" ({finding.count} times; the first is shown)" if finding.count > 1 else ""
             waived = "(waived) " if requirement.waived and verdict is Verdict.FAIL else ""
             _explain(out, verdict, f"{waived}{requirement.id}  {title}{times}", finding.message)
             path = folder / finding.capture if finding.scenario else finding.capture
             out.print(printable(f"    {path}"), style="dim")
-        if more := len(findings[_FINDINGS_SHOWN:]):
+        if more := len(every) - len(findings):
             out.print(f"    and {more} more of {requirement.id}, in the report", style="dim")
     for warning in requirement.warnings:
         out.print(printable(f"\nWarning {requirement.id}: {warning}"), style="yellow")
