@@ -207,6 +207,13 @@ Feature: Frames that the state does not allow
         | DMG STA | ADDBA Request             |
         | DMG STA | ADDTS Request             |
 
+    Scenario: AP using 802.1X does not serve an EAPOL-Start in State 2
+      Given the DUT is an AP using its own RSNA
+      And its links have 802.1X
+      And it is in State 2 with the tester
+      When the tester sends an EAPOL-Start frame
+      Then the DUT discards it
+
     Scenario Outline: <role> in State 5 discards data under the keys of its FILS authentication
       The drafts do not say what State 5 does with a Class 3 frame. It is treated like State 2.
 

@@ -57,6 +57,17 @@ Feature: Association, reassociation and disassociation
       When the tester associates by its cached PMKSA
       Then the DUT is in State 3 with the tester
 
+    Scenario Outline: <role> using 802.1X does not reach State 4 when EAP fails
+      Given the DUT's role is <role>, using its own RSNA
+      And its links have 802.1X
+      When the DUT and the tester associate, and the server rejects the EAP authentication
+      Then no data passes between them, though it does once the server accepts
+
+      Examples:
+        | role |
+        | AP   |
+        | STA  |
+
     Scenario: AP stays in State 2 when it refuses an association
       Given the DUT is an AP
       And it is in State 2 with the tester

@@ -3,10 +3,6 @@
 from dataclasses import dataclass, field, replace
 
 from dot11shall.bss import Setup
-from dot11shall.frames import elements, rsne
-from dot11shall.frames.elements import Id
-from dot11shall.frames.fields import MalformedField
-from dot11shall.frames.frame import Frame
 from dot11shall.security.akm import Ptk, akm_of
 from dot11shall.security.erp import ErpKeys
 from dot11shall.security.fils_keys import Pmksa
@@ -25,14 +21,6 @@ class EapKeys:
 
     def for_erp(self, realm: str) -> ErpKeys:
         return ErpKeys(self.emsk, self.session_id, realm)
-
-
-def offered_pmkids(request: Frame) -> tuple[bytes, ...]:
-    """Those that a (Re)Association Request names."""
-    try:
-        return rsne.read(elements.find(request.elements, Id.RSN) or b"").pmkids
-    except MalformedField:
-        return ()
 
 
 class EapHierarchy(KeyHierarchy):

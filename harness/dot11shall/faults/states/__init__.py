@@ -4,6 +4,7 @@ from dot11shall.faults.states import (  # noqa: F401 - they fill the registry
     association,
     authentication,
     classes,
+    eap,
     ft,
     ibss_and_multiple_macs,
     mfp,

@@ -13,7 +13,7 @@ from dot11shall.model.context import State
 from dot11shall.model.mac import Mac
 from dot11shall.model.station import Station
 from dot11shall.security.certificates import OF_THE_MODEL
-from dot11shall.security.eap_keys import EapHierarchy, EapKeys, offered_pmkids
+from dot11shall.security.eap_keys import EapHierarchy, EapKeys
 from dot11shall.security.eap_tls import FRAGMENT_OCTETS, EapPeer
 from dot11shall.security.erp import Decision
 from dot11shall.security.fils_keys import Pmksa
@@ -88,7 +88,7 @@ class EapAtAp(EapAuthentication):
         self.conversations.pop(peer, None)
 
     def response_elements(self, request: Frame, peer: str) -> bytes:
-        self._offered[peer] = offered_pmkids(request)
+        self._offered[peer] = rsne.pmkids(request.elements)
         return super().response_elements(request, peer)
 
     def associated(self, peer: str) -> None:

@@ -3,7 +3,7 @@
 from dot11shall.frames import build, eap, rsne
 from dot11shall.frames.eap import Code, Packet, Type
 from dot11shall.frames.frame import Frame
-from dot11shall.security.eap_keys import EapHierarchy, EapKeys, offered_pmkids
+from dot11shall.security.eap_keys import EapHierarchy, EapKeys
 from dot11shall.security.eap_tls import EapPeer
 from dot11shall.security.handshake import EapolKey
 from dot11shall.security.hierarchy import KeyHierarchy
@@ -45,7 +45,7 @@ class EapStation(OpenSystemStation):
         frames = reversed(peer.bench.radio.trace.frames)
         self._associated_at = next(seen.number for seen in frames if seen.frame is response)
         request = latest_request(peer)
-        self._offered = offered_pmkids(request) if request else ()
+        self._offered = rsne.pmkids(request.elements) if request else ()
         pmksa = self.hierarchy.pmksa if self.hierarchy else None
         if pmksa is None or pmksa.pmkid not in self._offered:
             return None
@@ -123,7 +123,7 @@ class EapAccessPoint(OpenSystemAccessPoint):
         self._identifier = 0
 
     def response_elements(self, request: Frame) -> bytes:
-        self._offered = offered_pmkids(request)
+        self._offered = rsne.pmkids(request.elements)
         return super().response_elements(request)
 
     def keying(self) -> KeyHierarchy | None:
