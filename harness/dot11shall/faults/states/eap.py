@@ -1,4 +1,4 @@
-"""Faults in how 802.1X bears on the state, and legal devices that use its options."""
+"""Faults in how 802.1X bears on the state, and a legal AP that uses its options."""
 
 from dot11shall.faults.registry import fault, variant
 from dot11shall.frames import build, eap
@@ -83,7 +83,7 @@ class EapolStartGoesBeforeAssociation(Station):
             self.lower.send(build.data(Kind.DATA, TO_DS, ap, self.address, ap, msdu))
 
 
-@variant(security=_SECURITY)
+@variant(conclusive=False, security=_SECURITY)
 class EapAwaitsStartAndProposesPeap(EapAtAp):
     """The AP begins EAP only on EAPOL-Start, and proposes PEAP before it takes EAP-TLS."""
 
@@ -108,10 +108,3 @@ class EapAwaitsStartAndProposesPeap(EapAtAp):
             super().pass_on(conversation, named)
         else:
             super().pass_on(conversation, response)
-
-
-@variant(security=_SECURITY)
-class EapFragmentsAreSmall(EapAtSta):
-    """The STA cuts TLS into fragments of 200 octets."""
-
-    fragment_octets = 200

@@ -14,7 +14,7 @@ from dot11shall.model.mac import Mac
 from dot11shall.model.station import Station
 from dot11shall.security.certificates import OF_THE_MODEL
 from dot11shall.security.eap_keys import EapHierarchy, EapKeys
-from dot11shall.security.eap_tls import FRAGMENT_OCTETS, EapPeer
+from dot11shall.security.eap_tls import EapPeer
 from dot11shall.security.erp import Decision
 from dot11shall.security.fils_keys import Pmksa
 from dot11shall.security.hierarchy import KeyHierarchy
@@ -163,7 +163,6 @@ class EapAtAp(EapAuthentication):
 
 class EapAtSta(EapAuthentication):
     mac: Station
-    fragment_octets = FRAGMENT_OCTETS
 
     def __init__(self, mac: Mac) -> None:
         super().__init__(mac)
@@ -187,8 +186,7 @@ class EapAtSta(EapAuthentication):
         return rsne.requested(self.setup, *self._pmkids)
 
     def associated(self, peer: str) -> None:
-        credentials = OF_THE_MODEL.for_dut(self.setup.akm)
-        exchange = self.exchanges[peer] = EapPeer(credentials, self.fragment_octets)
+        exchange = self.exchanges[peer] = EapPeer(OF_THE_MODEL.for_dut(self.setup.akm))
         if self._offered:
             self.use(peer, self._offered[0], self._pmkids)
         else:

@@ -269,6 +269,7 @@ class AccessPointPeer(Peer):
             "(Re)Association Request",
         )
         self.hold()
+        self._require_pmk()
         return request
 
     def reach(self, state: int) -> None:
@@ -280,8 +281,6 @@ class AccessPointPeer(Peer):
             self.expect(since, lambda frame: frame.kind is Kind.AUTHENTICATION, "Authentication")
         else:
             self.answer_request(Answer.ACCEPT if state > 2 else Answer.POSTPONE, self.invite)
-        if state == 3:
-            self._require_pmk()
         if state == 4:
             self.complete_handshake()
 
