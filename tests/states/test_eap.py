@@ -1,5 +1,6 @@
 """EAP-TLS and 802.1X: against public captures and tshark, and under loss and bad input."""
 
+import itertools
 import re
 import subprocess
 from dataclasses import replace
@@ -9,14 +10,17 @@ from unittest import mock
 
 import pytest
 from cryptography.hazmat.primitives.serialization import pkcs12
+from scapy.utils import RawPcapReader
 
+from air import pcap
 from dot11shall.bss import Role, Setup
 from dot11shall.edition import Edition
 from dot11shall.errors import InputError
 from dot11shall.faults.registry import VARIANTS
-from dot11shall.frames import eap
+from dot11shall.frames import eap, radiotap
 from dot11shall.frames.eap import Code, Fragment, Packet, Type
 from dot11shall.frames.fields import MalformedField
+from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import Kind
 from dot11shall.security import certificate_files
 from dot11shall.security.certificates import OF_THE_MODEL, Certificates
@@ -47,7 +51,6 @@ from eap_links import (
     write_lab_files,
 )
 from support import public_capture, shipped_testbed, tshark
-from PCAPHELP import pcap
 
 AKM = AkmSuite.IEEE_8021X
 STA = Profile.parse("802.1X").apply(Setup(Role.STA))
@@ -74,7 +77,8 @@ def model(*variants):
 
 
 def eapol_frames(name):
-    frames = READFRAMES(public_capture(name))
+    with RawPcapReader(str(public_capture(name))) as reader:
+        frames = [Frame(radiotap.mpdu(packet)) for packet, _ in reader]
     return [(f, f.msdu[1]) for f in frames if f.msdu and f.msdu[0] == 0x888E]
 
 
@@ -222,12 +226,18 @@ def test_eap_survives_the_loss_of_whole_packets(role):
     """Every third that the tester sends is lost for good, though it was acknowledged."""
 
     def lose(session):
-        peer, count = session.tester, iter(range(1000))
-        send = peer.send_eapol
-        peer.send_eapol = lambda eapol: None if eapol[1] == 0 and next(count) % 3 == 1 else send(eapol)
+        send, numbers = session.tester.send_eapol, itertools.count()
+
+        def send_some(eapol, **how):
+            if not (Packet.within(eapol) and next(numbers) % 3 == 1):
+                send(eapol, **how)
+
+        session.tester.send_eapol = send_some
 
     packets = passes(model(), role, "802.1X", [lose, connect])
-    assert len(packets) > 8
+    # The AP's are on the air twice, and the tester's only as the copy that was not lost.
+    requests = [each for each in packets if each.code == Code.REQUEST]
+    assert (len(set(requests)) < len(requests)) == (role is Role.AP)
 
 
 @EACH_ROLE
@@ -381,7 +391,11 @@ def installed(folder, place):
 
 
 def test_a_command_is_given_the_runs_certificates_as_text(tmp_path):
-    names = {"ca_certificate": "ca.pem", "client_certificate": "client.pem", "client_key": "client.key"}
+    names = {
+        "ca_certificate": "ca.pem",
+        "client_certificate": "client.pem",
+        "client_key": "client.key",
+    }
     script = "; ".join(f"printf %s {{{name}}} >{file}" for name, file in names.items())
     place, setup = site(kind="shell", commands={"configure": script}), STA
     control = Commands(place)

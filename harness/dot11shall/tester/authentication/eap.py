@@ -12,10 +12,17 @@ from dot11shall.tester.authentication.open_system import OpenSystemAccessPoint, 
 from dot11shall.tester.authentication.requests import latest_request
 from dot11shall.tester.outcomes import Disturbed, Inconclusive
 from dot11shall.tester.server import Policy
-from dot11shall.tester.trace import numbers
+from dot11shall.tester.trace import Seen, numbers
 
 # Of EAPOL-Start, and of the request for an identity.
 _OPENINGS = 3
+
+
+class EapTrouble(Inconclusive):
+    """A teardown that follows is its effect, so it is no reason for a new start."""
+
+    def __init__(self, trouble: str, teardowns: list[Seen]) -> None:
+        super().__init__(f"EAP-TLS did not succeed: {trouble}", numbers(teardowns))
 
 
 def _is_key_frame(frame: Frame, peer: Sender) -> bool:
@@ -106,7 +113,7 @@ class EapStation(OpenSystemStation):
             return Disturbed(message, numbers(teardowns))
         else:
             self.trouble = "the exchange stalled; the RADIUS server may have stopped answering"
-        return Inconclusive(f"EAP-TLS did not succeed: {self.trouble}", numbers(teardowns))
+        return EapTrouble(self.trouble, teardowns)
 
 
 class EapAccessPoint(OpenSystemAccessPoint):
@@ -182,7 +189,7 @@ class EapAccessPoint(OpenSystemAccessPoint):
             self.trouble = "it did not answer the request for its EAP identity"
         elif conversation.problem:
             self.trouble = conversation.problem
-            raise Inconclusive(f"EAP-TLS did not succeed: {self.trouble}", numbers(teardowns))
+            raise EapTrouble(self.trouble, teardowns)
         elif bench.server.policy is Policy.ACCEPT:
             how = f"with {teardowns[0]}" if teardowns else "by falling silent"
             self.trouble = f"it ended EAP-TLS {how}, and may not trust the server's certificate"
