@@ -28,6 +28,9 @@ bench = bench_plug_ins:BenchControl
 broken = bench_plug_ins:nothing_of_this_name
 """
 DUT = "02:00:00:00:00:0d"
+MLD = "02:aa:bb:cc:dd:ee"
+# Laid out as in the Beacons of two Wi-Fi 7 APs: Multi-Link Control, then Common Info.
+MULTI_LINK = bytes.fromhex("ff106b b001 0d 02aabbccddee 02 00 0140 6200")
 AIRS = []
 
 
@@ -53,7 +56,7 @@ class BenchAir(ModelAir):
         super().__init__(self.medium)
         self.addresses, self.home = settings.tester_addresses, settings.frequency
         self.frequency = self.home
-        self.dut = Dut(name="", address=settings.dut_address, roles=["AP"])
+        self.dut = Dut(name="", address=DUT, roles=["AP"])
         self.events = dict(options.get("events", {}))
         self.quirk, self.late = options.get("quirk"), []
         self.power = Path(options.get("power", os.devnull))
@@ -113,7 +116,15 @@ class BenchAir(ModelAir):
     def oversleep(self):
         return 3_000_000 if self.quirk == "wakes late" else 0
 
+    def as_one_link(self, sample):
+        frame = sample.frame
+        if frame.name not in ("Beacon", "Probe Response"):
+            return sample
+        return replace(sample, frame=api.Frame(frame.data + MULTI_LINK))
+
     def distorted(self, heard):
+        if self.quirk == "multi-link":
+            return list(map(self.as_one_link, heard))
         own = [each for each in heard if each.frame.ta in self.addresses]
         if self.quirk == "shows twice, late":
             self.late += own
@@ -126,11 +137,13 @@ class BenchAir(ModelAir):
 
 
 class BenchControl(api.Control):
+    """Its options are fields of a setup, which the DUT keeps whatever it is told."""
+
     def __init__(self, settings):
-        self.air = AIRS[-1]
+        self.air, self.keeps = AIRS[-1], settings.options
 
     def configure(self, setup):
-        self.air.switch_on(setup)
+        self.air.switch_on(replace(setup, **self.keeps))
 
     def check(self):
         if self.air.dead and not self.air.power.exists():

@@ -1,5 +1,7 @@
 """Testbed files as a user would write them, against hostapd on another computer, over real SSH."""
 
+import argparse
+import contextlib
 import re
 import signal
 import subprocess
@@ -8,8 +10,11 @@ import time
 import pytest
 from guest import DUT, PYTHON, lab_computer
 
+from dot11shall.cli import init, init_listening, lab_arguments
 from dot11shall.errors import RigError
 from dot11shall.testbeds import config, doctor
+from dot11shall.testbeds.doctor import joining
+from dot11shall.testbeds.doctor.examination import Examination
 from dot11shall.testbeds.equipment import Equipment
 from support import SHALL, by_id, record, require, scenarios, shall
 
@@ -181,3 +186,36 @@ def test_a_run_outlives_its_dut_and_its_own_death(lab, computer, tmp_path):
     reset, resumed = (event["message"] for event in record(out)["events"])
     assert reset.startswith("The DUT is reset: the DUT is off")
     assert resumed.startswith("The run was resumed")
+
+
+AT_6_GHZ = """printf '%s\\n' interface=wlan0 ssid=Bench ignore_broadcast_ssid=1 country_code=DE \\
+    hw_mode=a op_class=131 channel=5 he_oper_centr_freq_seg0_idx=5 ieee80211ax=1 wmm_enabled=1 \\
+    wpa=2 wpa_key_mgmt=SAE rsn_pairwise=GCMP-256 ieee80211w=2 sae_pwe=1 sae_password=hunter2 \\
+    >/run/ap.conf
+iw reg set DE; sleep 1; hostapd -B -P /run/ap.pid /run/ap.conf; sleep 1"""
+
+
+def test_a_hidden_ap_at_6_ghz_is_found_and_joined(computer, tmp_path, monkeypatch):
+    computer.run(f"start-ap Bench 6; {STOP}; {AT_6_GHZ}")
+    monkeypatch.setattr(init_listening, "start_agent", lambda _: contextlib.nullcontext(computer))
+    path = tmp_path / "heard.toml"
+    options = ["--listen", "--ssid", "Bench", "--band", "6", "--country", "DE", "--phy", "phy1"]
+    parser = argparse.ArgumentParser()
+    lab_arguments.add_commands(parser.add_subparsers().add_parser)
+
+    def security_check(passphrase):
+        monkeypatch.setenv("SHALL_PASSPHRASE", passphrase)
+        testbed = config.load(str(path))
+        equipment = Equipment(testbed, computer.folder, testbed.default_edition, (), print)
+        equipment.beside_radio = computer
+        with contextlib.closing(equipment):
+            return joining.joins(Examination(equipment))
+
+    try:
+        assert init.main(parser.parse_args(["init", str(path), *options])) == 0
+        assert "GCMP-256, MFP with BIP-CMAC-128, hash-to-element" in security_check("hunter2")
+        with pytest.raises(joining.WrongCredentials, match="wrong passphrase"):
+            security_check("hunter3")
+    finally:
+        computer.call("close")
+        computer.run(f"{STOP}; iw reg set 00")

@@ -11,11 +11,12 @@ from unittest import mock
 import jsonschema
 import pytest
 
+from bench_plug_ins import MLD, MULTI_LINK
 from dot11shall.bss import Role, Security, Setup
 from dot11shall.cli.lab_arguments import EXAMPLES
 from dot11shall.cli.main import main
 from dot11shall.frames import build
-from dot11shall.frames.elements import Id, element, extension
+from dot11shall.frames.elements import Id, element
 from dot11shall.frames.frame import Frame
 from dot11shall.frames.kinds import BROADCAST, Kind
 from dot11shall.testbeds import config
@@ -206,9 +207,7 @@ def test_a_capture_without_one_fitting_ap_says_what_it_has(
     assert (status, message in capsys.readouterr().err) == (2, True)
 
 
-LINK_2, LINK_6, MLD = "02:00:00:00:00:02", "02:00:00:00:00:06", "02:aa:bb:cc:dd:ee"
-# Laid out as in the Beacons of two Wi-Fi 7 APs: Multi-Link Control, then Common Info.
-MULTI_LINK = extension(107, bytes.fromhex("b001 0d 02aabbccddee 02 00 0140 6200"))
+LINK_2, LINK_6 = "02:00:00:00:00:02", "02:00:00:00:00:06"
 
 
 def capture_of(folder, *frames):

@@ -186,7 +186,10 @@ class Testbed(Section):
 
     @property
     def default_edition(self) -> Edition:
-        return self.edition or (Edition.DRAFT if self.dut_is_model else Edition.PUBLISHED)
+        # The drafts are older than the 6 GHz band, and cannot describe an HE BSS.
+        at_6_ghz = self.radio is not None and in_6_ghz(self.radio.frequency)
+        has_drafts = self.dut_is_model and not at_6_ghz
+        return self.edition or (Edition.DRAFT if has_drafts else Edition.PUBLISHED)
 
 
 def schema() -> str:
