@@ -13,6 +13,7 @@ from dot11shall.edition import Edition
 from dot11shall.errors import RigError
 from dot11shall.faults import Deviation
 from dot11shall.security.certificates import OF_THE_MODEL
+from dot11shall.security.hierarchy import psk
 from dot11shall.testbeds import plug_ins, ssh
 from dot11shall.testbeds.config import Testbed
 from dot11shall.testbeds.controls.address_renewal import AddressRenewal
@@ -98,6 +99,9 @@ class Equipment:
         given = [each.bss.passphrase for each in controls if each and each.bss]
         given.append(testbed.server.secret)
         secrets = [secret.get_secret_value() for secret in given if secret]
+        for bss in (each.bss for each in controls if each and each.bss):
+            if bss.passphrase:  # the PSK serves an intruder as well as the passphrase does
+                secrets.append(psk(bss.passphrase.get_secret_value(), bss.ssid).hex())
         secrets += [self._radius.secret] if self._radius else []
         return Shell(self.here, remote, self.folder, timeout_s, secrets)
 

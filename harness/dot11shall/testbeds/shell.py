@@ -1,5 +1,6 @@
 """Runs shell scripts, here or over SSH, while the tester goes on with its frames."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -79,6 +80,10 @@ class Shell:
         for secret in self.secrets:
             # A traced script shows it quoted, and a daemon's log in hexadecimal.
             quoted = (secret.replace("'", escape) for escape in ("'\\''", "'\"'\"'"))
-            for form in (*quoted, secret, secret.encode().hex(), secret.encode().hex(" ")):
+            for form in (*quoted, secret):
                 output = output.replace(form, "(secret)")
+            is_hex = re.fullmatch("[0-9a-fA-F]{64}", secret)
+            for digits in (secret.encode().hex(), *([secret] if is_hex else [])):
+                octets = "[ :]?".join(re.findall("..", digits))
+                output = re.sub(octets, "(secret)", output, flags=re.I)
         return last_lines(output)
