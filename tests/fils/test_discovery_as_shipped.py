@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+import compose
 from dot11shall.bss import Discovery, FdOption, Phy, PhyType, Role, Security, Setup, Width
 from dot11shall.frames import elements
 from dot11shall.frames.elements import Extension, Id
@@ -169,3 +170,15 @@ def test_an_eht_ap_is_held_to_its_own_beacons(frame, passed):
 def test_an_eht_ap_fails_where_they_disagree(frame, rule):
     verdicts = judged(replace(AP, discovery=None), rule, patch=eht_ap(*frame))
     assert verdicts.having("FAIL") == verdicts.in_passing == {rule}
+
+
+@pytest.mark.parametrize(
+    ("settings", "verdict"), [("its usual settings", "PASS"), ("VHT, 80 MHz", "NOT_APPLICABLE")]
+)
+def test_a_run_under_wep_has_no_ht(settings, verdict):
+    steps = [
+        ("given", f"the DUT is an AP that sends FILS Discovery frames, with {settings}"),
+        ("when", "the tester listens for several beacon intervals"),
+        ("then", "each FILS Discovery frame's Maximum PHY Type is 1"),
+    ]
+    assert compose.run(steps, security="Shared Key")[0].verdict == verdict

@@ -1,6 +1,7 @@
 """FILS Discovery frames (8.6.8.38): an AP sends them, and a STA keeps to their minimum rate."""
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 from dot11shall.bss import FdOption, PhyType, Role, Security, Setup, Width
@@ -88,6 +89,8 @@ class FilsDiscoveryAtAp(AccessPointPart):
 
     def capability(self) -> dict[str, int]:
         own = phy.in_band(self.setup.phy, self.context.frequency)
+        if self.setup.security is Security.SHARED_KEY:
+            own = replace(own, type=min(own.type, PhyType.ERP_OFDM))  # WEP rules out HT
         return {
             "ess": 1,
             "privacy": self.setup.security is not Security.OPEN,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dot11shall.bss import BEACON_INTERVAL_TU, Discovery, FdOption, Setup
+from dot11shall.bss import BEACON_INTERVAL_TU, Discovery, FdOption, Phy, PhyType, Security, Setup
 from dot11shall.checkers.fils import discovery_evidence as evidence
 from dot11shall.checkers.fils import tbtt_offset
 from dot11shall.checkers.fils.discovery_claims import Claim
@@ -45,6 +45,9 @@ def is_discovery(seen: Seen | Observed) -> bool:
 
 
 def configure_sender(session: Session, setup: Setup) -> None:
+    asks_for_ht = setup.phy != Phy() and setup.phy.type >= PhyType.HT
+    if asks_for_ht and setup.security is Security.SHARED_KEY:
+        raise NotApplicable(f"a BSS with WEP has no {setup.phy.type.label}")
     configure(session, setup)
     if setup.ssid not in (Setup.ssid, session.setup.ssid):
         raise NotTested("this testbed's Control does not set the SSID")
