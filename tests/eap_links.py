@@ -88,7 +88,7 @@ def eap_packets(attempts):
 def passes(rig, role, security, steps):
     """Returns the EAP packets that were on the air."""
     judgement, attempts = judge(rig, role, security, steps)
-    assert (judgement.verdict, judgement.message, attempts.count) == ("PASS", "", 1)
+    assert (judgement.verdict, judgement.message, attempts.count) == ("PASS", "", 1), judgement
     return eap_packets(attempts)
 
 

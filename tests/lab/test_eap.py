@@ -10,6 +10,7 @@ from dot11shall.edition import Edition
 from dot11shall.frames.eap import Code, Fragment, Type
 from dot11shall.testbeds import config
 from dot11shall.testbeds.backend import backend_for
+from dot11shall.testbeds.shell import Shell
 from dot11shall.tester.experiments.fils import full_eap, offers
 from dot11shall.tester.experiments.states import association
 from eap_links import (
@@ -28,7 +29,11 @@ from support import require, shipped_testbed
 pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("EAP")]
 
 AKMS = ["802.1X", "802.1X with SHA256 and GCMP-128", "802.1X with Suite B"]
+SECRET = "shared"
 NAMED = f"""
+[server]
+port = 1645
+secret = "{SECRET}"
 [eap]
 identity = "alice@shall.example"
 ca = "ca.pem"
@@ -69,102 +74,145 @@ def fragmented(packets, code):
     return any(Fragment.read(each.data).more for each in tls)
 
 
-class TestHostapd:
-    @pytest.fixture(scope="class")
-    def folder(self, tmp_path_factory):
-        folder = tmp_path_factory.mktemp("ap")
-        write_lab_files(folder)
-        # It proposes PEAP first.
-        (folder / "users").write_text('"alice@shall.example" PEAP,TLS\n')
-        return folder
+# hostapd
 
-    @pytest.fixture(scope="class")
-    def rig(self, folder):
-        with boot(folder, "virtual-hostapd", NAMED) as rig:
-            yield rig
 
-    @pytest.mark.parametrize("security", AKMS)
-    def test_through_the_suites_radius_server_and_then_by_the_cached_pmksa(self, rig, security):
-        assert successes(passes(rig, Role.AP, security, [connect, rejoin])) == 1
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ap")
+    write_lab_files(folder)
+    (folder / "users").write_text('"alice@shall.example" PEAP,TLS\n')
+    (folder / "clients").write_text(f"127.0.0.1 {SECRET}\n")
+    return folder
 
-    def test_fils_by_the_pmksa_of_a_full_authentication(self, rig):
-        def earn(session):
-            earned = full_eap.earn_keys(session, session.tester)
-            session.tester.method.cached = earned.pmksa
 
-        passes(rig, Role.AP, "FILS-SHA384 with MFP and GCMP-256", [earn, connect])
-
-    @pytest.fixture(scope="class")
-    def own_server(self, rig, folder):
-        """The Control has named the suite's server by now, and does not do so again."""
+@pytest.fixture(scope="module")
+def hostapd(folder):
+    with boot(folder, "virtual-hostapd", NAMED) as rig:
         passes(rig, Role.AP, "802.1X", [])
-        files = {"ca_cert": "ca.pem", "server_cert": "server.pem", "private_key": "server.key"}
-        settings = {
-            key: folder / name for key, name in (files | {"eap_user_file": "users"}).items()
-        }
-        settings |= {"eap_server": 1, "eap_server_erp": 1, "fragment_size": 400}
-        tell(rig, *(f"SET {key} {value}" for key, value in settings.items()))
-        return rig
-
-    @pytest.mark.parametrize("version", ["1.2", "1.3"])
-    def test_through_its_own_server_with_named_certificates(self, own_server, version):
-        tell(own_server, f"SET tls_flags [{'ENABLE' if version == '1.3' else 'DISABLE'}-TLSv1.3]")
-        packets = passes(own_server, Role.AP, "802.1X", [connect])
-        assert [each.data for each in packets if each.type == Type.NAK] == [bytes([Type.TLS])]
-        assert (fragmented(packets, Code.REQUEST), fragmented(packets, Code.RESPONSE)) == (
-            True,
-        ) * 2
-        # Only TLS 1.2 shows the certificates in the clear.
-        shown = b"".join(each.data for each in packets if each.code == Code.RESPONSE)
-        assert (b"client.lab.example" in shown) == (version == "1.2")
-
-        def earn(session):
-            full_eap.earn_keys(session, session.tester)
-            assert session.bench.server.bypassed
-
-        # Without a PMKSA the tester uses ERP, whose keys come from the EMSK and the Session-Id.
-        passes(own_server, Role.AP, "FILS-SHA256", [earn, connect])
-
-    def test_a_certificate_that_either_end_does_not_trust_is_named(self, own_server):
-        ca, client, _ = lab_ca("Another CA")
-        with other_certificates(own_server, client=client):
-            assert "server refused the client's certificate" in trouble(own_server, Role.AP)
-        with other_certificates(own_server, cas=(ca,)):
-            assert "server's certificate is not signed by a CA" in trouble(own_server, Role.AP)
+        yield rig
 
 
-class TestWpaSupplicant:
-    @pytest.fixture(scope="class")
-    def rig(self, tmp_path_factory):
-        with boot(tmp_path_factory.mktemp("sta"), "virtual-wpa-supplicant") as rig:
-            yield rig
+@pytest.mark.parametrize("security", AKMS)
+def test_hostapd_through_the_suites_server_and_then_by_the_cached_pmksa(hostapd, security):
+    assert successes(passes(hostapd, Role.AP, security, [connect, rejoin])) == 1
 
-    @pytest.mark.parametrize("security", AKMS)
-    def test_with_the_runs_certificates_and_then_by_the_cached_pmksa(self, rig, security):
-        assert successes(passes(rig, Role.STA, security, [connect, rejoin])) == 1
 
-    def test_tls_1_3_in_small_fragments(self, rig):
-        def allow(session):
-            session.tester.invite()
-            settings = ('phase1 "tls_disable_tlsv1_3=0"', "fragment_size 200")
-            tell(rig, "DISCONNECT", *(f"SET_NETWORK 0 {each}" for each in settings))
+def test_hostapd_does_fils_by_the_pmksa_of_a_full_authentication(hostapd):
+    def earn(session):
+        session.tester.method.cached = full_eap.earn_keys(session, session.tester).pmksa
 
-        def by_1_3(session):
-            assert [each.version for each in session.bench.server.conversations.values()] == [
-                "TLS 1.3"
-            ]
+    passes(hostapd, Role.AP, "FILS-SHA384 with MFP and GCMP-256", [earn, connect])
 
-        assert fragmented(passes(rig, Role.STA, "802.1X", [allow, connect, by_1_3]), Code.RESPONSE)
 
-    def test_fils_after_a_full_authentication_with_two_aps_of_one_cache(self, rig):
-        def roam(session):
-            association.accept(session, session.second, roam=True)
-            exchange_data(session, session.second)
-            assert offers.method_of(session.second).keys.pmksa == session.bench.earned.pmksa
+def server_settings(folder, version):
+    """Of hostap's EAP server, which proposes PEAP first."""
+    files = {"ca_cert": "ca.pem", "server_cert": "server.pem", "private_key": "server.key"}
+    settings = {key: folder / name for key, name in (files | {"eap_user_file": "users"}).items()}
+    flags = "[ENABLE-TLSv1.3]" if version == "1.3" else "[DISABLE-TLSv1.3]"
+    return settings | {"eap_server": 1, "fragment_size": 400, "tls_flags": flags}
 
-        packets = passes(rig, Role.STA, "FILS-SHA384 with MFP and GCMP-256", [connect, roam])
-        assert successes(packets) == 1
 
-    def test_a_certificate_that_it_does_not_trust_is_named(self, rig):
-        with other_certificates(rig, server=lab_ca()[2]):
-            assert "client refused the server's certificate" in trouble(rig, Role.STA)
+@contextlib.contextmanager
+def other_settings(rig, settings, usual):
+    tell(rig, *(f"SET {key} {value}" for key, value in settings.items()))
+    yield
+    tell(rig, *(f"SET {key} {value}" for key, value in usual.items()))
+
+
+@pytest.mark.parametrize("version", ["1.2", "1.3"])
+def test_hostapd_through_its_built_in_server_with_named_certificates(hostapd, folder, version):
+    with other_settings(hostapd, server_settings(folder, version), {"eap_server": 0}):
+        packets = passes(hostapd, Role.AP, "802.1X", [connect])
+    assert [each.data for each in packets if each.type == Type.NAK] == [bytes([Type.TLS])]
+    assert fragmented(packets, Code.REQUEST)
+    assert fragmented(packets, Code.RESPONSE)
+    # Only TLS 1.2 shows the certificates in the clear.
+    shown = b"".join(each.data for each in packets if each.code == Code.RESPONSE)
+    assert (b"client.lab.example" in shown) == (version == "1.2")
+
+
+def test_a_certificate_that_hostapd_or_the_tester_does_not_trust_is_named(hostapd, folder):
+    ca, client, _ = lab_ca("Another CA")
+    with other_settings(hostapd, server_settings(folder, "1.2"), {"eap_server": 0}):
+        with other_certificates(hostapd, client=client):
+            assert "may not take the certificate" in trouble(hostapd, Role.AP)
+        with other_certificates(hostapd, cas=(ca,)):
+            assert "server's certificate is not signed by a CA" in trouble(hostapd, Role.AP)
+
+
+def other_radius_server(rig, port):
+    usual = rig.testbed.server.port
+    return other_settings(rig, {"auth_server_port": port}, {"auth_server_port": usual})
+
+
+@pytest.mark.parametrize(("version", "port"), [("1.2", 1812), ("1.3", 1813)])
+def test_a_radius_server_of_the_labs_has_the_same_erp_keys(hostapd, folder, version, port):
+    settings = server_settings(folder, version) | {
+        "driver": "none",
+        "interface": f"server{port}",
+        "radius_server_clients": folder / "clients",
+        "radius_server_auth_port": port,
+        "eap_server_erp": 1,
+        "erp_domain": "shall.example",
+    }
+    lines = " ".join(f"'{key}={value}'" for key, value in settings.items())
+    shell = Shell(hostapd.equipment.here, None, folder, 60)
+    script = f"printf '%s\\n' {lines} >/run/{port}.conf; hostapd -B /run/{port}.conf"
+    shell.require("the server", shell.run("the server", script))
+
+    def earn(session):
+        full_eap.earn_keys(session, session.tester)
+        offers.share_erp_keys(session, session.tester)
+        assert session.bench.server.bypassed
+
+    with other_radius_server(hostapd, port):
+        passes(hostapd, Role.AP, "FILS-SHA256", [earn, connect])
+
+
+def test_a_radius_server_that_is_not_there_is_named(hostapd):
+    with other_radius_server(hostapd, 1814):
+        assert "RADIUS server may be out of reach" in trouble(hostapd, Role.AP)
+
+
+# wpa_supplicant
+
+
+@pytest.fixture(scope="module")
+def supplicant(tmp_path_factory):
+    with boot(tmp_path_factory.mktemp("sta"), "virtual-wpa-supplicant") as rig:
+        yield rig
+
+
+@pytest.mark.parametrize("security", AKMS)
+def test_wpa_supplicant_with_the_runs_certificates_and_then_by_its_cache(supplicant, security):
+    assert successes(passes(supplicant, Role.STA, security, [connect, rejoin])) == 1
+
+
+def test_wpa_supplicant_with_tls_1_3_in_small_fragments(supplicant):
+    def allow(session):
+        session.tester.invite()
+        settings = ('phase1 "tls_disable_tlsv1_3=0"', "fragment_size 200")
+        tell(supplicant, "DISCONNECT", *(f"SET_NETWORK 0 {each}" for each in settings))
+
+    def by_1_3(session):
+        (conversation,) = session.bench.server.conversations.values()
+        assert conversation.version == "TLS 1.3"
+
+    packets = passes(supplicant, Role.STA, "802.1X", [allow, connect, by_1_3])
+    assert fragmented(packets, Code.RESPONSE)
+
+
+def test_wpa_supplicant_does_fils_after_full_eap_with_two_aps_of_one_cache(supplicant):
+    def roam(session):
+        association.accept(session, session.second, roam=True)
+        exchange_data(session, session.second)
+        assert session.second.method.keys.pmksa == session.bench.earned.pmksa
+
+    packets = passes(supplicant, Role.STA, "FILS-SHA384 with MFP and GCMP-256", [connect, roam])
+    assert successes(packets) == 1
+
+
+def test_a_certificate_that_wpa_supplicant_does_not_trust_is_named(supplicant):
+    with other_certificates(supplicant, server=lab_ca()[2]):
+        assert "client refused the server's certificate" in trouble(supplicant, Role.STA)

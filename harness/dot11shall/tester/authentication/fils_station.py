@@ -20,8 +20,9 @@ from dot11shall.tester.authentication.method import (
     StationMethod,
     send_request,
 )
+from dot11shall.tester.declaration import Feature
 from dot11shall.tester.exchange import Exchange, unsound
-from dot11shall.tester.outcomes import Misstep
+from dot11shall.tester.outcomes import Misstep, NotTested
 from dot11shall.tester.server import Policy
 
 
@@ -65,6 +66,11 @@ class Offer:
     # A group to offer in place of the one that the DUT was set up with.
     other_group: int | None = None
 
+    @property
+    def rests_on_server(self) -> bool:
+        sound = self.group is not Group.UNSUPPORTED and not (self.bad_key or self.other_group)
+        return sound and self.eap is not None and not self.pmkids.match
+
 
 class FirstFrame(NamedTuple):
     """An offer as it went on the air, and what it takes to read the answer."""
@@ -81,6 +87,12 @@ def request_fils(peer: Sender, fields: FilsFields) -> Exchange:
     return send_request(peer, frame, lambda answer: answer.transaction != 1)
 
 
+def _require_erp(exchange: Exchange) -> None:
+    """The suite cannot see whether it is the DUT or its own server that turns ERP down."""
+    if exchange.reply is None or exchange.reply.frame.status:
+        raise NotTested("the scenario needs ERP, which fails with the DUT's own RADIUS server")
+
+
 class FilsStation(StationMethod):
     has_state_3 = False
 
@@ -88,6 +100,8 @@ class FilsStation(StationMethod):
         super().__init__(peer)
         # A PMKSA that the DUT is known to hold. Without one it authenticates by ERP.
         self.cached: Pmksa | None = None
+        # Set where a scenario is about ERP.
+        self.erp_only = False
         self.keys: FilsKeys | None = None
         self.wrong_key_auth = False
         self._made_up = ErpKeys.generate(peer.setup.realm, peer.bench.random)
@@ -100,9 +114,18 @@ class FilsStation(StationMethod):
 
     def usual_offer(self) -> Offer:
         group = Group.SUPPORTED if self.peer.setup.pfs_group else Group.ABSENT
+        self.cached = self.cached or self._in_place_of_erp()
         if self.cached:
             return Offer(group, Pmkids.MATCHING, None)
         return Offer(group, Pmkids.ABSENT, Policy.ACCEPT)
+
+    def _in_place_of_erp(self) -> Pmksa | None:
+        """Few servers other than the suite's have ERP. Only the first peer has earned a PMKSA."""
+        bench = self.peer.bench
+        caches = Feature.PMKSA_CACHING in bench.dut.features
+        if self.erp_only or not (bench.server.bypassed and bench.earned and caches):
+            return None
+        return bench.earned.pmksa if self.peer.address == bench.address(0) else None
 
     def offer(self, offer: Offer) -> FirstFrame:
         random, setup = self.peer.bench.random, self.peer.setup
@@ -125,7 +148,10 @@ class FilsStation(StationMethod):
         if offer.bad_key:
             fields = replace(fields, public_key=offer.bad_key.made_from(fields.public_key))
         matching = self.cached if offer.pmkids.match else None
-        return FirstFrame(request_fils(self.peer, fields), first, matching)
+        exchange = request_fils(self.peer, fields)
+        if self.peer.bench.server.bypassed and offer.rests_on_server:
+            _require_erp(exchange)
+        return FirstFrame(exchange, first, matching)
 
     def take_keys(self, sent: FirstFrame) -> None:
         """Derive the keys from the DUT's acceptance."""

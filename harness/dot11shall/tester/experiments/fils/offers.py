@@ -93,7 +93,7 @@ def earn_pmksa(session: Session, peer: Peer) -> None:
     """Leave one in the DUT's cache by an association, and go back to State 1."""
     method = method_as(peer, FilsStation)
     session.require(Feature.PMKSA_CACHING)
-    method.cached = None
+    method.cached, method.erp_only = None, True
     peer.reach(4)
     method.cached = method.require_keys().pmksa
     session.bench.settle()
@@ -103,11 +103,12 @@ def earn_pmksa(session: Session, peer: Peer) -> None:
 
 
 def share_erp_keys(session: Session, peer: Peer) -> None:
-    """The tester's STA has no need of this, as it shares its keys with the server."""
+    """The tester's STA already shares its own with the server."""
     method, bench = method_of(peer), session.bench
+    method.erp_only = True
     if not isinstance(method, FilsAccessPoint):
         return
-    keys, method.erp_only = ErpKeys.generate(peer.setup.realm, bench.random), True
+    keys = ErpKeys.generate(peer.setup.realm, bench.random)
     try:
         bench.control.add_erp_keys(keys)
         bench.server.enrol(keys)
