@@ -39,7 +39,7 @@ class TransitionKeepsTheOldAp(Station):
             super().left(old_ap)
 
 
-@fault("STATE-15", security="FT")
+@fault("STATE-06", security="FT")
 class FtAuthenticationReplacesTheKey(FtAtSta):
     """The STA installs the PTK of a transition before the AP has accepted the reassociation."""
 
