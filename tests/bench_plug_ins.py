@@ -20,6 +20,7 @@ from dot11shall.security.profile import Profile
 from dot11shall.testbeds.in_process import ModelAir
 from dot11shall.testbeds.model_control import ModelControl
 from dot11shall.tester.declaration import Dut
+from dot11shall.tester.server import AuthenticationServer
 
 ENTRY_POINTS = """[dot11shall.airs]
 bench = bench_plug_ins:BenchAir
@@ -63,6 +64,8 @@ class BenchAir(ModelAir):
         self.authentications, self.setup, self.dead = 0, None, False
         faults = (FAULTS[options["fault"]],) if options.get("fault") else ()
         context = Context(self.medium, Random(2), Edition.PUBLISHED, 2437, Options())
+        if options.get("server"):  # an AP with an authentication server of its own
+            context.authentication_server = AuthenticationServer().decide
         self.model = ModelControl(context, self.dut, faults, self.tune)
         if "security" in options:
             own = {"ssid": "Büro, 1", "passphrase": "the lab's own"}

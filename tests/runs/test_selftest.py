@@ -6,6 +6,7 @@ import pytest
 
 from dot11shall import faults
 from dot11shall.cli import selftest
+from dot11shall.model.mac import Mac
 from dot11shall.requirements import catalogue
 from dot11shall.runner.run import Settings
 from dot11shall.verdicts import ScenarioResult, Verdict, combine
@@ -17,7 +18,31 @@ def test_selftest_passes():
     done = shall("selftest", preexec_fn=give_way)
     assert done.returncode == 0, done.stdout
     assert f"{len(faults.FAULTS)} of {len(faults.FAULTS)} faults caught" in done.stdout
-    assert len(set(re.findall(r"no FAIL lossy \(\w+, seed (\d+)", done.stdout))) == 4
+    assert len(set(re.findall(r"no FAIL lossy \(\w+, seed (\d+)\)", done.stdout))) == 4
+    caught, tried = re.search(r"(\d+) of (\d+) faults caught under SAE", done.stdout).groups()
+    assert int(caught) == int(tried) >= 70
+
+
+def test_under_another_security_a_fault_is_caught_or_cannot_exist():
+    done = shall("selftest", "--security", "owe", "--only", "STATE-04,STATE-16", "--seeds", 1)
+    assert done.returncode == 0, done.stdout
+    assert re.search(r"absent +STATE-04 +mesh-associates \(under OWE\)", done.stdout)
+    assert re.search(r"caught +STATE-16 .*under OWE", done.stdout)
+    assert shall("selftest", "--security", "WPA9").returncode == 2
+
+
+def test_a_fault_that_hides_under_sae_is_missed_and_not_absent(monkeypatch):
+    class HidesUnderSae(Mac):
+        def reject_in_state_1(self, frame, peer):
+            if frame.msdu and not self.setup.security.sae:
+                self.deliver(frame, frame.msdu[1])
+            super().reject_in_state_1(frame, peer)
+
+    fault = faults.Deviation("hides", "", "CLASS-07", patch=HidesUnderSae)
+    monkeypatch.setitem(faults.FAULTS, "hides", fault)
+    planned = [t for t in selftest.plan("CLASS-07", 1) if t.fault == "hides" and not t.variant]
+    missed = {trial.security: bool(trouble) for trial, trouble, _ in selftest.outcomes(planned)}
+    assert missed == {None: False, "SAE": True}
 
 
 def test_rules_that_rest_on_silence_stand_20_lossy_seeds():

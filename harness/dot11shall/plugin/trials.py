@@ -57,6 +57,8 @@ class _Loop:
         self._built = defaultdict[tuple[Edition, str | None, str], set[type]](set)
         self._in_use: set[type] = set()
         self._role: Role | None = None
+        # Each fault that cannot exist under a security, with that security.
+        self._absent: set[tuple[str | None, str | None]] = set()
         self._caught_by: dict[str | None, pytest.Item] = {}
 
     def pytest_configure(self, config: pytest.Config) -> None:
@@ -73,9 +75,13 @@ class _Loop:
         for case in cases.shipped():
             own[case.requirement.id].append(case)
         for settings in self._trials:
+            if (settings.fault, settings.security) in self._absent:
+                self._report(settings, [])
+                continue
             run = session.config.stash[RUNS][""] = Run(settings)
             caught = self._try(run, session.items)
             if settings.fault and settings.security and not (caught or self._exists(run, session)):
+                self._absent.add((settings.fault, settings.security))
                 self._report(settings, [])
                 continue
             selected = (r for r in requirements.catalogue().values() if r.id in run.selected)

@@ -89,6 +89,8 @@ class Account:
     # The file in the results folder that holds its frames.
     evidence: str
     command: str
+    # What shows its capture decrypted.
+    decrypt: str
     frames: list[Decoded]
     figures: list[Figures]
     # On paper, a requirement's later findings go without pictures and with one decoded frame.

@@ -152,11 +152,12 @@
       columns: (1fr,) * sides.len(), stroke: 0.4pt + rule, inset: 4.5pt,
       head(..sides.map(array.first)), ..sides.map(side => plain(side.last())),
     ))
-    let command = if part.command == "" { () } else { (("Repeat with", part.command),) }
+    let command = if part.command == "" { () } else { (("Repeat with", continued(part.command)),) }
+    if part.decrypt != "" { command.insert(0, ("Decrypt with", part.decrypt.replace(" -o ", " \\\n  -o "))) }
     grid(
       columns: (22mm, 1fr), inset: (x: 4pt, y: 2pt),
       ..part.facts.map(((name, value)) => (text(fill: grey, name), plain(value))).flatten(),
-      ..command.map(((name, value)) => (text(fill: grey, name), mono(plain(continued(value))))).flatten(),
+      ..command.map(((name, value)) => (text(fill: grey, name), mono(plain(value)))).flatten(),
     )
   })
   let frames = part.frames
