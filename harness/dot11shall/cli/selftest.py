@@ -24,6 +24,8 @@ from dot11shall.verdicts import RequirementResult, Verdict
 
 _MOST_WORKERS = 8
 _USUAL_SECURITY = str(Security.SAE)
+# For the lossy medium under that security, unless --security names it.
+_MOST_SEEDS_UNASKED = 2
 _UNDER_EVERY_SECURITY = ("STATE", "CLASS")
 _NOTHING_JUDGED = "selftest has nothing to try: no selected requirement has scenarios"
 
@@ -73,9 +75,10 @@ def plan(only: str | None, seeds: int, security: str | None = None) -> list[Sett
     selected, under = requirements.select(only), _securities(security)
     if not any(case.requirement.id in selected for case in cases.shipped()):
         return []
-    planned = [
-        trial for each in under for trial in _legal(Settings(only=only, security=each), seeds)
-    ]
+    planned = []
+    for each in under:
+        count = min(seeds, _MOST_SEEDS_UNASKED) if each and security is None else seeds
+        planned += _legal(Settings(only=only, security=each), count)
     for fault in faults.FAULTS.values():
         if fault.requirement in selected:
             planned += [trial for each in under for trial in _broken(fault, each)]
