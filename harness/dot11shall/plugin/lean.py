@@ -46,6 +46,8 @@ def pytest_runtest_protocol(item: pytest.Item, nextitem: pytest.Item | None) -> 
 
     hook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
     call = pytest.CallInfo.from_call(run, "call", (KeyboardInterrupt, pytest.exit.Exception))
-    hook.pytest_runtest_logreport(report=pytest.TestReport.from_item_and_call(item, call))
+    report = pytest.TestReport.from_item_and_call(item, call)
+    report.keywords = {}
+    hook.pytest_runtest_logreport(report=report)
     item.user_properties.clear()
     return True

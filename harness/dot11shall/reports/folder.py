@@ -39,8 +39,12 @@ def claim(folder: Path) -> None:
 
 def write_capture(folder: Path, requirement: str, slug: str, contents: bytes) -> str:
     path = f"{EVIDENCE}/{requirement}/{slug}.pcapng"
-    (folder / path).parent.mkdir(parents=True, exist_ok=True)
-    (folder / path).write_bytes(contents)
+    file = folder / path
+    try:
+        file.write_bytes(contents)
+    except FileNotFoundError:  # the first capture of its requirement
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(contents)
     return path
 
 

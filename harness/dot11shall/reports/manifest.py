@@ -60,10 +60,13 @@ def _files(directory: str | Path, prefix: str = "") -> Iterator[tuple[str, str]]
                 yield prefix + entry.name, entry.path
 
 
-def survey(out: Path) -> Digests:
-    own = (folder.MANIFEST, folder.SIGNATURE, folder.JOURNAL)
+def survey(out: Path, known: Digests | None = None) -> Digests:
+    """`known` are from an earlier survey, of files that have not changed since."""
+    own, known = (folder.MANIFEST, folder.SIGNATURE, folder.JOURNAL), known or {}
     try:
-        return {name: _digest(path) for name, path in _files(out) if name not in own}
+        return {
+            name: known.get(name) or _digest(path) for name, path in _files(out) if name not in own
+        }
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
 

@@ -76,14 +76,16 @@ def publish(
     folder.write_record(out, record)
     from dot11shall.reports import allure, views  # selftest and `shall list` do without them
 
-    problems = views.Problems()
+    problems, digests = views.Problems(), manifest.Digests()
 
-    def write_allure() -> None:
+    def while_typesetting() -> None:
         with problems.writing(folder.ALLURE):
             allure.write(out / folder.ALLURE, shown, out)
         if also:
             with problems.writing("the --alluredir"):
                 also(shown, out)
+        with contextlib.suppress(InputError):  # the last survey meets it again, and reports it
+            digests.update(manifest.survey(out))
 
     # A resumed run has views of its earlier record.
     shutil.rmtree(out / folder.ALLURE, ignore_errors=True)
@@ -92,11 +94,11 @@ def publish(
             (out / name).unlink()
     with problems.writing("a report"):
         shown, seal = showable(record), manifest.Seal.of(out, outputs.key)
-        for name, contents in views.render(shown, seal, problems, write_allure).items():
+        for name, contents in views.render(shown, seal, problems, while_typesetting).items():
             with problems.writing(name):
                 folder.write(out / name, contents)
     with problems.writing(folder.MANIFEST):
-        manifest.write(out, manifest.survey(out), outputs.key)
+        manifest.write(out, manifest.survey(out, digests), outputs.key)
     again = command_line(["shall", "report", str(out)])
     for problem in problems:
         print(f"shall: {problem}. The results are kept; `{again}` tries again.", file=sys.stderr)
