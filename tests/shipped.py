@@ -1,10 +1,12 @@
 """Runs the suite's scenarios on a model AP that keeps its own settings, behind a fixed Control."""
 
 import inspect
+from dataclasses import fields
 from random import Random
 
 import compose
 from dot11shall import faults
+from dot11shall.bss import Setup
 from dot11shall.edition import Edition
 from dot11shall.runner import cases
 from dot11shall.security.profile import Profile
@@ -17,6 +19,18 @@ from dot11shall.tester.declaration import features_for
 from dot11shall.verdicts import worst
 
 
+def site(dut, frequency, **control):
+    """With nothing but what a Control needs to say whether it can set a DUT up."""
+    given = {"config": ControlConfig.model_validate(control), "device": dut, "frequency": frequency}
+    return Site(**dict.fromkeys(field.name for field in fields(Site)) | given)
+
+
+def call(session, kind, text, table=None):
+    found = compose.definition(kind, text)
+    given = {"session": session, "datatable": table} | (found.parser.parse_arguments(text) or {})
+    found.step_func(**{name: given[name] for name in inspect.signature(found.step_func).parameters})
+
+
 def _ports(setup, dut, deviations, frequency, edition):
     air, model, server, *_ = in_process.build(compose.model(), edition, deviations, Random(0))
 
@@ -27,8 +41,7 @@ def _ports(setup, dut, deviations, frequency, edition):
     model._tune = tune
     model.configure(setup)
     bss = {"ssid": setup.ssid, "security": setup.security, "passphrase": setup.passphrase}
-    config = ControlConfig.model_validate({"kind": "none", "bss": bss})
-    fixed = SwitchedOn(Site(config, dut, frequency, None, None, print))
+    fixed = SwitchedOn(site(dut, frequency, kind="none", bss=bss))
     return in_process.Ports(air, fixed, server)
 
 
@@ -39,12 +52,8 @@ def _attempt(case, setup, dut, deviations, frequency, edition):
 
     def perform():
         for kind, text, *table in compose._steps(case):
-            found = compose.definition(kind, text)
-            given = {"session": attempts.session, "datatable": next(iter(table), None)}
-            given |= found.parser.parse_arguments(text) or {}
             attempts.before_step(text, precondition=kind == "given")
-            names = inspect.signature(found.step_func).parameters
-            found.step_func(**{name: given[name] for name in names})
+            call(attempts.session, kind, text, *table)
 
     return attempts.judge(perform), attempts.in_passing.breaches
 
@@ -54,7 +63,7 @@ class Verdicts:
 
     def __init__(self, rules, setup, features, *, patch=None, frequency=5975):
         edition = Edition.PUBLISHED
-        declared = (*features, *features_for(type(setup)(setup.role, setup.security)))
+        declared = (*features, *features_for(Setup(setup.role, setup.security)))
         dut = compose.model().dut.model_copy(update={"roles": (setup.role,), "features": declared})
         if isinstance(patch, str):
             deviations = (faults.FAULTS[patch],)

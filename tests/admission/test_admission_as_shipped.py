@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import pytest
 
-from dot11shall.bss import Admits, Restriction, Role, Security, Setup
+import compose
+from dot11shall.bss import Admits, Discovery, Restriction, Role, Security, Setup
 from dot11shall.frames.elements import Id, element
 from dot11shall.model.admission.authentication_control import AuthenticationControlAtAp
 from dot11shall.model.admission.dils import DilsAtAp
 from dot11shall.tester.declaration import Feature
+from dot11shall.tester.outcomes import NotTested
 from dot11shall.units import MS
-from shipped import Verdicts
+from shipped import Verdicts, site
 
 DILS_RULES = ("DILS-01", "DILS-02", "DILS-03", "DILS-04")
 S1G_RULES = ("CAC-01", "CAC-02", "CAC-03", "DAC-01", "DAC-02")
@@ -116,3 +118,18 @@ class DistributedElementIsCutOff(AuthenticationControlAtAp):
 def test_an_s1g_fault_is_caught_and_fails_no_other_rule(fault, on, rules):
     verdicts = s1g(on, on, patch=fault)
     assert verdicts.having("FAIL") == verdicts.in_passing == rules
+
+
+def test_any_control_takes_what_an_ap_announces_by_itself_and_nothing_else():
+    dut = compose.model().dut.model_copy(update={"features": (DAC,)})
+    require = site(dut, 2437, kind="operator").require
+    require(replace(AP, discovery=Discovery()))
+    require(replace(S1G_AP, distributed_control=None))
+    for refused in (
+        replace(AP, restriction=BY_PRIORITY),
+        replace(AP, discovery=Discovery(minimum_rate=2)),
+        replace(S1G_AP, distributed_control=True),
+        S1G_AP,  # nothing would switch off the control that it declares
+    ):
+        with pytest.raises(NotTested):
+            require(refused)

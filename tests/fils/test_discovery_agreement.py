@@ -1,6 +1,5 @@
 """The FILS Discovery scenarios and the checker blame the same rules, whatever a frame holds."""
 
-import inspect
 from functools import cache
 from random import Random
 
@@ -14,6 +13,7 @@ from dot11shall.model.fils.discovery import FilsDiscoveryAtAp
 from dot11shall.runner import cases
 from dot11shall.testbeds import in_process
 from dot11shall.tester.outcomes import Breach, Outcome
+from shipped import call
 
 SENDER = "the DUT is an AP that sends FILS Discovery frames, with "
 WIDE = "FILS-SHA256, VHT, 80+80 MHz, access network type 3"
@@ -36,12 +36,8 @@ def thens():
 
 def fails(session, steps):
     try:
-        for kind, text, *table in steps:
-            found = compose.definition(kind, text)
-            given = {"session": session, "datatable": next(iter(table), None)}
-            given |= found.parser.parse_arguments(text) or {}
-            names = inspect.signature(found.step_func).parameters
-            found.step_func(**{name: given[name] for name in names})
+        for step in steps:
+            call(session, *step)
     except Outcome as outcome:
         return isinstance(outcome, Breach)
     return False
