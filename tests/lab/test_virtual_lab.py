@@ -122,7 +122,7 @@ def test_tshark_reads_the_relayed_discovery_frames_as_the_suite_does(runs):
     assert sum(name[:2] == "FD" and r["verdict"] == "PASS" for name, r in judged.items()) >= 11
     fields = ("radiotap.datarate", "wlan.fixed.timestamp", "wlan.fils_discovery.short_ssid")
     fields += ("wlan.fils_discovery.capability.privacy", "_ws.malformed")
-    for scenario, privacy in zip(judged["FD-07"]["scenarios"], (0, 1), strict=True):
+    for scenario, privacy in zip(judged["FD-07"]["scenarios"], (0, 0, 1), strict=True):
         capture = runs[TESTBEDS[0]] / scenario["capture"]["path"]
         frames = tshark(capture, *fields, where=f"wlan.fixed.publicact == 34 && wlan.ta == {DUT}")
         rate, stamp, short_ssid, bit, malformed = zip(*map(dict.values, frames[-12:]), strict=True)

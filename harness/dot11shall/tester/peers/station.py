@@ -135,7 +135,7 @@ class StationPeer(Originator):
         keying = self.method.keying(response)
         if isinstance(keying, LinkKeys):
             self.install(keying.pairwise)
-            self.group_keys, self._in_state_3 = keying.group, False
+            self.group_keys, self.in_state_3 = keying.group, False
             self._supplicant = self.message_1 = None
         elif self.method.has_state_3:
             self._supplicant = Supplicant(keying, self.bench.random) if keying else None
