@@ -12,10 +12,11 @@ from dot11shall.bss import Role
 from dot11shall.frames import fils
 from dot11shall.frames.fields import MalformedField
 from dot11shall.frames.frame import Frame
-from dot11shall.frames.kinds import FILS_SHARED_KEY, Algorithm, Kind
+from dot11shall.frames.kinds import FILS_SHARED_KEY, Algorithm, Kind, Status
 from dot11shall.security.eap_keys import EarnedKeys
 from dot11shall.tester.authentication.eap import EapAccessPoint, EapStation
-from dot11shall.tester.events import Configured
+from dot11shall.tester.authentication.method import Reply
+from dot11shall.tester.events import Configured, TeardownsExplained
 from dot11shall.tester.outcomes import Inconclusive, NotTested
 from dot11shall.tester.peers.access_point import AccessPointPeer, Answer, is_request
 from dot11shall.tester.peers.base import Peer
@@ -23,6 +24,17 @@ from dot11shall.tester.peers.station import StationPeer
 from dot11shall.tester.session import Session
 
 P = TypeVar("P", StationPeer, AccessPointPeer)
+
+
+class _WithoutFilsKeys(EapAccessPoint):
+    """A STA that has kept keys from earlier must have them refused, or it starts no full EAP."""
+
+    def answer(self, request: Frame) -> Reply | None:
+        if request.algorithm in FILS_SHARED_KEY and request.transaction == 1:
+            by_erp = _initiates_erp(request)
+            status = Status.CHALLENGE_FAILURE if by_erp else Status.INVALID_PMKID
+            return Reply(request.algorithm, 2, status)
+        return super().answer(request)
 
 
 def provide_keys(session: Session, *, hidden: bool) -> None:
@@ -42,6 +54,8 @@ def provide_keys(session: Session, *, hidden: bool) -> None:
 
 def earn_keys(session: Session, peer: Peer) -> EarnedKeys:
     bench = session.bench
+    # Those from before the DUT was set up must not pass for the cause of a failure here.
+    session.log.add(TeardownsExplained())
     bench.radio.trace.comment("A full EAP authentication, which leaves the keys for FILS")
     bench.earned = _as_access_point(peer) if peer.setup.role is Role.AP else _as_station(peer)
     return bench.earned
@@ -82,7 +96,7 @@ def _as_station(peer: Peer) -> EarnedKeys:
 
 def _as_access_point(peer: Peer) -> EarnedKeys:
     with _standing_in(peer, AccessPointPeer) as ap:
-        ap.method = method = EapAccessPoint(ap)
+        ap.method = method = _WithoutFilsKeys(ap)
         ap.reach(4)
         peer.bench.settle()
         _send_away(ap)
