@@ -40,6 +40,8 @@ def _rss_without_iss(reading: Reading) -> None:
         return
     if not before.block.precedes(sls.block):
         return
+    if sls.block and before.iss[-1].seen.time > sls.block.start + sls.block.slack:
+        return  # two senders' DMG Beacons disagree, and by these the ISS is in the same allocation
     if reading.complete(sls.initiator) or offset + reading.margin < SSW_TIME + MBIFS:
         found = f"{us(offset)} into a later allocation, with no ISS before it"
         expected = "the RSS in the allocation of the ISS of {}, or not at all"
