@@ -12,7 +12,7 @@ Feature: States in an IBSS and a PBSS
       And the DUT starts no association
 
     Scenario: IBSS STA exchanges data with a peer that authenticates first
-      Given the DUT is an IBSS STA
+      Given the DUT is an IBSS STA using no security
       And it supports IBSS authentication
       And the tester takes part in its BSS
       When the tester authenticates

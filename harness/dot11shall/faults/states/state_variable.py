@@ -37,8 +37,10 @@ class AssociationHitsAllPeers(AccessPoint):
 
     def association_status(self, request: Frame, peer: str) -> Status:
         for other, link in list(self.links.items()):
-            if other != peer and link.state is State.AUTHENTICATED:
-                super().association_status(request, other)  # which settles that STA's PMK
+            waiting = other != peer and link.state is State.AUTHENTICATED
+            # These two calls settle that STA's PMK.
+            if waiting and super().association_status(request, other) is Status.SUCCESS:
+                self.authentication.response_elements(request, other)
         return super().association_status(request, peer)
 
     def associated(self, peer: str, *, reassociation: bool) -> None:
