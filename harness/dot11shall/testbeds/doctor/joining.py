@@ -16,11 +16,9 @@ _CERTIFICATE_FIX = (
     "Each side needs a valid certificate from a CA that the other trusts. Name them in eap.ca, "
     "and in eap.client for an AP or eap.server for a STA, and check the clock of each side"
 )
-# The suite serves RADIUS only to an AP that a Control has set up.
-_OWN_RADIUS_FIX = "See that the AP reaches its own RADIUS server, and has that server's secret"
 _RADIUS_FIX = (
-    "Give the AP server.address, server.port and server.secret as its RADIUS server, and see that "
-    "it can reach this computer"
+    "See that the AP reaches its RADIUS server, and has its secret. If that is to be the suite, "
+    "give the AP server.address, server.port and server.secret"
 )
 
 
@@ -78,9 +76,7 @@ def explain(examination: Examination, session: Session, outcome: Outcome) -> Tro
     if "certificate" in message:
         return WrongCredentials(f"untrusted certificate: {message}", _CERTIFICATE_FIX)
     if "RADIUS" in message:
-        control = examination.testbed.control
-        fix = _OWN_RADIUS_FIX if control and control.bss else _RADIUS_FIX
-        return WrongCredentials(f"no authentication server: {message}", fix)
+        return WrongCredentials(f"no authentication server: {message}", _RADIUS_FIX)
     return Trouble(f"no link with {session.setup.security}: {message}", _other_fix(session))
 
 
