@@ -114,6 +114,8 @@ def test_tshark_finds_nothing_malformed_in_a_model_run(everything_sent):
     where = "(_ws.malformed || _ws.expert.severity == error) && !(wlan.tag.number == 158)"
     # Nobody can tell where the Element field of an unassigned group ends.
     where += " && !(wlan.fixed.finite_cyclic_group == 1023)"
+    # tshark looks for Send-Confirm even in the refusal of a Confirm, which has no fields.
+    where += " && !(wlan.fixed.sae_message_type == 2 && wlan.fixed.status_code == 15)"
     where += ' && !(frame.comment contains "only marked as protected")'
     assert tshark(everything_sent, "_ws.col.Info", "_ws.expert.message", where=where) == []
 

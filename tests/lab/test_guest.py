@@ -130,7 +130,7 @@ def test_the_doctor_finds_a_radio_that_is_not_where_it_was_tuned(booted, sniffer
         assert equipment.air.frequency == 2437
         run(equipment, "iw dev shall1m0 set freq 2412")
         first = next(result for result in doctor.examine(equipment) if result.status == "FAIL")
-    assert first.radio_at_fault, first
+    assert first.error is doctor.RadioError, first
     assert ("heard on 2412 MHz" in first.seen) == bool(sniffer)
 
 

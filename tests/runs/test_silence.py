@@ -26,4 +26,9 @@ def test_no_scenario_judges_a_dut_that_has_stopped(how, when, verdict):
     done = subprocess.run(script, capture_output=True, check=True, preexec_fn=give_way)
     verdicts = json.loads(done.stdout)
     assert len(verdicts) > 400
+    # Its frames come before the stimulus, and an open BSS has no FD RSN Information to judge.
+    assert verdicts.pop("AP sums up its RSNE, with its usual settings") in (
+        verdict,
+        "NOT_APPLICABLE",
+    )
     assert {name: v for name, v in verdicts.items() if v != verdict} == {}

@@ -99,7 +99,10 @@ class AccessPoint(Destination, BeaconingMac):
         """With MFP, a request without proof of the keys must not end the association."""
         if not self.mfp_in_use(peer) or self.link(peer).algorithm in _PROVING_KEYS:
             return False
-        return not (peer in self._sa_queries and self._sa_queries[peer].timed_out)
+        return not self.sa_query_failed(peer)
+
+    def sa_query_failed(self, peer: str) -> bool:
+        return peer in self._sa_queries and self._sa_queries[peer].timed_out
 
     def comeback_time(self, peer: str) -> int:
         """In TUs. An SA Query begins, unless one is running."""

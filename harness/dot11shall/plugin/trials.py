@@ -62,7 +62,8 @@ class _Loop:
         self._caught_by: dict[str | None, pytest.Item] = {}
 
     def pytest_configure(self, config: pytest.Config) -> None:
-        config.stash[RUNS] = {"": Run(Settings())}
+        # A run with an RSNA has every scenario.
+        config.stash[RUNS] = {"": Run(Settings(security=Security.PSK))}
 
     def pytest_bdd_after_scenario(self, request: pytest.FixtureRequest) -> None:
         session = request.node.stash[ATTEMPTS].session
@@ -114,7 +115,7 @@ class _Loop:
         stands_for = _stands_for(missed.security)
         for item in session.items:
             case = item.stash[CASE]
-            if case.requirement.id not in plain.selected:
+            if case.requirement.id not in plain.selected or not securities.belongs(case, plain):
                 continue
             if securities.name_of(plain, case) in stands_for:
                 item.ihook.pytest_runtest_protocol(item=item, nextitem=None)
@@ -125,7 +126,7 @@ class _Loop:
 
     def _may_differ(self, run: Run, case: cases.Case) -> bool:
         """Where a variant changes no class in use, the plain model's run has said it all."""
-        if case.requirement.id not in run.selected:
+        if case.requirement.id not in run.selected or not securities.belongs(case, run):
             return False
         if run.settings.security and securities.name_of(run, case) != str(run.security):
             return False

@@ -31,6 +31,11 @@ def security_for(own: Profile, named: str | None) -> Profile:
     return own
 
 
+def is_for(own: Profile, named: str | None) -> bool:
+    """Whether a run has the scenario at all. Others cover its ground without an RSNA."""
+    return named != Unnamed.OWN_RSNA or _has_handshake(own.security)
+
+
 def _has_handshake(security: Security) -> bool:
     return security.rsna and not security.fils
 
@@ -43,7 +48,7 @@ def secured(session: Session, setup: Setup, named: str | None = None) -> Setup:
         mfp = {Security.PSK: False, Security.PSK_MFP: True}.get(profile.security)
         return replace(setup, security=profile.security, rsn=Rsn(mfp=mfp))
     session.require_role(setup.role)
-    if named == Unnamed.OWN_RSNA and not _has_handshake(own.security):
+    if not is_for(own, named):
         raise NotApplicable(
             f"it is for a security with a 4-way handshake, and the run has {own.security}"
         )

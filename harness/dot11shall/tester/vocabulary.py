@@ -13,7 +13,7 @@ class Unnamed(StrEnum):
     """What a scenario says in place of a security. "RSNA" is one that has a 4-way handshake."""
 
     OWN = "its own security"
-    # The scenario is NOT_APPLICABLE in a run that has another kind.
+    # The scenario is no part of a run that has another kind.
     OWN_RSNA = "its own RSNA"
     # It takes PSK in such a run.
     ANY_RSNA = "an RSNA"

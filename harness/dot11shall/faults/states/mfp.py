@@ -50,7 +50,7 @@ class DisassociatesAfterSaQuery(AccessPoint):
     """Once an SA Query has failed, the AP ends the old association before it grants the new."""
 
     def association_requested(self, request: Frame, peer: str) -> None:
-        if self.mfp_in_use(peer) and not self.guards_association(peer):
+        if self.sa_query_failed(peer):
             self.send_teardown(Kind.DISASSOCIATION, peer, Reason.INVALID_AUTHENTICATION)
             self.disassociated(peer)
         super().association_requested(request, peer)

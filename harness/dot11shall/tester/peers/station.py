@@ -110,10 +110,18 @@ class StationPeer(Originator):
             until = self.bench.now + self.bench.pixit.join_timeout
             while (wait := _comeback_time(exchange)) and self.bench.now + wait < until:
                 self.bench.radio.idle(wait + self.bench.pixit.settle)
-                exchange = self.request_association(current_ap)
+                exchange = self._past_a_teardown(self.request_association(current_ap))
             return exchange
         finally:
             self.answers_sa_query = True
+
+    def _past_a_teardown(self, exchange: Exchange) -> Exchange:
+        """An AP whose SA Query has failed may end the old association before it answers."""
+        if not (exchange.reply and exchange.reply.frame.kind is Kind.DISASSOCIATION):
+            return exchange
+        since = exchange.reply.number
+        response = self.wait(since, lambda f: f.kind in ASSOCIATION_RESPONSES, self.bench.window)
+        return Exchange(exchange.requests, response or exchange.reply)
 
     def require_association(self, exchange: Exchange) -> Seen:
         reply = exchange.require(success=True)
