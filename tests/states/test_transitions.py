@@ -167,7 +167,8 @@ def test_each_scenario_expects_what_the_table_gives(monkeypatch, edition):
             steps = steps_of(case)
             naming_a_state += sum(k == "then" and " in State " in text for k, text, *_ in steps)
             try:
-                judgement, _ = compose.run(steps, edition)
+                security = "802.1X" if "its own RSNA" in steps[0][1] else "no security"
+                judgement, _ = compose.run(steps, edition, security)
                 assert judgement.verdict == "PASS", judgement.message
             except AssertionError as error:
                 disagreeing.append(f"{case.name}: {error}")
