@@ -57,7 +57,7 @@ class BenchAir(ModelAir):
         super().__init__(self.medium)
         self.addresses, self.home = settings.tester_addresses, settings.frequency
         self.frequency = self.home
-        self.dut = Dut(name="", address=DUT, roles=["AP"])
+        self.dut = Dut(name="", address=options.get("address", DUT), roles=["AP"])
         self.events = dict(options.get("events", {}))
         self.quirk, self.late = options.get("quirk"), []
         self.power = Path(options.get("power", os.devnull))

@@ -154,7 +154,8 @@ def test_two_runs_do_not_share_a_dut(run, tmp_path):
 
 def test_testbeds_run_side_by_side_each_on_its_own_worker(tmp_path):
     sound = write_testbed(tmp_path, name="sound")
-    faulty = write_testbed(tmp_path, options='fault = "state-2-filters-nothing"', name="faulty")
+    own = f'fault = "state-2-filters-nothing", address = "{DUT}"'
+    faulty = write_testbed(tmp_path, options=own, name="faulty")
     faulty.write_text(faulty.read_text().replace(DUT, "02:00:00:00:00:0e"))
     options = ["--testbed", sound, "--testbed", faulty, "--only", "CLASS-09"]
     options += ["--out", tmp_path / "out"]
