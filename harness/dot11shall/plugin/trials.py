@@ -86,7 +86,9 @@ class _Loop:
                 self._report(settings, [])
                 continue
             selected = (r for r in requirements.catalogue().values() if r.id in run.selected)
-            judged = (record.judge(run, each, own[each.id]) for each in selected)
+            judged = (
+                record.judge(run, each, securities.cases_of(run, own[each.id])) for each in selected
+            )
             self._report(settings, [result for result in judged if result.scenarios])
         return True
 
