@@ -2,24 +2,15 @@
 
 from collections.abc import Iterable
 
-from dot11shall.bss import Security
+from dot11shall.bss import Role, Security, Setup
 from dot11shall.errors import InputError
+from dot11shall.frames import six_ghz
 from dot11shall.frames.phy import in_6_ghz
 from dot11shall.security.profile import Profile
 from dot11shall.suites import Rsn
 from dot11shall.testbeds.config import Testbed
 from dot11shall.tester.declaration import declared_securities
 from dot11shall.verdicts import ALL_SECURITIES
-
-# The band has no open BSS, no WEP and no AKM that rests on a PSK.
-_NOT_IN_6_GHZ = (
-    Security.OPEN,
-    Security.SHARED_KEY,
-    Security.PSK,
-    Security.PSK_MFP,
-    Security.PSK_SHA256,
-    Security.FT,
-)
 
 
 def spelt(name: str | None) -> str | None:
@@ -52,7 +43,7 @@ def _obstacle(testbed: Testbed, security: Security) -> str | None:
         return None
     if security not in declared_securities(testbed.declared_dut.features):
         return "the DUT does not declare it in dut.features"
-    if _at_6_ghz(testbed) and security in _NOT_IN_6_GHZ:
+    if _at_6_ghz(testbed) and six_ghz.forbidden(Setup(Role.AP, security)):
         return "the 6 GHz band does not allow it"
     bss = testbed.control and testbed.control.bss
     # In transition mode one BSS offers several AKMs.
