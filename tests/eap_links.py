@@ -14,7 +14,8 @@ from dot11shall.security.certificate_authority import Authority
 from dot11shall.security.profile import Profile
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.configuration import configure
-from dot11shall.tester.experiments.states import teardown, traffic
+from dot11shall.tester.experiments.states import teardown
+from links import connect
 
 PASSWORD = "the lab's own password"
 FAR_OFF, LONG_AGO = datetime(2099, 1, 1, tzinfo=UTC), datetime(2001, 1, 1, tzinfo=UTC)
@@ -44,19 +45,6 @@ def write_lab_files(folder):
         serialization.BestAvailableEncryption(PASSWORD.encode()),
     )
     (folder / "client.key").write_bytes(encrypted)
-
-
-def exchange_data(session, peer=None):
-    """It passes only under the right keys, so this is the proof of them."""
-    peer = peer or session.tester
-    session.settle()
-    traffic.expect_data_delivered(session, peer)
-    assert peer.queued_traffic().key is peer.key
-
-
-def connect(session):
-    session.tester.reach(4)
-    exchange_data(session)
 
 
 def rejoin(session):

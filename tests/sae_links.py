@@ -10,7 +10,8 @@ from dot11shall.suites import Rsn
 from dot11shall.tester.attempts import Attempts
 from dot11shall.tester.authentication.sae import SaeAccessPoint
 from dot11shall.tester.configuration import configure
-from dot11shall.tester.experiments.states import association, teardown, traffic
+from dot11shall.tester.experiments.states import association, teardown
+from links import connect, exchange_data
 
 OPEN_SYSTEM = "Open System"
 
@@ -21,19 +22,6 @@ def meet(session, role, tester=(), **rsn):
     peer = session.tester
     peer.setup = replace(peer.setup, rsn=replace(peer.setup.rsn, **dict(tester)))
     return peer
-
-
-def exchange_data(session):
-    """It passes only under the right keys, so this is the proof of them."""
-    peer = session.tester
-    session.settle()
-    traffic.expect_data_delivered(session, peer)
-    assert peer.queued_traffic().key is peer.key
-
-
-def connect(session):
-    session.tester.reach(4)
-    exchange_data(session)
 
 
 def rejoin_by_cache(session):

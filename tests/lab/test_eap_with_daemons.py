@@ -15,8 +15,6 @@ from dot11shall.tester.experiments.fils import full_eap, offers
 from dot11shall.tester.experiments.states import association
 from eap_links import (
     PASSWORD,
-    connect,
-    exchange_data,
     judge,
     lab_ca,
     passes,
@@ -24,6 +22,7 @@ from eap_links import (
     successes,
     write_lab_files,
 )
+from links import connect, exchange_data
 from support import require, shipped_testbed
 
 pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("EAP")]

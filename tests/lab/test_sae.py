@@ -7,10 +7,10 @@ import pytest
 from dot11shall.edition import Edition
 from dot11shall.testbeds import config
 from dot11shall.testbeds.backend import backend_for
+from links import connect
 from sae_links import (
     OPEN_SYSTEM,
     confirm_at_once,
-    connect,
     forget_pmksas,
     judge,
     let_rejoin,

@@ -42,7 +42,6 @@ from dot11shall.tester.server import Policy
 from eap_links import (
     LONG_AGO,
     PASSWORD,
-    connect,
     judge,
     lab_ca,
     passes,
@@ -50,6 +49,7 @@ from eap_links import (
     successes,
     write_lab_files,
 )
+from links import connect
 from support import public_capture, shipped_testbed, tshark
 
 AKM = AkmSuite.IEEE_8021X

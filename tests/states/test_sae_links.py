@@ -13,11 +13,10 @@ from dot11shall.model.states.sae import Sae
 from dot11shall.testbeds import config
 from dot11shall.testbeds.backend import backend_for
 from dot11shall.units import MS
+from links import connect, exchange_data
 from sae_links import (
     OPEN_SYSTEM,
     confirm_at_once,
-    connect,
-    exchange_data,
     forget_pmksas,
     judge,
     let_rejoin,
